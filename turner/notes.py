@@ -1,0 +1,32 @@
+"""What Turner tells the user about a file or a result."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change that answers a note: arguments of `read` for a reading note, else of `analyze`."""
+
+    label: str
+    changes: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Note:
+    """One decision or finding, in plain text.
+
+    A `severe` warning makes the verdict "unreliable". A note about one `column` of the file
+    counts against the verdict only when the analysis uses that column.
+    """
+
+    code: str
+    level: Literal["info", "warning"]
+    text: str
+    remedy: Remedy | None = None
+    severe: bool = False
+    column: str | None = None
+
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "level": self.level, "text": self.text}
