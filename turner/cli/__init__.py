@@ -5,6 +5,7 @@ import sys
 import click
 
 from turner import __version__
+from turner.cli.inspect import inspect
 from turner.errors import TurnerError
 
 
@@ -12,6 +13,9 @@ from turner.errors import TurnerError
 @click.version_option(__version__)
 def turner() -> None:
     """How sure can I be of this number, and which rows is it leaning on?"""
+
+
+turner.add_command(inspect)
 
 
 def main() -> None:

@@ -1,43 +1,126 @@
 """Files as people save them, read into a Table."""
 
-import io
-from pathlib import Path
-from typing import Any
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import IO, Any
 
 import pandas as pd
 
 from turner.errors import TurnerError
+from turner.reading.columns import check_kind_names, convert_columns
+from turner.reading.decoding import decode
+from turner.reading.delimited import split_text
 from turner.reading.examples import example
-from turner.reading.table import Kind, Table
+from turner.reading.frames import assemble, table_from_frame
+from turner.reading.journal import Journal
+from turner.reading.layout import lay_out
+from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
+from turner.reading.overrides import SEPARATORS, checked_overrides
+from turner.reading.parquet import read_parquet
+from turner.reading.sources import container_of, load, refuse_other_text
+from turner.reading.table import KINDS, ColumnSummary, Decisions, Kind, LeftOut, Table
+from turner.reading.workbook import read_workbook
 
-__all__ = ["Kind", "Table", "as_table", "read"]
+__all__ = [
+    "KINDS",
+    "MAX_BYTES",
+    "MAX_COLUMNS",
+    "MAX_ROWS",
+    "MAX_UNPACKED_BYTES",
+    "SEPARATORS",
+    "ColumnSummary",
+    "Decisions",
+    "Kind",
+    "LeftOut",
+    "Limits",
+    "Table",
+    "as_table",
+    "read",
+]
+
+Source = str | os.PathLike[str] | bytes | IO[bytes]
+
+_WORKBOOK = ("a workbook", ("encoding", "separator"))
+_WITHOUT_MEANING = {
+    "text": ("a text file", ("sheet",)),
+    "zip": _WORKBOOK,
+    "xls": _WORKBOOK,
+    "parquet": ("Parquet", ("sheet", "encoding", "separator", "header_row", "keep_lines")),
+}
 
 
-def read(source: Any, *, name: str | None = None, **overrides: Any) -> Table:
-    units: dict[str, str] = {}
-    label = name or (str(source) if isinstance(source, str | Path) else "")
+def read(
+    source: Source,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    kinds: Mapping[str, str] | None = None,
+    keep_lines: Iterable[int] = (),
+    day_first: bool | None = None,
+    name: str | None = None,
+    limits: Limits | None = None,
+) -> Table:
+    """Read delimited text, a workbook or Parquet from a path, "example:NAME", bytes or a binary file.
+
+    Whatever is not given is detected, and the table's `notes` say what was decided. `header_row` and
+    `keep_lines` count the file's lines or the sheet's rows from 1, and `header_row=0` means no header.
+    `name` labels bytes or an open file.
+
+    >>> read(b"dose;gain\\n0,5;12%\\n1,5;15%\\n").frame["dose"].tolist()
+    [0.5, 1.5]
+    """
+    overrides = checked_overrides(
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        header_row=header_row,
+        kinds=kinds,
+        keep_lines=keep_lines,
+        day_first=day_first,
+    )
+    journal = Journal(overrides, limits or Limits())
+    label = name or (os.fspath(source) if isinstance(source, str | os.PathLike) else "")
     if isinstance(source, str) and source.startswith("example:"):
         found = example(source.removeprefix("example:"))
-        source, units = found.path, dict(found.units)
-    try:
-        table = as_table(pd.read_csv(io.BytesIO(source) if isinstance(source, bytes) else source))
-    except (OSError, ValueError) as error:
-        raise TurnerError(f"Could not read {label or 'the data'}: {error}") from error
-    return Table(table.frame, table.kinds, (), table.frame.index.to_numpy() + 2, units, label)
+        table = _read_bytes(load(found.path, journal.limits), label, journal)
+        units = {column: unit for column, unit in found.units.items() if column in table.kinds}
+        return replace(table, units={**table.units, **units})
+    return _read_bytes(load(source, journal.limits), label, journal)
 
 
 def as_table(data: Any) -> Table:
+    """A Table from a Table, a DataFrame or anything that `read` takes."""
     if isinstance(data, Table):
         return data
-    if not isinstance(data, pd.DataFrame):
-        return read(data)
-    frame = data.reset_index(drop=True).rename(columns=str)
-    kinds: dict[str, Kind] = {}
-    for name, column in frame.items():
-        if column.dtype.kind in "iuf":
-            kinds[name] = "number"
-            continue
-        frame[name] = column.astype("str")
-        labels = set(frame[name].dropna().str.lower())
-        kinds[name] = "yes/no" if labels <= {"yes", "no", "true", "false"} else "text"
-    return Table(frame, kinds)
+    return table_from_frame(data) if isinstance(data, pd.DataFrame) else read(data)
+
+
+def _read_bytes(data: bytes, label: str, journal: Journal) -> Table:
+    container = container_of(data)
+    what, settings = _WITHOUT_MEANING[container]
+    for setting in settings:
+        if setting in journal.overrides:
+            raise TurnerError(
+                f"The file is {what}, which has no use for the setting {setting!r}; leave it out."
+            )
+    if container == "parquet":
+        journal.decide(format="parquet")
+        columns, lines = read_parquet(data, journal)
+        return assemble(columns, journal, lines=lines, source=label)
+    if container == "text":
+        journal.decide(format="text")
+        data = decode(data, journal)
+        refuse_other_text(data)
+        grid = split_text(data, journal)
+    else:
+        grid = read_workbook(data, container, journal)
+    del data  # up to 200 MB that the rest has no need of
+    layout = lay_out(grid, journal)
+    check_kind_names(list(layout.columns), journal)
+    columns = convert_columns(layout.columns, layout.lines, journal)
+    return assemble(columns, journal, lines=layout.lines, source=label)

@@ -1,0 +1,92 @@
+"""The flags that say how to read FILE, shared by every command that takes one."""
+
+import functools
+import sys
+import unicodedata
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from turner.errors import TurnerError
+
+if TYPE_CHECKING:
+    from turner.reading import Table
+
+_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "sheet": ("--sheet", {"metavar": "NAME", "help": "The workbook's sheet, by name or position from 1."}),
+    "encoding": ("--encoding", {"metavar": "NAME", "help": "The text's encoding, such as utf-8 or cp1252."}),
+    "separator": (
+        "--separator",
+        {"metavar": "SIGN", "help": "The sign between cells, or tab, space or none."},
+    ),
+    "decimal": ("--decimal", {"metavar": "MARK", "help": "The decimal mark: point or comma."}),
+    "header_row": (
+        "--header-row",
+        {"type": int, "metavar": "N", "help": "The line with the names; 0 for none."},
+    ),
+    "kinds": (
+        "--kind",
+        {"multiple": True, "metavar": "COL=KIND", "help": "Read a column as number, text, yes/no or date."},
+    ),
+    "keep_lines": (
+        "--keep-line",
+        {"multiple": True, "type": int, "metavar": "N", "help": "Keep a line that would be left out."},
+    ),
+    "day_first": ("--day-first/--month-first", {"default": None, "help": "How to read 01/02/2024."}),
+}
+
+
+def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the flags to a command, which gets them as one argument, `reading`, to pass to `open_table`."""
+
+    @functools.wraps(command)
+    def gathered(*args: Any, **options: Any) -> Any:
+        reading = {name: options.pop(name) for name in _FLAGS}
+        reading["kinds"] = dict(map(_column_and_kind, reading["kinds"]))
+        return command(*args, reading=reading, **options)
+
+    decorated: Callable[..., Any] = gathered
+    for name, (flag, settings) in reversed(_FLAGS.items()):
+        decorated = click.option(flag, name, **settings)(decorated)
+    return decorated
+
+
+def _column_and_kind(pair: str) -> tuple[str, str]:
+    column, equals, kind = pair.rpartition("=")
+    if not equals:
+        raise TurnerError(f"--kind takes a column and a kind, as in --kind zip=text, not {pair!r}.")
+    return column, kind
+
+
+def open_table(file: str, reading: Mapping[str, Any]) -> "Table":
+    """Read a path, example:NAME, or - for standard input."""
+    from turner.reading import read
+
+    return read(sys.stdin.buffer, name="-", **reading) if file == "-" else read(file, **reading)
+
+
+def flags_for(overrides: Mapping[str, Any]) -> list[str]:
+    """The command-line words for these arguments of `read`, not yet quoted for a shell."""
+    words = []
+    for name, value in overrides.items():
+        flag = _FLAGS[name][0]
+        if name == "day_first":
+            words.append("--day-first" if value else "--month-first")
+        elif name == "kinds":
+            words += [word for column, kind in value.items() for word in (flag, f"{column}={kind}")]
+        elif name == "keep_lines":
+            words += [word for line in value for word in (flag, str(line))]
+        else:
+            words += [flag, "tab" if value == "\t" else str(value)]
+    return words
+
+
+def printable(text: str) -> str:
+    """Spell out the characters with which a file's text could move the cursor or reorder a line."""
+    return "".join(ascii(sign)[1:-1] if _is_control(sign) else sign for sign in text)
+
+
+def _is_control(sign: str) -> bool:
+    reorders = "\u202a" <= sign <= "\u202e" or "\u2066" <= sign <= "\u2069"
+    return reorders or unicodedata.category(sign) in ("Cc", "Cs", "Zl", "Zp")

@@ -1,0 +1,104 @@
+"""Deciding whether 1,200 is a little over one or over a thousand.
+
+A column's own cells decide if they can, then the file's other columns, and last the custom that
+goes with the separator, which is a guess and so comes with a warning.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.notes import Note
+from turner.reading.cells import blank_where, matches
+from turner.reading.grid import RawColumn
+from turner.reading.journal import Journal
+from turner.reading.numerals import parse_numbers, read_marks
+from turner.reading.overrides import NO_SEPARATOR
+
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    mark: str
+    notes: tuple[Note, ...] = ()  # to be shown only if the column turns out to hold numbers
+
+
+def with_mark(column: RawColumn, mark: str) -> pa.Array:
+    """The cells, with a workbook's stored numbers respelled to match those typed as text."""
+    if mark == "." or column.stored_numbers is None:
+        return column.cells
+    return pc.if_else(column.stored_numbers, pc.replace_substring(column.cells, ".", ","), column.cells)
+
+
+def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> dict[str, Choice]:
+    if given := journal.overrides.get("decimal"):
+        journal.decide(decimal=given)
+        return dict.fromkeys(columns, Choice(given))
+    typed = {
+        name: column.cells
+        if column.stored_numbers is None
+        else blank_where(column.cells, column.stored_numbers)
+        for name, column in columns.items()
+    }
+    marks = {name: read_marks(cells) for name, cells in typed.items()}
+    evident = {found.evident for found in marks.values() if found.evident}
+    of_file = next(iter(evident)) if len(evident) == 1 else None
+    choices = {}
+    for name, found in marks.items():
+        cell = found.either
+        if cell is None or (found.evident and not (found.point and found.comma)):
+            choices[name] = Choice(found.evident or of_file or ".")
+            continue
+        mark = found.evident or of_file or _customary_mark(cell, typed[name], journal)
+        # A comma-separated file whose commas are all in quotes may still use points in other columns.
+        unclear = bool(found.point or found.comma) or (mark == "," and "." in cell and _is_csv(journal))
+        if not unclear and of_file is None:
+            unclear = "," in cell or _point_may_group(typed[name], journal)
+        worth_a_note = unclear or mark not in cell
+        choices[name] = Choice(mark, (_note(name, cell, mark, unclear, journal),) if worth_a_note else ())
+
+    with_comma = [name for name, found in marks.items() if found.evident == ","]
+    if with_comma:
+        where = "" if of_file else f" in {', '.join(map(repr, with_comma[:5]))}"
+        remedy = journal.remedy("Use a decimal point", decimal=".")
+        journal.inform("decimal-comma", f"Read the comma as the decimal mark{where}.", remedy)
+    used = [choice.mark for choice in choices.values()]
+    journal.decide(decimal=of_file or ("," if "," in used else "."))
+    return choices
+
+
+def _is_csv(journal: Journal) -> bool:
+    return journal.decisions.separator == ","
+
+
+def _runs_through_hundreds(cells: pa.Array) -> bool:
+    """Cells like 850 beside cells like 1.200 suggest that the sign groups thousands."""
+    return bool(matches(cells, "^[^\\d]*[1-9]\\d\\d[^\\d]*$").any())
+
+
+def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
+    sign = "," if "," in cell else "."
+    if journal.decisions.separator != ";":
+        return "."
+    return _OTHER[sign] if _runs_through_hundreds(cells) else sign
+
+
+def _point_may_group(cells: pa.Array, journal: Journal) -> bool:
+    """1.234 is beyond doubt in a plain CSV, since locales that group with points separate with semicolons."""
+    if journal.decisions.separator == NO_SEPARATOR:
+        return _runs_through_hundreds(cells) or bool(matches(cells, "€").any())
+    return not _is_csv(journal) or bool(matches(cells, "€").any())
+
+
+def _note(name: str, cell: str, mark: str, unclear: bool, journal: Journal) -> Note:
+    value, other = (parse_numbers(pa.array([cell]), each)[0][0] for each in (mark, _OTHER[mark]))
+    remedy = journal.remedy(f"Use a decimal {_NAMES[_OTHER[mark]]}", decimal=_OTHER[mark])
+    if unclear:
+        text = f"In {name!r}, {cell!r} could mean {value:g} or {other:g}; assumed {value:g}."
+        return Note("decimal-unclear", "warning", text, remedy, column=name)
+    text = f"In {name!r}, read {cell!r} as {value:g}, since other columns have a decimal {_NAMES[mark]}."
+    return Note("thousands", "info", text, remedy, column=name)

@@ -1,0 +1,166 @@
+"""Text in any encoding and line ending, turned into UTF-8 with line feeds."""
+
+import codecs
+import re
+import unicodedata
+
+import pyarrow as pa
+
+from turner.errors import TurnerError
+from turner.reading.journal import Journal, quote_some
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Each code page for Latin letters, with the alphabets that are written in it. Earlier ones win ties.
+_WESTERN = ("äöüß", "àâçéèêëîïôùûüœ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åäöé", "æøåé", "áðéíóúýþæö")
+_LATIN_PAGES = {
+    "cp1252": _WESTERN,
+    "mac-roman": _WESTERN,
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíľňóôšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+    "cp850": _WESTERN,
+    "cp1254": ("çğıöşüâ",),
+    "cp1257": ("āčēģīķļņšūž", "ąčęėįšųūž"),
+}
+_OTHER_PAGES = "cp1251 cp1253 cp1255 cp1256 cp874 cp932 gb18030 cp949 cp950 koi8_r mac_cyrillic"
+_USUAL_SIGNS = "€£¥¢°µ²³½¼¾±×§©®™–—‘’“”„«»…•\xa0ºª¿¡"
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7a\x80-\xff]{0,60}")
+_SAMPLE = 1 << 16
+
+
+def decode(data: bytes, journal: Journal) -> bytes:
+    encoding = journal.overrides.get("encoding") or _evident_encoding(data)
+    if encoding is None:
+        _refuse_binary(data)
+        data, encoding = _decode_by_guess(data, journal)
+    elif encoding != "utf-8" or not _is_utf8(data):
+        data = _transcode(data, encoding)
+    journal.decide(encoding=encoding)
+    if codecs.BOM_UTF8 in data:  # files that were joined have marks in the middle too
+        data = data.replace(codecs.BOM_UTF8, b"")
+    data = data.rstrip(b"\x1a\x00")
+    _refuse_binary(data)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark) and (encoding != "utf-8" or _is_utf8(data)):
+            return encoding
+    # Without a mark, UTF-16 shows as a zero beside every digit and separator.
+    even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
+    if max(even, odd) > max(len(data[:_SAMPLE]) // 10, 4 * min(even, odd), 1):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if _is_utf8(data) else None
+
+
+def _is_utf8(data: bytes) -> bool:
+    if data.isascii():
+        return True
+    try:
+        pa.array([data], pa.large_binary()).cast(pa.large_string())
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _refuse_binary(data: bytes) -> None:
+    sample = data[:_SAMPLE]
+    if b"\0" in data or len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
+        raise TurnerError(
+            "The file is not text, a workbook or Parquet, or is in another encoding; save it as CSV or xlsx."
+        )
+
+
+def _transcode(data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode()
+    except UnicodeError:
+        raise TurnerError(
+            f"The file is not valid {encoding} text; choose another encoding or save it as CSV UTF-8."
+        ) from None
+
+
+def _decode_by_guess(data: bytes, journal: Journal) -> tuple[bytes, str]:
+    data = data.removeprefix(codecs.BOM_UTF8)
+    lines = _lines_beyond_ascii(data)
+    if sum(map(_is_utf8, lines)) * 3 >= len(lines):
+        journal.warn(
+            "encoding",
+            "The file mixes UTF-8 with another encoding, which was read as cp1252; check the accented letters.",
+        )
+        escaped = data.decode("utf-8", "surrogateescape")
+        western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+        return escaped.translate(western).encode(), "utf-8"
+
+    sample = b"\n".join(lines)
+    words = list(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))[:500]
+    oddness = {page: _oddness(words, page) for page in _LATIN_PAGES}
+    encoding = min(oddness, key=oddness.__getitem__)
+    if _is_another_script(words) and oddness[encoding] > 0:
+        encoding = _other_script_page(sample) or encoding
+    shown = quote_some(word.decode(encoding, "replace") for word in words)
+    text = f"The file does not name its encoding, so it was read as {encoding}, which gives {shown}."
+    if encoding == "cp1252" and oddness[encoding] == 0:
+        journal.inform("encoding", text)
+    else:
+        other = "mac-roman" if encoding == "cp1252" else "cp1252"
+        journal.warn("encoding", text, journal.remedy(f"Read it as {other}", encoding=other))
+    return data.decode(encoding, "replace").encode(), encoding
+
+
+def _lines_beyond_ascii(data: bytes, most: int = 300) -> list[bytes]:
+    """Only these tell encodings apart, and the first may lie deep in the file."""
+    lines: list[bytes] = []
+    for start in range(0, len(data), _SAMPLE):
+        block = data[start : start + _SAMPLE]
+        if not block.isascii():
+            lines += [line for line in block.splitlines() if not line.isascii()]
+        if len(lines) >= most:
+            break
+    return lines[:most]
+
+
+def _oddness(words: list[bytes], page: str) -> int:
+    """How many characters would be out of place. Statistical detectors fail on a handful of names."""
+    total = 0
+    for raw in words:
+        word = raw.decode(page, "replace")
+        letters = []
+        for place, sign in enumerate(word):
+            if sign.isascii():
+                continue
+            before, after = word[place - 1 : place], word[place + 1 : place + 2]
+            if unicodedata.category(sign) in ("Ll", "Lu") and sign != "µ":
+                letters.append(sign.lower()[0].replace("i", "ı"))
+                total += 2 * (sign.isupper() and before.islower())
+                total += sign.islower() and sign != "ß" and not before and after.isupper()
+                total += len(word) == 1 and sign not in "àéèåøØ"
+            elif sign not in _USUAL_SIGNS:
+                total += 3
+            elif after.isalpha() and sign not in "’\xa0–—":
+                total += 2 if before.isalpha() else after.islower() and sign not in "µ“„«‘¿¡"
+        total += min(sum(letter not in alphabet for letter in letters) for alphabet in _LATIN_PAGES[page])
+    return total
+
+
+def _is_another_script(words: list[bytes]) -> bool:
+    """Latin words have an accent here and there; Cyrillic, Greek or Chinese ones are all high bytes."""
+    return 3 * sum(bool(re.search(rb"[\x80-\xff]{3}|[\x80-\xff].[\x80-\xff]$", w)) for w in words) > len(
+        words
+    )
+
+
+def _other_script_page(sample: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_OTHER_PAGES.split()).best()
+    return codecs.lookup(best.encoding).name if best else None

@@ -1,0 +1,55 @@
+"""The cells of a text file or a sheet, before anything is known about the table in them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+
+from turner.reading.cells import filled, trim
+from turner.reading.journal import shorten
+from turner.reading.table import LeftOut, Reason
+
+
+@dataclass(frozen=True)
+class RawColumn:
+    """One column's data cells as text."""
+
+    cells: pa.Array
+    stored_numbers: np.ndarray | None = None  # cells that a workbook holds as numbers, not as typed text
+
+
+@dataclass
+class Grid:
+    columns: list[pa.Array]
+    lines: np.ndarray  # where each row starts in the file, from 1
+    field_counts: np.ndarray | None = None  # how many cells each line of a text file has
+    stored_numbers: list[np.ndarray] | None = None
+    trimmed: list[int] = field(init=False)  # the columns that had spaces around cells
+
+    def __post_init__(self) -> None:
+        untrimmed, self.columns = self.columns, [trim(column) for column in self.columns]
+        self.trimmed = [place for place, column in enumerate(self.columns) if column is not untrimmed[place]]
+
+    def rows_in_use(self) -> np.ndarray:
+        used = np.zeros(len(self.lines), bool)
+        for column in self.columns:
+            used |= filled(column)
+        return np.flatnonzero(used)
+
+    def texts(self, rows: np.ndarray) -> list[list[str]]:
+        """A few rows as lists, with "" for a blank."""
+        picks = pa.array(rows, pa.int64())
+        columns = [column.take(picks).to_pylist() for column in self.columns]
+        return [[cell or "" for cell in row] for row in zip(*columns, strict=True)]
+
+    def column(self, place: int, rows: np.ndarray) -> RawColumn:
+        cells = self.columns[place]
+        unbroken = len(rows) and rows[-1] - rows[0] + 1 == len(rows)
+        cells = cells.slice(rows[0], len(rows)) if unbroken else cells.take(rows)
+        return RawColumn(cells, self.stored_numbers[place][rows] if self.stored_numbers else None)
+
+    def describe(self, rows: np.ndarray, reason: Reason) -> list[LeftOut]:
+        return [
+            LeftOut(int(line), reason, shorten(", ".join(filter(None, cells)), 200))
+            for line, cells in zip(self.lines[rows], self.texts(rows), strict=True)
+        ]

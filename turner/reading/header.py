@@ -1,0 +1,192 @@
+"""Finding the header among the first rows of a grid."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from turner.reading.grid import Grid
+from turner.reading.looks import Look, look
+
+_SEARCHED = 60
+_COMMENT = re.compile(r"#|//")
+_UNIT_OR_QUESTION = re.compile(r'[(\[].*[)\]]$|.*\?$|\{"ImportId')
+
+
+@dataclass(frozen=True)
+class Row:
+    index: int  # in the grid
+    cells: list[str]
+    looks: list[Look]
+    fields: int  # how many cells the line has, blank ones included
+    after_gap: bool
+
+    @property
+    def filled(self) -> int:
+        return len(self.cells) - self.cells.count("")
+
+    @property
+    def first(self) -> str:
+        return next(filter(None, self.cells))
+
+
+def rows_at(grid: Grid, used: np.ndarray, places: np.ndarray) -> list[Row]:
+    """The rows at these places among the `used`, which are those that are not blank."""
+    indexes = used[places]
+    gaps = (places > 0) & (indexes - used[places - 1] > 1)
+    return [
+        Row(
+            int(index),
+            cells,
+            [look(cell) for cell in cells],
+            len(cells) if grid.field_counts is None else int(grid.field_counts[index]),
+            bool(gap),
+        )
+        for index, cells, gap in zip(indexes, grid.texts(indexes), gaps, strict=True)
+    ]
+
+
+class Profile:
+    """What the data rows are like, judged from the first of them."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self.rows = rows
+        counts = Counter(row.filled for row in rows if row.filled > 1 and not _is_comment(row))
+        self.width = max(counts, key=lambda count: (counts[count], count), default=1)
+        if sum(counts.values()) < 2 < len(rows):
+            self.width = 1
+        typical = [row for row in rows if self.is_wide(row)][1:] or rows[-1:]
+        self.values: dict[int, Look] = {}  # the columns of numbers or dates
+        for place in range(len(rows[0].cells)):
+            seen = Counter(row.looks[place] for row in typical)
+            kind = max((Look.NUMBER, Look.DATE), key=seen.__getitem__)
+            if seen[kind] and seen[kind] >= seen[Look.WORD]:
+                self.values[place] = kind
+
+    def is_wide(self, row: Row) -> bool:
+        return row.filled * 2 > self.width
+
+    def data_cells(self, row: Row) -> list[int]:
+        return [place for place, kind in self.values.items() if row.looks[place] is kind]
+
+    def word_cells(self, row: Row) -> list[int]:
+        """Where the row has a word, or a date, in place of the column's usual values."""
+        return [
+            place
+            for place, kind in self.values.items()
+            if row.looks[place] not in (kind, Look.BLANK, Look.MISSING)
+        ]
+
+    def names_values(self, row: Row) -> bool:
+        """Whether the row has names, which may be years, above the columns of values."""
+        numbers = self.data_cells(row)
+        return self._are_years(row, numbers) if numbers else bool(self.word_cells(row))
+
+    def _are_years(self, row: Row, places: list[int]) -> bool:
+        if not all(_is_year(row.cells[place]) for place in places):
+            return False
+        below = [other.cells[place] for other in self.rows if other.index > row.index for place in places]
+        below = [cell for cell in below if cell]
+        if not below or sum(map(_is_year, below)) * 2 >= len(below):
+            return False
+        steps = {int(row.cells[right]) - int(row.cells[left]) for left, right in pairwise(places)}
+        return all(0 < step <= 25 for step in steps) or all(-25 <= step < 0 for step in steps)
+
+
+def _is_year(cell: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)[0-9][0-9]", cell))
+
+
+def _is_comment(row: Row) -> bool:
+    return bool(_COMMENT.match(row.cells[0])) and row.looks[0] is Look.WORD and row.cells[0] != "#"
+
+
+def _is_remark(row: Row) -> bool:
+    """A comment, or a line such as "Exported: | 2 April"."""
+    return _is_comment(row) or (row.filled <= 2 and row.first.endswith(":"))
+
+
+def find_top(profile: Profile) -> int:
+    """The place of the table's first row: its header or, without one, its first data."""
+    rows = profile.rows[:_SEARCHED]
+    if profile.width == 1:
+        return _top_of_one_column(rows, profile)
+    widest_above = 0
+    for place, (row, below) in enumerate(pairwise(rows)):
+        # A header may lack a name for the column of row labels.
+        spans = row.filled + (not row.cells[0] or row.fields == below.fields - 1 > 1) >= profile.width
+        comment = _is_remark(row) and (_is_remark(below) or profile.names_values(below))
+        if spans and row.filled > widest_above and not comment and _is_header(row, below, profile):
+            return place
+        if not _is_remark(row):
+            widest_above = max(widest_above, row.filled)
+        if widest_above >= profile.width:
+            break
+    top = next((place for place, row in enumerate(rows) if profile.is_wide(row) and not _is_comment(row)), 0)
+    # Sparse data rows, and a header with few names, are narrow too but belong to the table.
+    while top and not rows[top].after_gap and profile.data_cells(rows[top]):
+        above = rows[top - 1]
+        is_title = (
+            above.filled == 1 and (profile.width > 2 or above.fields == 1) and not profile.data_cells(above)
+        )
+        if is_title or _is_comment(above) or profile.names_values(rows[top]):
+            break
+        top -= 1
+    return top
+
+
+def _is_header(row: Row, below: Row, profile: Profile) -> bool:
+    if row.filled == 1 and below.filled > 1 and profile.names_values(below):
+        return False
+    return profile.names_values(row) or (row.fields == below.fields - 1 and row.filled > 1)
+
+
+def _top_of_one_column(rows: list[Row], profile: Profile) -> int:
+    leading = next((place for place, row in enumerate(rows) if Look.WORD not in row.looks), len(rows))
+    top = 0
+    for place in range(1, min(leading, len(rows) - 1)):
+        above = rows[place - 1]
+        titled = profile.values and top == place - 1 and len(above.first.split()) > 2
+        gap = rows[place].after_gap and (profile.values or (place < 4 and " " in above.first))
+        if (
+            gap
+            or (top == place - 1 and _is_comment(above))
+            or (titled and len(rows[place].first) < len(above.first))
+        ):
+            top = place
+    return top
+
+
+def holds_data(row: Row, profile: Profile) -> bool:
+    """Whether the table's first row is data rather than names."""
+    if profile.names_values(row) or profile.word_cells(row) or not profile.data_cells(row):
+        return False
+    below = [other for other in profile.rows if other.index > row.index]
+    return bool(row.cells[0] or not all(other.cells[0] for other in below))  # a blank corner marks a header
+
+
+def doubt_about(header: Row, profile: Profile) -> str | None:
+    """A header cell that could just as well be data."""
+    numbers = [place for place in profile.data_cells(header) if not _is_year(header.cells[place])]
+    if len(numbers) > len(profile.word_cells(header)) and header.cells[0]:
+        return header.cells[numbers[0]]
+    if profile.values:
+        return None
+    below = [row for row in profile.rows if row.index > header.index and row.cells != header.cells]
+    repeats = (
+        cell for place, cell in enumerate(header.cells) if any(row.cells[place] == cell for row in below)
+    )
+    return next(filter(None, repeats), None)
+
+
+def is_second_header(row: Row, profile: Profile) -> bool:
+    """Units or the wording of questions, below the names."""
+    words = [row.cells[place] for place in profile.word_cells(row)]
+    if not words or profile.data_cells(row):
+        return False
+    if any(_UNIT_OR_QUESTION.match(word) for word in words) or len(set(words)) > 1:
+        return True
+    # "Ann, absent, absent" is a row of data, and so is "about 12".
+    return row.filled == len(words) and not re.search(r"(?<![a-z])\d", "".join(words))

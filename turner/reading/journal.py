@@ -1,0 +1,92 @@
+"""The record of one reading: what was asked for, what was decided, and the notes that say so."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from turner.notes import Note, Remedy
+from turner.reading.limits import Limits
+from turner.reading.table import Decisions, LeftOut, Reason
+
+_LOOKS_LIKE: dict[Reason, str] = {
+    "title": "a title or comment above the table",
+    "second header": "a second header",
+    "repeated header": "the header again",
+    "comment": "a comment",
+    "total": "a total",
+    "footnote": "a footnote",
+}
+
+
+@dataclass
+class Journal:
+    overrides: dict[str, Any] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+    decisions: Decisions = field(default_factory=Decisions)
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def line_word(self) -> str:
+        return "line" if self.decisions.format == "text" else "row"
+
+    def decide(self, **settings: Any) -> None:
+        self.decisions = replace(self.decisions, **settings)
+
+    def inform(self, code: str, text: str, remedy: Remedy | None = None, column: str | None = None) -> None:
+        self.notes.append(Note(code, "info", text, remedy, column=column))
+
+    def warn(self, code: str, text: str, remedy: Remedy | None = None, column: str | None = None) -> None:
+        self.notes.append(Note(code, "warning", text, remedy, column=column))
+
+    def remedy(self, label: str, **changes: Any) -> Remedy:
+        """A remedy whose changes are the whole of `read`'s overrides after the click."""
+        merged = {**self.overrides, **changes}
+        if "kinds" in changes:
+            merged["kinds"] = {**self.overrides.get("kinds", {}), **changes["kinds"]}
+        if "keep_lines" in changes:
+            merged["keep_lines"] = sorted({*self.overrides.get("keep_lines", ()), *changes["keep_lines"]})
+        if changes.keys() & {"header_row", "separator", "encoding", "sheet"}:
+            merged.pop("kinds", None)  # the columns are about to be named differently
+        return Remedy(label, merged)
+
+    def leave_out(self, rows: Sequence[LeftOut], sure: bool = True) -> None:
+        """Record rows that share one reason, in one note."""
+        if not rows:
+            return
+        self.decide(left_out=tuple(sorted((*self.decisions.left_out, *rows), key=lambda row: row.line)))
+        reason, lines = rows[0].reason, [row.line for row in rows]
+        verb = "looks" if len(rows) == 1 else "each look"
+        text = (
+            f"Left out {self.name_lines(lines)}, which {verb} like {_LOOKS_LIKE[reason]}: "
+            f"{quote_some(row.text for row in rows)}."
+        )
+        if reason == "title":
+            remedy = self.remedy(f"Use {self.line_word} {lines[-1]} as the header", header_row=lines[-1])
+        else:
+            remedy = self.remedy(f"Keep {self.name_lines(lines)}", keep_lines=lines)
+        (self.inform if sure else self.warn)(reason.replace(" ", "-"), text, remedy)
+
+    def name_lines(self, lines: Sequence[int] | np.ndarray, most: int = 5) -> str:
+        """ "line 4", "lines 4 and 9" or "lines 1, 2, 3, 4, 5 and 7 more"."""
+        if len(lines) == 1:
+            return f"{self.line_word} {lines[0]}"
+        shown = [str(line) for line in lines[:most]]
+        last = f"{len(lines) - most:,} more" if len(lines) > most else shown.pop()
+        return f"{self.line_word}s {', '.join(shown)} and {last}"
+
+
+def shorten(text: str, most: int = 80) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def quote_some(texts: Iterable[str], most: int = 3) -> str:
+    """The first few different texts, quoted, shortened and with control characters spelled out."""
+    different = list(dict.fromkeys(texts))
+    quoted = ", ".join(repr(shorten(text)) for text in different[:most])
+    return quoted + (" and others" if len(different) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

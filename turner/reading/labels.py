@@ -1,0 +1,94 @@
+"""Text and yes/no columns: one level for each label, however it was typed."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.reading.cells import SPACES, among, blank_where, matches, spread
+from turner.reading.journal import Journal, counted, quote_some
+from turner.reading.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
+
+_SAMPLE = 2_000
+
+
+def as_strings(cells: pa.Array) -> pd.api.extensions.ExtensionArray:
+    return pd.array(cells.cast(pa.large_string()), dtype="str")
+
+
+def is_yes_no(cells: pa.Array) -> bool:
+    allowed = (YES | NO | PLACEHOLDERS) - {"0", "1"}
+    if not among(spread(cells), allowed).all():
+        return False
+    words = set(pc.utf8_lower(pc.unique(cells).drop_null()).to_pylist()) - PLACEHOLDERS
+    if not words or not words <= allowed:
+        return False
+    initials = {word for word in words if len(word) == 1}
+    if not (initials <= {"y", "n"} or initials <= {"t", "f"}):
+        return False
+    return bool(words & YES and words & NO) or words <= PLAINLY_YES_OR_NO
+
+
+def yes_no_labels(name: str, cells: pa.Array, journal: Journal) -> pa.Array:
+    """The commonest spelling of yes and of no in place of the others, and null for anything else."""
+    encoded = pc.dictionary_encode(cells)
+    labels = encoded.dictionary
+    answers = np.select([among(labels, YES), among(labels, NO)], [0, 1], -1)
+    chosen = _commonest_of_each(answers, encoded)
+    _tell_of_merging(name, labels, np.where(answers < 0, np.arange(len(labels)), chosen), journal, sure=True)
+    return blank_where(labels.take(chosen), answers < 0).take(encoded.indices)
+
+
+def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -> pa.Array:
+    sample = spread(cells, _SAMPLE)
+    if len(sample) >= 200 and len(pc.unique(sample)) > 0.95 * len(sample):
+        # Identifiers or free text, where "aB3" and "Ab3" are not the same thing.
+        return _without_gaps(name, cells, None, journal) if from_file else cells
+    encoded = pc.dictionary_encode(cells)
+    labels = encoded.dictionary
+    spaced = pc.replace_substring_regex(pc.utf8_normalize(labels, "NFC"), f"[{SPACES}]+", " ")
+    levels = pc.dictionary_encode(pc.utf8_lower(spaced))
+    if len(levels.dictionary) < len(labels):
+        chosen = _commonest_of_each(levels.indices.to_numpy(), encoded)
+        _tell_of_merging(name, labels, chosen, journal, sure=len(pc.unique(spaced)) == len(levels.dictionary))
+        cells = labels.take(chosen).take(encoded.indices)
+    return _without_gaps(name, cells, labels, journal) if from_file else cells
+
+
+def _without_gaps(name: str, cells: pa.Array, labels: pa.Array | None, journal: Journal) -> pa.Array:
+    """Blank out the spellings of "missing" that cannot be a label. `labels` are the distinct cells."""
+    if labels is None:
+        labels = pc.unique(cells.filter(pc.less_equal(pc.binary_length(cells), 7)))
+    gaps = labels.filter(among(labels, NEVER_A_LABEL) | matches(labels, "^(NaN|nan)$"))
+    if len(gaps):
+        blanked = pc.if_else(pc.is_in(cells, gaps), pa.scalar(None, cells.type), cells)
+        count = counted(blanked.null_count - cells.null_count, "cell")
+        remedy = journal.remedy("Keep them as labels", kinds={name: "text"})
+        text = f"Read {quote_some(gaps.to_pylist())} in {name!r} as missing ({count})."
+        journal.inform("missing", text, remedy, name)
+        cells = blanked
+    if matches(labels, "^NA$").any():
+        text = f"Kept 'NA' in {name!r} as a label; empty those cells if they mean missing."
+        journal.inform("na-label", text, column=name)
+    return cells
+
+
+def _commonest_of_each(levels: np.ndarray, encoded: pa.DictionaryArray) -> np.ndarray:
+    """For each label, the place of the most used label of its level; the earliest wins a tie."""
+    uses = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(levels))
+    order = np.lexsort((-uses, levels))
+    return order[np.searchsorted(levels[order], levels)]
+
+
+def _tell_of_merging(name: str, labels: pa.Array, chosen: np.ndarray, journal: Journal, sure: bool) -> None:
+    changed = np.flatnonzero(chosen != np.arange(len(labels)))
+    if not len(changed):
+        return
+    pairs = ", ".join(
+        f"{quote_some([labels[place].as_py()])} as {quote_some([labels[chosen[place]].as_py()])}"
+        for place in changed[:3]
+    )
+    more = f" and {len(changed) - 3:,} more" if len(changed) > 3 else ""
+    remedy = journal.remedy("Keep them apart", kinds={name: "text"}) if journal.decisions.format else None
+    text = f"In {name!r}, counted different spellings of a label as one: {pairs}{more}."
+    (journal.inform if sure else journal.warn)("labels-merged", text, remedy, name)

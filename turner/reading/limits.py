@@ -1,0 +1,61 @@
+"""How much Turner is willing to read."""
+
+from dataclasses import dataclass
+
+from turner.errors import TurnerError
+
+MAX_BYTES = 200_000_000
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 2_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The largest input to accept. A shared server passes lower ones to `read`."""
+
+    bytes: int = MAX_BYTES
+    rows: int = MAX_ROWS
+    columns: int = MAX_COLUMNS
+    unpacked_bytes: int = MAX_UNPACKED_BYTES
+
+    def check_bytes(self, size: int) -> None:
+        if size > self.bytes:
+            raise TurnerError(
+                f"The file is larger than the limit of {megabytes(self.bytes)}; "
+                "keep only the rows and columns that you need."
+            )
+
+    def check_rows(self, rows: int) -> None:
+        if rows > self.rows:
+            raise TurnerError(f"The table has more than the limit of {self.rows:,} rows; use a sample of it.")
+
+    def check_columns(self, columns: int) -> None:
+        if columns > self.columns:
+            raise TurnerError(
+                f"The table has more than the limit of {self.columns:,} columns; "
+                "keep only the ones that you need."
+            )
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.unpacked_bytes:
+            raise self.too_large_unpacked()
+
+    def too_large_unpacked(self) -> TurnerError:
+        return TurnerError(
+            f"The file unpacks to more than the limit of {megabytes(self.unpacked_bytes)}; "
+            "keep only the sheet, rows and columns that you need."
+        )
+
+    def check_grid(self, rows: int, columns: int) -> None:
+        """Refuse a block of cells before it is built. It may still include a title, header and notes."""
+        self.check_columns(columns)
+        self.check_rows(rows - _ROOM_AROUND_THE_DATA)
+        self.check_unpacked(rows * columns * 8)
+
+
+_ROOM_AROUND_THE_DATA = 1_000
+
+
+def megabytes(size: int) -> str:
+    return f"{size / 1e6:,g} MB"

@@ -1,0 +1,38 @@
+"""Column names: tidy, present and different from each other."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from turner.errors import listing
+from turner.reading.cells import SPACES
+from turner.reading.journal import Journal
+
+
+def tidy_name(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).strip(SPACES).split())
+
+
+def unique_names(names: Sequence[str], journal: Journal, had_header: bool = True) -> list[str]:
+    """A name that occurs once is never changed, even when a made-up name would collide with it."""
+    taken = set(names)
+    if len(taken) == len(names) and "" not in taken:
+        return list(names)
+    seen: set[str] = set()
+    result, blank, repeated = [], [], []
+    for place, name in enumerate(names, 1):
+        unique = name
+        if not name or name in seen:
+            unique = stem = name or f"column {place}"
+            copy = 1
+            while unique in taken:
+                copy += 1
+                unique = f"{stem} ({copy})"
+            (repeated if name else blank).append(unique)
+        taken.add(unique)
+        seen.add(name)
+        result.append(unique)
+    if blank and had_header:
+        journal.inform("blank-names", f"Gave names to columns that had none: {listing(blank, 5)}.")
+    if repeated:
+        journal.inform("repeated-names", f"Numbered columns that share a name: {listing(repeated, 5)}.")
+    return result

@@ -1,0 +1,137 @@
+"""Numbers as people write them. The patterns work in both Arrow's RE2 and Python's re."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.reading.cells import blank_where, contains, matches, offsets_and_bytes, spread
+
+_SPACE = "[ \xa0\u2009\u202f]"
+_GAP = f"{_SPACE}*"
+_MINUS = "[-−–‒－]"
+_SIGN = f"(?:\\+|{_MINUS})"
+_CURRENCY = (
+    "(?:US|AU|CA|NZ|HK|MX|A|C|R|S)?\\$|[€£¥₹₩₽₺₪₫₱฿₴₦￥¢]|"
+    "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|CNY|BRL|MXN|ZAR|kr\\.?|zł|Kč|Ft|Rs\\.?|Fr\\."
+)
+_UNIT = f"(?:{_CURRENCY}|%)"
+_EXPONENT = f"(?:[eE]{_SIGN}?\\d{{1,3}})?"
+
+
+def _digits(decimal: str) -> str:
+    mark, other = ("\\.", ",") if decimal == "." else (",", "\\.")
+    groupings = [f"[1-9]\\d{{0,2}}(?:{between}\\d{{3}})+" for between in (other, _SPACE, "['’]")]
+    if decimal == ".":
+        groupings.append("[1-9]\\d?(?:,\\d\\d)+,\\d{3}")  # lakhs and crores
+    return f"(?:(?:{'|'.join(groupings)})(?:{mark}\\d+)?|(?:\\d+(?:{mark}\\d*)?|{mark}\\d+){_EXPONENT})"
+
+
+def _dressed(digits: str) -> str:
+    """The digits with at most one unit, and at most one sign or pair of brackets."""
+    amount = f"(?:{_UNIT}{_GAP}{digits}|{digits}(?:{_GAP}{_UNIT})?)"
+    forms = (
+        f"(?:{_SIGN}{_GAP})?{amount}",
+        f"{_UNIT}{_GAP}(?:{_SIGN}{_GAP}{digits}|\\({digits}\\))",
+        f"\\({_GAP}{amount}{_GAP}\\)",
+        f"\\({digits}\\){_GAP}{_UNIT}",
+        f"{amount}{_MINUS}",
+    )
+    return f"^'?(?:{'|'.join(forms)})$"
+
+
+_NUMBER = {mark: _dressed(_digits(mark)) for mark in ".,"}
+# The accounting format shows zero as a dash beside the currency.
+_ACCOUNTING_ZERO = f"^(?:(?:{_CURRENCY}){_GAP}{_MINUS}|{_MINUS}{_GAP}(?:{_CURRENCY}))$"
+ANY_NUMBER = "|".join([*_NUMBER.values(), _ACCOUNTING_ZERO])
+_PLAIN = "^-?\\d+(?:\\.\\d+)?(?:[eE][-+]?\\d+)?$"
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a column's cells say about the decimal mark."""
+
+    point: int = 0  # cells that are numbers only with a decimal point, such as 1.5 or 1,200,000
+    comma: int = 0
+    either: str | None = None  # a cell such as 1,200, whose value depends on the mark
+
+    @property
+    def evident(self) -> str | None:
+        return None if self.point == self.comma else "." if self.point > self.comma else ","
+
+
+def read_marks(cells: pa.Array) -> Marks:
+    present = [mark for mark in ".," if contains(cells, mark)]
+    if not present:
+        return Marks()
+    if len(present) == 1 and len(cells) > 1_000:
+        marks = _count_marks(spread(cells))
+        if marks.evident:
+            return marks
+    return _count_marks(cells)
+
+
+def _count_marks(cells: pa.Array) -> Marks:
+    marked = cells.filter(matches(cells, "\\d[.,]|[.,]\\d"))
+    point, comma = matches(marked, _NUMBER["."]), matches(marked, _NUMBER[","])
+    both = np.flatnonzero(point & comma & matches(marked, "\\d[.,]\\d"))
+    either = marked[both[0]].as_py() if len(both) else None
+    return Marks(int((point & ~comma).sum()), int((comma & ~point).sum()), either)
+
+
+def looks_numeric(cells: pa.Array) -> np.ndarray:
+    return matches(cells, ANY_NUMBER)
+
+
+def parse_numbers(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]]:
+    """The values, NaN where a cell is not a number, and the units found ("" for a bare number, if mixed)."""
+    plain = cells
+    if decimal == ",":
+        plain = blank_where(cells, matches(cells, "\\.")) if contains(cells, ".") else cells
+        plain = pc.replace_substring(plain, ",", ".")
+    if plain.null_count == cells.null_count and matches(spread(plain, 50), _PLAIN).all():
+        try:
+            return _finite(plain), []
+        except pa.ArrowInvalid:
+            pass  # a word somewhere, so each cell has to be looked at
+    is_plain = matches(plain, _PLAIN)
+    values = _finite(blank_where(plain, ~is_plain))
+    rest = np.flatnonzero(~is_plain)
+    values[rest], units = _parse_dressed(cells.take(rest), decimal)
+    if units and "" not in units and np.any(values[is_plain]):
+        units.append("")
+    return values, [] if units == [""] else units
+
+
+def _parse_dressed(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]]:
+    zero = matches(cells, _ACCOUNTING_ZERO)
+    numbers = blank_where(cells, ~matches(cells, _NUMBER[decimal]))
+    found = pc.extract_regex(numbers.drop_null(), f"(?P<unit>{_UNIT})")
+    units = [unit or "" for unit in pc.unique(pc.struct_field(found, "unit")).to_pylist()]
+    bare = pc.replace_substring_regex(numbers, _UNIT, "") if any(units) else numbers
+    bare = pc.replace_substring_regex(bare, _MINUS, "-")
+    negative = matches(bare, "^[^\\d]*[-(]|-$")
+    bare = pc.replace_substring_regex(bare, f"^[^\\d{decimal}]+|[^\\d{decimal}eE-]|-$", "")
+    values = _finite(pc.replace_substring(bare, ",", "."))
+    values[negative] *= -1
+    values[zero] = 0
+    return values + 0.0, units
+
+
+def _finite(cells: pa.Array) -> np.ndarray:
+    values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def first_with_leading_zero(cells: pa.Array) -> str | None:
+    """A cell such as 02134, which is a code and not an amount."""
+    starts, content = offsets_and_bytes(cells)
+    if len(content) < 2:
+        return None
+    rows = np.flatnonzero(content.take(starts[:-1], mode="clip") == ord("0"))
+    rows = rows[starts[rows + 1] - starts[rows] > 1]
+    suspects = cells.take(rows[content[starts[rows] + 1] >= ord("0")])
+    codes = suspects.filter(matches(suspects, "^0\\d+$"))
+    return codes[0].as_py() if len(codes) else None

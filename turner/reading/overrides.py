@@ -1,0 +1,100 @@
+"""The arguments of `read` that replace a detected setting, checked and put in JSON form."""
+
+import codecs
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import Any
+
+from turner.errors import TurnerError, listing
+from turner.reading.table import KINDS
+
+NO_SEPARATOR = "none"
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": NO_SEPARATOR}
+_DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
+
+
+def checked_overrides(**given: Any) -> dict[str, Any]:
+    """Only the settings that were given, so that `read(source, **overrides)` repeats the reading."""
+    checked = {name: _CHECKS[name](value) for name, value in given.items() if value is not None}
+    return {name: value for name, value in checked.items() if value not in ([], {})}
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def _sheet(value: Any) -> str | int:
+    if isinstance(value, str):
+        return value
+    if _is_whole(value) and value >= 1:
+        return int(value)
+    raise TurnerError(f"The sheet must be a name or a position counted from 1, not {value!r}.")
+
+
+def _encoding(value: Any) -> str:
+    try:
+        "a".encode(value)  # refuses codecs that are not for text, such as zlib
+        name = codecs.lookup(value).name
+    except (LookupError, TypeError, ValueError):
+        name = ""
+    if name in ("", "idna", "punycode", "unicode-escape", "raw-unicode-escape"):
+        raise TurnerError(f"There is no encoding {value!r}; try 'utf-8', 'utf-16', 'cp1252' or 'mac-roman'.")
+    return name
+
+
+def _separator(value: Any) -> str:
+    if isinstance(value, str):
+        mark = {**SEPARATORS, "\\t": "\t", "pipe": "|"}.get(value.lower(), value)
+        one_sign = len(mark) == 1 and not mark.isalnum() and mark not in '"\r\n\0'
+        if mark == NO_SEPARATOR or (one_sign and not "\ud800" <= mark <= "\udfff"):
+            return mark
+    raise TurnerError(f"The separator must be one sign or one of {listing(SEPARATORS)}, not {value!r}.")
+
+
+def _decimal(value: Any) -> str:
+    if isinstance(value, str) and value in _DECIMALS:
+        return _DECIMALS[value]
+    raise TurnerError(f"The decimal mark must be '.' or ',', not {value!r}.")
+
+
+def _header_row(value: Any) -> int:
+    if _is_whole(value) and value >= 0:
+        return int(value)
+    raise TurnerError(f"The header row must be a line counted from 1, or 0 for no header, not {value!r}.")
+
+
+def _kinds(value: Any) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise TurnerError(
+            f"The kinds must map column names to kinds, as in {{'zip': 'text'}}, not {value!r}."
+        )
+    for name, kind in value.items():
+        if not isinstance(kind, str) or kind not in KINDS:
+            raise TurnerError(f"The kind of {name!r} must be one of {listing(KINDS)}, not {kind!r}.")
+    return {str(name): kind for name, kind in value.items()}
+
+
+def _keep_lines(value: Any) -> list[int]:
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        lines = list(value)
+        if all(_is_whole(line) and line >= 1 for line in lines):
+            return sorted({int(line) for line in lines})
+    raise TurnerError(f"The lines to keep must be a list of line numbers counted from 1, not {value!r}.")
+
+
+def _day_first(value: Any) -> bool:
+    if isinstance(value, bool):
+        return value
+    raise TurnerError(f"The setting day_first must be True or False, not {value!r}.")
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "sheet": _sheet,
+    "encoding": _encoding,
+    "separator": _separator,
+    "decimal": _decimal,
+    "header_row": _header_row,
+    "kinds": _kinds,
+    "keep_lines": _keep_lines,
+    "day_first": _day_first,
+}

@@ -1,0 +1,92 @@
+"""Finding the sign between the cells of a text file."""
+
+import csv
+import re
+from collections import Counter
+from itertools import islice
+
+from turner.reading.looks import Look, look
+from turner.reading.overrides import NO_SEPARATOR
+
+# In order of preference: a comma or a space is the likeliest to be part of a cell.
+_CANDIDATES = ("\t", ";", "|", ",", " ")
+_VALUES = (Look.NUMBER, Look.DATE)
+_ROWS = 120
+
+
+def sample_lines(text: bytes) -> list[str]:
+    size = 1 << 16
+    while size < min(len(text), 1 << 22) and text.count(b"\n", 0, size) < 20:
+        size *= 4
+    lines = text[:size].decode(errors="ignore").split("\n")
+    return lines[:-1] if len(text) > size and len(lines) > 1 else lines
+
+
+def split(lines: list[str], separator: str) -> list[list[str]]:
+    """The first records that are not blank."""
+    if separator == " ":
+        lines = [line.strip() for line in lines]
+    records: list[list[str]] = []
+    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
+    try:
+        records.extend(islice((record for record in reader if "".join(record).strip()), _ROWS))
+    except csv.Error:  # an endless quoted cell, under the wrong separator or reported later
+        return records
+    return records
+
+
+def usual_width(records: list[list[str]]) -> int:
+    widths = Counter(len(record) for record in records if len(record) > 1)
+    return max(widths, key=lambda width: (widths[width], width), default=1)
+
+
+def detect_separator(lines: list[str]) -> str:
+    uncommented = [line for line in lines if line.strip() and not line.startswith(("# ", "#-", "##", "//"))]
+    lines = uncommented if len(uncommented) > 1 else lines
+    scores = {mark: _score(lines, mark) for mark in _CANDIDATES if any(mark in line for line in lines)}
+    best = max(scores, key=scores.__getitem__, default=NO_SEPARATOR)
+    return best if scores.get(best, 0) > 0 else NO_SEPARATOR
+
+
+def _score(lines: list[str], separator: str) -> float:
+    """How much like a table the lines are when split here; 0 if the sign is only part of the cells."""
+    records = split(lines, separator)
+    width = usual_width(records)
+    if width == 1:
+        return 0
+    start = next(place for place, record in enumerate(records) if len(record) > 1)
+    cells = [cell.strip() for record in records[start : start + 30] for cell in record[:50] if cell.strip()]
+    values = sum(look(cell) in _VALUES for cell in cells) / max(len(cells), 1)
+    regular = sum(len(record) == width for record in records)
+    if separator in ", " and _is_one_column(records, separator, start, values):
+        return 0
+    if separator == " ":
+        return 0.9 * _spaced_share(records, width, lines[0]) + values / 4 if values else 0
+    split_rows = sum(len(record) > 1 for record in records)
+    if start > 0 and (split_rows < 2 or split_rows < 0.6 * (len(records) - start)):
+        return 0
+    if start > 0 and not values and split_rows * 2 <= len(records):
+        return 0
+    # Quotes that survive at the edge of a cell were around cells of another separator.
+    torn = sum(bool(re.search(r'[,;\t|]"|"[,;\t|]', cell)) for cell in cells) / max(len(cells), 1)
+    return max((regular + split_rows) / 2 / len(records) + values / 4 - torn / 2, 0.01)
+
+
+def _is_one_column(records: list[list[str]], separator: str, start: int, values: float) -> bool:
+    """A lone name above cells such as "1,5", "1 200" or "Smith, Jo"."""
+    whole = [look(separator.join(record).strip()) in _VALUES for record in records]
+    if separator == " ":
+        return sum(whole) * 2 >= len(whole)
+    if start == 0:
+        # "1,5" and "10" on one header-less list; two columns would have a comma on every line.
+        return all(whole) and any(len(record) == 1 for record in records)
+    if whole[start] and sum(whole[start:]) >= 0.6 * len(whole[start:]):
+        return True
+    return start == 1 and not values and len(records[0][0].split()) < 3 and usual_width(records) == 2
+
+
+def _spaced_share(records: list[list[str]], width: int, first_line: str) -> float:
+    """Prose has spaces too, so they separate cells only in a file with hardly an irregular line."""
+    above_row_names = len(records[0]) == width - 1 and (width > 2 or first_line.startswith('"'))
+    share = (sum(len(record) == width for record in records) + above_row_names) / len(records)
+    return share if share >= 0.9 and (above_row_names or len(records[0]) == width) else -1

@@ -1,0 +1,158 @@
+"""Rows that sum up other rows. Read as data, one of them wrecks every statistic."""
+
+import re
+
+import numpy as np
+
+from turner.reading.cells import matches
+from turner.reading.decimal_mark import with_mark
+from turner.reading.grid import Grid
+from turner.reading.header import Profile, Row, rows_at
+from turner.reading.looks import Look
+from turner.reading.numerals import parse_numbers, read_marks
+
+_SUM = (
+    "(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|"
+    "total général|total general|total geral|sous-total|somme|totale|totaal|eindtotaal|totalt|summa|suma|"
+    "razem|celkem|toplam|итого|всего|合計|合计|总计"
+)
+_SUMMARY = "average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|std\\.? ?dev|stdev"
+_ALSO_LABELS = "all|overall|count|n|min|max|minimum|maximum|sd|se"
+_IS_SUM = re.compile(f"(?:{_SUM})\\W*$", re.IGNORECASE)
+_IS_SUMMARY = re.compile(f"(?:{_SUMMARY})\\W*$", re.IGNORECASE)
+_MAY_BE_SUMMARY = re.compile(f"(?:{_ALSO_LABELS})\\W*$", re.IGNORECASE)
+_MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM})$"
+_MOST_CANDIDATES = 20_000
+
+
+class Totals:
+    """Sorts the rows that look like totals by how sure that is. Each list holds places in `body`."""
+
+    def __init__(self, grid: Grid, body: np.ndarray, profile: Profile) -> None:
+        self.grid, self.body, self.profile = grid, body, profile
+        self.certain: list[int] = []  # the arithmetic agrees
+        self.likely: list[int] = []  # left out on their label or their sums alone
+        self.doubtful: list[int] = []  # kept as data
+        self.number_places = [place for place, kind in profile.values.items() if kind is Look.NUMBER]
+        if self.number_places and len(body) > 1:
+            self._find()
+
+    def _find(self) -> None:
+        mentioned = self._mentioning_a_sum()
+        tail = rows_at(self.grid, self.body, np.arange(max(1, len(self.body) - 8), len(self.body)))
+        closing = self._closing_summaries(tail)
+        candidates = sorted({*mentioned, *closing})
+        if not candidates:
+            self._find_unlabelled(tail[-1])
+            return
+        values = self._numbers()
+        data = np.ones(len(self.body), bool)
+        data[candidates] = False
+        running = np.vstack([np.zeros(values.shape[1]), np.nancumsum(values * data[:, None], axis=0)])
+        edges = [-1, *candidates, len(self.body)]
+        rows = rows_at(self.grid, self.body, np.array(candidates))
+        for before, place, after, row in zip(edges, candidates, edges[2:], rows, strict=False):
+            label = _label(row)
+            plain = bool(_IS_SUM.match(label))
+            # It may close its group, open it, or cover the whole table.
+            spans = [(before + 1, place), (place + 1, after), (0, len(self.body))]
+            agrees = any(
+                data[start:stop].sum() >= (1 if plain else 2)
+                and _agrees(values[place], running[stop] - running[start])
+                for start, stop in spans
+            )
+            if agrees or (
+                place in closing and data.any() and _agrees(values[place], running[-1] / data.sum())
+            ):
+                self.certain.append(place)
+            elif place in closing:
+                self.likely.append(place)
+            elif plain or place == len(self.body) - 1:
+                self.doubtful.append(place)
+        if len(self.certain) > len(self.doubtful):  # rounded or hand-corrected subtotals among true ones
+            self.likely, self.doubtful = self.likely + self.doubtful, []
+
+    def _mentioning_a_sum(self) -> list[int]:
+        found = np.zeros(len(self.body), bool)
+        labels = [place for place in range(len(self.grid.columns)) if place not in self.profile.values]
+        for place in labels[:3]:
+            found |= matches(self.grid.column(place, self.body).cells, _MENTIONS_SUM, ignore_case=True)
+        return np.flatnonzero(found)[-_MOST_CANDIDATES:].tolist()
+
+    def _closing_summaries(self, tail: list[Row]) -> list[int]:
+        """The run of rows at the end that are labelled as a sum or an average."""
+        run: list[tuple[int, bool]] = []
+        for place, row in zip(range(len(self.body) - 1, 0, -1), reversed(tail), strict=False):
+            label = _label(row)
+            set_apart = row.after_gap or bool(self.profile.word_cells(row))
+            named = _IS_SUM.match(label) or _IS_SUMMARY.match(label)
+            prefixed = re.search(_MENTIONS_SUM, label, re.IGNORECASE)
+            if not (named or _MAY_BE_SUMMARY.match(label) or (prefixed and set_apart)):
+                break
+            # "Average" among "Good" and "Poor" is a rating, which also occurs higher up.
+            column = self.grid.column(row.cells.index(label), self.body[:place]).cells
+            if column.index(label).as_py() >= 0:
+                break
+            if row.filled == 1 and self.profile.width > 1:
+                break
+            run.append((place, bool(named or set_apart) or self._equals_sums(place)))
+        return [place for place, _ in run] if any(telling for _, telling in run) else []
+
+    def _equals_sums(self, place: int) -> bool:
+        values = self._numbers()
+        return place >= 2 and _agrees(values[place], np.nansum(values[:place], axis=0))
+
+    def _find_unlabelled(self, last: Row) -> None:
+        above = [row for row in self.profile.rows if self.body[0] <= row.index < last.index]
+        if len(above) < 2:
+            return
+        lacks_label = any(
+            not cell and all(row.cells[place] for row in above) for place, cell in enumerate(last.cells)
+        )
+        if not lacks_label and last.filled > len(self.profile.data_cells(last)):
+            return
+        # Spare an ordinary long file the sums: its last row is not above all of its first rows.
+        sample = self._numbers(np.array([*(row.index for row in above), last.index]))
+        if not lacks_label and (np.abs(sample[-1]) < np.abs(np.nan_to_num(sample[:-1])).max(axis=0)).all():
+            return
+        values = self._numbers()
+        shown = ~np.isnan(values[-1])
+        terms = np.count_nonzero(np.nan_to_num(values[:-1, shown]), axis=0)
+        sums = np.nansum(values[:-1, shown], axis=0)
+        equal = np.isclose(values[-1, shown], sums, rtol=1e-9, atol=0) & (terms >= 2)
+        place = len(self.body) - 1
+        if lacks_label and equal.any() and equal.mean() >= 0.5:
+            (self.certain if terms[equal].sum() >= 4 else self.likely).append(place)
+        elif equal.any() and equal.all() and terms.min() >= 3:
+            if len(equal) > 1 or last.after_gap:
+                self.likely.append(place)
+            elif terms[0] >= 4:
+                self.doubtful.append(place)
+
+    def _numbers(self, rows: np.ndarray | None = None) -> np.ndarray:
+        """The first few number columns, read well enough to check a sum."""
+        columns = [
+            self.grid.column(place, self.body if rows is None else rows) for place in self.number_places[:8]
+        ]
+        marks = [read_marks(column.cells).evident for column in columns]
+        usual = next(filter(None, marks), ".")
+        return np.column_stack(
+            [
+                parse_numbers(with_mark(column, mark or usual), mark or usual)[0]
+                for column, mark in zip(columns, marks, strict=True)
+            ]
+        )
+
+
+def _label(row: Row) -> str:
+    words = [cell for cell, kind in zip(row.cells, row.looks, strict=True) if kind is Look.WORD][:3]
+    return next(
+        (word for word in words if re.search(_MENTIONS_SUM, word, re.IGNORECASE)), words[0] if words else ""
+    )
+
+
+def _agrees(shown: np.ndarray, computed: np.ndarray) -> bool:
+    """Rates and prices are not summed, so a third of the columns is enough. Shown totals are rounded."""
+    telling = ~np.isnan(shown) & (shown != 0)
+    close = np.isclose(shown, computed, rtol=2e-3, atol=0)[telling]
+    return bool(close.any() and close.sum() * 3 >= len(close))
