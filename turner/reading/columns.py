@@ -1,5 +1,6 @@
 """Deciding each column's kind, and turning its cells into values."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 from turner.errors import TurnerError, listing
 from turner.notes import Remedy
 from turner.reading.cells import among, blank_where, contains, filled, matches, spread
-from turner.reading.dates import Dates, looks_like_date, parse_dates
+from turner.reading.dates import Dates, looks_like_date, parse_dates, parse_serial_dates
 from turner.reading.decimal_mark import choose_decimal_marks, with_mark
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal, counted, quote_some
@@ -21,6 +22,7 @@ from turner.reading.spellings import INFINITE, MISSING
 from turner.reading.table import Kind
 
 _MOST_STRAYS = 0.2
+_DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
 _LARGEST_EXACT = 2**53
 _MISSING_CODES = (-99, -999, -9999)
 _NOUNS: dict[Kind, str] = {"number": "a number", "date": "a date", "yes/no": "yes or no"}
@@ -113,12 +115,21 @@ class _ColumnReader:
         if not self._accept("number", ~np.isnan(values)):
             return None
         self._warn_of_missing_codes(values)
+        if (
+            not self.forced
+            and _DATE_NAME.search(self.name)
+            and not ((values < 25_000) | (values > 60_000)).any()
+        ):
+            text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
+            self.journal.inform("serial-dates", text, self._read_as("date"), self.name)
         return Column("number", narrowed(values), self._unit(units))
 
     def dates(self) -> Column | None:
         dates = parse_dates(self.cells)
         day_first, assumed = self._date_order(dates)
         values = dates.day_first if day_first else dates.month_first
+        if self.forced:
+            values = np.where(np.isnat(values), parse_serial_dates(self.cells), values)
         if not self._accept("date", ~np.isnat(values)):
             return None
         differing = np.flatnonzero(
@@ -153,7 +164,8 @@ class _ColumnReader:
         if len(strays):
             where = self.journal.name_lines(self.lines[rows[~is_gap]])
             found = f"{quote_some(pc.unique(strays)[:6].to_pylist(), 5)} on {where}"
-            count = f"{counted(len(strays), 'cell')} that {'is' if len(strays) == 1 else 'are'} not {_NOUNS[kind]}"
+            verb = "is" if len(strays) == 1 else "are"
+            count = f"{counted(len(strays), 'cell')} that {verb} not {_NOUNS[kind]}"
             if not (few or self.forced):
                 text = f"Read {self.name!r} as text, since it has {count}: {found}."
                 self.journal.inform("mixed-column", text, self._read_as(kind), self.name)

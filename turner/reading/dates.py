@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import filled, flags, matches, spread
+from turner.reading.cells import blank_where, filled, flags, matches, spread
 from turner.reading.spellings import MONTHS
 
 _NAME = f"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\\.?"
@@ -15,7 +15,8 @@ _WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? )?"
 _DAY = "(?P<day>\\d\\d?)(?:st|nd|rd|th|er|\\.)?"
 _YEAR = "(?P<year>\\d{4}|\\d\\d)"
 _TIME = (
-    "(?:(?:t|,? +| at )(?P<hour>\\d\\d?):(?P<minute>\\d\\d)(?::(?P<second>\\d\\d)(?:[.,](?P<fraction>\\d{1,9}))?)?"
+    "(?:(?:t|,? +| at )(?P<hour>\\d\\d?):(?P<minute>\\d\\d)"
+    "(?::(?P<second>\\d\\d)(?:[.,](?P<fraction>\\d{1,9}))?)?"
     "[ \u202f]?(?P<half>[ap]\\.?m\\.?)? ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\\d\\d?(?::?\\d\\d)?)?)?"
 )
 # In lower case. `first` and `other` are a day and a month in an order still to be decided.
@@ -72,6 +73,16 @@ def parse_dates(cells: pa.Array) -> Dates:
         has_zones,
         has_short_years,
     )
+
+
+def parse_serial_dates(cells: pa.Array) -> np.ndarray:
+    """Excel's day numbers, such as 45352 for 1 March 2024. NaT for any other cell."""
+    numbers = blank_where(cells, ~matches(cells, r"^\d{5}(?:[.,]\d+)?$"))
+    days = pc.replace_substring(numbers, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
+    moments = np.datetime64("1899-12-30", "us") + np.rint(np.nan_to_num(days) * 86_400).astype(
+        "timedelta64[s]"
+    )
+    return np.where(np.isnan(days), np.datetime64("NaT", "us"), moments)
 
 
 def _split_into_parts(texts: pa.Array) -> tuple[dict[str, np.ndarray], bool, bool]:

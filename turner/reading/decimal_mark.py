@@ -62,10 +62,14 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
         choices[name] = Choice(mark, (_note(name, cell, mark, unclear, journal),) if worth_a_note else ())
 
     with_comma = [name for name, found in marks.items() if found.evident == ","]
-    if with_comma:
-        where = "" if of_file else f" in {', '.join(map(repr, with_comma[:5]))}"
+    if of_file == ",":
         remedy = journal.remedy("Use a decimal point", decimal=".")
-        journal.inform("decimal-comma", f"Read the comma as the decimal mark{where}.", remedy)
+        journal.inform("decimal-comma", "Read the comma as the decimal mark.", remedy)
+    for name in with_comma if of_file is None else ():
+        # Beside columns with decimal points, "1,3" may well be a list of ticked answers.
+        text = f"Read the comma in {name!r} as a decimal mark, although other columns have a decimal point."
+        remedy = journal.remedy("Read it as text", kinds={name: "text"})
+        choices[name] = Choice(",", (Note("decimal-comma", "warning", text, remedy, column=name),))
     used = [choice.mark for choice in choices.values()]
     journal.decide(decimal=of_file or ("," if "," in used else "."))
     return choices
@@ -82,9 +86,11 @@ def _runs_through_hundreds(cells: pa.Array) -> bool:
 
 def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
     sign = "," if "," in cell else "."
-    if journal.decisions.separator != ";":
+    if _is_csv(journal):
         return "."
-    return _OTHER[sign] if _runs_through_hundreds(cells) else sign
+    if _runs_through_hundreds(cells):
+        return _OTHER[sign]
+    return sign if journal.decisions.separator == ";" else "."
 
 
 def _point_may_group(cells: pa.Array, journal: Journal) -> bool:

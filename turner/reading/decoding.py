@@ -74,10 +74,14 @@ def _is_utf8(data: bytes) -> bool:
 
 def _refuse_binary(data: bytes) -> None:
     sample = data[:_SAMPLE]
-    if b"\0" in data or len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
+    if len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
         raise TurnerError(
             "The file is not text, a workbook or Parquet, or is in another encoding; save it as CSV or xlsx."
         )
+
+    if (place := data.find(0)) >= 0:
+        line = data.count(b"\n", 0, place) + 1
+        raise TurnerError(f"Line {line} has a zero byte, so the file may be damaged; save it again as CSV.")
 
 
 def _transcode(data: bytes, encoding: str) -> bytes:
@@ -92,16 +96,19 @@ def _transcode(data: bytes, encoding: str) -> bytes:
 def _decode_by_guess(data: bytes, journal: Journal) -> tuple[bytes, str]:
     data = data.removeprefix(codecs.BOM_UTF8)
     lines = _lines_beyond_ascii(data)
-    if sum(map(_is_utf8, lines)) * 3 >= len(lines):
+    sample = b"\n".join(lines)
+    as_utf8 = sample.decode("utf-8", "replace")
+    invalid = as_utf8.count("\ufffd")
+    valid = sum(not sign.isascii() for sign in as_utf8) - invalid
+    if valid >= 2 * invalid or (valid >= invalid and sum(map(_is_utf8, lines)) * 3 >= len(lines)):
         journal.warn(
             "encoding",
-            "The file mixes UTF-8 with another encoding, which was read as cp1252; check the accented letters.",
+            "The file mixes UTF-8 with another encoding, read as cp1252; check the accented letters.",
         )
         escaped = data.decode("utf-8", "surrogateescape")
         western = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
         return escaped.translate(western).encode(), "utf-8"
 
-    sample = b"\n".join(lines)
     words = list(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))[:500]
     oddness = {page: _oddness(words, page) for page in _LATIN_PAGES}
     encoding = min(oddness, key=oddness.__getitem__)
@@ -162,5 +169,12 @@ def _is_another_script(words: list[bytes]) -> bool:
 def _other_script_page(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_OTHER_PAGES.split()).best()
+    # A few short words also pass for Korean or Chinese, but capitals in the right places give them away.
+    words = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1251", "replace"))
+    has_capitals = all(word.istitle() or word.islower() or word.isupper() for word in words) and any(
+        len(word) > 2 and word.istitle() for word in words
+    )
+    best = from_bytes(
+        sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()
+    ).best()
     return codecs.lookup(best.encoding).name if best else None

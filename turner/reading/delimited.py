@@ -9,6 +9,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, zip_longest
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -35,6 +36,7 @@ class _UnclosedQuote(TurnerError):
 
 
 def split_text(text: bytes, journal: Journal) -> Grid:
+    text = _without_fence(text)
     declared = _SEP_LINE.match(text)
     first_line = 2 if declared else 1
     text = text[declared.end() :] if declared else text
@@ -64,8 +66,26 @@ def split_text(text: bytes, journal: Journal) -> Grid:
                 raise
             journal.inform("quotes", "Read quotation marks as part of the text, since they do not pair up.")
             grid = _split_with_python(text, mark, first_line, journal, quoted=False)
+    if mark == ",":
+        grid.prose_lines = _prose_lines(sample, first_line)
     grid.lines += first_line - 1
     return grid
+
+
+def _without_fence(text: bytes) -> bytes:
+    """Blank the ``` lines around a table copied from a chat or a README, keeping the line numbers."""
+    opening = re.match(rb"\s*```\w*\n", text)
+    if not opening:
+        return text
+    return b"\n" * opening[0].count(b"\n") + text[opening.end() :].rstrip().removesuffix(b"```")
+
+
+def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
+    """Lines such as "Sales, March", with a space after each comma in a file that otherwise has none."""
+    prose = [
+        number for number, line in enumerate(sample, first_line) if re.fullmatch('[^,"]+(, [^,"]+)+,*', line)
+    ]
+    return frozenset(prose if 3 * len(prose) <= len(sample) else ())
 
 
 def _pads(text: bytes, mark: str) -> bool:
@@ -153,13 +173,13 @@ def _records(
 
     def lines() -> Iterator[str]:
         for raw in io.BytesIO(text):
-            consumed.append(raw.decode().strip() + "\n" if mark == " " else raw.decode())
+            consumed.append(_aligned_line(raw.decode()) if mark == " " else raw.decode())
             yield consumed[-1]
         consumed.append("\n")  # so that a quote left open on the last line also spans lines
         yield "\n"
 
     def parse(source: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
-        quoting: csv._QuotingType = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
+        quoting: Any = csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE
         return csv.reader(source, delimiter=mark, skipinitialspace=True, quoting=quoting, strict=strict)
 
     line = 1
@@ -179,7 +199,8 @@ def _records(
         if len(consumed) > 1:
             raise _UnclosedQuote(line + first_line - 1) from None
         raise TurnerError(
-            f"Line {line + first_line - 1} has a cell of over {csv.field_size_limit():,} characters; shorten it."
+            f"Line {line + first_line - 1} has a cell of over {csv.field_size_limit():,} characters; "
+            "shorten it."
         ) from None
     if swallowing:
         journal.warn(
@@ -187,6 +208,12 @@ def _records(
             f"Quotation marks on {journal.name_lines(swallowing)} join what look like separate rows into "
             "one cell; remove them if that is not meant.",
         )
+
+
+def _aligned_line(line: str) -> str:
+    """Without its indent, and with a comment kept in one piece."""
+    line = line.strip()
+    return '"{}"\n'.format(line.replace('"', '""')) if line.startswith("# ") else line + "\n"
 
 
 def _look_like_rows(lines: list[str], width: int, mark: str) -> bool:
@@ -203,7 +230,7 @@ def _stack(pieces: list[list[pa.Array]]) -> list[pa.Array]:
     """Join blocks of rows, filling the narrower ones with blanks."""
     columns = []
     for place in range(max(map(len, pieces))):
-        chunks = []
+        chunks: list[pa.Array] = []
         for piece in pieces:
             part = piece[place] if place < len(piece) else pa.nulls(len(piece[0]), pa.string())
             chunks += part.chunks if isinstance(part, pa.ChunkedArray) else [part]

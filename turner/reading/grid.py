@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from turner.reading.cells import filled, trim
+from turner.reading.cells import blank_where, filled, flags, matches, offsets_and_bytes, trim
 from turner.reading.journal import shorten
 from turner.reading.table import LeftOut, Reason
 
@@ -24,11 +25,14 @@ class Grid:
     lines: np.ndarray  # where each row starts in the file, from 1
     field_counts: np.ndarray | None = None  # how many cells each line of a text file has
     stored_numbers: list[np.ndarray] | None = None
+    prose_lines: frozenset[int] = frozenset()  # lines whose commas may be punctuation
     trimmed: list[int] = field(init=False)  # the columns that had spaces around cells
 
     def __post_init__(self) -> None:
         untrimmed, self.columns = self.columns, [trim(column) for column in self.columns]
         self.trimmed = [place for place, column in enumerate(self.columns) if column is not untrimmed[place]]
+
+        self.columns = [_plainly_typed(column) for column in self.columns]
 
     def rows_in_use(self) -> np.ndarray:
         used = np.zeros(len(self.lines), bool)
@@ -53,3 +57,15 @@ class Grid:
             LeftOut(int(line), reason, shorten(", ".join(filter(None, cells)), 200))
             for line, cells in zip(self.lines[rows], self.texts(rows), strict=True)
         ]
+
+
+def _plainly_typed(cells: pa.Array) -> pa.Array:
+    """Undo ="007", with which exports shield codes from Excel, and East Asian full-width digits."""
+    content = offsets_and_bytes(cells)[1]
+    highest = content.max(initial=0)
+    if highest >= ord("=") and (content == ord("=")).any():
+        cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', "\\1")
+        cells = blank_where(cells, flags(pc.equal(cells, "")))
+    if highest >= 0xEF and (wide := matches(cells, "^[-０-９0-9．.，,－＋％%／：￥]+$")).any():
+        cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
+    return cells

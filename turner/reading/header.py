@@ -22,6 +22,7 @@ class Row:
     looks: list[Look]
     fields: int  # how many cells the line has, blank ones included
     after_gap: bool
+    is_prose: bool = False
 
     @property
     def filled(self) -> int:
@@ -43,6 +44,7 @@ def rows_at(grid: Grid, used: np.ndarray, places: np.ndarray) -> list[Row]:
             [look(cell) for cell in cells],
             len(cells) if grid.field_counts is None else int(grid.field_counts[index]),
             bool(gap),
+            int(grid.lines[index]) in grid.prose_lines,
         )
         for index, cells, gap in zip(indexes, grid.texts(indexes), gaps, strict=True)
     ]
@@ -55,7 +57,10 @@ class Profile:
         self.rows = rows
         counts = Counter(row.filled for row in rows if row.filled > 1 and not _is_comment(row))
         self.width = max(counts, key=lambda count: (counts[count], count), default=1)
-        if sum(counts.values()) < 2 < len(rows):
+        # One line with a remark beside it does not make a list into a table, but a header below a title does.
+        if sum(counts.values()) < 2 < len(rows) and not any(
+            row.filled > 1 and row.after_gap and Look.NUMBER not in row.looks for row in rows
+        ):
             self.width = 1
         typical = [row for row in rows if self.is_wide(row)][1:] or rows[-1:]
         self.values: dict[int, Look] = {}  # the columns of numbers or dates
@@ -104,8 +109,8 @@ def _is_comment(row: Row) -> bool:
 
 
 def _is_remark(row: Row) -> bool:
-    """A comment, or a line such as "Exported: | 2 April"."""
-    return _is_comment(row) or (row.filled <= 2 and row.first.endswith(":"))
+    """A comment, a title with a comma in it, or a line such as "Exported: | 2 April"."""
+    return _is_comment(row) or row.is_prose or (row.filled <= 2 and row.first.endswith(":"))
 
 
 def find_top(profile: Profile) -> int:
@@ -113,18 +118,32 @@ def find_top(profile: Profile) -> int:
     rows = profile.rows[:_SEARCHED]
     if profile.width == 1:
         return _top_of_one_column(rows, profile)
+    if place := _header_below_facts(rows, profile):
+        return place
     widest_above = 0
     for place, (row, below) in enumerate(pairwise(rows)):
         # A header may lack a name for the column of row labels.
         spans = row.filled + (not row.cells[0] or row.fields == below.fields - 1 > 1) >= profile.width
-        comment = _is_remark(row) and (_is_remark(below) or profile.names_values(below))
+        comment = _is_remark(row) and (
+            _is_remark(below) or profile.names_values(below) or (below.after_gap and not profile.values)
+        )
         if spans and row.filled > widest_above and not comment and _is_header(row, below, profile):
             return place
         if not _is_remark(row):
             widest_above = max(widest_above, row.filled)
         if widest_above >= profile.width:
             break
-    top = next((place for place, row in enumerate(rows) if profile.is_wide(row) and not _is_comment(row)), 0)
+    titles = {
+        place - 1 for place, row in enumerate(rows) if place and row.after_gap and _is_remark(rows[place - 1])
+    }
+    top = next(
+        (
+            place
+            for place, row in enumerate(rows)
+            if profile.is_wide(row) and not _is_comment(row) and (profile.values or place not in titles)
+        ),
+        0,
+    )
     # Sparse data rows, and a header with few names, are narrow too but belong to the table.
     while top and not rows[top].after_gap and profile.data_cells(rows[top]):
         above = rows[top - 1]
@@ -137,8 +156,23 @@ def find_top(profile: Profile) -> int:
     return top
 
 
+def _header_below_facts(rows: list[Row], profile: Profile) -> int:
+    """A header below a blank line and a block such as "Site | North", "Year | 2024"; else 0."""
+    for place, (row, below) in enumerate(pairwise(rows[:20])):
+        if (
+            row.after_gap
+            and not below.after_gap
+            and row.filled >= profile.width
+            and profile.names_values(row)
+        ):
+            wordy = sum(not profile.data_cells(above) for above in rows[:place])
+            return place if wordy >= max(2, place / 2) and profile.data_cells(below) else 0
+    return 0
+
+
 def _is_header(row: Row, below: Row, profile: Profile) -> bool:
-    if row.filled == 1 and below.filled > 1 and profile.names_values(below):
+    above_data = profile.data_cells(below) and not profile.names_values(below)
+    if row.filled < min(profile.width, max(below.filled, 2)) and not above_data:
         return False
     return profile.names_values(row) or (row.fields == below.fields - 1 and row.filled > 1)
 
@@ -169,14 +203,19 @@ def holds_data(row: Row, profile: Profile) -> bool:
 
 def doubt_about(header: Row, profile: Profile) -> str | None:
     """A header cell that could just as well be data."""
-    numbers = [place for place in profile.data_cells(header) if not _is_year(header.cells[place])]
+    numbers = profile.data_cells(header)
+    if profile.names_values(header):  # years, though a lone one may be an amount like those below it
+        below = [row.cells[place] for row in profile.rows[1:] for place in numbers]
+        numbers = (
+            numbers if len(numbers) == 1 and any(re.fullmatch("[12][0-9]{3}", cell) for cell in below) else []
+        )
     if len(numbers) > len(profile.word_cells(header)) and header.cells[0]:
         return header.cells[numbers[0]]
     if profile.values:
         return None
-    below = [row for row in profile.rows if row.index > header.index and row.cells != header.cells]
+    others = [row for row in profile.rows if row.index > header.index and row.cells != header.cells]
     repeats = (
-        cell for place, cell in enumerate(header.cells) if any(row.cells[place] == cell for row in below)
+        cell for place, cell in enumerate(header.cells) if any(row.cells[place] == cell for row in others)
     )
     return next(filter(None, repeats), None)
 
@@ -184,9 +223,13 @@ def doubt_about(header: Row, profile: Profile) -> str | None:
 def is_second_header(row: Row, profile: Profile) -> bool:
     """Units or the wording of questions, below the names."""
     words = [row.cells[place] for place in profile.word_cells(row)]
-    if not words or profile.data_cells(row):
+    labels = [cell for place, cell in enumerate(row.cells) if cell and place not in profile.values]
+    if profile.data_cells(row):
         return False
-    if any(_UNIT_OR_QUESTION.match(word) for word in words) or len(set(words)) > 1:
+    if not words:  # dashes for "no unit", beside an empty label
+        return not labels and profile.width > len(profile.values) and set(row.cells) == {"", "-"}
+    if any(_UNIT_OR_QUESTION.match(word) for word in words):
         return True
-    # "Ann, absent, absent" is a row of data, and so is "about 12".
-    return row.filled == len(words) and not re.search(r"(?<![a-z])\d", "".join(words))
+    # "about 12" and "<5" are untidy data, and so is "Ann, absent, absent".
+    untidy = all(re.search(r"(?<![A-Za-z])\d", word) for word in words)
+    return not untidy and (not labels or len(set(words)) > 1)

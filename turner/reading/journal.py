@@ -48,7 +48,8 @@ class Journal:
         if "keep_lines" in changes:
             merged["keep_lines"] = sorted({*self.overrides.get("keep_lines", ()), *changes["keep_lines"]})
         if changes.keys() & {"header_row", "separator", "encoding", "sheet"}:
-            merged.pop("kinds", None)  # the columns are about to be named differently
+            # The columns and rows that these refer to may be about to change.
+            merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
         return Remedy(label, merged)
 
     def leave_out(self, rows: Sequence[LeftOut], sure: bool = True) -> None:

@@ -46,8 +46,8 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -
         return _without_gaps(name, cells, None, journal) if from_file else cells
     encoded = pc.dictionary_encode(cells)
     labels = encoded.dictionary
-    spaced = pc.replace_substring_regex(pc.utf8_normalize(labels, "NFC"), f"[{SPACES}]+", " ")
-    levels = pc.dictionary_encode(pc.utf8_lower(spaced))
+    spaced = pc.replace_substring_regex(pc.utf8_normalize(labels, "NFKC"), f"[{SPACES}]+", " ")
+    levels = pc.dictionary_encode(pc.replace_substring_regex(pc.utf8_lower(spaced), r"(\pL)\.$", r"\1"))
     if len(levels.dictionary) < len(labels):
         chosen = _commonest_of_each(levels.indices.to_numpy(), encoded)
         _tell_of_merging(name, labels, chosen, journal, sure=len(pc.unique(spaced)) == len(levels.dictionary))

@@ -11,7 +11,7 @@ from turner.reading.cells import filled, flags, matches
 from turner.reading.grid import Grid, RawColumn
 from turner.reading.header import Profile, Row, doubt_about, find_top, holds_data, is_second_header, rows_at
 from turner.reading.journal import Journal, counted, quote_some
-from turner.reading.looks import Look
+from turner.reading.looks import Look, look
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.ragged import check_field_counts, has_row_names
 from turner.reading.table import Reason
@@ -41,7 +41,8 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
     if header and len(body):
         trimmer.drop_extra_headers(header, profile)
     trimmer.drop_remarks(profile)
-    trimmer.drop_totals(profile)
+    if trimmer.drop_totals(profile):
+        trimmer.drop_remarks(profile)  # those that stood above the total
     rows = trimmer.finish()
     if not len(rows):
         raise TurnerError(
@@ -78,6 +79,8 @@ def _split_at_header(
         top = find_top(profile)
     if top:
         profile = _profile(grid, used[top:])
+    if top and given is None and (commented := _commented_header(grid, used[top - 1], profile, journal)):
+        top, profile.rows = top - 1, [commented, *profile.rows]
     first, line = profile.rows[0], int(grid.lines[used[top]])
     titles = used[:top]
     has_header = bool(given) if given is not None else not holds_data(first, profile)
@@ -107,6 +110,21 @@ def _split_at_header(
             journal.remedy("Read it as data", header_row=0),
         )
     return (first, used[top + 1 :], profile) if has_header else (None, np.r_[kept, used[top:]], profile)
+
+
+def _commented_header(grid: Grid, index: int, profile: Profile, journal: Journal) -> Row | None:
+    """NumPy and many instruments write "# time signal" above columns that are separated by spaces."""
+    mark, *names = grid.texts(np.array([index]))[0][0].split() or [""]
+    first = profile.rows[0]
+    if (
+        journal.decisions.separator != " "
+        or mark != "#"
+        or len(names) != first.fields
+        or not holds_data(first, profile)
+    ):
+        return None
+    names += [""] * (len(first.cells) - len(names))
+    return Row(index, names, [look(name) for name in names], first.fields, after_gap=False)
 
 
 def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
@@ -167,7 +185,9 @@ class _Trimmer:
                     same = same[flags(pc.equal(self.grid.column(place, same).cells, name))]
             self._drop(same, "repeated header")
         for row in rows_at(self.grid, self.body, np.arange(min(2, max(len(self.body) - 1, 0)))):
-            is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in row.cells) and "----" in row.first
+            is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in row.cells) and (
+                row.filled > 1 or len(row.first) > 3
+            )
             if not (is_rule or is_second_header(row, profile)):
                 break
             self._drop(
@@ -199,7 +219,7 @@ class _Trimmer:
         if profile.values and len(marked) < len(self.body):
             self._drop(marked, "comment")
 
-    def drop_totals(self, profile: Profile) -> None:
+    def drop_totals(self, profile: Profile) -> bool:
         body = self.body
         with np.errstate(all="ignore"):
             totals = Totals(self.grid, body, profile)
@@ -214,6 +234,8 @@ class _Trimmer:
                 f"Kept {self.journal.name_lines([row.line for row in doubtful])} as data, but check that it "
                 f"is not a total: {quote_some(row.text for row in doubtful)}.",
             )
+
+        return len(self.body) < len(body)
 
 
 def _opens_footnotes(row: Row, profile: Profile) -> bool:
@@ -245,7 +267,7 @@ def _warn_of_second_table(grid: Grid, rows: np.ndarray, profile: Profile, journa
                 "second-table",
                 f"A second table seems to start on {where}, and was read as part of the first; "
                 "put each table in a file or sheet of its own.",
-                journal.remedy(f"Read only the table from {where}", header_row=line, keep_lines=[]),
+                journal.remedy(f"Read only the table from {where}", header_row=line),
             )
             return
 

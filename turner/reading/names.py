@@ -18,7 +18,9 @@ def unique_names(names: Sequence[str], journal: Journal, had_header: bool = True
     if len(taken) == len(names) and "" not in taken:
         return list(names)
     seen: set[str] = set()
-    result, blank, repeated = [], [], []
+    result: list[str] = []
+    blank: list[str] = []
+    repeated: list[str] = []
     for place, name in enumerate(names, 1):
         unique = name
         if not name or name in seen:

@@ -58,7 +58,9 @@ def _score(lines: list[str], separator: str) -> float:
     cells = [cell.strip() for record in records[start : start + 30] for cell in record[:50] if cell.strip()]
     values = sum(look(cell) in _VALUES for cell in cells) / max(len(cells), 1)
     regular = sum(len(record) == width for record in records)
-    if separator in ", " and _is_one_column(records, separator, start, values):
+    if separator in ", " and _is_one_column(
+        records, separator, start, values, spaced=any(f"{separator} " in line for line in lines)
+    ):
         return 0
     if separator == " ":
         return 0.9 * _spaced_share(records, width, lines[0]) + values / 4 if values else 0
@@ -72,7 +74,7 @@ def _score(lines: list[str], separator: str) -> float:
     return max((regular + split_rows) / 2 / len(records) + values / 4 - torn / 2, 0.01)
 
 
-def _is_one_column(records: list[list[str]], separator: str, start: int, values: float) -> bool:
+def _is_one_column(records: list[list[str]], separator: str, start: int, values: float, spaced: bool) -> bool:
     """A lone name above cells such as "1,5", "1 200" or "Smith, Jo"."""
     whole = [look(separator.join(record).strip()) in _VALUES for record in records]
     if separator == " ":
@@ -82,7 +84,9 @@ def _is_one_column(records: list[list[str]], separator: str, start: int, values:
         return all(whole) and any(len(record) == 1 for record in records)
     if whole[start] and sum(whole[start:]) >= 0.6 * len(whole[start:]):
         return True
-    return start == 1 and not values and len(records[0][0].split()) < 3 and usual_width(records) == 2
+    return (
+        spaced and start == 1 and not values and len(records[0][0].split()) < 3 and usual_width(records) == 2
+    )
 
 
 def _spaced_share(records: list[list[str]], width: int, first_line: str) -> float:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from turner.reading.cells import matches
+from turner.reading.cells import matches, offsets_and_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
@@ -75,8 +75,11 @@ class Totals:
     def _mentioning_a_sum(self) -> list[int]:
         found = np.zeros(len(self.body), bool)
         labels = [place for place in range(len(self.grid.columns)) if place not in self.profile.values]
-        for place in labels[:3]:
-            found |= matches(self.grid.column(place, self.body).cells, _MENTIONS_SUM, ignore_case=True)
+        # "Subtotal" may also stand in a first column of years or dates.
+        for place in {0, 1, *labels[:3]} & set(range(len(self.grid.columns))):
+            cells = self.grid.column(place, self.body).cells
+            if offsets_and_bytes(cells)[1].max(initial=0) >= ord("A"):
+                found |= matches(cells, _MENTIONS_SUM, ignore_case=True)
         return np.flatnonzero(found)[-_MOST_CANDIDATES:].tolist()
 
     def _closing_summaries(self, tail: list[Row]) -> list[int]:

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 
 from turner.errors import TurnerError, listing
-from turner.notes import Remedy
 from turner.reading.grid import Grid
 from turner.reading.journal import Journal, counted
 from turner.reading.workbook.survey import DAMAGED, SheetSurvey
@@ -49,7 +48,7 @@ def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
             f"Read the sheet {name!r}; the workbook also has {listing((s for s in sheets if s != name), 5)}."
         )
         rival = answer["rival"]
-        remedy = Remedy(f"Read the sheet {rival!r}", {"sheet": rival}) if rival else None
+        remedy = journal.remedy(f"Read the sheet {rival!r}", sheet=rival) if rival else None
         (journal.warn if rival else journal.inform)("sheet", text, remedy)
     return _grid(answer, surveys.get(name, SheetSurvey()), journal)
 
