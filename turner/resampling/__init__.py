@@ -1,0 +1,1 @@
+"""Schemes that draw resamples, and the engine that runs them in chunks."""

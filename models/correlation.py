@@ -1,0 +1,132 @@
+import numpy as np
+from scipy import special
+
+from turner.kernels.order import rank_correlations
+from turner.plugin import Batch, Counts, Responses, Sample, Term, Textbook, TurnerError, choice, number_column, topics
+from turner.plugin.batch import spread
+from turner.plugin.hypotheses import Hypothesis
+from turner.plugin.model import Summary
+from turner.plugin.parameters import declare
+
+_POWERS = [(a, b) for a in range(5) for b in range(5 - a)][1:]
+
+
+def _centres(sample: Sample) -> tuple[np.ndarray, float]:
+    return sample.x - np.median(sample.x), float(np.median(sample.y))
+
+
+def _products(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    x, centre = sample.once(_centres)
+    y = y - centre
+    return [x, y, x * x, y * y, x * y]
+
+
+def _fourth_products(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    x, centre = sample.once(_centres)
+    return [x**a * (y - centre) ** b for a, b in _POWERS]
+
+
+def _tie_groups(sample: Sample, name: str) -> np.ndarray:
+    return np.unique(sample.columns[name], return_inverse=True)[1].astype(np.uint32)
+
+
+def _ranks(sample: Sample, name: str) -> np.ndarray:
+    groups = sample.once(_tie_groups, name)
+    sizes = np.bincount(groups)
+    return (sizes.cumsum() - (sizes - 1) / 2)[groups]
+
+
+def _ranked(sample: Sample) -> Sample:
+    return sample.with_columns(x=_ranks(sample, "x"), y=_ranks(sample, "y"))
+
+
+def _pearson(batch: Batch) -> np.ndarray:
+    size, x, y, xx, yy, xy = batch.sums(_products)
+    scale = np.sqrt(spread(size, x, xx)) * np.sqrt(spread(size, y, yy))
+    return np.where(scale > 0, np.clip((xy - x * y / size) / scale, -1, 1), np.nan)
+
+
+class Correlation(Summary):
+    name = "correlation"
+    title = "Correlation"
+    question = "Do two numbers move together?"
+    topic = topics.DRIVERS
+    menu_order = 40
+    picture = "scatter"
+
+    y: str = number_column("First number")
+    x: str = declare("axis_column", "Second number")
+    method: str = choice(
+        "Kind of link", {"pearson": "Straight line (Pearson)", "spearman": "Any steady rise or fall (Spearman)"}
+    )
+
+    def prepare(self, sample: Sample) -> Sample:
+        return sample if self.method == "pearson" else sample.sorted_by(sample.x)
+
+    def terms(self, sample: Sample) -> list[Term]:
+        kind = "correlation" if self.method == "pearson" else "rank correlation"
+        return [Term("correlation", f"the {kind} between {self.y} and {self.x}", -1, 1, null=0)]
+
+    def _as_measured(self, sample: Sample) -> Sample:
+        return sample if self.method == "pearson" else sample.once(_ranked)
+
+    def estimate(self, sample: Sample) -> float:
+        for column, values in ((self.y, sample.y), (self.x, sample.x)):
+            if np.ptp(values) == 0:
+                raise TurnerError(f"{column!r} never changes, so it has no correlation; choose another column.")
+        sample = self._as_measured(sample)
+        return np.corrcoef(sample.x, sample.y)[0, 1]
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        sample = batch.sample
+        if self.method == "pearson":
+            return _pearson(batch)
+        if isinstance(batch, Counts):
+            ties = (sample.once(_tie_groups, name) for name in "xy")
+            return np.clip(rank_correlations(batch.drawn, *ties), -1, 1)
+        from scipy.stats import rankdata  # slow to import, and only a shuffle needs it
+
+        assert isinstance(batch, Responses)
+        return _pearson(Responses(sample.once(_ranked), rankdata(batch.responses, axis=1)))
+
+    def standard_errors(self, batch: Batch) -> np.ndarray | None:
+        """The delta method, which does not assume that the data are normal."""
+        if self.method != "pearson":
+            return None
+        size, *sums = batch.sums(_fourth_products)
+        raw = {(0, 0): 1.0} | {power: total / size for power, total in zip(_POWERS, sums, strict=True)}
+
+        def central(a: int, b: int) -> np.ndarray:
+            return sum(  # type: ignore[return-value]
+                special.comb(a, i) * special.comb(b, j) * raw[i, j] * (-raw[1, 0]) ** (a - i) * (-raw[0, 1]) ** (b - j)
+                for i in range(a + 1)
+                for j in range(b + 1)
+            )
+
+        sd_x, sd_y = np.sqrt(central(2, 0)), np.sqrt(central(0, 2))
+        r, m22, m31, m13, m40, m04 = (
+            central(a, b) / (sd_x**a * sd_y**b) for a, b in ((1, 1), (2, 2), (3, 1), (1, 3), (4, 0), (0, 4))
+        )
+        variance = m22 - r * (m31 + m13) + r**2 * (m40 + m04 + 2 * m22) / 4
+        return np.sqrt(np.where(variance > 1e-13 * m22, variance, 0) / (size - 1))
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
+        return super().leave_one_out(sample) if self.method == "pearson" else None
+
+    def residuals(self, sample: Sample) -> np.ndarray:
+        sample = self._as_measured(sample)
+        x, y = sample.x - sample.x.mean(), sample.y - sample.y.mean()
+        return y - x * (x * y).sum() / (x * x).sum()
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        if self.method != "pearson" or len(sample) < 4:
+            return None
+        margins = special.ndtri([[tail], [1 - tail]]) / np.sqrt(len(sample) - 3)
+        low, high = np.tanh(np.arctanh(self.estimate(sample)) + margins)
+        return Textbook("fisher z", low, high)
+
+    def hypotheses(self, sample: Sample) -> list[Hypothesis]:
+        return [Hypothesis("shuffle", f"{self.y} and {self.x} were unrelated", "a correlation", self.evaluate)]
+
+    def cost(self, sample: Sample) -> float:
+        return 1.0 if self.method == "pearson" else 5.0

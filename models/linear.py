@@ -1,0 +1,71 @@
+import numpy as np
+
+from turner.kernels.regression import HUBER_K, huber_fits
+from turner.plugin import (
+    Batch,
+    Counts,
+    Sample,
+    Term,
+    Textbook,
+    TurnerError,
+    choice,
+    flag,
+    number_column,
+    predictor_columns,
+)
+from turner.plugin.model import Fitted
+from turner.plugin.regression import LeastSquares, derived_formula, slope_wording
+
+
+class Linear(LeastSquares):
+    name = "linear"
+    title = "Linear regression"
+    question = "How does a number change with other columns?"
+    menu_order = 41
+
+    y: str = number_column("Outcome")
+    x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")
+    fit: str = choice("Fit", {"ols": "Ordinary (least squares)", "robust": "Resistant to outliers (Huber)"})
+    intercept: bool = flag("Include an intercept", True, "Without one, the line is forced through zero.")
+    derived: str | None = derived_formula()
+
+    def slope_term(self, name: str, sample: Sample) -> Term:
+        return Term(
+            name, slope_wording(name, sample, f"change in {self.y}", f"level of {self.y}"), null=0, unit_of=self.y
+        )
+
+    def _huber(self, batch: Batch) -> np.ndarray:
+        """The weights, then the scale."""
+        counts = batch.drawn if isinstance(batch, Counts) else Counts.everything(batch.sample).drawn
+        return huber_fits(self.basis(batch.sample).columns, counts, self.centred_y(batch))
+
+    def solve(self, sample: Sample) -> np.ndarray:
+        if self.fit == "ols":
+            return super().solve(sample)
+        weights = self.refit(Counts.everything(sample))[0]
+        if np.isnan(weights).any():
+            raise TurnerError("The robust fit did not settle on an answer; use fewer predictors, or the ordinary fit.")
+        return weights
+
+    def refit(self, batch: Batch) -> np.ndarray:
+        return super().refit(batch) if self.fit == "ols" else self._huber(batch)[:, :-1]
+
+    def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        residuals, slopes = super().scores(batch, weights)
+        if self.fit == "ols":
+            return residuals, slopes
+        cut = HUBER_K * self._huber(batch)[:, -1:]
+        return np.clip(residuals, -cut, cut), (np.abs(residuals) <= cut).astype(float)
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:
+        return super().leave_one_out(sample)[0], self.fit == "ols"
+
+    def fitted(self, sample: Sample) -> Fitted:
+        leverage = (self.basis(sample).columns ** 2).sum(axis=0)
+        return Fitted(sample.once(self.residuals), leverage, sample.x, mean_zero=self.fit == "ols")
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        return super().textbook(sample, tail) if self.fit == "ols" else None
+
+    def cost(self, sample: Sample) -> float:
+        return super().cost(sample) * (1 if self.fit == "ols" else 20)

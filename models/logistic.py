@@ -1,0 +1,96 @@
+import math
+
+import numpy as np
+from scipy import special
+
+from turner.kernels.regression import logistic_fits
+from turner.plugin import Batch, Counts, Responses, Sample, Term, Textbook, TurnerError, predictor_columns
+from turner.plugin.hypotheses import Hypothesis
+from turner.plugin.parameters import declare, success_level
+from turner.plugin.regression import Regression, derived_formula, slope_wording
+
+
+def _score(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    return [(sample.x[:, 0] - sample.x[:, 0].mean()) * y]
+
+
+class Logistic(Regression):
+    name = "logistic"
+    title = "Logistic regression"
+    question = "What goes with a yes or a no?"
+    menu_order = 42
+
+    y: str = declare("outcome_column", "Outcome", "A column with two values, such as yes and no.")
+    x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")
+    success: str | None = success_level()
+    derived: str | None = derived_formula()
+
+    def _event(self, sample: Sample) -> str:
+        return f"{self.y} = {sample.labels['y'][0]}"
+
+    def slope_term(self, name: str, sample: Sample) -> Term:
+        meaning = slope_wording(name, sample, f"odds ratio of {self._event(sample)}")
+        return Term(name, meaning, null=0, shown_as="odds")
+
+    def _fit(self, sample: Sample) -> np.ndarray:
+        """NaN under separation."""
+        columns = self.basis(sample).columns
+        return logistic_fits(columns, Counts.everything(sample).drawn, sample.y, np.zeros(len(columns)))[0]
+
+    def solve(self, sample: Sample) -> np.ndarray:
+        if np.ptp(sample.y) == 0:
+            raise TurnerError(
+                f"{'Every' if sample.y[0] else 'No'} row has {self._event(sample)}, so there is nothing to explain; "
+                "choose an outcome that varies."
+            )
+        weights = sample.once(self._fit)
+        if np.isnan(weights).any():
+            raise TurnerError(
+                f"{self._culprit(sample)} tells exactly whether {self._event(sample)} for some or all rows "
+                "(separation), so the odds ratio is infinite; remove that predictor, merge rare categories or add rows."
+            )
+        return weights
+
+    def _culprit(self, sample: Sample) -> str:
+        for name, x in zip(sample.labels["x"], sample.x.T, strict=True):
+            yes, no = x[sample.y == 1], x[sample.y == 0]
+            if yes.min() >= no.max() or no.min() >= yes.max():
+                return repr(name)
+        return "A combination of the predictors"
+
+    def refit(self, batch: Batch) -> np.ndarray:
+        sample = batch.sample
+        columns, start = self.basis(sample).columns, np.nan_to_num(sample.once(self._fit))
+        if isinstance(batch, Responses):
+            once_each = Counts.everything(sample).drawn
+            return np.vstack([logistic_fits(columns, once_each, y, start) for y in batch.responses])
+        assert isinstance(batch, Counts)
+        return logistic_fits(columns, batch.drawn, sample.y, start)
+
+    def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        chances = special.expit(np.einsum("rj,ji->ri", weights, self.basis(batch.sample).columns))
+        y = batch.responses if isinstance(batch, Responses) else batch.sample.y
+        return y - chances, chances * (1 - chances)
+
+    def _scores_at_fit(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+        return self.scores(Counts.everything(sample), sample.once(self.solve)[None])
+
+    def residuals(self, sample: Sample) -> np.ndarray:
+        return self._scores_at_fit(sample)[0][0]
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook:
+        columns = self.basis(sample).columns
+        information = (columns * self._scores_at_fit(sample)[1]) @ columns.T
+        return self.classical_interval(sample, "wald", np.linalg.inv(information), math.inf, tail)
+
+    def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
+        return special.expit(super().curve(batch, grid))
+
+    def hypotheses(self, sample: Sample) -> list[Hypothesis]:
+        if sample.x.shape[1] > 1:
+            return []
+        claim = f"{self.x[0]} had no link with {self.y}"
+        return [Hypothesis("shuffle", claim, "a link", lambda batch: batch.sums(_score)[1])]
+
+    def cost(self, sample: Sample) -> float:
+        return 20 + 4 * super().cost(sample)

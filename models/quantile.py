@@ -1,0 +1,33 @@
+from turner.notes import Note
+from turner.plugin import Sample, Term, number, number_column, topics
+from turner.plugin.formulas import possible_range
+from turner.plugin.summaries import OrderStatistic
+
+
+class Quantile(OrderStatistic):
+    name = "quantile"
+    title = "Quantile"
+    question = "What value do most rows stay under?"
+    topic = topics.TYPICAL
+    menu_order = 12
+
+    y: str = number_column("Values")
+    q: float = number("Share of rows below", 0.9, 0.0001, 0.9999, "0.9 asks for the value that 90% stay under.")
+
+    @property
+    def share_below(self) -> float:
+        return self.q
+
+    def prepare(self, sample: Sample) -> Sample:
+        beyond = len(sample) * min(self.q, 1 - self.q)
+        if beyond < 5:
+            text = (
+                f"Only about {beyond:.1f} rows lie beyond this quantile, and resampling cannot reach past the data, "
+                "so the interval is too narrow on that side. Collect more rows or ask for a less extreme quantile."
+            )
+            sample = sample.with_notes(Note("few-rows", "warning", text, severe=beyond < 2))
+        return super().prepare(sample)
+
+    def terms(self, sample: Sample) -> list[Term]:
+        meaning = f"the value that {100 * self.q:g}% of {self.y} stays under"
+        return [Term("quantile", meaning, *possible_range(sample.y), unit_of=self.y)]

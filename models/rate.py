@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from turner.plugin import Advice, Batch, Sample, Term, Textbook, TurnerError, number_column, topics
+from turner.plugin.formulas import STUDENTIZED
+from turner.plugin.model import Summary
+
+
+class Rate(Summary):
+    name = "rate"
+    title = "Rate (1 / mean)"
+    question = "How often does it happen?"
+    topic = topics.SHARES
+    menu_order = 22
+    measures_y = True
+
+    y: str = number_column("Time between events")
+
+    def prepare(self, sample: Sample) -> Sample:
+        if sample.y.min() < 0 or sample.y.max() == 0:
+            raise TurnerError(
+                f"A rate needs waiting times, never negative and not all zero, but row {sample.rows[sample.y.argmin()]} "
+                f"of {self.y!r} holds {sample.y.min():g}; correct it or choose another column."
+            )
+        return sample
+
+    def terms(self, sample: Sample) -> list[Term]:
+        return [Term("rate", f"the number of events per unit of {self.y}", low=0)]
+
+    def estimate(self, sample: Sample) -> float:
+        return 1 / sample.y.mean()
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        _, mean, variance = batch.moments()
+        all_zero = (variance == 0) & (mean < 1e-12 * batch.sample.once(_smallest_wait))
+        return np.where(all_zero, np.nan, 1 / mean)
+
+    def standard_errors(self, batch: Batch) -> np.ndarray:
+        size, mean, variance = batch.moments()
+        return np.sqrt(variance / size) / mean**2
+
+    def recommend(self, sample: Sample) -> Advice:
+        return replace(STUDENTIZED, scale="log")
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook:
+        low, high = special.gammaincinv(len(sample), [[tail], [1 - tail]]) / sample.y.sum()
+        return Textbook("exponential", low, high)
+
+
+def _smallest_wait(sample: Sample) -> float:
+    return sample.y[sample.y > 0].min(initial=np.inf)

@@ -1,0 +1,92 @@
+import numpy as np
+
+from turner.kernels.spline import spline_fits
+from turner.notes import Note
+from turner.plugin import Batch, Counts, Model, Sample, Term, TurnerError, number_column, topics
+from turner.plugin.parameters import declare
+
+MAX_KNOTS = 2000
+MIN_KNOTS = 8
+
+
+def _knots(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each knot, then the number of rows; and the knots. x must ascend."""
+    x = sample.x
+    starts = np.flatnonzero(np.diff(x, prepend=-np.inf))
+    if len(starts) <= MAX_KNOTS:
+        return np.append(starts, len(x)), x[starts]
+    # Half the cuts share out the rows and half the range, so that no bin is either crowded or wide.
+    half = MAX_KNOTS // 2
+    cuts = np.append(x[:: len(x) // half + 1], np.linspace(x[0], x[-1], half, endpoint=False))
+    edges = np.append(np.unique(np.searchsorted(x, cuts)), len(x))
+    return edges, x[0] + np.add.reduceat(x - x[0], edges[:-1]) / np.diff(edges)
+
+
+def _centred(sample: Sample) -> tuple[np.ndarray, float]:
+    centre = float(np.median(sample.y))
+    return sample.y - centre, centre
+
+
+def _fit(batch: Counts, targets: np.ndarray) -> np.ndarray:
+    edges, knots = batch.sample.once(_knots)
+    y, centre = batch.sample.once(_centred)
+    first, span = knots[0], knots[-1] - knots[0]
+    fits = spline_fits(batch.drawn, y, edges, (knots - first) / span, (targets - first) / span)
+    fits[:, 0] *= span**3
+    fits[:, 2:] += centre
+    return fits
+
+
+class Spline(Model):
+    name = "spline"
+    title = "Smoothing spline"
+    question = "What smooth curve follows the data?"
+    topic = topics.CURVES
+    menu_order = 50
+    picture = "scatter"
+    # Cross-validation would take a copy for independent evidence, and chase every point.
+    tells_copies_apart = True
+
+    y: str = number_column("Outcome")
+    x: str = declare("axis_column", "Across")
+
+    def prepare(self, sample: Sample) -> Sample:
+        sample = sample.sorted_by(sample.x)
+        distinct = 1 + np.count_nonzero(np.diff(sample.x))
+        if distinct < MIN_KNOTS or np.ptp(sample.y) == 0:
+            raise TurnerError(
+                f"A spline needs an outcome that varies and {MIN_KNOTS} or more different values of {self.x!r}, "
+                f"which has {distinct}; use linear regression or compare groups instead."
+            )
+        if distinct > MAX_KNOTS:
+            text = f"To save time, the {distinct:,} values of {self.x!r} were rounded to at most {MAX_KNOTS:,} knots."
+            return sample.with_notes(Note("approximation", "info", text))
+        return sample
+
+    def terms(self, sample: Sample) -> list[Term]:
+        return [
+            Term("lambda", "the penalty on bending", low=0, shown_as="log", headline=False),
+            Term("df", f"the flexibility of the curve of {self.y} against {self.x} (a straight line has 2)", low=2),
+        ]
+
+    def estimate(self, sample: Sample) -> np.ndarray:
+        _, first, copies = np.unique(sample.rows, return_index=True, return_counts=True)
+        order = np.argsort(sample.x[first], kind="stable")
+        copies = copies[None, order].astype(np.uint8 if copies.max() < 256 else float)
+        return _fit(Counts(sample.take(first[order]), copies), np.empty(0))[0]
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        return _fit(batch, np.empty(0)) if isinstance(batch, Counts) else super().evaluate(batch)
+
+    def residuals(self, sample: Sample) -> np.ndarray:
+        return sample.y - self.curve(Counts.everything(sample), sample.x)[0]
+
+    def curve_axis(self, sample: Sample) -> np.ndarray:
+        return sample.x
+
+    def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
+        assert isinstance(batch, Counts)
+        return _fit(batch, grid)[:, 2:]
+
+    def cost(self, sample: Sample) -> float:
+        return 3 + 150 * min(1, MAX_KNOTS / len(sample))

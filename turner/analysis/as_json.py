@@ -1,0 +1,45 @@
+"""A result as plain JSON values."""
+
+import math
+from typing import Any
+
+from turner import __version__
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+
+
+def strict(value: Any) -> Any:
+    """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def as_json(result: Result, request: Request) -> dict[str, Any]:
+    summary = result.summary(request.level, request.method, scale=request.scale, side=request.side)
+    settings = result.settings.arguments()
+    return strict(
+        {
+            "version": __version__,
+            "model": settings["model"],
+            "terms": summary.to_dict("index"),
+            "level": request.level,
+            "interval": request.method,
+            "scale": request.scale,
+            "side": request.side,
+            "verdict": result.verdict.label,
+            "scheme": result.scheme,
+            "block_length": result.plan.choice.block_length,
+            "resamples": result.resamples,
+            "failed_resamples": result.evidence.main.failed,
+            "seed": settings["seed"],
+            "exclude": settings["exclude"],
+            "rows_used": result.rows_used,
+            "rows_to_review": result.rows_to_review,
+            "notes": [note.to_dict() for note in result.notes_for(request)],
+            "settings": settings,
+            "reading": dict(result.table.overrides),
+        }
+    )

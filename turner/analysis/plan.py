@@ -1,0 +1,83 @@
+"""All that can be decided, and refused, before any resampling."""
+
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
+from turner.diagnostics.jackknife import MAX_TRACKED
+from turner.errors import TurnerError, listing
+from turner.limits import MAX_REPLICATES, MAX_TERMS
+from turner.plugin import Model, Sample, Term
+from turner.plugin.prepare import build_sample
+from turner.reading import Table
+from turner.resampling import control
+from turner.resampling.bootstrap import bootstrap_job
+from turner.resampling.choice import Choice, choose_scheme
+from turner.resampling.engine import Stream
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    table: Table
+    settings: Settings
+    sample: Sample
+    terms: Sequence[Term]
+    estimate: np.ndarray
+    choice: Choice
+
+    @property
+    def model(self) -> Model:
+        return self.settings.model
+
+    @property
+    def resamples(self) -> int:
+        """For "auto", how many are drawn first."""
+        return self.settings.resamples if isinstance(self.settings.resamples, int) else DEFAULT_RESAMPLES
+
+    def seconds(self) -> float:
+        """About how long the run will take on this machine, from timing one chunk of each scheme."""
+        total = 0.0
+        for scheme in {self.choice.main, self.choice.of_units}:
+            job = bootstrap_job(self.model, scheme, self.resamples, self.settings.seed, Stream.MAIN)
+            job.run(0)  # the first pays for compiling, and for work that all chunks share
+            start = time.perf_counter()
+            job.run(0)
+            total += (time.perf_counter() - start) * job.chunks
+        if len(self.sample) <= MAX_TRACKED or self.model.cost(self.sample) > 4:
+            total *= 1 + min(len(self.choice.units), MAX_TRACKED) / self.resamples  # the jackknife's refits
+        return total / (control.current().workers or control.cores()) + 5e-7 * len(self.sample) * len(self.terms)
+
+
+def make_plan(table: Table, settings: Settings) -> Plan:
+    model = settings.model
+    sample = build_sample(table, model, settings.strata, settings.cluster, settings.exclude)
+    terms = tuple(model.terms(sample))
+    _check_size(terms, settings)
+    with np.errstate(all="ignore"):
+        estimate = np.atleast_1d(np.asarray(model.estimate(sample), float))
+    if estimate.shape != (len(terms),):
+        raise TurnerError(
+            f"The {model.name} model gave {estimate.size} values for {len(terms)} terms; mend its `terms`."
+        )
+    if undefined := [term.name for term, value in zip(terms, estimate, strict=True) if not np.isfinite(value)]:
+        raise TurnerError(
+            f"{listing(undefined)} is undefined for these data, as after a division by zero; check the columns and settings."
+        )
+    choice = choose_scheme(model, sample, settings.scheme, settings.block_length, settings.family)
+    return Plan(table, settings, sample, terms, estimate, choice)
+
+
+def _check_size(terms: Sequence[Term], settings: Settings) -> None:
+    if len(terms) > MAX_TERMS:
+        raise TurnerError(f"The model has {len(terms):,} terms, over the limit of {MAX_TERMS} terms; use fewer.")
+    if repeated := [name for name, count in Counter(term.name for term in terms).items() if count > 1]:
+        raise TurnerError(f"Two terms would both be called {listing(repeated)}; rename that column.")
+    if isinstance(settings.resamples, int) and settings.resamples * len(terms) > MAX_REPLICATES:
+        raise TurnerError(
+            f"{settings.resamples:,} resamples of {len(terms)} terms would not fit in memory; "
+            f"ask for at most {MAX_REPLICATES // len(terms):,} resamples."
+        )

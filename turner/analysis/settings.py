@@ -1,0 +1,71 @@
+"""What was asked for, checked and in a form that can be saved."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from turner.errors import TurnerError
+from turner.limits import MAX_RESAMPLES, MAX_SEED, MIN_RESAMPLES
+from turner.plugin import Model
+from turner.plugin.parameters import in_range, level_label, one_of
+from turner.plugin.registry import find_model
+from turner.resampling.choice import SCHEMES
+from turner.resampling.families import find_family
+
+DEFAULT_RESAMPLES = 9999
+
+
+@dataclass(frozen=True)
+class Settings:
+    model: Model
+    strata: str | None = None
+    cluster: str | None = None
+    scheme: str = "auto"
+    block_length: float | None = None
+    family: str | None = None
+    resamples: int | str = DEFAULT_RESAMPLES
+    seed: int = 1
+    exclude: tuple[int, ...] = ()
+
+    @classmethod
+    def build(
+        cls,
+        model: str,
+        *,
+        strata: str | None = None,
+        cluster: str | None = None,
+        scheme: str = "auto",
+        block_length: float | str | None = None,
+        family: str | None = None,
+        resamples: int | str = DEFAULT_RESAMPLES,
+        seed: int = 1,
+        exclude: Iterable[int] | int | None = (),
+        **parameters: Any,
+    ) -> "Settings":
+        """From the arguments of `analyze`."""
+        if not (isinstance(resamples, str) and resamples == "auto"):
+            resamples = in_range("resamples", resamples, MIN_RESAMPLES, MAX_RESAMPLES, whole=True)
+        length = None if block_length in (None, "auto") else in_range("block_length", block_length, 1, 10**7)
+        rows = () if exclude is None else exclude if isinstance(exclude, Iterable) else (exclude,)
+        return cls(
+            find_model(model).build(parameters),
+            _column("strata", strata),
+            _column("cluster", cluster),
+            one_of("scheme", scheme, ("auto", *SCHEMES)),
+            int(length) if length and length.is_integer() else length,
+            None if family is None else find_family(family).name,
+            resamples,
+            in_range("seed", seed, 0, MAX_SEED, whole=True),
+            tuple(sorted({in_range("A row in exclude", row, 1, 10**9, whole=True) for row in rows})),
+        )
+
+    def arguments(self) -> dict[str, Any]:
+        """Every argument of `analyze` but the data, as JSON values. `build(**arguments)` gives these settings back."""
+        own = {name: value for name, value in vars(self).items() if name != "model"}
+        return {"model": self.model.name, **self.model.arguments(), **own, "exclude": list(self.exclude)}
+
+
+def _column(name: str, value: Any) -> str | None:
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        raise TurnerError(f"{name} takes the name of one column, not {type(value).__name__} values.")
+    return None if value is None else level_label(value)

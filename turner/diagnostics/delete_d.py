@@ -1,0 +1,46 @@
+"""The jackknife that leaves out d units at a time, which works for medians too."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from turner.diagnostics.jackknife import refit_without
+from turner.errors import TurnerError
+from turner.plugin import Model, Sample
+from turner.plugin.parameters import in_range
+from turner.resampling.engine import Stream, generator
+from turner.resampling.units import Units
+
+MAX_SUBSETS = 10_000
+MIN_SUBSETS = 200
+MAX_CELLS = 20_000_000  # subsets x d held at once
+
+
+def _subsets(members: np.ndarray, d: int, most: int, rng: np.random.Generator) -> tuple[np.ndarray, bool]:
+    """All of them when they are few, else a random selection; and whether they are all."""
+    if min(d, len(members) - d) < 20 and math.comb(len(members), d) <= most:
+        return np.array(list(combinations(members, d))), True
+    return np.array([rng.choice(members, d, replace=False) for _ in range(most)], np.int32), False
+
+
+def delete_d(
+    model: Model, sample: Sample, units: Units, estimate: np.ndarray, d: int, seed: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
+    """The mean, variance and bias, and whether every subset was used. Layers are treated one at a time."""
+    sizes = units.layer_sizes
+    d = in_range("delete", d, 1, sizes[sizes > 1].min() - 1, whole=True)
+    most = max(MIN_SUBSETS, min(MAX_SUBSETS // len(sizes), MAX_CELLS // d, int(2e9 / len(sample))))
+    rng, complete = generator(seed, Stream.SUBSETS), True
+    mean, variance, bias = np.zeros((3, len(estimate)))
+    for layer in np.flatnonzero(sizes > 1):
+        subsets, exhaustive = _subsets(np.flatnonzero(units.layer == layer), d, most, rng)
+        shifts = refit_without(model, sample, units, subsets) - estimate
+        shifts = shifts[np.isfinite(shifts[:, 0])]
+        if len(shifts) < len(subsets) / 2:
+            raise TurnerError(f"The statistic is mostly undefined without {d} {units.kind}s; delete fewer.")
+        factor, complete = (sizes[layer] - d) / d, complete and exhaustive
+        mean += shifts.mean(axis=0) * sizes[layer] / len(units)
+        variance += factor * shifts.var(axis=0)
+        bias += factor * shifts.mean(axis=0)
+    return estimate + mean, variance, bias if complete else np.full_like(bias, np.nan), complete

@@ -1,0 +1,94 @@
+"""The jackknife and the jackknife-after-bootstrap side by side, for tables and plots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, disruption_limit
+from turner.diagnostics.jackknife import Jackknife
+
+
+class Line(NamedTuple):
+    """One line of the jackknife-after-bootstrap plot."""
+
+    quantile: float
+    full: float  # with every row; 0 for several terms together
+    low: float  # the band
+    high: float
+    heights: np.ndarray  # for each point: the deletion quantile, or the disruption for several terms
+
+
+class Plot(NamedTuple):
+    points: pd.DataFrame  # one row for each tracked unit, by row number, in ascending order of `relative`
+    lines: list[Line]
+
+
+@dataclass(frozen=True, eq=False)
+class Influence:
+    rows: np.ndarray  # the sample's row numbers
+    without: np.ndarray  # units x terms, in the terms' own units
+    jackknife: Jackknife  # on the working scale
+    after: AfterBootstrap
+    review: np.ndarray  # units x terms
+
+    def _sizes(self, terms: Sequence[int], scaled: bool, units: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
+        """Influence and relative influence: signed for one term, a Euclidean norm for several."""
+        jackknife, count = self.jackknife, len(self.jackknife.units)
+        if len(terms) == 1:
+            return (count - 1) * jackknife.pulls[units, terms[0]], jackknife.relative[units, terms[0]]
+        se = np.where(self.after.se > 0, self.after.se, 1) if scaled else np.ones(len(terms))
+        norms = np.linalg.norm(jackknife.pulls[units] / se, axis=1)
+        spread = np.sqrt((jackknife.squares / se**2).sum() / (count - 1))
+        return (count - 1) * norms, norms / (spread or 1)
+
+    def _by_unit(
+        self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool, units: np.ndarray | slice
+    ) -> dict[str, np.ndarray]:
+        disruption = np.full(len(self.without), np.nan)
+        disruption[self.jackknife.tracked] = self.after.disruption(terms, quantile, scaled)
+        standardised = disruption
+        if len(terms) == 1 and not scaled:  # one term's band is in its own units either way
+            standardised = disruption / self.after.deletion(terms[0], [quantile]).spread ** 2
+        influence, relative = self._sizes(terms, scaled, units)
+        return {
+            "without": self.without[units, terms[0]] if len(terms) == 1 else np.full(len(influence), np.nan),
+            "influence": influence,
+            "relative": relative,
+            "disruption": disruption[units],
+            "outside_band": standardised[units] > disruption_limit(len(terms), threshold),
+            "review": self.review[units][:, terms].any(axis=1),
+        }
+
+    def table(self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool) -> pd.DataFrame:
+        order = np.argsort(self.rows, kind="stable")
+        columns = self._by_unit(terms, quantile, threshold, scaled, self.jackknife.units.of_row[order])
+        return pd.DataFrame(columns, index=pd.Index(self.rows[order], name="row"))
+
+    def plot(self, terms: Sequence[int], quantile: float, threshold: float) -> Plot:
+        units, tracked = self.jackknife.units, self.jackknife.tracked
+        first_rows = pd.Series(self.rows).groupby(units.of_row).min().to_numpy() if units.kind != "row" else self.rows
+        points = pd.DataFrame(
+            self._by_unit(terms, quantile, threshold, True, tracked), pd.Index(first_rows[tracked], name="row")
+        )
+        order = np.argsort(points["relative"].to_numpy(), kind="stable")
+        if len(terms) > 1:
+            limit = disruption_limit(len(terms), threshold)
+            return Plot(points.iloc[order], [Line(quantile, 0.0, 0.0, limit, points["disruption"].to_numpy()[order])])
+        levels = sorted({*LEVELS, round(quantile, 9)})
+        full, without, spread = self.after.deletion(terms[0], levels)
+        margins = special.ndtri((1 + threshold) / 2) * spread
+        lines = [
+            Line(*line) for line in zip(levels, full, full - margins, full + margins, without[order].T, strict=True)
+        ]
+        return Plot(points.iloc[order], lines)
+
+    def rows_to_review(self) -> list[int]:
+        """The most influential first."""
+        of_row = self.jackknife.units.of_row
+        flagged = np.flatnonzero(self.review.any(axis=1)[of_row])
+        sizes = np.abs(self._sizes(range(self.review.shape[1]), True, of_row[flagged])[1])
+        return self.rows[flagged[np.lexsort((self.rows[flagged], -sizes))]].tolist()

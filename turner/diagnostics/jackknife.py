@@ -1,0 +1,166 @@
+"""The estimate without each unit in turn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from turner.plugin import Counts, Model, Sample
+from turner.plugin.model import evaluated
+from turner.resampling.engine import Stream, chunk_size, generator, results
+from turner.resampling.units import Units
+
+MAX_TRACKED = 2000
+REFITTED_WHEN_EXACT = 8  # a closed form loses digits on a row that dwarfs the others
+
+
+@dataclass(frozen=True, eq=False)
+class _Refits:
+    model: Model
+    sample: Sample
+    units: Units
+    subsets: np.ndarray  # refits x the units that each leaves out
+    size: int
+
+    @property
+    def chunks(self) -> int:
+        return -(-len(self.subsets) // self.size)
+
+    def run(self, chunk: int) -> np.ndarray:
+        subsets = self.subsets[chunk * self.size : (chunk + 1) * self.size]
+        kept = np.ones((len(subsets), len(self.units)), np.uint8)
+        np.put_along_axis(kept, subsets, 0, axis=1)
+        counts = kept if self.units.kind == "row" else kept.take(self.units.of_row, axis=1)
+        return evaluated(self.model, Counts(self.sample, counts))
+
+
+def refit_without(model: Model, sample: Sample, units: Units, subsets: np.ndarray) -> np.ndarray:
+    """The estimate without each row of `subsets`: refits x terms."""
+    job = _Refits(model, sample, units, subsets, chunk_size(len(sample), model.cost(sample)))
+    return job.run(0) if job.chunks == 1 else np.concatenate(list(results(job)))
+
+
+@dataclass(frozen=True, eq=False)
+class Jackknife:
+    units: Units
+    estimate: np.ndarray
+    without: np.ndarray  # units x terms; NaN where undefined, or not worked out
+    tracked: np.ndarray  # the units that the jackknife-after-bootstrap follows
+    typical: np.ndarray  # which of those were not picked for their influence
+    # "exact"; "one-step" if the untracked units are approximate; "sampled" if they are unknown
+    accuracy: str = "exact"
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        """Units x 1: how many units each stands for."""
+        weights = np.isfinite(self.without[:, :1]).astype(float)
+        if self.accuracy == "sampled":
+            chosen = self.tracked[self.typical]
+            weights[chosen] *= (len(self.units) - (~self.typical).sum()) / len(chosen)
+        return weights
+
+    def _by_layer(self, values: np.ndarray) -> np.ndarray:
+        """Weighted sums: layers x terms."""
+        weighted = np.where(self._weights > 0, values * self._weights, 0)
+        if len(self.units.layer_sizes) == 1:
+            return weighted.sum(axis=0, keepdims=True)
+        return np.column_stack([np.bincount(self.units.layer, column) for column in weighted.T])
+
+    @cached_property
+    def _mean_shifts(self) -> np.ndarray:
+        return self._by_layer(self.without - self.estimate) / np.maximum(self._by_layer(np.ones((1, 1))), 1)
+
+    @cached_property
+    def pulls(self) -> np.ndarray:
+        """The mean of the layer's leave-one-out estimates, less each one."""
+        pulls = self._mean_shifts[self.units.layer] - (self.without - self.estimate)
+        pulls[np.abs(pulls) <= 4 * np.spacing(np.abs(self.estimate))] = 0
+        return pulls
+
+    @property
+    def influence(self) -> np.ndarray:
+        return (len(self.units) - 1) * self.pulls
+
+    @cached_property
+    def squares(self) -> np.ndarray:
+        """The sum of squared pulls: layers x terms."""
+        return self._by_layer(self.pulls**2)
+
+    @property
+    def _shrink(self) -> np.ndarray:
+        return 1 - 1 / self.units.layer_sizes[:, None]
+
+    @property
+    def layer_variances(self) -> np.ndarray:
+        return self._shrink * self.squares
+
+    @property
+    def mean(self) -> np.ndarray:
+        return self.estimate + self.units.layer_sizes @ self._mean_shifts / len(self.units)
+
+    @property
+    def bias(self) -> np.ndarray:
+        """NaN unless exact: n times a small difference magnifies any approximation."""
+        bias = (self.units.layer_sizes - 1) @ self._mean_shifts
+        return bias if self.accuracy == "exact" else np.full_like(bias, np.nan)
+
+    @property
+    def acceleration(self) -> np.ndarray:
+        """BCa's; NaN where every leave-one-out estimate is the same."""
+        cubes = (self._shrink**3 * self._by_layer(self.pulls * self.pulls * self.pulls)).sum(axis=0)
+        with np.errstate(all="ignore"):
+            return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
+
+    @cached_property
+    def relative(self) -> np.ndarray:
+        spread = np.sqrt(self.squares.sum(axis=0) / (len(self.units) - 1))
+        return self.pulls / np.where(spread > 0, spread, 1)
+
+
+def _standardised(values: np.ndarray) -> np.ndarray:
+    """Each row's largest distance from a column's mean, in standard deviations; a NaN is the largest of all."""
+    distances = np.abs(values - np.nanmean(values, axis=0))
+    spread = np.sqrt(np.nanmean(distances**2, axis=0))
+    return np.nan_to_num((distances / np.where(spread > 0, spread, 1)).max(axis=1), nan=1e9)
+
+
+def _by_unit(units: Units, values: np.ndarray) -> np.ndarray:
+    if units.kind == "row":
+        return values
+    return np.column_stack([np.bincount(units.of_row, column) for column in values.T])
+
+
+def _unusual(model: Model, sample: Sample, units: Units) -> np.ndarray:
+    """A stand-in for influence, for a model that has no shortcut."""
+    residuals = model.residuals(sample)
+    columns = [*sample.columns.values(), *([] if residuals is None else [residuals])]
+    values = np.column_stack(columns).astype(float)
+    return _standardised(_by_unit(units, values - values.mean(axis=0)))
+
+
+def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, seed: int) -> Jackknife:
+    count = len(units)
+    if count <= MAX_TRACKED:
+        everyone = np.arange(count)
+        without = refit_without(model, sample, units, everyone[:, None])
+        return Jackknife(units, estimate, without, everyone, np.ones(count, bool))
+    with np.errstate(all="ignore"):
+        shortcut = model.leave_one_out(sample)
+    # Rows' shifts add up to their cluster's only if the statistic is smooth.
+    if shortcut is None or (units.kind != "row" and not model.smooth):
+        without, accuracy = np.full((count, len(estimate)), np.nan), "sampled"
+        scores = _unusual(model, sample, units)
+    else:
+        without = estimate + _by_unit(units, shortcut[0] - estimate)
+        without[~np.isfinite(without).all(axis=1)] = np.nan
+        accuracy = "exact" if shortcut[1] and units.kind == "row" else "one-step"
+        scores = _standardised(without)
+    half = MAX_TRACKED // 2
+    ranked = np.argpartition(-scores, [REFITTED_WHEN_EXACT, half])
+    drawn = generator(seed, Stream.TRACKING).choice(count, half, replace=False)
+    tracked = np.union1d(ranked[:half], drawn)
+    # In a sampled jackknife the drawn units stand for the rest, which excludes the top-ranked ones.
+    typical = np.isin(tracked, np.setdiff1d(drawn, ranked[:half]) if accuracy == "sampled" else drawn)
+    refitted = ranked[:REFITTED_WHEN_EXACT] if accuracy == "exact" else tracked
+    without[refitted] = refit_without(model, sample, units, refitted[:, None])
+    return Jackknife(units, estimate, without, tracked, typical, accuracy)

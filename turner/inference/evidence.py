@@ -1,0 +1,89 @@
+"""All that the intervals of one analysis are made from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from turner.inference.methods import Draws, Undefined
+from turner.plugin import Advice, Counts, Model, Sample, Term
+from turner.plugin.model import errors_of
+from turner.resampling.bootstrap import Bootstrap
+from turner.resampling.cases import Cases, PooledCases
+from turner.resampling.choice import Choice
+from turner.resampling.nested import Nested, nested_bootstrap
+
+MAX_FAILED_SHARE = 0.1  # beyond this, the case run no longer stands for the design
+
+
+def advice_for(model: Model, sample: Sample, choice: Choice) -> Advice:
+    """The model's advice, unless the scheme calls for something else."""
+    advice = model.recommend(sample)
+    if choice.units.kind == "block" and advice.method != "bca" and np.ptp(sample.columns.get("y", [0, 1])) > 0:
+        return Advice(
+            "expanded", "blocks understate the uncertainty of a series, and this widens the interval to match"
+        )
+    if choice.units.kind == "cluster" and advice.method == "studentized":
+        return Advice("expanded", "it allows for the number of clusters rather than the number of rows")
+    return advice
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    model: Model
+    sample: Sample
+    terms: Sequence[Term]
+    estimate: np.ndarray
+    choice: Choice
+    advice: Advice
+    main: Bootstrap
+    of_units: Bootstrap  # may be `main`
+    acceleration: np.ndarray
+    widening: np.ndarray
+    df: np.ndarray
+    _remembered: dict = field(default_factory=dict, repr=False)
+
+    @property
+    def preferred(self) -> Bootstrap:
+        """White's test misses unequal variance in small samples, so its choice does not decide the interval."""
+        usable = self.choice.automatic and self.of_units.failed_share <= MAX_FAILED_SHARE
+        return self.of_units if usable else self.main
+
+    @cached_property
+    def formula_error(self) -> np.ndarray | None:
+        errors = errors_of(self.model, Counts.everything(self.sample))
+        return None if errors is None else errors[0]
+
+    def centre(self, run: Bootstrap) -> np.ndarray:
+        if (run, "centre") not in self._remembered:
+            self._remembered[run, "centre"] = run.job.scheme.centre(self.model, self.estimate)
+        return self._remembered[run, "centre"]
+
+    def nested(self, run: Bootstrap) -> Nested:
+        if (run, "nested") not in self._remembered:
+            scheme = run.job.scheme
+            scheme = Cases(self.sample, self.choice.units) if isinstance(scheme, PooledCases) else scheme
+            self._remembered[run, "nested"] = nested_bootstrap(self.model, scheme, self.centre(run), run.job.seed)
+        if isinstance(found := self._remembered[run, "nested"], str):
+            raise Undefined(found)
+        return found
+
+    def draws(self, run: Bootstrap, term: int, method: str) -> Draws:
+        """One term's replicates, with what `method` needs. They are kept, so another level costs no sorting."""
+        key = (run, term, method if method in ("studentized", "double") else "")
+        if key not in self._remembered:
+            self._remembered[key] = self._gather(run, term, method)
+        return self._remembered[key]
+
+    def _gather(self, run: Bootstrap, term: int, method: str) -> Draws:
+        numbers = (self.widening[term], self.df[term], self.acceleration[term])
+        draws = Draws(self.estimate[term], self.centre(run)[term], run.values[:, term], *numbers)
+        if method == "double":
+            return replace(draws, inner_below=self.nested(run).below[:, term])
+        if method != "studentized":
+            return draws
+        if self.formula_error is not None and run.errors is not None:
+            return replace(draws, error=self.formula_error[term], errors=run.errors[:, term])
+        nested = self.nested(run)
+        return replace(draws, values=nested.values[:, term], error=run.se[term], errors=nested.errors[:, term])

@@ -1,0 +1,97 @@
+"""Simulated tests of a model's hypotheses."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from turner.inference import nulls
+from turner.inference.evidence import Evidence
+from turner.plugin import Batch, Counts
+from turner.plugin.hypotheses import Hypothesis
+from turner.resampling.engine import Resampling, Stream
+from turner.resampling.scheme import Scheme
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+MAX_DRAWS = 2e8  # rows x resamples for one test; large data get fewer resamples, and a coarser p-value
+MIN_RESAMPLES = 199
+_NAMES = {"shuffle": "permutation", "signs": "permutation"}
+
+
+@dataclass(frozen=True, eq=False)
+class Test:
+    name: str
+    claim: str  # completes "If ..."
+    measure: str
+    statistic: float
+    p_value: float
+    null: np.ndarray  # the statistic on data for which the claim is true
+    alternative: str
+    chances: np.ndarray | None = None  # for the tilted test: each sample row's chance within its group
+
+
+@dataclass(frozen=True)
+class Tests:
+    done: tuple[Test, ...] = ()
+    skipped: tuple[str, ...] = ()  # a sentence for each test that these data do not allow
+
+
+def p_value(observed: float, null: np.ndarray, alternative: str, centre: float = 0.0) -> float:
+    """(1 + count) / (B + 1). Ties count, and so do values that differ from a tie only by rounding."""
+    if alternative == "two-sided":
+        observed, null = abs(observed - centre), np.abs(null - centre)
+    elif alternative == "less":
+        observed, null = -observed, -null
+    slack = 1e-9 * max(abs(observed), np.median(np.abs(null)))
+    return (1 + int((null >= observed - slack).sum())) / (len(null) + 1)
+
+
+def simulate(evidence: Evidence, scheme: Scheme, statistic: Callable[[Batch], np.ndarray]) -> np.ndarray:
+    job = evidence.main.job
+    resamples = min(job.resamples, max(MIN_RESAMPLES, int(MAX_DRAWS / len(scheme.sample)) - 1))
+    return Resampling(scheme, statistic, resamples, 10, job.seed, Stream.TEST).collect()[0]
+
+
+def _on_observed_scale(difference: Callable[[Batch], np.ndarray], error: float, batch: Batch) -> np.ndarray:
+    """Studentized, since a raw difference rejects too often in small groups; then put back in y's units."""
+    return np.ravel(difference(batch)) * error / _standard_error(batch)
+
+
+def _standard_error(batch: Batch) -> np.ndarray:
+    size, _, variance = batch.moments()
+    return np.sqrt((variance / size).sum(axis=1))
+
+
+def _run(evidence: Evidence, hypothesis: Hypothesis, alternative: str) -> Test | str:
+    sample, name = evidence.sample, _NAMES.get(hypothesis.null, hypothesis.null)
+    observed, statistic, chances = Counts.everything(sample), hypothesis.statistic or nulls.between_groups, None
+    scheme: Scheme
+    if name == "permutation":
+        scheme = nulls.Shuffled(sample) if hypothesis.null == "shuffle" else nulls.SignsFlipped(sample)
+    elif sample.strata is not None:
+        return f"The {name} test was not run: it does not allow for strata."
+    elif not observed.moments().variance.all():
+        return f"The {name} test was not run: it needs the values to vary within every group."
+    elif name == "equal-means":
+        scheme, alternative = nulls.EqualMeans(sample), "greater"
+    elif (chances := nulls.tilted_chances(sample)) is None:
+        return "The tilted test was not run: the two groups do not overlap, so no weights give them the same average."
+    else:
+        scheme = nulls.Tilted(sample, chances)
+        statistic = partial(_on_observed_scale, statistic, float(_standard_error(observed)[0]))
+    value, null = float(np.ravel(statistic(observed))[0]), np.ravel(simulate(evidence, scheme, statistic))
+    null = np.where(np.isnan(null), value, null)  # an undefined draw counts against rejecting
+    # Shuffling within strata keeps whatever link the strata themselves make, so 0 is not the middle.
+    centre = np.append(null, value).mean() if hypothesis.null == "shuffle" and sample.strata is not None else 0.0
+    found = p_value(value, null, alternative, centre)
+    return Test(name, hypothesis.claim, hypothesis.measure, value, found, null, alternative, chances)
+
+
+def run_tests(evidence: Evidence, alternative: str) -> Tests:
+    hypotheses, kind = evidence.model.hypotheses(evidence.sample), evidence.choice.units.kind
+    if hypotheses and kind != "row":
+        return Tests(skipped=(f"No test was run: the tests assume independent rows, and these come in {kind}s.",))
+    outcomes = [_run(evidence, hypothesis, alternative) for hypothesis in hypotheses]
+    done = tuple(outcome for outcome in outcomes if isinstance(outcome, Test))
+    return Tests(done, tuple(outcome for outcome in outcomes if isinstance(outcome, str)))

@@ -1,0 +1,77 @@
+"""Which resamples left a row out, and the quantiles of those resamples.
+
+With w bytes for each resample, tracked row t is bit t // w of byte t % w. A loop over one bit of
+neighbouring bytes then visits neighbouring rows, and vectorises.
+"""
+
+import numpy as np
+
+from turner.kernels.compiler import kernel
+
+_BLOCK = 64
+
+
+@kernel
+def pack_absent(counts: np.ndarray, tracked: np.ndarray) -> np.ndarray:
+    width = (tracked.size + 7) // 8
+    bits = np.zeros((counts.shape[0], width), np.uint8)
+    for r in range(counts.shape[0]):
+        cells, packed = counts[r], bits[r]
+        for bit in range(8):
+            rows = tracked[bit * width : (bit + 1) * width]
+            for i in range(rows.size):
+                packed[i] |= (cells[rows[i]] == 0) << bit
+    return bits
+
+
+def absent_from(bits: np.ndarray, position: int) -> np.ndarray:
+    """For each resample, whether it left out the tracked row at `position`."""
+    bit, byte = divmod(position, bits.shape[1])
+    return (bits[:, byte] >> bit) & 1 == 1
+
+
+@kernel
+def _absent_before(bits: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """For each block of sorted replicates and each row, how many earlier replicates left it out."""
+    width = bits.shape[1]
+    blocks = (order.size + _BLOCK - 1) // _BLOCK
+    before = np.zeros((blocks + 1, 8 * width), np.int32)
+    recent = np.empty(8 * width, np.uint8)
+    for block in range(blocks):
+        recent[:] = 0
+        for resample in order[block * _BLOCK : (block + 1) * _BLOCK]:
+            packed = bits[resample]
+            for bit in range(8):
+                part = recent[bit * width :]
+                for i in range(width):
+                    part[i] += (packed[i] >> bit) & 1
+        for t in range(8 * width):
+            before[block + 1, t] = before[block, t] + recent[t]
+    return before
+
+
+@kernel
+def deletion_quantiles(
+    bits: np.ndarray, order: np.ndarray, ascending: np.ndarray, levels: np.ndarray, tracked: int
+) -> np.ndarray:
+    """Tracked rows x levels. `order` sorts the resamples, and `ascending` holds their sorted values."""
+    before = _absent_before(bits, order)
+    out = np.full((tracked, levels.size), np.nan)
+    for t in range(tracked):
+        bit, byte = divmod(t, bits.shape[1])
+        size = before[-1, t]
+        if size < 2:
+            continue
+        for k in range(levels.size):
+            position = min(max((size + 1) * levels[k] - 1, 0.0), size - 1.0)
+            rank = min(int(position), size - 2)
+            block = np.searchsorted(before[:, t], rank + 1) - 1
+            seen, i = np.int64(before[block, t]), block * _BLOCK - 1
+            lower = 0.0
+            for wanted in range(rank + 1, rank + 3):
+                lower = ascending[max(i, 0)]
+                while seen < wanted:
+                    i += 1
+                    seen += (bits[order[i], byte] >> bit) & 1
+            out[t, k] = lower + (position - rank) * (ascending[i] - lower)
+    return out

@@ -1,0 +1,10 @@
+"""The most that one analysis will attempt. Anything larger is refused before work starts."""
+
+MIN_ROWS = 3
+MIN_RESAMPLES = 99
+MAX_RESAMPLES = 1_000_000
+MAX_TERMS = 200
+MAX_REPLICATES = 50_000_000  # resamples x terms: 400 MB, held a few times over while they are sorted
+MAX_CELLS = 50_000_000  # rows x terms, for the design and the jackknife
+MAX_SEED = 2**53 - 1  # survives JSON and a browser
+MAX_MAGNITUDE = 1e70  # fourth powers must neither overflow nor vanish

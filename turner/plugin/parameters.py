@@ -1,0 +1,153 @@
+"""The kinds of parameter that a model can declare. The form, the flags and the checks follow from them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import MISSING, dataclass, field
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from turner.errors import TurnerError, listing
+from turner.reading import Table
+
+REQUIRED = object()
+
+# For each kind of column parameter, the kinds of column that can fill it.
+_FITTING = {
+    "number_column": ("number", "yes/no"),
+    "number_columns": ("number", "yes/no", "date"),
+    "axis_column": ("number", "yes/no", "date"),
+    "time_column": ("number", "date"),
+    "predictor_columns": ("number", "text", "yes/no", "date"),
+    "category_column": ("text", "yes/no", "number", "date"),
+    "group_column": ("text", "yes/no", "number", "date"),
+    "outcome_column": ("yes/no", "text", "number"),
+    "any_column": ("number", "yes/no", "text"),
+}
+
+
+@dataclass(frozen=True)
+class Parameter:
+    kind: str
+    label: str
+    help: str = ""
+    default: Any = REQUIRED
+    name: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)  # value -> label
+    low: float = -math.inf  # of the value, or of how many columns
+    high: float = math.inf
+    of: str = ""  # for a level: the column parameter whose level it names
+    shown_if: tuple[str, Any] | None = None  # it matters only while that parameter has that value
+
+    @property
+    def required(self) -> bool:
+        return self.default is REQUIRED
+
+    @property
+    def names_columns(self) -> bool:
+        return self.kind in _FITTING
+
+    @property
+    def several(self) -> bool:
+        return self.kind in ("number_columns", "predictor_columns", "numbers")
+
+    def fitting_columns(self, table: Table) -> list[str]:
+        return [name for name, kind in table.kinds.items() if kind in _FITTING[self.kind]]
+
+    def checked(self, value: Any) -> Any:
+        """The value in its standard form: strings, floats, ints and booleans, alone or in a tuple."""
+        values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        if not self.several:
+            if len(values) != 1:
+                raise TurnerError(f"{self.name} takes one value here, but got {len(values)}; give just one.")
+            return self._one(values[0])
+        if self.names_columns and not self.low <= len(values) <= self.high:
+            most = "or more" if math.isinf(self.high) else f"to {self.high:g}"
+            raise TurnerError(f"{self.name} takes {self.low:g} {most} columns, but got {len(values)}.")
+        return tuple(self._one(item) for item in values)
+
+    def _one(self, value: Any) -> Any:
+        if self.kind == "choice":
+            return one_of(self.name, value, self.choices)
+        if self.kind == "flag":
+            if not isinstance(value, bool | np.bool_):
+                raise TurnerError(f"{self.name} must be True or False, not {value!r}.")
+            return bool(value)
+        if self.kind in ("number", "numbers", "whole_number"):
+            return in_range(self.name, value, self.low, self.high, whole=self.kind == "whole_number")
+        return level_label(value)
+
+
+def level_label(value: Any) -> str:
+    """A cell as the name of a level: 4.0 is "4"."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value).removesuffix(" 00:00:00") if hasattr(value, "isoformat") else str(value)
+
+
+def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in allowed:
+        raise TurnerError(f"{name} must be one of {listing(allowed, 30)}, not {value!r}.")
+    return value
+
+
+def in_range(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> Any:
+    """A finite number from low to high, as an int if `whole`."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf
+    if not is_number or not low <= value <= high or (whole and value != int(value)):
+        spec = ",.0f" if whole else ",g"
+        bounds = "" if math.isinf(low) else f" from {low:{spec}} to {high:{spec}}"
+        raise TurnerError(f"{name} must be a {'whole ' * whole}number{bounds}, not {value!r}.")
+    return int(value) if whole else float(value)
+
+
+def declare(kind: str, label: str, help: str = "", default: Any = REQUIRED, **details: Any) -> Any:
+    parameter = Parameter(kind, label, help, default, **details)
+    return field(default=MISSING if default is REQUIRED else default, metadata={"parameter": parameter})
+
+
+def number_column(label: str, help: str = "") -> Any:
+    """One column of numbers. In the sample: a float vector."""
+    return declare("number_column", label, help)
+
+
+def number_columns(label: str, help: str = "", *, most: float = math.inf) -> Any:
+    """One or more columns of numbers. In the sample: rows x columns."""
+    return declare("number_columns", label, help, low=1, high=most)
+
+
+def predictor_columns(label: str, help: str = "") -> Any:
+    """Numbers and categories. In the sample: rows x terms, with indicators for the categories."""
+    return declare("predictor_columns", label, help, low=1)
+
+
+def category_column(label: str, help: str = "") -> Any:
+    """One column of labels. In the sample: codes from 0, which index `sample.labels[name]`."""
+    return declare("category_column", label, help)
+
+
+def group_column(label: str, help: str = "") -> Any:
+    """A category column whose levels are resampled separately. The sample is sorted by it."""
+    return declare("group_column", label, help)
+
+
+def choice(label: str, choices: Mapping[str, str], help: str = "") -> Any:
+    """One of the keys of `choices`, whose values are their labels. The first is the default."""
+    return declare("choice", label, help, next(iter(choices)), choices=choices)
+
+
+def number(label: str, default: float, low: float, high: float, help: str = "") -> Any:
+    """A number from low to high; a whole one if `default` is an int."""
+    kind = "whole_number" if isinstance(default, int) else "number"
+    return declare(kind, label, help, default, low=low, high=high)
+
+
+def flag(label: str, default: bool = False, help: str = "") -> Any:
+    return declare("flag", label, help, default)
+
+
+def success_level(**details: Any) -> Any:
+    """Which value of the outcome column `y` counts as 1."""
+    help = "The value to count. By default yes, 1, or the last value in alphabetical order."
+    return declare("level", "Value that counts", help, None, of="y", **details)

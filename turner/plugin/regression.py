@@ -1,0 +1,208 @@
+"""Bases for regression models. Fits are made in an orthonormal basis and reported as coefficients."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from turner.errors import TurnerError
+from turner.kernels.linalg import solve_each
+from turner.kernels.sums import column_sums, cross_products
+from turner.plugin import formulas, topics
+from turner.plugin.batch import Batch, Counts, Responses
+from turner.plugin.design import Basis, orthonormal_basis
+from turner.plugin.expression import Expression, parse
+from turner.plugin.model import Advice, Model, Term, Textbook
+from turner.plugin.parameters import declare
+from turner.plugin.sample import Sample
+
+
+def derived_formula() -> Any:
+    help = "Optional: arithmetic on the coefficients, such as -Intercept / wt."
+    return declare("text", "Formula of the coefficients", help, None)
+
+
+def slope_wording(name: str, sample: Sample, change: str, level: str = "") -> str:
+    """What a coefficient means. `level` is for a category that has no reference to differ from."""
+    column, *levels = sample.labels[f"x:{name}"]
+    others = {sample.labels[f"x:{term}"][0] for term in sample.labels["x"]} - {column}
+    fixed = ", with the other predictors held fixed," if others else ""
+    if not levels:
+        return f"the {change} for each extra unit of {column}{fixed}"
+    if len(levels) == 1:
+        return f"the {level} for {column} = {levels[0]}" + ", with the other predictors at zero," * bool(others)
+    return f"the {change} for {column} = {levels[0]} against {levels[1]}{fixed}"
+
+
+class Regression(Model):
+    """y on the design x. A subclass may declare the parameters `intercept` and `derived`."""
+
+    topic = topics.DRIVERS
+    picture = "scatter"
+
+    def solve(self, sample: Sample) -> np.ndarray:
+        """The weights of the basis's columns on the whole sample."""
+        raise NotImplementedError
+
+    def refit(self, batch: Batch) -> np.ndarray:
+        """The same on every resample, NaN where it fails."""
+        raise NotImplementedError
+
+    def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """At those weights, each row's pull on the fit and that pull's slope: resamples x rows."""
+        raise NotImplementedError
+
+    def slope_term(self, name: str, sample: Sample) -> Term:
+        raise NotImplementedError
+
+    def offset(self, sample: Sample) -> float:
+        """What was taken from y before fitting, and belongs to the intercept."""
+        return 0.0
+
+    @cached_property
+    def has_intercept(self) -> bool:
+        return getattr(self, "intercept", True)
+
+    def basis(self, sample: Sample) -> Basis:
+        return sample.once(orthonormal_basis, self.has_intercept)
+
+    def coefficient_names(self, sample: Sample) -> tuple[str, ...]:
+        return ("Intercept",) * self.has_intercept + sample.labels["x"]
+
+    def expression(self, sample: Sample) -> Expression | None:
+        text = getattr(self, "derived", None)
+        return parse(text, self.coefficient_names(sample)) if text else None
+
+    def prepare(self, sample: Sample) -> Sample:
+        size = len(self.coefficient_names(sample))
+        if len(sample) <= size:
+            raise TurnerError(
+                f"{len(sample)} rows are too few for {size} coefficients; use fewer predictors or more rows."
+            )
+        return sample
+
+    def terms(self, sample: Sample) -> list[Term]:
+        terms = [self.slope_term(name, sample) for name in sample.labels["x"]]
+        if self.has_intercept:
+            terms.insert(0, Term("Intercept", "the baseline, with every predictor at zero", headline=False))
+        if expression := self.expression(sample):
+            terms = [replace(term, headline=False) for term in terms] + [Term("derived", expression.text)]
+        return terms
+
+    def coefficients(self, sample: Sample, weights: np.ndarray) -> np.ndarray:
+        coefficients = np.einsum("rj,kj->rk", weights, self.basis(sample).to_terms)
+        coefficients[:, 0] += sample.once(self.offset)
+        return coefficients
+
+    def with_derived(self, sample: Sample, coefficients: np.ndarray) -> np.ndarray:
+        expression = self.expression(sample)
+        return np.column_stack([coefficients, expression(coefficients)]) if expression else coefficients
+
+    def estimate(self, sample: Sample) -> np.ndarray:
+        return self.with_derived(sample, self.coefficients(sample, sample.once(self.solve)[None]))[0]
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        sample = batch.sample
+        weights = self.refit(batch)
+        values = self.with_derived(sample, self.coefficients(sample, weights))
+        if isinstance(batch, Counts) and self.basis(sample).lopsided:
+            grams = cross_products(batch.drawn, self.basis(sample).columns)
+            doubtful = (np.linalg.eigvalsh(grams)[:, 0] < 1e-5) | np.isnan(weights[:, 0])
+            for index in np.flatnonzero(doubtful):
+                values[index] = self.estimate_or_nan(batch.resample(index))
+        return values
+
+    def standard_errors(self, batch: Batch) -> np.ndarray:
+        """The sandwich formula, which does not assume equal variances."""
+        sample, basis = batch.sample, self.basis(batch.sample)
+        weights = self.refit(batch)
+        counts = batch.counts if isinstance(batch, Counts) else np.ones((1, len(sample)))
+        pulls, slopes = self.scores(batch, weights)
+        bread = cross_products(counts * np.broadcast_to(slopes, pulls.shape), basis.columns)
+        meat = cross_products(counts * pulls**2, basis.columns)
+        gradients = np.broadcast_to(basis.to_terms, bread.shape)
+        if expression := self.expression(sample):
+            extra = expression.gradient(self.coefficients(sample, weights)) @ basis.to_terms
+            gradients = np.concatenate([gradients, extra[:, None]], axis=1)
+        usable = np.isfinite(weights[:, 0]) & (np.linalg.slogdet(np.nan_to_num(bread))[0] > 0)
+        bread[~usable] = np.eye(weights.shape[1])
+        levers = np.linalg.solve(bread, gradients.transpose(0, 2, 1))
+        size = counts.sum(axis=1, keepdims=True)
+        variances = (levers * (meat @ levers)).sum(axis=1) * size / (size - weights.shape[1])
+        return np.where(usable[:, None], np.sqrt(np.maximum(variances, 0)), np.nan)
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:
+        """One Newton step from the full fit."""
+        columns, weights = self.basis(sample).columns, sample.once(self.solve)
+        pulls, slopes = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
+        directions = np.linalg.pinv((columns * slopes) @ columns.T) @ columns
+        remaining = 1 - slopes * np.einsum("ji,ji->i", columns, directions)
+        directions *= pulls / np.where(remaining > 1e-9, remaining, np.nan)
+        return self.with_derived(sample, self.coefficients(sample, weights - directions.T)), False
+
+    def classical_interval(self, sample: Sample, name: str, covariance: np.ndarray, df: float, tail: float) -> Textbook:
+        """From the covariance of the basis's weights. The derived term has none."""
+        to_terms, estimate = self.basis(sample).to_terms, self.estimate(sample)
+        errors = np.full(len(estimate), np.nan)
+        errors[: len(to_terms)] = np.sqrt(np.diag(to_terms @ covariance @ to_terms.T))
+        return formulas.t_interval(name, estimate, errors, np.array(df), tail)
+
+    def recommend(self, sample: Sample) -> Advice:
+        return Advice("expanded", "it does not assume that the scatter around the fit is the same everywhere")
+
+    def curve_axis(self, sample: Sample) -> np.ndarray | None:
+        return sample.x[:, 0] if sample.x.shape[1] == 1 else None
+
+    def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
+        values = self.evaluate(batch)
+        return values[:, :1] + values[:, 1:2] * grid if self.has_intercept else values[:, :1] * grid
+
+    def cost(self, sample: Sample) -> float:
+        return 1 + sample.x.shape[1] ** 2 / 8
+
+
+class LeastSquares(Regression):
+    def offset(self, sample: Sample) -> float:
+        return float(np.median(sample.y)) if self.has_intercept else 0.0
+
+    def least_squares(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+        """The weights and the residuals."""
+        columns, y = self.basis(sample).columns, sample.y - sample.once(self.offset)
+        weights = np.einsum("ji,i->j", columns, y)
+        return weights, y - np.einsum("j,ji->i", weights, columns)
+
+    def solve(self, sample: Sample) -> np.ndarray:
+        return sample.once(self.least_squares)[0]
+
+    def _with_residuals(self, sample: Sample) -> np.ndarray:
+        return np.vstack([self.basis(sample).columns, sample.once(self.least_squares)[1]])
+
+    def centred_y(self, batch: Batch) -> np.ndarray:
+        y = batch.responses if isinstance(batch, Responses) else batch.sample.y[None]
+        return y - batch.sample.once(self.offset)
+
+    def refit(self, batch: Batch) -> np.ndarray:
+        sample = batch.sample
+        if not isinstance(batch, Counts):
+            return column_sums(self.centred_y(batch), self.basis(sample).columns)
+        products = cross_products(batch.drawn, sample.once(self._with_residuals))
+        change = solve_each(products[:, :-1, :-1].copy(), products[:, -1, :-1].copy())
+        return sample.once(self.least_squares)[0] + change
+
+    def residuals_at(self, batch: Batch, weights: np.ndarray) -> np.ndarray:
+        return self.centred_y(batch) - np.einsum("rj,ji->ri", weights, self.basis(batch.sample).columns)
+
+    def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self.residuals_at(batch, weights), np.ones(1)
+
+    def residuals(self, sample: Sample) -> np.ndarray:
+        return self.residuals_at(Counts.everything(sample), sample.once(self.solve)[None])[0]
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:
+        return super().leave_one_out(sample)[0], True  # for least squares, one step lands exactly
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        weights, residuals = sample.once(self.least_squares)
+        df = len(sample) - len(weights)
+        return self.classical_interval(sample, "t", np.eye(len(weights)) * (residuals**2).sum() / df, df, tail)

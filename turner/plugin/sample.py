@@ -1,0 +1,74 @@
+"""The rows that an analysis uses, as plain arrays."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+
+from turner.notes import Note
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Each column parameter is an attribute: `sample.y`, `sample.x`. No value is missing."""
+
+    columns: Mapping[str, np.ndarray]
+    rows: np.ndarray  # row numbers in the table, from 1
+    positions: np.ndarray  # places in time order; a dropped row leaves a gap
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # levels, or a design's terms
+    groups: np.ndarray | None = None  # ascending codes of the group column
+    strata: np.ndarray | None = None
+    clusters: np.ndarray | None = None
+    notes: tuple[Note, ...] = ()
+    group_count: int = 1
+    _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        try:
+            return self.__dict__["columns"][name]
+        except KeyError:
+            raise AttributeError(f"The sample has no column parameter {name!r}.") from None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_remembered": {}}
+
+    def once(self, compute: Callable[..., T], *arguments: Any) -> T:
+        """`compute(sample, *arguments)`, worked out on first use and shared by every chunk."""
+        key = (compute, arguments)
+        if key not in self._remembered:
+            self._remembered[key] = compute(self, *arguments)
+        return self._remembered[key]
+
+    def take(self, index: np.ndarray) -> "Sample":
+        per_row = {name: getattr(self, name) for name in ("rows", "positions", "groups", "strata", "clusters")}
+        taken: dict[str, Any] = {name: part[index] for name, part in per_row.items() if part is not None}
+        return replace(self, columns={name: part[index] for name, part in self.columns.items()}, **taken)
+
+    def with_columns(self, **columns: np.ndarray) -> "Sample":
+        return replace(self, columns={**self.columns, **columns})
+
+    def with_notes(self, *notes: Note) -> "Sample":
+        return replace(self, notes=self.notes + notes)
+
+    def sorted_by(self, values: np.ndarray) -> "Sample":
+        """In ascending order of `values`, within each group."""
+        return self.take(np.lexsort((values,) if self.groups is None else (values, self.groups)))
+
+    def group_slices(self) -> list[slice]:
+        """Each group's rows; all rows as one group if there is no group column."""
+        if self.groups is None:
+            return [slice(0, len(self))]
+        edges = np.searchsorted(self.groups, np.arange(self.group_count + 1)).tolist()
+        return [slice(start, stop) for start, stop in pairwise(edges)]
+
+    def per_group(self, summary: Callable[[np.ndarray], Any], values: np.ndarray) -> np.ndarray:
+        """For each row, the summary of `values` in its group."""
+        found = np.array([summary(values[rows]) if rows.stop > rows.start else 0 for rows in self.group_slices()])
+        return np.full(len(self), found[0]) if self.groups is None else found[self.groups]

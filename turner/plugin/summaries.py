@@ -1,0 +1,66 @@
+"""Bases for the models that summarise one column."""
+
+import numpy as np
+from scipy import special
+
+from turner.plugin import formulas
+from turner.plugin.batch import Batch
+from turner.plugin.model import Advice, Summary, Textbook
+from turner.plugin.sample import Sample
+
+
+class Average(Summary):
+    """The mean of y. Ones and zeros are treated as a share."""
+
+    def estimate(self, sample: Sample) -> float:
+        return sample.y.mean()
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        return batch.moments().mean
+
+    def standard_errors(self, batch: Batch) -> np.ndarray:
+        size, _, variance = batch.moments()
+        return np.sqrt(variance / size)
+
+    def is_share(self, sample: Sample) -> bool:
+        return sample.once(formulas.is_zero_or_one)
+
+    def recommend(self, sample: Sample) -> Advice:
+        return formulas.advice_for_shares(sample) if self.is_share(sample) else formulas.STUDENTIZED
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook:
+        if self.is_share(sample):
+            return formulas.share_interval(sample, tail)
+        return formulas.mean_interval(sample.y, tail)
+
+
+class OrderStatistic(Summary):
+    """A quantile of y, interpolated as numpy and R do by default."""
+
+    measures_y = True
+
+    @property
+    def share_below(self) -> float:
+        return 0.5
+
+    @property
+    def smooth(self) -> bool:
+        return False
+
+    def prepare(self, sample: Sample) -> Sample:
+        return sample.take(np.argsort(sample.y, kind="stable"))
+
+    def estimate(self, sample: Sample) -> float:
+        return float(np.quantile(sample.y, self.share_below))
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        return batch.quantile(self.share_below)
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        """Between the order statistics that the binomial distribution vouches for, if there are any."""
+        n, ascending = len(sample), np.sort(sample.y)
+        at_most = special.bdtr(np.arange(n), n, self.share_below)
+        low, high = np.searchsorted(at_most, tail, "right") - 1, np.searchsorted(at_most, 1 - tail)
+        if low < 0 or high >= n:
+            return None
+        return Textbook("order statistics", ascending[[low]], ascending[[high]])

@@ -1,0 +1,110 @@
+"""Schemes that draw whole rows or clusters, within each stratum and group."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from turner.kernels.deletion import pack_absent
+from turner.kernels.draw import SEGMENT, draw_counts
+from turner.plugin import Batch, Counts, Model, Sample
+from turner.resampling.scheme import Scheme, kernel_state
+from turner.resampling.units import Units, row_layers, rows_or_clusters
+
+ROWS_PER_CELL = 100  # a binomial draw costs about as much as this many row draws
+
+
+@dataclass(frozen=True, eq=False)
+class Cases(Scheme):
+    units: Units
+
+    @cached_property
+    def _layout(self) -> tuple[np.ndarray, list[tuple[int, np.ndarray]], np.ndarray | None]:
+        """Units are drawn in slots, sorted by layer and cut into segments.
+
+        Returns the segments' edges, each long layer's first segment with its segments' sizes, and
+        each row's slot (None if it is its own index).
+        """
+        sizes = self.units.layer_sizes
+        starts = sizes.cumsum() - sizes
+        long = np.flatnonzero(sizes > SEGMENT)
+        cuts = [np.arange(starts[layer], starts[layer] + sizes[layer], SEGMENT) for layer in long]
+        edges = np.unique(np.concatenate([starts, [len(self.units)], *cuts]))
+        firsts = np.searchsorted(edges, starts[long])
+        shared = [
+            (first, np.diff(edges[first : first + len(cut) + 1])) for first, cut in zip(firsts, cuts, strict=True)
+        ]
+        slots = np.empty(len(self.units), int)
+        slots[np.argsort(self.units.layer, kind="stable")] = np.arange(len(slots))
+        slots = slots[self.units.of_row]
+        return edges, shared, None if np.array_equal(slots, np.arange(len(slots))) else slots
+
+    def draw(self, rng: np.random.Generator, size: int) -> Counts:
+        edges, shared, slots = self._layout
+        totals = np.tile(np.diff(edges), (size, 1))
+        for first, widths in shared:
+            totals[:, first : first + len(widths)] = rng.multinomial(widths.sum(), widths / widths.sum(), size)
+        counts = np.zeros((size, len(self.units)), np.uint8)
+        draw_counts(kernel_state(rng), edges, totals, counts)
+        return Counts(self.sample, counts if slots is None else counts.take(slots, axis=1))
+
+    def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        assert isinstance(batch, Counts)
+        return pack_absent(batch.drawn, self.units.a_row_of[tracked].astype(np.uint32))
+
+    def within(self, model: Model, batch: Batch, index: int) -> Scheme | None:
+        assert isinstance(batch, Counts)
+        if model.tells_copies_apart:
+            return None
+        resample = batch.resample(index)
+        if resample.clusters is not None:  # each copy of a cluster is a cluster of its own
+            copies = batch.drawn[index].astype(int)
+            copy = np.arange(len(resample)) - np.repeat(copies.cumsum() - copies, copies)
+            resample = replace(resample, clusters=resample.clusters * copies.max() + copy)
+        return Cases(resample, rows_or_clusters(resample))
+
+
+@dataclass(frozen=True, eq=False)
+class PooledCases(Scheme):
+    """Case resampling for data with few distinct rows: one multinomial draw, whatever their number."""
+
+    cell_of_row: np.ndarray
+    copies: np.ndarray  # how many rows each row of `sample` stands for
+    bytes_per_row = 8
+
+    def draw(self, rng: np.random.Generator, size: int) -> Counts:
+        counts, layers = np.empty((size, len(self.sample))), self.sample.once(row_layers)
+        for layer in range(layers.max() + 1):
+            copies = self.copies[layers == layer]
+            counts[:, layers == layer] = rng.multinomial(copies.sum(), copies / copies.sum(), size)
+        return Counts(self.sample, counts)
+
+    def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Given its cell's count, a row was missed by each of those draws with chance 1 - 1 / copies."""
+        assert isinstance(batch, Counts)
+        cells, cell_of_tracked = np.unique(self.cell_of_row[tracked], return_inverse=True)
+        chance = ((1 - 1 / self.copies[cells]) ** batch.drawn[:, cells]).astype(np.float32)
+        drawn = rng.random((len(batch), len(tracked)), np.float32) >= chance.take(cell_of_tracked, axis=1)
+        return pack_absent(drawn.view(np.uint8), np.arange(len(tracked), dtype=np.uint32))
+
+
+def _pooled(sample: Sample) -> PooledCases | None:
+    most = len(sample) // ROWS_PER_CELL
+    columns = [column for values in sample.columns.values() for column in values.reshape(len(sample), -1).T]
+    if most < 20 or any(len(pd.unique(column[: 3 * most])) > most for column in columns):
+        return None
+    cells = sample.once(row_layers)
+    for column in columns:
+        codes, distinct = pd.factorize(column)
+        cells, distinct = pd.factorize(cells * len(distinct) + codes)
+        if len(distinct) > most:
+            return None
+    # Cells are numbered as they first appear, so the pooled sample keeps the sample's order.
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(cells), prepend=-1))
+    return PooledCases(sample.take(first), cells, np.bincount(cells))
+
+
+def case_scheme(model: Model, sample: Sample) -> Scheme:
+    pooled = None if model.tells_copies_apart or sample.clusters is not None else _pooled(sample)
+    return pooled or Cases(sample, sample.once(rows_or_clusters))

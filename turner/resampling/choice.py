@@ -1,0 +1,144 @@
+"""Which scheme a model and its data get, and why."""
+
+from dataclasses import dataclass
+
+from turner.errors import TurnerError, listing
+from turner.plugin import Model, Sample
+from turner.plugin.parameters import in_range
+from turner.resampling.blocks import Blocks, automatic_length
+from turner.resampling.cases import case_scheme
+from turner.resampling.families import FAMILIES, find_family
+from turner.resampling.responses import Parametric, Residuals, Smoothed
+from turner.resampling.scheme import Scheme
+from turner.resampling.units import Units, blocks, layer_rows, rows_or_clusters
+from turner.resampling.white import white_p_value
+
+SCHEMES = {
+    "case": "whole rows",
+    "cluster": "whole clusters",
+    "residual": "the residuals (what the fit leaves unexplained)",
+    "residual-raw": "the residuals, unadjusted",
+    "wild": "each residual's sign",
+    "smoothed": "the values, with a little noise added",
+    "parametric": "values from a fitted distribution",
+    "block": "blocks of neighbouring rows",
+    "circular": "blocks of neighbouring rows, wrapping around the end",
+    "stationary": "blocks of neighbouring rows, of random lengths",
+}
+BLOCK_SCHEMES = ("block", "circular", "stationary")
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    name: str
+    explanation: str
+    main: Scheme
+    of_units: Scheme  # draws whole units, as the diagnostics need; often `main` itself
+    units: Units
+    automatic: bool
+    white_p: float | None = None
+    block_length: float | None = None
+
+
+def schemes_for(model: type[Model] | Model, clustered: bool = False, stratified: bool = False) -> list[str]:
+    """The names that make sense, before any data are seen."""
+    if clustered:
+        return ["cluster"]
+    kind = model if isinstance(model, type) else type(model)
+    names = ["case"]
+    if kind.fitted is not Model.fitted:
+        names += ["residual", "residual-raw", "wild", "parametric"]
+    elif model.measures_y and not (isinstance(model, Model) and model.binary):
+        names += ["smoothed", "parametric"]
+    return names if stratified else [*names, *BLOCK_SCHEMES]
+
+
+def _check_request(model: Model, sample: Sample, name: str) -> None:
+    clustered, stratified = sample.clusters is not None, sample.strata is not None
+    offered = schemes_for(model, clustered, stratified)
+    if name in offered:
+        return
+    if name == "cluster":
+        raise TurnerError("The cluster scheme needs to know the clusters; name their column with cluster.")
+    setting = " with clusters" if clustered else " with strata" if stratified and name in BLOCK_SCHEMES else ""
+    raise TurnerError(
+        f"The {name} scheme does not suit the {model.name} model{setting}; use 'auto' or one of {listing(offered)}."
+    )
+
+
+def _automatic(model: Model, sample: Sample, white_p: float | None, has_residuals: bool) -> tuple[str, str]:
+    if sample.clusters is not None:
+        return "cluster", "rows of one cluster tend to resemble each other"
+    if model.default_scheme in schemes_for(model, stratified=sample.strata is not None):
+        return str(model.default_scheme), "that suits this kind of question"
+    if not has_residuals:
+        return "case", "that assumes only that the rows are independent"
+    if white_p is None:
+        return "case", "White's test for unequal scatter cannot be run on these rows and predictors"
+    if white_p > 0.05:
+        return "residual", f"White's test found no sign of unequal scatter around the fit (p = {white_p:.3g})"
+    return "case", f"White's test found unequal scatter around the fit (p = {max(white_p, 1e-300):.2g})"
+
+
+def _block_length(model: Model, sample: Sample, name: str, given: float | None) -> float:
+    if given is None:
+        return automatic_length(model, sample, name)
+    return in_range("block_length", given, 1, len(sample) // 2, whole=name != "stationary")
+
+
+def choose_scheme(model: Model, sample: Sample, name: str, block_length: float | None, family: str | None) -> Choice:
+    fit = model.fitted(sample)
+    white_p = None if fit is None else white_p_value(fit)
+    automatic, reason = name == "auto", "that was requested"
+    if automatic and family is not None:
+        name, automatic = "parametric", False
+    elif automatic and block_length is not None:
+        name, automatic = "block", False
+    elif automatic:
+        name, reason = _automatic(model, sample, white_p, fit is not None)
+    elif name == "case" and sample.clusters is not None:
+        name = "cluster"
+    _check_request(model, sample, name)
+    if family is not None and name != "parametric":
+        raise TurnerError(f"family applies only to the parametric scheme, not to {name!r}; leave one of them out.")
+    if block_length is not None and name not in BLOCK_SCHEMES:
+        raise TurnerError(f"block_length applies only to {listing(BLOCK_SCHEMES)}, not to {name!r}; leave it out.")
+
+    detail = " within each stratum" if sample.strata is not None else ""
+    if name in BLOCK_SCHEMES:
+        length = _block_length(model, sample, name, block_length)
+        units = blocks(sample, length)
+        main: Scheme = Blocks(sample, name, length, units)
+        of_units, block_length = main, length
+        detail = f" ({length:g} rows long{' on average' * (name == 'stationary')})"
+    else:
+        units = sample.once(rows_or_clusters)
+        _check_units(units)
+        of_units = case_scheme(model, sample)
+        main = of_units if name in ("case", "cluster") else _response_scheme(model, sample, name, family, bool(fit))
+        detail += " within each group" * (sample.groups is not None and sample.strata is None and units.kind == "row")
+        detail = f" ({family or 'normal'}){detail}" if name == "parametric" else detail
+    explanation = f"Turner resampled {SCHEMES[name]}{detail}, because {reason}."
+    return Choice(name, explanation, main, of_units, units, automatic, white_p, block_length)
+
+
+def _check_units(units: Units) -> None:
+    if units.layer_sizes.max() < 2:
+        where = "There is only one" if len(units) == 1 else "Each stratum or group holds only one"
+        raise TurnerError(
+            f"{where} {units.kind}, so there is nothing to resample; choose another column for the clusters or strata."
+        )
+
+
+def _response_scheme(model: Model, sample: Sample, name: str, family: str | None, regression: bool) -> Scheme:
+    if regression:
+        if family not in (None, "normal"):
+            raise TurnerError(f"A regression's errors can be drawn only from the normal family, not {family!r}.")
+        return Residuals(sample, model, name)
+    if name == "smoothed":
+        return Smoothed(sample)
+    if family is None:
+        raise TurnerError(f"The parametric scheme needs a family; choose one of {listing(FAMILIES)}.")
+    for rows in sample.once(layer_rows):
+        find_family(family).check(sample.y[rows], sample.rows[rows])
+    return Parametric(sample, find_family(family))

@@ -1,0 +1,50 @@
+"""Where work runs, who is told of its progress and what stops it."""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from typing import Any
+
+from turner.errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Control:
+    executor: Any = None  # a concurrent.futures executor or a Dask client; None for threads
+    workers: int | None = None
+    progress: Callable[[float], None] | None = None  # told the share that is done
+    cancel: threading.Event | None = None
+
+
+_current: ContextVar[Control | None] = ContextVar("control", default=None)
+
+
+def current() -> Control:
+    return _current.get() or Control()
+
+
+@contextmanager
+def controlled(**changes: Any) -> Iterator[None]:
+    """Apply these fields of Control, where not None, to all resampling in the block, in this thread."""
+    token = _current.set(replace(current(), **{name: value for name, value in changes.items() if value is not None}))
+    try:
+        yield
+    finally:
+        _current.reset(token)
+
+
+def check_cancelled() -> None:
+    if (cancel := current().cancel) is not None and cancel.is_set():
+        raise Cancelled
+
+
+def report(share: float) -> None:
+    if progress := current().progress:
+        progress(share)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

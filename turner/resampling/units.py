@@ -1,0 +1,85 @@
+"""What is resampled, and left out, as one: a row, a cluster or a block."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from turner.errors import TurnerError
+from turner.plugin import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    kind: str  # "row", "cluster" or "block"
+    of_row: np.ndarray  # each row's unit
+    layer: np.ndarray  # each unit's stratum and group, as one code from 0
+
+    def __len__(self) -> int:
+        return len(self.layer)
+
+    @cached_property
+    def layer_sizes(self) -> np.ndarray:
+        return np.bincount(self.layer)
+
+    @cached_property
+    def a_row_of(self) -> np.ndarray:
+        rows = np.empty(len(self), int)
+        rows[self.of_row] = np.arange(len(self.of_row))
+        return rows
+
+    def without(self, units: np.ndarray) -> np.ndarray:
+        """The indexes of the rows that belong to none of `units`."""
+        return np.flatnonzero(~np.isin(self.of_row, units))
+
+
+def dense_codes(codes: np.ndarray) -> np.ndarray:
+    """The same ordering, numbered from 0 without gaps."""
+    return (np.bincount(codes) > 0).cumsum()[codes] - 1
+
+
+def row_layers(sample: Sample) -> np.ndarray:
+    if sample.strata is None:
+        return np.zeros(len(sample), int) if sample.groups is None else dense_codes(sample.groups)
+    if sample.groups is None:
+        return dense_codes(sample.strata)
+    return pd.factorize(sample.groups * (sample.strata.max() + 1) + sample.strata, sort=True)[0]
+
+
+def layer_rows(sample: Sample) -> list[np.ndarray]:
+    layers = sample.once(row_layers)
+    return np.split(np.argsort(layers, kind="stable"), np.bincount(layers).cumsum()[:-1])
+
+
+def rows_or_clusters(sample: Sample) -> Units:
+    if sample.clusters is None:
+        return Units("row", np.arange(len(sample)), sample.once(row_layers))
+    clusters = dense_codes(sample.clusters)
+    member = np.empty(clusters.max() + 1, int)
+    member[clusters] = np.arange(len(clusters))
+
+    def nested_in(codes: np.ndarray) -> bool:
+        return bool((codes[member][clusters] == codes).all())
+
+    strata = np.zeros(len(sample), int) if sample.strata is None else sample.strata
+    if not nested_in(strata):
+        raise TurnerError(
+            "A cluster has rows in more than one stratum; drop the strata, or give each cluster a label "
+            "that no other stratum uses."
+        )
+    # A cluster that has rows in several groups ties them together, so the groups are not drawn apart.
+    layers = sample.once(row_layers)
+    return Units("cluster", clusters, dense_codes((layers if nested_in(layers) else strata)[member]))
+
+
+def time_ranks(sample: Sample) -> np.ndarray:
+    ranks = np.empty(len(sample), int)
+    ranks[np.argsort(sample.positions, kind="stable")] = np.arange(len(sample))
+    return ranks
+
+
+def blocks(sample: Sample, length: float) -> Units:
+    """The series cut into equal pieces of about `length` rows."""
+    count = max(2, int(len(sample) // length))
+    return Units("block", sample.once(time_ranks) * count // len(sample), np.zeros(count, int))
