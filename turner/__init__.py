@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from turner.errors import TurnerError
 
 if TYPE_CHECKING:
-    from turner.api import Analysis, analyze
+    from turner.api import Analysis, analyze, reopen
     from turner.reading import Table, read
 
-__all__ = ["Analysis", "Table", "TurnerError", "analyze", "read"]
+__all__ = ["Analysis", "Table", "TurnerError", "analyze", "read", "reopen"]
 __version__ = "0.1.0"
 
-_HOMES = {"Analysis": "api", "analyze": "api", "Table": "reading", "read": "reading"}
+_HOMES = {"Analysis": "api", "analyze": "api", "reopen": "api", "Table": "reading", "read": "reading"}
 
 
 def __getattr__(name: str) -> Any:

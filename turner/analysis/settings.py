@@ -30,6 +30,7 @@ class Settings:
     @classmethod
     def build(
         cls,
+        /,
         model: str,
         *,
         strata: str | None = None,

@@ -6,6 +6,9 @@ import click
 
 from turner import __version__
 from turner.cli.inspect import inspect
+from turner.cli.models import models
+from turner.cli.reading_flags import printable
+from turner.cli.run import run
 from turner.errors import TurnerError
 
 
@@ -16,11 +19,16 @@ def turner() -> None:
 
 
 turner.add_command(inspect)
+turner.add_command(models)
+turner.add_command(run)
 
 
 def main() -> None:
     try:
-        turner(prog_name="turner")
-    except TurnerError as error:
-        click.echo(str(error), err=True)
+        turner(prog_name="turner", standalone_mode=False)
+    except (TurnerError, click.ClickException) as error:
+        message = error.format_message() if isinstance(error, click.ClickException) else str(error)
+        click.echo(printable(message), err=True)
         sys.exit(2)
+    except click.Abort:
+        sys.exit(130)

@@ -16,7 +16,9 @@ from turner.plugin.model import Model
 # Arguments of `analyze`, flags of `turner run` and attributes of a Sample.
 _RESERVED = {
     *("data", "model", "strata", "cluster", "scheme", "resamples", "seed", "exclude", "block_length", "family"),
-    *("executor", "workers", "progress", "cancel", "level", "interval", "scale", "side", "json", "report"),
+    *("executor", "workers", "progress", "cancel", "level", "interval", "scale", "side", "json", "report", "save"),
+    *("tests", "alternative", "fit_test", "qq", "jackknife", "scheduler", "models", "help"),
+    *("sheet", "encoding", "separator", "decimal", "header_row", "kind", "keep_line", "day_first"),
     *("columns", "rows", "positions", "labels", "groups", "clusters", "notes", "take", "once"),
 }
 _loading = threading.Lock()

@@ -1,0 +1,30 @@
+"""turner models"""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from turner.cli.model_flags import models_flag
+
+if TYPE_CHECKING:
+    from turner.plugin.parameters import Parameter
+
+
+def _usage(parameter: "Parameter") -> str:
+    flag = parameter.name.replace("_", "-")
+    if parameter.kind == "flag":
+        return f"[--{'no-' * parameter.default}{flag}]"
+    value = "COL" if parameter.names_columns else "|".join(parameter.choices)
+    usage = f"--{flag} {value or ('VALUE' if parameter.kind in ('level', 'text') else 'N')}"
+    return (usage if parameter.required else f"[{usage}]") + "..." * parameter.several
+
+
+@click.command()
+@models_flag
+def models() -> None:
+    """List the models and their flags."""
+    from turner.plugin import registry
+
+    for name, model in registry.models().items():
+        click.echo(f"{name:15} {model.question or model.title}")
+        click.echo(f"{'':15}   {' '.join(_usage(parameter) for parameter in model.parameters())}")

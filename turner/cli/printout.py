@@ -1,0 +1,99 @@
+"""What `turner run` prints."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from turner.analysis.as_json import as_json, strict
+from turner.analysis.result import Result
+from turner.cli.reading_flags import printable
+from turner.inference.intervals import Request
+from turner.inference.significance import Test
+from turner.present import words
+from turner.present.numbers import rounded
+
+WIDTH = 100
+MOST_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What was asked for beyond the summary."""
+
+    tests: list[Test] | None
+    jackknife: pd.DataFrame | None
+    qq: pd.DataFrame | None
+    caveats: list[str]
+
+    @classmethod
+    def gather(cls, result: Result, request: Request, options: dict[str, Any]) -> "Extras":
+        found = [result.test_details(options["alternative"])] if options["tests"] else []
+        found += [result.test_details("two-sided", *options["fit_test"])] if options["fit_test"] else []
+        caveats = [reason for each in found for reason in each.skipped]
+        if found and not caveats and not any(each.done for each in found):
+            caveats.append("This model has no test with these settings.")
+        jackknife = None if options["jackknife"] is None else result.jackknife(options["jackknife"])
+        caveats += [] if jackknife is None else jackknife.attrs["notes"]
+        qq = result.qq(options["qq"], request.level) if options["qq"] else None
+        return cls([test for each in found for test in each.done] if found else None, jackknife, qq, caveats)
+
+
+def as_dict(result: Result, request: Request, extras: Extras) -> dict[str, Any]:
+    content = as_json(result, request)
+    if extras.tests is not None:
+        content["tests"] = {test.name: {"statistic": test.statistic, "p_value": test.p_value} for test in extras.tests}
+    if extras.jackknife is not None:
+        content["jackknife"] = extras.jackknife.to_dict("index")
+    if extras.qq is not None:
+        content["qq"] = extras.qq.to_dict("records")
+    content["notes"] += [{"code": "caveat", "level": "info", "text": text} for text in extras.caveats]
+    return strict(content)
+
+
+def _paragraph(text: str, bullet: str = "") -> str:
+    return textwrap.fill(printable(text), WIDTH, initial_indent=bullet, subsequent_indent=" " * len(bullet))
+
+
+def _table(frame: pd.DataFrame, **options: Any) -> str:
+    safe = frame.map(lambda cell: printable(cell) if isinstance(cell, str) else cell)
+    safe = safe.rename(index=lambda name: printable(str(name)), columns=printable)
+    return safe.rename_axis(index=None, columns=frame.index.name).to_string(**options)
+
+
+def _summary(result: Result, request: Request) -> str:
+    summary = result.summary(request.level, request.method, scale=request.scale, side=request.side)
+    shown = summary[["estimate", "se", "bias", "low", "high"]].apply(
+        lambda row: row.map(lambda value: rounded(value, row["se"])), axis=1
+    )
+    return _table(shown.assign(method=summary["method"]))
+
+
+def _rows_to_review(result: Result) -> str:
+    table, index = result.table, [row - 1 for row in result.rows_to_review[:MOST_ROWS]]
+    rows = table.frame.iloc[index].set_axis(pd.Index(result.rows_to_review[:MOST_ROWS], name="row"))
+    if table.lines is not None:
+        rows.insert(0, "(line)", table.lines[index], allow_duplicates=True)
+    more = len(result.rows_to_review) - len(index)
+    return f"Rows to review:\n{_table(rows, max_cols=14)}" + f"\nand {more:,} more" * (more > 0)
+
+
+def as_text(result: Result, request: Request, extras: Extras) -> str:
+    notes = result.notes_for(request)
+    parts = [
+        _paragraph(words.answer(result, request)),
+        "\n".join(
+            [f"Verdict: {result.verdict.label}", *(_paragraph(note.text, "  ! ") for note in result.verdict.reasons)]
+        ),
+        _summary(result, request),
+        _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
+    ]
+    parts += [_paragraph(f"{test.name}: {words.test_sentence(test)}") for test in extras.tests or []]
+    if extras.jackknife is not None:
+        parts.append("Jackknife:\n" + _table(extras.jackknife, float_format="{:.6g}".format, na_rep="-"))
+    if extras.qq is not None:
+        parts.append("Q-Q plot:\n" + _table(extras.qq, index=False, float_format="{:.6g}".format))
+    footer = f"{result.rows_used:,} rows, {result.resamples:,} resamples, seed {result.settings.seed}."
+    details = [*extras.caveats, *(note.text for note in notes if note.level == "info"), footer]
+    return "\n\n".join([*parts, "\n".join(_paragraph(text, "  - ") for text in details)])

@@ -1,0 +1,119 @@
+"""turner run"""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag
+from turner.cli.reading_flags import open_table, reading_flags
+from turner.errors import TurnerError
+
+if TYPE_CHECKING:
+    from turner.analysis.saved import Saved
+
+_SETTINGS = ("strata", "cluster", "scheme", "block_length", "family", "resamples", "seed", "exclude")
+_VIEW = {"interval": "method", "level": "level", "scale": "scale", "side": "side"}
+
+
+def _given(options: dict[str, Any], names: Any) -> dict[str, Any]:
+    return {name: options[name] for name in names if options[name] not in (None, (), {})}
+
+
+def _sort_out(file: str, model: str | None) -> tuple[str, "Saved | None"]:
+    """The data, and the saved analysis if either argument is one."""
+    from turner.api import load_saved, saved_source
+
+    if model is not None and model.lower().endswith(".json"):
+        return file, load_saved(model)
+    if file.lower().endswith(".json"):
+        stored = load_saved(file)
+        return model or saved_source(stored, file), stored
+    if model is None:
+        raise TurnerError("Name a model after the file, as in 'turner run data.csv mean --y price'.")
+    return file, None
+
+
+def _check_outputs(source: str, outputs: list[str]) -> None:
+    for path in map(Path, outputs):
+        if not path.resolve().parent.is_dir():
+            raise TurnerError(f"The folder of {path} does not exist; create it or choose another place.")
+        if path.exists() and Path(source).exists() and path.samefile(source):
+            raise TurnerError(f"Writing {path} would overwrite the data; choose another name.")
+
+
+@contextmanager
+def _progress_line() -> Iterator[Any]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    try:
+        yield lambda share: click.echo(f"\rResampling {share:4.0%}", nl=False, err=True)
+    finally:
+        click.echo("\r\x1b[K", nl=False, err=True)
+
+
+@click.command(cls=WithModelFlags, options_metavar="--y COL [OPTIONS]")
+@click.argument("file")
+@click.argument("model", required=False)
+@click.option("--strata", metavar="COL", help="Resample within each value of this column.")
+@click.option("--cluster", metavar="COL", help="Rows with one value here belong together.")
+@click.option("--scheme", metavar="NAME", help="How to resample. By default Turner chooses.")
+@click.option("--block-length", type=as_number, metavar="N", help="For the block schemes.")
+@click.option("--family", metavar="NAME", help="For the parametric scheme.")
+@click.option("--resamples", type=as_number, metavar="N|auto", help="9999 by default.")
+@click.option("--seed", type=int, metavar="N", help="1 by default.")
+@click.option("--exclude", type=int, multiple=True, metavar="ROW", help="Leave out a row, counted from 1.")
+@click.option("--level", type=float, metavar="P", help="The confidence level, 0.95 by default.")
+@click.option("--interval", metavar="NAME", help="The interval's method, 'recommended' by default.")
+@click.option("--scale", metavar="log|fisher", help="Work the interval out on this scale.")
+@click.option("--side", metavar="lower|upper", help="Give only this bound.")
+@click.option("--tests", is_flag=True, help="Add the model's tests.")
+@click.option("--alternative", default="two-sided", metavar="greater|less", help="Make the tests one-sided.")
+@click.option("--fit-test", nargs=2, metavar="FAMILY RIVAL", help="Test one distribution against another.")
+@click.option("--qq", metavar="FAMILY", help="Add a Q-Q plot's points and envelope.")
+@click.option("--jackknife", type=int, metavar="D", help="Add the jackknife that deletes D rows at a time.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--report", metavar="OUT.html", help="Write a report.")
+@click.option("--save", metavar="OUT.json", help="Save the analysis, to run again later.")
+@click.option("--workers", type=int, metavar="N", help="Threads; all cores by default.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (or set TURNER_SCHEDULER).")
+@models_flag
+@reading_flags
+def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -> None:
+    """Analyse FILE with MODEL; `turner models` lists each model's own flags.
+
+    FILE is a path, example:NAME, or - for standard input. A saved analysis (a .json file) can stand in
+    for MODEL, or for both; flags then override its settings.
+    """
+    from dataclasses import replace
+
+    from turner.analysis.settings import Settings
+    from turner.api import analyze
+    from turner.cli import printout
+    from turner.inference.intervals import Request
+    from turner.plugin.registry import find_model
+
+    source, stored = _sort_out(file, model)
+    arguments = dict(stored.arguments) if stored else {"model": model}
+    arguments |= _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
+    view = {_VIEW[name]: value for name, value in _given(options, _VIEW).items()}
+    request = replace(stored.request if stored else Request(), **view)
+    Settings.build(**arguments)  # a slip in the flags should not wait for a large file
+    _check_outputs(source, list(_given(options, ("report", "save")).values()))
+    table = open_table(source, (stored.reading if stored else {}) | _given(reading, reading))
+    with _progress_line() as progress:
+        running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
+        analysis = analyze(stored.noted(table) if stored else table, **arguments, **running)
+    extras = printout.Extras.gather(analysis, request, options)
+    for write, path in ((analysis.report, options["report"]), (analysis.save, options["save"])):
+        if path:
+            write(path, request.level, request.method, scale=request.scale, side=request.side)
+    if options["as_json"]:
+        click.echo(json.dumps(printout.as_dict(analysis, request, extras), indent=2, allow_nan=False))
+    else:
+        click.echo(printout.as_text(analysis, request, extras))

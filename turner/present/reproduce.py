@@ -1,0 +1,64 @@
+"""The Python call and the shell command that give a result again."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from turner.analysis.result import Result
+from turner.analysis.settings import Settings
+from turner.inference.intervals import Request
+
+STAND_IN = "data.csv"  # for a table that came from no file
+
+
+def _arguments(result: Result) -> dict[str, Any]:
+    """Those that differ from their defaults, and always the seed and the number of resamples."""
+    settings = result.settings
+    defaults = Settings(settings.model).arguments()
+    defaults |= {parameter.name: parameter.default for parameter in settings.model.parameters()}
+    changed = {name: value for name, value in settings.arguments().items() if value != defaults[name]}
+    return changed | {"resamples": result.resamples, "seed": settings.seed}
+
+
+def _view(request: Request) -> dict[str, Any]:
+    names = {"level": "level", "method": "interval", "scale": "scale", "side": "side"}
+    return {names[name]: value for name, value in vars(request).items() if value != getattr(Request(), name)}
+
+
+def _call(function: str, *positional: str, named: Mapping[str, Any]) -> str:
+    return f"{function}({', '.join([*positional, *(f'{name}={value!r}' for name, value in named.items())])})"
+
+
+def python_call(result: Result, request: Request) -> str:
+    table = result.table
+    lines = [
+        "import turner",
+        "",
+        "table = " + _call("turner.read", repr(table.source or STAND_IN), named=table.overrides),
+        "a = " + _call("turner.analyze", "table", repr(result.settings.model.name), named=_arguments(result)),
+        f"print({_call('a.summary', named=_view(request))})",
+    ]
+    return "\n".join(lines)
+
+
+def flags(arguments: Mapping[str, Any]) -> Iterator[str]:
+    """Command-line words for arguments of `read`, `analyze` and `summary`, not yet quoted."""
+    for name, value in arguments.items():
+        flag = {"kinds": "kind", "keep_lines": "keep-line"}.get(name, name.replace("_", "-"))
+        if name == "day_first":
+            yield "--day-first" if value else "--month-first"
+        elif isinstance(value, bool):
+            yield f"--{flag}" if value else f"--no-{flag}"
+        else:
+            items = [f"{key}={item}" for key, item in value.items()] if isinstance(value, Mapping) else value
+            for item in items if isinstance(items, list | tuple) else [items]:
+                text = "tab" if (name, item) == ("separator", "\t") else str(item)
+                yield from [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
+
+
+def shell_command(result: Result, request: Request) -> str:
+    """Quoted for a POSIX shell."""
+    source = result.table.source or STAND_IN
+    source = f"./{source}" if source.startswith("-") and source != "-" else source
+    options = (word for part in (result.table.overrides, _arguments(result), _view(request)) for word in flags(part))
+    return shlex.join(["turner", "run", source, result.settings.model.name, *options])
