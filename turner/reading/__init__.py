@@ -105,9 +105,7 @@ def _read_bytes(data: bytes, label: str, journal: Journal) -> Table:
     what, settings = _WITHOUT_MEANING[container]
     for setting in settings:
         if setting in journal.overrides:
-            raise TurnerError(
-                f"The file is {what}, which has no use for the setting {setting!r}; leave it out."
-            )
+            raise TurnerError(f"The file is {what}, which has no use for the setting {setting!r}; leave it out.")
     if container == "parquet":
         journal.decide(format="parquet")
         columns, lines = read_parquet(data, journal)

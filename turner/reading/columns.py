@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,15 +11,16 @@ import pyarrow.compute as pc
 
 from turner.errors import TurnerError, listing
 from turner.notes import Remedy
-from turner.reading.cells import among, blank_where, contains, filled, matches, spread
+from turner.reading.cells import among, blank_where, filled, matches, spread
 from turner.reading.dates import Dates, looks_like_date, parse_dates, parse_serial_dates
 from turner.reading.decimal_mark import choose_decimal_marks, with_mark
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal, counted, quote_some
-from turner.reading.labels import as_strings, is_yes_no, text_labels, yes_no_labels
-from turner.reading.numerals import first_with_leading_zero, looks_numeric, parse_numbers
+from turner.reading.labels import as_strings, may_be_yes_no, text_labels, yes_no_labels
+from turner.reading.numerals import first_with_leading_zero, looks_numeric, parse_integers, parse_numbers
 from turner.reading.spellings import INFINITE, MISSING
 from turner.reading.table import Kind
+from turner.reading.threads import map_in_threads
 
 _MOST_STRAYS = 0.2
 _DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
@@ -45,20 +46,26 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
     given = journal.overrides.get("kinds", {})
     likely = {name: given.get(name) or _likely_kind(column.cells) for name, column in raw.items()}
     marks = choose_decimal_marks({name: raw[name] for name in raw if likely[name] == "number"}, journal)
-    columns = {}
-    for name, column in raw.items():
-        reader = _ColumnReader(name, column.cells, lines, journal, forced=name in given)
+
+    def convert(name: str) -> tuple[Column, Journal]:
+        own = replace(journal, notes=[])  # so that the notes come in column order, whichever thread is first
+        reader = _ColumnReader(name, raw[name].cells, lines, own, forced=name in given)
         converted = None
         if likely[name] == "number":
-            converted = reader.numbers(with_mark(column, marks[name].mark), marks[name].mark)
-            if converted:
-                journal.notes.extend(marks[name].notes)
+            converted = reader.numbers(with_mark(raw[name], marks[name].mark), marks[name].mark)
+            own.notes += marks[name].notes if converted else ()
         elif likely[name] == "date":
             converted = reader.dates()
         elif likely[name] == "yes/no":
             converted = reader.yes_no()
-        columns[name] = converted or reader.text()
-    return columns
+        return converted or reader.text(), own
+
+    results = map_in_threads(convert, list(raw), len(lines))
+    for _, own in results:
+        journal.notes += own.notes
+        if journal.decisions.day_first is None:
+            journal.decide(day_first=own.decisions.day_first)
+    return {name: column for name, (column, _) in zip(raw, results, strict=True)}
 
 
 def _likely_kind(cells: pa.Array) -> Kind:
@@ -73,13 +80,15 @@ def _likely_kind(cells: pa.Array) -> Kind:
         return "text"
     if looks_numeric(sample).mean() >= 0.5:
         return "number"
-    if is_yes_no(cells):
+    if may_be_yes_no(sample):
         return "yes/no"
     return "date" if looks_like_date(sample).mean() >= 0.5 else "text"
 
 
 def narrowed(values: np.ndarray) -> np.ndarray:
     """Whole numbers as integers, so that a group is called 4 and not 4.0."""
+    if values.dtype.kind == "i":
+        return values
     for part in (values[:100], values):
         if not ((part == np.rint(part)) & (np.abs(part) < _LARGEST_EXACT)).all():
             return values
@@ -97,17 +106,18 @@ class _ColumnReader:
     forced: bool
 
     def text(self) -> Column:
-        cells = (
-            self.cells if self.forced else text_labels(self.name, self.cells, self.journal, from_file=True)
-        )
+        cells = self.cells if self.forced else text_labels(self.name, self.cells, self.journal, from_file=True)
         return Column("text", as_strings(cells))
 
     def yes_no(self) -> Column | None:
-        labels = yes_no_labels(self.name, self.cells, self.journal)
+        labels = yes_no_labels(self.name, self.cells, self.journal, self.forced)
+        if labels is None:
+            return None
         return Column("yes/no", as_strings(labels)) if self._accept("yes/no", filled(labels)) else None
 
     def numbers(self, cells: pa.Array, decimal: str) -> Column | None:
-        values, units = parse_numbers(cells, decimal)
+        integers = parse_integers(cells)
+        values, units = parse_numbers(cells, decimal) if integers is None else (integers, [])
         if not self.forced and (code := self._code(values)):
             text = f"Kept {self.name!r} as text, since {quote_some([code])} looks like a code."
             self.journal.inform("codes", text, self._read_as("number"), self.name)
@@ -115,11 +125,7 @@ class _ColumnReader:
         if not self._accept("number", ~np.isnan(values)):
             return None
         self._warn_of_missing_codes(values)
-        if (
-            not self.forced
-            and _DATE_NAME.search(self.name)
-            and not ((values < 25_000) | (values > 60_000)).any()
-        ):
+        if not self.forced and _DATE_NAME.search(self.name) and not ((values < 25_000) | (values > 60_000)).any():
             text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
             self.journal.inform("serial-dates", text, self._read_as("date"), self.name)
         return Column("number", narrowed(values), self._unit(units))
@@ -132,15 +138,11 @@ class _ColumnReader:
             values = np.where(np.isnat(values), parse_serial_dates(self.cells), values)
         if not self._accept("date", ~np.isnat(values)):
             return None
-        differing = np.flatnonzero(
-            (dates.day_first.view("i8") != dates.month_first.view("i8")) & ~np.isnat(values)
-        )
+        differing = np.flatnonzero((dates.day_first.view("i8") != dates.month_first.view("i8")) & ~np.isnat(values))
         if len(differing):
             self._tell_of_date_order(values, int(differing[0]), day_first, assumed)
         if dates.has_zones:
-            self.journal.inform(
-                "time-zones", f"Converted the times in {self.name!r} to UTC.", column=self.name
-            )
+            self.journal.inform("time-zones", f"Converted the times in {self.name!r} to UTC.", column=self.name)
         if dates.has_short_years:
             text = f"Read the two-digit years in {self.name!r} as 1930 to 2029."
             self.journal.inform("short-years", text, column=self.name)
@@ -180,21 +182,21 @@ class _ColumnReader:
 
     def _code(self, values: np.ndarray) -> str | None:
         """A cell that would change if read as a number: it has a leading zero, or too many digits."""
-        if contains(self.cells, ".") or contains(self.cells, ","):
-            known = values[~np.isnan(values)]
-            if any((part != np.rint(part)).any() for part in (known[:100], known)):
-                return None
-        huge = self.cells.filter(np.abs(values) >= _LARGEST_EXACT)
-        huge = huge.filter(matches(huge, "^\\d+$"))
-        return huge[0].as_py() if len(huge) else first_with_leading_zero(self.cells)
+        if values.dtype.kind == "f" and any(
+            (np.abs(part - np.rint(part)) > 0).any() for part in (values[:100], values)
+        ):
+            return None
+        if np.fmax.reduce(values) >= _LARGEST_EXACT:
+            huge = self.cells.filter((values >= _LARGEST_EXACT) & matches(self.cells, "^\\d+$"))
+            if len(huge):
+                return huge[0].as_py()
+        return first_with_leading_zero(self.cells)
 
     def _unit(self, units: list[str]) -> str | None:
         named = [unit for unit in units if unit]
         if len(named) > 1 or (named == ["%"] and "" in units):
             mixture = listing(named) + (" and plain numbers" if "" in units else "")
-            text = (
-                f"{self.name!r} mixes {mixture}; the numbers were read as written, without converting them."
-            )
+            text = f"{self.name!r} mixes {mixture}; the numbers were read as written, without converting them."
             self.journal.warn("mixed-units", text, column=self.name)
             return None
         if named == ["%"]:
@@ -216,6 +218,8 @@ class _ColumnReader:
 
     def _date_order(self, dates: Dates) -> tuple[bool, bool]:
         """Whether the day comes first, and whether that is only assumed."""
+        if dates.day_first is dates.month_first:
+            return True, False
         if "day_first" in self.journal.overrides:
             return self.journal.overrides["day_first"], False
         no_day_first, no_month_first = np.isnat(dates.day_first), np.isnat(dates.month_first)
@@ -223,8 +227,6 @@ class _ColumnReader:
         if for_day or for_month:
             return bool(for_day >= for_month), bool(for_day and for_month)
         decisions = self.journal.decisions
-        if decisions.day_first is not None:
-            return decisions.day_first, True
         dotted = matches(spread(self.cells), "^\\d+\\.").any()
         return bool(dotted or decisions.separator == ";" or decisions.decimal == ","), True
 

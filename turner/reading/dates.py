@@ -58,7 +58,7 @@ def looks_like_date(cells: pa.Array) -> np.ndarray:
 def parse_dates(cells: pa.Array) -> Dates:
     if matches(spread(cells), _ISO).all():
         try:
-            values = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False)
+            values = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False, writable=True)
             if not (values < np.datetime64("0001-01-01")).any():
                 return Dates(values, values)
         except pa.ArrowInvalid:
@@ -79,9 +79,7 @@ def parse_serial_dates(cells: pa.Array) -> np.ndarray:
     """Excel's day numbers, such as 45352 for 1 March 2024. NaT for any other cell."""
     numbers = blank_where(cells, ~matches(cells, r"^\d{5}(?:[.,]\d+)?$"))
     days = pc.replace_substring(numbers, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
-    moments = np.datetime64("1899-12-30", "us") + np.rint(np.nan_to_num(days) * 86_400).astype(
-        "timedelta64[s]"
-    )
+    moments = np.datetime64("1899-12-30", "us") + np.rint(np.nan_to_num(days) * 86_400).astype("timedelta64[s]")
     return np.where(np.isnan(days), np.datetime64("NaT", "us"), moments)
 
 
@@ -123,9 +121,7 @@ def _time_of_day(groups: dict[str, pa.Array]) -> tuple[np.ndarray, np.ndarray]:
     possible = (hour < np.where(morning, 13, 24)) & (minute < 60) & (second < 61)
     hour = np.where(morning | afternoon, hour % 12 + 12 * afternoon, hour)
     zones = pc.dictionary_encode(groups["zone"])
-    ahead = np.array([_minutes_ahead(zone) for zone in zones.dictionary.to_pylist()])[
-        zones.indices.to_numpy()
-    ]
+    ahead = np.array([_minutes_ahead(zone) for zone in zones.dictionary.to_pylist()])[zones.indices.to_numpy()]
     fraction = _whole(pc.utf8_rpad(groups["fraction"], 9, "0")) // 1_000
     return ((hour * 60 + minute - ahead) * 60 + second) * 1_000_000 + fraction, possible
 

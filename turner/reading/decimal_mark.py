@@ -39,9 +39,7 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
         journal.decide(decimal=given)
         return dict.fromkeys(columns, Choice(given))
     typed = {
-        name: column.cells
-        if column.stored_numbers is None
-        else blank_where(column.cells, column.stored_numbers)
+        name: column.cells if column.stored_numbers is None else blank_where(column.cells, column.stored_numbers)
         for name, column in columns.items()
     }
     marks = {name: read_marks(cells) for name, cells in typed.items()}

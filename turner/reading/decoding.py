@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 
+import numpy as np
 import pyarrow as pa
 
 from turner.errors import TurnerError
@@ -42,13 +43,21 @@ def decode(data: bytes, journal: Journal) -> bytes:
     elif encoding != "utf-8" or not _is_utf8(data):
         data = _transcode(data, encoding)
     journal.decide(encoding=encoding)
-    if codecs.BOM_UTF8 in data:  # files that were joined have marks in the middle too
+    if b"\xef" in data:  # files that were joined have marks in the middle too
         data = data.replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x1a\x00")
     _refuse_binary(data)
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = _with_line_feeds(data)
     return data
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    content = np.frombuffer(data, np.uint8)
+    returns = np.flatnonzero(content == ord("\r"))
+    if (content.take(returns + 1, mode="clip") == ord("\n")).all():  # plain Windows endings, the quick way
+        return content[content != ord("\r")].tobytes()
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -63,10 +72,9 @@ def _evident_encoding(data: bytes) -> str | None:
 
 
 def _is_utf8(data: bytes) -> bool:
-    if data.isascii():
-        return True
     try:
-        pa.array([data], pa.large_binary()).cast(pa.large_string())
+        ends = pa.py_buffer(np.array([0, len(data)], np.int64))
+        pa.Array.from_buffers(pa.large_string(), 1, [None, ends, pa.py_buffer(data)]).validate(full=True)
     except pa.ArrowInvalid:
         return False
     return True
@@ -161,9 +169,7 @@ def _oddness(words: list[bytes], page: str) -> int:
 
 def _is_another_script(words: list[bytes]) -> bool:
     """Latin words have an accent here and there; Cyrillic, Greek or Chinese ones are all high bytes."""
-    return 3 * sum(bool(re.search(rb"[\x80-\xff]{3}|[\x80-\xff].[\x80-\xff]$", w)) for w in words) > len(
-        words
-    )
+    return 3 * sum(bool(re.search(rb"[\x80-\xff]{3}|[\x80-\xff].[\x80-\xff]$", w)) for w in words) > len(words)
 
 
 def _other_script_page(sample: bytes) -> str | None:
@@ -174,7 +180,5 @@ def _other_script_page(sample: bytes) -> str | None:
     has_capitals = all(word.istitle() or word.islower() or word.isupper() for word in words) and any(
         len(word) > 2 and word.istitle() for word in words
     )
-    best = from_bytes(
-        sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()
-    ).best()
+    best = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()).best()
     return codecs.lookup(best.encoding).name if best else None

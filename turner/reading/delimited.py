@@ -8,31 +8,27 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice, zip_longest
+from itertools import islice
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from turner.errors import TurnerError
-from turner.reading.grid import Grid
+from turner.reading.arrow_split import count_lines, split_with_arrow
+from turner.reading.grid import Grid, columns_of, stack
 from turner.reading.journal import Journal
 from turner.reading.limits import Limits
 from turner.reading.overrides import NO_SEPARATOR, SEPARATORS
-from turner.reading.separators import detect_separator, sample_lines, split, usual_width
+from turner.reading.separators import detect_separator, may_be_decimal_commas, sample_lines, split, usual_width
 
 _SEP_LINE = re.compile(rb'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _UNUSED_SIGN = "\x1f"
-_MOST_IRREGULAR_LINES = 1_000
 _BATCH = 20_000
 
 
 class _UnclosedQuote(TurnerError):
     def __init__(self, line: int) -> None:
-        super().__init__(
-            f'A cell on line {line} opens a quotation mark (") that is not closed; close it or remove it.'
-        )
+        super().__init__(f'A cell on line {line} opens a quotation mark (") that is not closed; close it or remove it.')
 
 
 def split_text(text: bytes, journal: Journal) -> Grid:
@@ -42,22 +38,19 @@ def split_text(text: bytes, journal: Journal) -> Grid:
     text = text[declared.end() :] if declared else text
     if not text.endswith(b"\n"):
         text += b"\n"
-    line_count = text.count(b"\n")
+    line_count = count_lines(text)
     if b'"' not in text:  # with quotes, one row may take many lines, so rows are counted as they are read
         journal.limits.check_grid(line_count, 1)
     sample = sample_lines(text)
     separator = journal.overrides.get("separator") or (declared and declared[1].decode())
-    separator = separator or detect_separator(sample)
+    separator = separator or _detect_and_tell(sample, journal)
     journal.decide(separator=separator)
-    if separator == " " and "separator" not in journal.overrides:
-        remedy = journal.remedy("Read it as one column", separator=NO_SEPARATOR)
-        journal.inform("separator", "Split the lines into columns at their spaces.", remedy)
     mark = _UNUSED_SIGN if separator == NO_SEPARATOR else separator
     _refuse_endless_lines(text, mark, journal.limits)
 
     grid = None
     if mark.isascii() and mark != " " and line_count <= journal.limits.rows + 1_000 and not _pads(text, mark):
-        grid = _split_with_arrow(text, mark, usual_width(split(sample, mark)), line_count, journal.limits)
+        grid = split_with_arrow(text, mark, usual_width(split(sample, mark)), line_count, journal.limits)
     if grid is None:
         try:
             grid = _split_with_python(text, mark, first_line, journal, quoted=True)
@@ -72,6 +65,16 @@ def split_text(text: bytes, journal: Journal) -> Grid:
     return grid
 
 
+def _detect_and_tell(sample: list[str], journal: Journal) -> str:
+    separator = detect_separator(sample)
+    remedy = journal.remedy("Read it as one column", separator=NO_SEPARATOR)
+    if separator == " ":
+        journal.inform("separator", "Split the lines into columns at their spaces.", remedy)
+    elif separator == "," and may_be_decimal_commas(sample):
+        journal.warn("separator", "Split the lines at commas that could also be decimal marks.", remedy)
+    return separator
+
+
 def _without_fence(text: bytes) -> bytes:
     """Blank the ``` lines around a table copied from a chat or a README, keeping the line numbers."""
     opening = re.match(rb"\s*```\w*\n", text)
@@ -82,14 +85,21 @@ def _without_fence(text: bytes) -> bytes:
 
 def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
     """Lines such as "Sales, March", with a space after each comma in a file that otherwise has none."""
-    prose = [
-        number for number, line in enumerate(sample, first_line) if re.fullmatch('[^,"]+(, [^,"]+)+,*', line)
-    ]
+    prose = [number for number, line in enumerate(sample, first_line) if re.fullmatch('[^,"]+(, [^,"]+)+,*', line)]
     return frozenset(prose if 3 * len(prose) <= len(sample) else ())
 
 
 def _pads(text: bytes, mark: str) -> bool:
-    return b'"' in text and f'{mark} "'.encode() in text
+    """Whether a space ever comes between the separator and a quote, which Arrow would take for text."""
+    if b'"' not in text or b" " not in text:
+        return False
+    content = np.frombuffer(text, np.uint8)
+    for start in range(0, len(content), 1 << 18):
+        block = content[start : start + (1 << 18) + 2]
+        before = block[:-2][(block[2:] == ord('"')) & (block[1:-1] == ord(" "))]
+        if ((before == ord(mark)) | (before == ord(" "))).any():
+            return True
+    return False
 
 
 def _refuse_endless_lines(text: bytes, mark: str, limits: Limits) -> None:
@@ -99,56 +109,6 @@ def _refuse_endless_lines(text: bytes, mark: str, limits: Limits) -> None:
         if text.find(b"\n", start, start + step) < 0:
             limits.check_columns(text.count(mark.encode(), start, start + step))
             raise TurnerError("The file has a line of over a million characters; save it again as CSV.")
-
-
-def _split_with_arrow(text: bytes, mark: str, width: int, line_count: int, limits: Limits) -> Grid | None:
-    """The grid, or None unless every line is one row and nearly all have `width` cells."""
-    limits.check_columns(width)
-    if text.count(b'"', text.rfind(b"\n", 0, -1) + 1) % 2 or line_count * width * 8 > limits.unpacked_bytes:
-        return None
-    irregular: dict[int, str] = {}
-
-    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
-        limits_passed = len(irregular) >= _MOST_IRREGULAR_LINES or row.actual_columns > limits.columns
-        irregular[row.number - 1] = row.text
-        return "error" if limits_passed else "skip"
-
-    names = [str(place) for place in range(width)]
-    try:
-        # Arrow numbers the irregular rows only when it runs on one thread.
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(text),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
-            pyarrow.csv.ParseOptions(
-                delimiter=mark,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        )
-        records = list(csv.reader(irregular.values(), delimiter=mark))
-    except (pa.ArrowInvalid, csv.Error):
-        return None
-    if table.num_rows + len(irregular) != line_count or len(records) != len(irregular):
-        return None
-
-    counts = np.full(line_count, width, np.int32)
-    counts[list(irregular)] = [len(record) for record in records]
-    limits.check_grid(line_count, int(counts.max()))
-    aside = _columns_of(records)
-    pieces, taken = [], 0
-    for number, place in enumerate(irregular):
-        pieces.append([column.slice(taken, place - number - taken) for column in table.columns])
-        pieces.append([column.slice(number, 1) for column in aside])
-        taken = place - number
-    pieces.append([column.slice(taken) for column in table.columns])
-    return Grid(_stack(pieces), np.arange(1, line_count + 1), counts)
 
 
 def _split_with_python(text: bytes, mark: str, first_line: int, journal: Journal, quoted: bool) -> Grid:
@@ -161,8 +121,8 @@ def _split_with_python(text: bytes, mark: str, first_line: int, journal: Journal
         counts.append(np.array([len(record) for record in records], np.int32))
         rows, width = rows + len(batch), max(width, int(counts[-1].max()))
         journal.limits.check_grid(rows, width)
-        pieces.append(_columns_of(records))
-    return Grid(_stack(pieces), np.concatenate(lines), np.concatenate(counts))
+        pieces.append(columns_of(records))
+    return Grid(stack(pieces, rows), np.concatenate(lines), np.concatenate(counts))
 
 
 def _records(
@@ -199,8 +159,7 @@ def _records(
         if len(consumed) > 1:
             raise _UnclosedQuote(line + first_line - 1) from None
         raise TurnerError(
-            f"Line {line + first_line - 1} has a cell of over {csv.field_size_limit():,} characters; "
-            "shorten it."
+            f"Line {line + first_line - 1} has a cell of over {csv.field_size_limit():,} characters; shorten it."
         ) from None
     if swallowing:
         journal.warn(
@@ -220,19 +179,3 @@ def _look_like_rows(lines: list[str], width: int, mark: str) -> bool:
     """Whether each line is a whole row, as when two ditto marks pair up. One comma in prose is no sign."""
     whole = width > 1 and all(line.count(mark) == width - 1 for line in lines)
     return whole and (len(lines) * (width - 1) > 2 or f"{mark} " not in "".join(lines))
-
-
-def _columns_of(records: list[list[str]]) -> list[pa.Array]:
-    return [pa.array([cell or None for cell in cells], pa.string()) for cells in zip_longest(*records)]
-
-
-def _stack(pieces: list[list[pa.Array]]) -> list[pa.Array]:
-    """Join blocks of rows, filling the narrower ones with blanks."""
-    columns = []
-    for place in range(max(map(len, pieces))):
-        chunks: list[pa.Array] = []
-        for piece in pieces:
-            part = piece[place] if place < len(piece) else pa.nulls(len(piece[0]), pa.string())
-            chunks += part.chunks if isinstance(part, pa.ChunkedArray) else [part]
-        columns.append(pa.concat_arrays(chunks))
-    return columns

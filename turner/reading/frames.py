@@ -10,11 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.errors import TurnerError
-from turner.reading.cells import blank_where, flags, trim
+from turner.reading.cells import blank_where, flags, spread, trim
 from turner.reading.columns import Column, convert_columns
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
-from turner.reading.labels import as_strings, is_yes_no, text_labels, yes_no_labels
+from turner.reading.labels import as_strings, may_be_yes_no, text_labels, yes_no_labels
 from turner.reading.names import unique_names
 from turner.reading.table import Table
 
@@ -36,10 +36,7 @@ def table_from_frame(data: pd.DataFrame) -> Table:
         frame = data.reset_index(drop=True)  # pandas copies on write, so neither side can change the other
         frame.columns = pd.Index(names)
         return Table(frame, dict.fromkeys(names, "number"), tuple(journal.notes))
-    columns = {
-        name: typed_column(name, series, journal)
-        for name, (_, series) in zip(names, data.items(), strict=True)
-    }
+    columns = {name: typed_column(name, series, journal) for name, (_, series) in zip(names, data.items(), strict=True)}
     return assemble(columns, journal, copy=True)
 
 
@@ -66,24 +63,18 @@ def typed_column(name: str, series: pd.Series, journal: Journal) -> Column:
     if series.dtype.kind in "iuf" or held in _NUMBERS:
         return _numbers(name, series, journal)
     if series.dtype.kind == "m" or held == "timedelta":
-        return Column(
-            "number", pd.to_timedelta(series).dt.total_seconds().to_numpy(float, na_value=np.nan), "s"
-        )
+        return Column("number", pd.to_timedelta(series).dt.total_seconds().to_numpy(float, na_value=np.nan), "s")
     if series.dtype.kind == "M" or held in (*_DATES, "period"):
-        return _dates(
-            name, series.dt.to_timestamp() if isinstance(series.dtype, pd.PeriodDtype) else series, journal
-        )
+        return _dates(name, series.dt.to_timestamp() if isinstance(series.dtype, pd.PeriodDtype) else series, journal)
     cells = text_cells(series)
     if held in ("mixed", "mixed-integer"):  # numbers among words, as read_excel leaves them
         stored = np.array([isinstance(cell, float) for cell in series])
         scratch = Journal()
         converted = convert_columns({name: RawColumn(cells, stored)}, np.arange(1, len(cells) + 1), scratch)
-        journal.notes += [
-            replace(note, remedy=None) for note in scratch.notes
-        ]  # there is no file to read again
+        journal.notes += [replace(note, remedy=None) for note in scratch.notes]  # there is no file to read again
         return converted[name]
-    if is_yes_no(cells):
-        return Column("yes/no", as_strings(yes_no_labels(name, cells, journal)))
+    if may_be_yes_no(spread(cells)) and (answers := yes_no_labels(name, cells, journal)) is not None:
+        return Column("yes/no", as_strings(answers))
     return Column("text", as_strings(text_labels(name, cells, journal, from_file=False)))
 
 

@@ -1,14 +1,16 @@
 """The cells of a text file or a sheet, before anything is known about the table in them."""
 
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, filled, flags, matches, offsets_and_bytes, trim
+from turner.reading.cells import blank_where, filled, flags, matches, trim, utf8_bytes
 from turner.reading.journal import shorten
 from turner.reading.table import LeftOut, Reason
+from turner.reading.threads import map_in_threads
 
 
 @dataclass(frozen=True)
@@ -29,12 +31,13 @@ class Grid:
     trimmed: list[int] = field(init=False)  # the columns that had spaces around cells
 
     def __post_init__(self) -> None:
-        untrimmed, self.columns = self.columns, [trim(column) for column in self.columns]
-        self.trimmed = [place for place, column in enumerate(self.columns) if column is not untrimmed[place]]
-
-        self.columns = [_plainly_typed(column) for column in self.columns]
+        trimmed = map_in_threads(trim, self.columns, len(self.lines))
+        self.trimmed = [place for place, column in enumerate(self.columns) if column is not trimmed[place]]
+        self.columns = map_in_threads(_plainly_typed, trimmed, len(self.lines))
 
     def rows_in_use(self) -> np.ndarray:
+        if any(not column.null_count for column in self.columns):
+            return np.arange(len(self.lines))
         used = np.zeros(len(self.lines), bool)
         for column in self.columns:
             used |= filled(column)
@@ -61,7 +64,7 @@ class Grid:
 
 def _plainly_typed(cells: pa.Array) -> pa.Array:
     """Undo ="007", with which exports shield codes from Excel, and East Asian full-width digits."""
-    content = offsets_and_bytes(cells)[1]
+    content = utf8_bytes(cells)
     highest = content.max(initial=0)
     if highest >= ord("=") and (content == ord("=")).any():
         cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', "\\1")
@@ -69,3 +72,18 @@ def _plainly_typed(cells: pa.Array) -> pa.Array:
     if highest >= 0xEF and (wide := matches(cells, "^[-０-９0-9．.，,－＋％%／：￥]+$")).any():
         cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
     return cells
+
+
+def columns_of(records: list[list[str]]) -> list[pa.Array]:
+    return [pa.array([cell or None for cell in cells], pa.string()) for cells in zip_longest(*records)]
+
+
+def stack(pieces: list[list[pa.Array]], rows: int) -> list[pa.Array]:
+    """Join blocks of rows, filling the narrower ones with blanks."""
+
+    def column(place: int) -> pa.Array:
+        return pa.concat_arrays(
+            [piece[place] if place < len(piece) else pa.nulls(len(piece[0]), pa.string()) for piece in pieces]
+        )
+
+    return map_in_threads(column, range(max(map(len, pieces))), rows)

@@ -79,9 +79,7 @@ class Profile:
     def word_cells(self, row: Row) -> list[int]:
         """Where the row has a word, or a date, in place of the column's usual values."""
         return [
-            place
-            for place, kind in self.values.items()
-            if row.looks[place] not in (kind, Look.BLANK, Look.MISSING)
+            place for place, kind in self.values.items() if row.looks[place] not in (kind, Look.BLANK, Look.MISSING)
         ]
 
     def names_values(self, row: Row) -> bool:
@@ -127,15 +125,15 @@ def find_top(profile: Profile) -> int:
         comment = _is_remark(row) and (
             _is_remark(below) or profile.names_values(below) or (below.after_gap and not profile.values)
         )
+        if row.is_prose and profile.data_cells(below) and not below.after_gap:
+            comment = False  # "name, amount" above a first amount that could be a year
         if spans and row.filled > widest_above and not comment and _is_header(row, below, profile):
             return place
         if not _is_remark(row):
             widest_above = max(widest_above, row.filled)
         if widest_above >= profile.width:
             break
-    titles = {
-        place - 1 for place, row in enumerate(rows) if place and row.after_gap and _is_remark(rows[place - 1])
-    }
+    titles = {place - 1 for place, row in enumerate(rows) if place and row.after_gap and _is_remark(rows[place - 1])}
     top = next(
         (
             place
@@ -147,9 +145,7 @@ def find_top(profile: Profile) -> int:
     # Sparse data rows, and a header with few names, are narrow too but belong to the table.
     while top and not rows[top].after_gap and profile.data_cells(rows[top]):
         above = rows[top - 1]
-        is_title = (
-            above.filled == 1 and (profile.width > 2 or above.fields == 1) and not profile.data_cells(above)
-        )
+        is_title = above.filled == 1 and (profile.width > 2 or above.fields == 1) and not profile.data_cells(above)
         if is_title or _is_comment(above) or profile.names_values(rows[top]):
             break
         top -= 1
@@ -159,13 +155,8 @@ def find_top(profile: Profile) -> int:
 def _header_below_facts(rows: list[Row], profile: Profile) -> int:
     """A header below a blank line and a block such as "Site | North", "Year | 2024"; else 0."""
     for place, (row, below) in enumerate(pairwise(rows[:20])):
-        if (
-            row.after_gap
-            and not below.after_gap
-            and row.filled >= profile.width
-            and profile.names_values(row)
-        ):
-            wordy = sum(not profile.data_cells(above) for above in rows[:place])
+        if row.after_gap and not below.after_gap and row.filled >= profile.width and profile.names_values(row):
+            wordy = sum(above.filled == 1 or bool(profile.word_cells(above)) for above in rows[:place])
             return place if wordy >= max(2, place / 2) and profile.data_cells(below) else 0
     return 0
 
@@ -184,11 +175,7 @@ def _top_of_one_column(rows: list[Row], profile: Profile) -> int:
         above = rows[place - 1]
         titled = profile.values and top == place - 1 and len(above.first.split()) > 2
         gap = rows[place].after_gap and (profile.values or (place < 4 and " " in above.first))
-        if (
-            gap
-            or (top == place - 1 and _is_comment(above))
-            or (titled and len(rows[place].first) < len(above.first))
-        ):
+        if gap or (top == place - 1 and _is_comment(above)) or (titled and len(rows[place].first) < len(above.first)):
             top = place
     return top
 
@@ -206,17 +193,13 @@ def doubt_about(header: Row, profile: Profile) -> str | None:
     numbers = profile.data_cells(header)
     if profile.names_values(header):  # years, though a lone one may be an amount like those below it
         below = [row.cells[place] for row in profile.rows[1:] for place in numbers]
-        numbers = (
-            numbers if len(numbers) == 1 and any(re.fullmatch("[12][0-9]{3}", cell) for cell in below) else []
-        )
+        numbers = numbers if len(numbers) == 1 and any(re.fullmatch("[12][0-9]{3}", cell) for cell in below) else []
     if len(numbers) > len(profile.word_cells(header)) and header.cells[0]:
         return header.cells[numbers[0]]
     if profile.values:
         return None
     others = [row for row in profile.rows if row.index > header.index and row.cells != header.cells]
-    repeats = (
-        cell for place, cell in enumerate(header.cells) if any(row.cells[place] == cell for row in others)
-    )
+    repeats = (cell for place, cell in enumerate(header.cells) if any(row.cells[place] == cell for row in others))
     return next(filter(None, repeats), None)
 
 

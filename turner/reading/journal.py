@@ -52,7 +52,7 @@ class Journal:
             merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
         return Remedy(label, merged)
 
-    def leave_out(self, rows: Sequence[LeftOut], sure: bool = True) -> None:
+    def leave_out(self, rows: Sequence[LeftOut], sure: bool = True, reversible: bool = True) -> None:
         """Record rows that share one reason, in one note."""
         if not rows:
             return
@@ -67,7 +67,7 @@ class Journal:
             remedy = self.remedy(f"Use {self.line_word} {lines[-1]} as the header", header_row=lines[-1])
         else:
             remedy = self.remedy(f"Keep {self.name_lines(lines)}", keep_lines=lines)
-        (self.inform if sure else self.warn)(reason.replace(" ", "-"), text, remedy)
+        (self.inform if sure else self.warn)(reason.replace(" ", "-"), text, remedy if reversible else None)
 
     def name_lines(self, lines: Sequence[int] | np.ndarray, most: int = 5) -> str:
         """ "line 4", "lines 4 and 9" or "lines 1, 2, 3, 4, 5 and 7 more"."""

@@ -10,33 +10,39 @@ from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
 
 _SAMPLE = 2_000
+_ANSWERS = (YES | NO) - {"0", "1"}  # digits stay numbers, unless the user says otherwise
 
 
 def as_strings(cells: pa.Array) -> pd.api.extensions.ExtensionArray:
     return pd.array(cells.cast(pa.large_string()), dtype="str")
 
 
-def is_yes_no(cells: pa.Array) -> bool:
-    allowed = (YES | NO | PLACEHOLDERS) - {"0", "1"}
-    if not among(spread(cells), allowed).all():
-        return False
-    words = set(pc.utf8_lower(pc.unique(cells).drop_null()).to_pylist()) - PLACEHOLDERS
-    if not words or not words <= allowed:
-        return False
-    initials = {word for word in words if len(word) == 1}
-    if not (initials <= {"y", "n"} or initials <= {"t", "f"}):
-        return False
-    return bool(words & YES and words & NO) or words <= PLAINLY_YES_OR_NO
+def may_be_yes_no(sample: pa.Array) -> bool:
+    return bool(among(sample, _ANSWERS | PLACEHOLDERS).all())
 
 
-def yes_no_labels(name: str, cells: pa.Array, journal: Journal) -> pa.Array:
-    """The commonest spelling of yes and of no in place of the others, and null for anything else."""
+def yes_no_labels(name: str, cells: pa.Array, journal: Journal, forced: bool = False) -> pa.Array | None:
+    """The commonest spelling of yes and of no in place of the others, and null for anything else.
+
+    None if the column holds something other than yes and no, unless `forced`.
+    """
     encoded = pc.dictionary_encode(cells)
     labels = encoded.dictionary
+    if not (forced or _are_yes_and_no(set(pc.utf8_lower(labels).to_pylist()) - PLACEHOLDERS)):
+        return None
     answers = np.select([among(labels, YES), among(labels, NO)], [0, 1], -1)
+    if sorted(answers) == [0, 1]:
+        return cells
     chosen = _commonest_of_each(answers, encoded)
     _tell_of_merging(name, labels, np.where(answers < 0, np.arange(len(labels)), chosen), journal, sure=True)
     return blank_where(labels.take(chosen), answers < 0).take(encoded.indices)
+
+
+def _are_yes_and_no(words: set[str]) -> bool:
+    initials = {word for word in words if len(word) == 1}
+    if not words or not words <= _ANSWERS or not (initials <= {"y", "n"} or initials <= {"t", "f"}):
+        return False
+    return bool(words & YES and words & NO) or words <= PLAINLY_YES_OR_NO
 
 
 def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -> pa.Array:

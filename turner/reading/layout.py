@@ -1,28 +1,18 @@
 """Cutting the table out of a grid: its names, its data rows, and an account of every other row."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow.compute as pc
 
 from turner.errors import TurnerError, listing
-from turner.reading.cells import filled, flags, matches
 from turner.reading.grid import Grid, RawColumn
-from turner.reading.header import Profile, Row, doubt_about, find_top, holds_data, is_second_header, rows_at
+from turner.reading.header import Profile, Row, doubt_about, find_top, holds_data, rows_at
 from turner.reading.journal import Journal, counted, quote_some
-from turner.reading.looks import Look, look
+from turner.reading.looks import look
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.ragged import check_field_counts, has_row_names
-from turner.reading.table import Reason
-from turner.reading.totals import Totals
+from turner.reading.trimming import Trimmer
 
-_FOOTNOTE = re.compile(
-    r"(sources?|notes?|quelle|fuente|fonte|remarks?|legend)\s*:|[*†‡©]+\s*\w|# |//|"
-    r"(generated|exported|downloaded|printed|created|prepared|updated|last updated|copyright)\b\W+\w|"
-    r"\(?\d+ (rows?|records?)\b|end of (report|file|data)",
-    re.IGNORECASE,
-)
 _PROFILED_CELLS = 20_000
 
 
@@ -37,7 +27,7 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
     if not len(used):
         raise TurnerError("The file has no rows; choose one with a header and at least one row of data.")
     header, body, profile = _split_at_header(grid, used, journal)
-    trimmer = _Trimmer(grid, body, journal)
+    trimmer = Trimmer(grid, body, journal)
     if header and len(body):
         trimmer.drop_extra_headers(header, profile)
     trimmer.drop_remarks(profile)
@@ -45,14 +35,10 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
         trimmer.drop_remarks(profile)  # those that stood above the total
     rows = trimmer.finish()
     if not len(rows):
-        raise TurnerError(
-            "The table has a header but no rows of data; add some, or say that it has no header."
-        )
+        raise TurnerError("The table has a header but no rows of data; add some, or say that it has no header.")
     journal.limits.check_rows(len(rows))
     if empty := int(rows[-1] - rows[0] + 1 - np.count_nonzero((used >= rows[0]) & (used <= rows[-1]))):
-        journal.inform(
-            "empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data."
-        )
+        journal.inform("empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data.")
     if header:
         _warn_of_second_table(grid, rows, profile, journal)
     return Layout(_named_columns(grid, header, rows, profile, journal), grid.lines[rows])
@@ -63,17 +49,13 @@ def _profile(grid: Grid, used: np.ndarray) -> Profile:
     return Profile(rows_at(grid, used, np.arange(count)))
 
 
-def _split_at_header(
-    grid: Grid, used: np.ndarray, journal: Journal
-) -> tuple[Row | None, np.ndarray, Profile]:
+def _split_at_header(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[Row | None, np.ndarray, Profile]:
     given, word = journal.overrides.get("header_row"), journal.line_word
     profile = _profile(grid, used)
     if given:
         found = np.flatnonzero(grid.lines[used] == given)
         if not len(found):
-            raise TurnerError(
-                f"There is nothing on {word} {given}; choose the {word} that has the column names."
-            )
+            raise TurnerError(f"There is nothing on {word} {given}; choose the {word} that has the column names.")
         top = int(found[0])
     else:
         top = find_top(profile)
@@ -91,10 +73,9 @@ def _split_at_header(
     titles = np.setdiff1d(titles, kept)
     above = grid.describe(titles[-1_000:], "title")
     # Rows of numbers above a detected header may have been data.
-    sure = (
-        given is not None or sum(Look.NUMBER in row.looks for row in rows_at(grid, used, np.arange(top))) < 3
-    )
-    journal.leave_out(above, sure)
+    sure = given is not None or sum(bool(profile.data_cells(row)) for row in rows_at(grid, used, np.arange(top))) < 2
+    last_title = grid.texts(titles[-1:])
+    journal.leave_out(above, sure, reversible=any(sum(map(bool, cells)) >= profile.width for cells in last_title))
     journal.decide(header_row=line if has_header else 0)
 
     if given is None and not has_header:
@@ -136,9 +117,7 @@ def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
         )
 
 
-def _with_group_names(
-    grid: Grid, header: Row, titles: np.ndarray, journal: Journal
-) -> tuple[Row, np.ndarray]:
+def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, journal: Journal) -> tuple[Row, np.ndarray]:
     """Join "Sales | | Costs |" to the "Q1 | Q2 | Q1 | Q2" below it, which alone would be ambiguous."""
     names = list(filter(None, header.cells))
     if not len(titles) or titles[-1] != header.index - 1 or len(set(names)) == len(names):
@@ -153,107 +132,6 @@ def _with_group_names(
     lines = journal.name_lines(grid.lines[[titles[-1], header.index]])
     journal.inform("joined-header", f"Joined {lines} to make the column names.")
     return Row(header.index, joined, header.looks, header.fields, False), titles[:-1]
-
-
-class _Trimmer:
-    """Takes rows that are not data out of the body, except those that the user keeps."""
-
-    def __init__(self, grid: Grid, body: np.ndarray, journal: Journal) -> None:
-        self.grid, self.body, self.journal = grid, body, journal
-        self.keep = journal.overrides.get("keep_lines", [])
-        if absent := sorted(set(self.keep) - set(grid.lines[body].tolist() if self.keep else ())):
-            where = journal.name_lines(absent)
-            raise TurnerError(f"There is nothing to keep on {where}; choose among those that were left out.")
-        self.kept: list[int] = []  # set aside until the end, so that keeping one row does not change the rest
-
-    def _drop(self, rows: np.ndarray, reason: Reason, sure: bool = True) -> None:
-        if not len(rows):
-            return
-        wanted = np.isin(self.grid.lines[rows], self.keep)
-        self.kept += rows[wanted].tolist()
-        self.journal.leave_out(self.grid.describe(np.sort(rows[~wanted]), reason), sure)
-        self.body = self.body[~np.isin(self.body, rows)]
-
-    def finish(self) -> np.ndarray:
-        return np.sort(np.r_[self.body, self.kept]) if self.kept else self.body
-
-    def drop_extra_headers(self, header: Row, profile: Profile) -> None:
-        if header.filled > 1 or profile.values:
-            same = self.body
-            for place, name in enumerate(self.grid.texts(np.array([header.index]))[0]):
-                if name and len(same):
-                    same = same[flags(pc.equal(self.grid.column(place, same).cells, name))]
-            self._drop(same, "repeated header")
-        for row in rows_at(self.grid, self.body, np.arange(min(2, max(len(self.body) - 1, 0)))):
-            is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in row.cells) and (
-                row.filled > 1 or len(row.first) > 3
-            )
-            if not (is_rule or is_second_header(row, profile)):
-                break
-            self._drop(
-                np.array([row.index]), "second header", sure=is_rule or len(profile.word_cells(row)) > 1
-            )
-
-    def drop_remarks(self, profile: Profile) -> None:
-        if len(self.body) < 2:
-            return
-        tail = rows_at(self.grid, self.body, np.arange(max(1, len(self.body) - 30), len(self.body)))
-        start = len(tail)
-        for place in reversed(range(len(tail))):
-            row = tail[place]
-            if profile.data_cells(row) and not (
-                row.filled <= 2 and row.first.endswith(":") and _FOOTNOTE.match(row.first)
-            ):
-                break
-            if _opens_footnotes(row, profile):
-                start = place
-            elif profile.is_wide(row) and profile.width > 1:
-                break
-        plain = all(_FOOTNOTE.match(row.first) or " " in row.first for row in tail[start:])
-        self._drop(np.array([row.index for row in tail[start:]], int), "footnote", sure=plain)
-
-        first = self.grid.column(0, self.body).cells
-        marked = self.body[flags(pc.starts_with(first, "# "))]
-        for place in profile.values.keys() - {0}:
-            marked = marked[~matches(self.grid.column(place, marked).cells, "^\\W*\\d")]
-        if profile.values and len(marked) < len(self.body):
-            self._drop(marked, "comment")
-
-    def drop_totals(self, profile: Profile) -> bool:
-        body = self.body
-        with np.errstate(all="ignore"):
-            totals = Totals(self.grid, body, profile)
-        self._drop(body[totals.certain], "total")
-        self._drop(body[totals.likely], "total", sure=False)
-        doubtful = [
-            row for row in self.grid.describe(body[totals.doubtful], "total") if row.line not in self.keep
-        ]
-        if doubtful:
-            self.journal.warn(
-                "possible-total",
-                f"Kept {self.journal.name_lines([row.line for row in doubtful])} as data, but check that it "
-                f"is not a total: {quote_some(row.text for row in doubtful)}.",
-            )
-
-        return len(self.body) < len(body)
-
-
-def _opens_footnotes(row: Row, profile: Profile) -> bool:
-    """A last row with only a name could be data with gaps, so a footnote needs some further sign."""
-    if Look.WORD not in row.looks:
-        return False
-    if _FOOTNOTE.match(row.first):
-        return bool(profile.values) or row.after_gap or not profile.is_wide(row)
-    is_sentence = len(row.first.split()) > 2
-    if profile.width == 1:
-        return row.after_gap and bool(profile.values) and is_sentence
-    if profile.is_wide(row):
-        return row.after_gap and is_sentence and bool(profile.word_cells(row))
-    cut_short = row.fields < profile.width
-    out_of_place = bool(profile.word_cells(row))
-    return (row.after_gap and (cut_short or out_of_place or is_sentence)) or (
-        is_sentence and (cut_short or out_of_place)
-    )
 
 
 def _warn_of_second_table(grid: Grid, rows: np.ndarray, profile: Profile, journal: Journal) -> None:
@@ -277,18 +155,13 @@ def _named_columns(
 ) -> dict[str, RawColumn]:
     columns = [grid.column(place, rows) for place in range(len(grid.columns))]
     names = [tidy_name(cell) for cell in header.cells] if header else [""] * len(columns)
-    if (
-        header
-        and header.cells[0].startswith("# ")
-        and header.filled > 1
-        and not header.cells[0].startswith("# of")
-    ):
+    if header and header.cells[0].startswith("# ") and header.filled > 1 and not header.cells[0].startswith("# of"):
         names[0] = names[0].removeprefix("# ")  # as NumPy and many instruments write it
     if header and has_row_names(grid, header, rows, columns, journal):
         names = ["row name", *names[:-1]]
     elif grid.field_counts is not None:
         check_field_counts(grid, header, rows, columns, journal)
-    places = [place for place, column in enumerate(columns) if names[place] or filled(column.cells).any()]
+    places = [place for place, column in enumerate(columns) if names[place] or column.cells.null_count < len(rows)]
     if empty := places[-1] - places[0] + 1 - len(places):
         journal.inform("empty-columns", f"Skipped {counted(empty, 'empty column')} within the table.")
     unique = unique_names([names[place] for place in places], journal, had_header=header is not None)

@@ -33,8 +33,7 @@ class Limits:
     def check_columns(self, columns: int) -> None:
         if columns > self.columns:
             raise TurnerError(
-                f"The table has more than the limit of {self.columns:,} columns; "
-                "keep only the ones that you need."
+                f"The table has more than the limit of {self.columns:,} columns; keep only the ones that you need."
             )
 
     def check_unpacked(self, size: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, contains, matches, offsets_and_bytes, spread
+from turner.reading.cells import blank_where, contains, matches, spread, utf8_bytes
 
 _SPACE = "[ \xa0\u2009\u202f]"
 _GAP = f"{_SPACE}*"
@@ -65,10 +65,14 @@ def read_marks(cells: pa.Array) -> Marks:
     present = [mark for mark in ".," if contains(cells, mark)]
     if not present:
         return Marks()
-    if len(present) == 1 and len(cells) > 1_000:
-        marks = _count_marks(spread(cells))
-        if marks.evident:
-            return marks
+    if len(present) == 1:
+        # The usual column, such as 1.5 and 2.25, is settled by a sample and two short patterns.
+        sample, mark = spread(cells), f"[{present[0]}]"
+        if (
+            matches(sample, f"^-?\\d+(?:{mark}\\d+)?$").all()
+            and matches(sample, f"{mark}(?:\\d\\d?|\\d{{4,}})$|^-?0{mark}").any()
+        ):
+            return Marks(point=1) if present == ["."] else Marks(comma=1)
     return _count_marks(cells)
 
 
@@ -81,7 +85,8 @@ def _count_marks(cells: pa.Array) -> Marks:
 
 
 def looks_numeric(cells: pa.Array) -> np.ndarray:
-    return matches(cells, ANY_NUMBER)
+    plain = matches(cells, _PLAIN)
+    return plain if plain.all() else matches(cells, ANY_NUMBER)
 
 
 def parse_numbers(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]]:
@@ -119,6 +124,17 @@ def _parse_dressed(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]
     return values + 0.0, units
 
 
+def parse_integers(cells: pa.Array) -> np.ndarray | None:
+    """The values of a column that has only whole numbers and no gaps, at twice the speed of decimals."""
+    content = utf8_bytes(cells)
+    if cells.null_count or content.max(initial=0) > ord("9") or not matches(spread(cells, 50), "^-?\\d+$").all():
+        return None
+    try:
+        return cells.cast(pa.int64()).to_numpy(zero_copy_only=False, writable=True)
+    except pa.ArrowInvalid:
+        return None
+
+
 def _finite(cells: pa.Array) -> np.ndarray:
     values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     values[np.isinf(values)] = np.nan
@@ -127,11 +143,7 @@ def _finite(cells: pa.Array) -> np.ndarray:
 
 def first_with_leading_zero(cells: pa.Array) -> str | None:
     """A cell such as 02134, which is a code and not an amount."""
-    starts, content = offsets_and_bytes(cells)
-    if len(content) < 2:
-        return None
-    rows = np.flatnonzero(content.take(starts[:-1], mode="clip") == ord("0"))
-    rows = rows[starts[rows + 1] - starts[rows] > 1]
-    suspects = cells.take(rows[content[starts[rows] + 1] >= ord("0")])
+    suspects = cells.filter(pc.starts_with(cells, "0"))
+    suspects = suspects.filter(pc.greater(pc.binary_length(suspects), 1))
     codes = suspects.filter(matches(suspects, "^0\\d+$"))
     return codes[0].as_py() if len(codes) else None

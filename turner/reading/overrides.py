@@ -65,9 +65,7 @@ def _header_row(value: Any) -> int:
 
 def _kinds(value: Any) -> dict[str, str]:
     if not isinstance(value, Mapping):
-        raise TurnerError(
-            f"The kinds must map column names to kinds, as in {{'zip': 'text'}}, not {value!r}."
-        )
+        raise TurnerError(f"The kinds must map column names to kinds, as in {{'zip': 'text'}}, not {value!r}.")
     for name, kind in value.items():
         if not isinstance(kind, str) or kind not in KINDS:
             raise TurnerError(f"The kind of {name!r} must be one of {listing(KINDS)}, not {kind!r}.")

@@ -67,13 +67,9 @@ def _load(data: bytes, journal: Journal) -> pa.Table:
     fields = [field for field in file.schema_arrow if not _is_row_counter(field)]
     wanted = list(dict.fromkeys(field.name for field in fields if _is_cell(field.type)))
     if not rows or not wanted:
-        raise TurnerError(
-            "The Parquet file has no rows of plain values; export a flat table with data in it."
-        )
+        raise TurnerError("The Parquet file has no rows of plain values; export a flat table with data in it.")
     if others := [field.name for field in fields if not _is_cell(field.type)]:
-        journal.inform(
-            "nested-columns", f"Left out columns of lists, records or bytes: {listing(others, 5)}."
-        )
+        journal.inform("nested-columns", f"Left out columns of lists, records or bytes: {listing(others, 5)}.")
 
     # Text is read as a dictionary, so that its full size is known before it is spelled out. Delta-encoded
     # text cannot be, and is read in batches that fit even if every cell is as large as its whole chunk.
@@ -98,16 +94,12 @@ def _read_batches(file: pq.ParquetFile, wanted: list[str], batch_size: int, limi
         rows += batch.num_rows
         limits.check_unpacked(size)
         limits.check_rows(rows)
-        columns = [
-            column.cast(pa.large_string()) if _is_text(column.type) else column for column in batch.columns
-        ]
+        columns = [column.cast(pa.large_string()) if _is_text(column.type) else column for column in batch.columns]
         batches.append(pa.RecordBatch.from_arrays(columns, names=batch.schema.names))
     return pa.Table.from_batches(batches)
 
 
 def _full_size(column: pa.Array) -> int:
     if pa.types.is_dictionary(column.type) and _is_text(column.type):
-        return (pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0) + 8 * len(
-            column
-        )
+        return (pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0) + 8 * len(column)
     return column.nbytes

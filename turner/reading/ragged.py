@@ -12,15 +12,9 @@ from turner.reading.header import Row
 from turner.reading.journal import Journal, counted
 
 
-def has_row_names(
-    grid: Grid, header: Row, rows: np.ndarray, columns: list[RawColumn], journal: Journal
-) -> bool:
+def has_row_names(grid: Grid, header: Row, rows: np.ndarray, columns: list[RawColumn], journal: Journal) -> bool:
     """R writes a name before each row, and nothing above those names."""
-    if (
-        grid.field_counts is None
-        or not header.cells[0]
-        or (grid.field_counts[rows] != header.fields + 1).any()
-    ):
+    if grid.field_counts is None or not header.cells[0] or (grid.field_counts[rows] != header.fields + 1).any():
         return False
     first, last = columns[0].cells, columns[header.fields].cells
     if last.null_count == len(last) or first.null_count or len(pc.unique(first)) < len(first):
@@ -28,9 +22,7 @@ def has_row_names(
     if journal.decisions.separator == ",":
         # Unquoted decimal commas also add one cell to every line.
         start = 1 if first.to_pylist()[:50] == [str(n) for n in range(1, min(len(first), 50) + 1)] else 0
-        whole = [
-            matches(column.cells, "^\\W*\\d+\\W*$").all() for column in columns[start : header.fields + 1]
-        ]
+        whole = [matches(column.cells, "^\\W*\\d+\\W*$").all() for column in columns[start : header.fields + 1]]
         if any(left and right for left, right in pairwise(whole)):
             return False
     text = "Each row has one cell more than the header, so the first cell was read as the row's name."

@@ -58,6 +58,8 @@ def _score(lines: list[str], separator: str) -> float:
     cells = [cell.strip() for record in records[start : start + 30] for cell in record[:50] if cell.strip()]
     values = sum(look(cell) in _VALUES for cell in cells) / max(len(cells), 1)
     regular = sum(len(record) == width for record in records)
+    if len(records) > start + 1 and all(len(record) == 1 for record in records[start + 1 :]):
+        return 0  # the sign is in the name of the only column
     if separator in ", " and _is_one_column(
         records, separator, start, values, spaced=any(f"{separator} " in line for line in lines)
     ):
@@ -79,14 +81,14 @@ def _is_one_column(records: list[list[str]], separator: str, start: int, values:
     whole = [look(separator.join(record).strip()) in _VALUES for record in records]
     if separator == " ":
         return sum(whole) * 2 >= len(whole)
+    if start == 0 and spaced and not whole[0]:  # "price, net" above "1,5" and "10"
+        return all(whole[1:]) and any(len(record) != len(records[0]) for record in records)
     if start == 0:
         # "1,5" and "10" on one header-less list; two columns would have a comma on every line.
         return all(whole) and any(len(record) == 1 for record in records)
     if whole[start] and sum(whole[start:]) >= 0.6 * len(whole[start:]):
         return True
-    return (
-        spaced and start == 1 and not values and len(records[0][0].split()) < 3 and usual_width(records) == 2
-    )
+    return spaced and start == 1 and not values and len(records[0][0].split()) < 3 and usual_width(records) == 2
 
 
 def _spaced_share(records: list[list[str]], width: int, first_line: str) -> float:
@@ -94,3 +96,10 @@ def _spaced_share(records: list[list[str]], width: int, first_line: str) -> floa
     above_row_names = len(records[0]) == width - 1 and (width > 2 or first_line.startswith('"'))
     share = (sum(len(record) == width for record in records) + above_row_names) / len(records)
     return share if share >= 0.9 and (above_row_names or len(records[0]) == width) else -1
+
+
+def may_be_decimal_commas(lines: list[str]) -> bool:
+    """Lines like "1,5" are one number or two, unless a header such as "a,b" settles it."""
+    lines = [line for line in lines if line]
+    rows = lines[1:] if len(lines) > 1 and ", " in lines[0] else lines
+    return all(re.fullmatch(r"-?[0-9]+,[0-9]+", line) for line in rows)

@@ -43,9 +43,7 @@ def load(source: Any, limits: Limits) -> bytes:
         raise TurnerError(f"{str(source)!r} is a folder; choose a file inside it.") from None
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise TurnerError(
-            f"The file could not be opened ({cause}); check its name and permissions."
-        ) from None
+        raise TurnerError(f"The file could not be opened ({cause}); check its name and permissions.") from None
     raise TurnerError(
         f"Turner cannot read a {type(source).__name__}; give a path, 'example:NAME', bytes or an open file."
     )

@@ -3,8 +3,9 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 
-from turner.reading.cells import matches, offsets_and_bytes
+from turner.reading.cells import matches, spread, utf8_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
@@ -22,7 +23,7 @@ _IS_SUM = re.compile(f"(?:{_SUM})\\W*$", re.IGNORECASE)
 _IS_SUMMARY = re.compile(f"(?:{_SUMMARY})\\W*$", re.IGNORECASE)
 _MAY_BE_SUMMARY = re.compile(f"(?:{_ALSO_LABELS})\\W*$", re.IGNORECASE)
 _MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM})$"
-_MOST_CANDIDATES = 20_000
+_ALWAYS_SEARCHED = 100_000
 
 
 class Totals:
@@ -38,49 +39,55 @@ class Totals:
             self._find()
 
     def _find(self) -> None:
-        mentioned = self._mentioning_a_sum()
+        mentioned, plain = self._mentioning_a_sum()
         tail = rows_at(self.grid, self.body, np.arange(max(1, len(self.body) - 8), len(self.body)))
-        closing = self._closing_summaries(tail)
-        candidates = sorted({*mentioned, *closing})
-        if not candidates:
+        closing = np.zeros(len(self.body), bool)
+        closing[self._closing_summaries(tail)] = True
+        data = ~(mentioned | closing)
+        if data.all():
             self._find_unlabelled(tail[-1])
             return
-        values = self._numbers()
-        data = np.ones(len(self.body), bool)
-        data[candidates] = False
-        running = np.vstack([np.zeros(values.shape[1]), np.nancumsum(values * data[:, None], axis=0)])
-        edges = [-1, *candidates, len(self.body)]
-        rows = rows_at(self.grid, self.body, np.array(candidates))
-        for before, place, after, row in zip(edges, candidates, edges[2:], rows, strict=False):
-            label = _label(row)
-            plain = bool(_IS_SUM.match(label))
-            # It may close its group, open it, or cover the whole table.
-            spans = [(before + 1, place), (place + 1, after), (0, len(self.body))]
-            agrees = any(
-                data[start:stop].sum() >= (1 if plain else 2)
-                and _agrees(values[place], running[stop] - running[start])
-                for start, stop in spans
-            )
-            if agrees or (
-                place in closing and data.any() and _agrees(values[place], running[-1] / data.sum())
-            ):
-                self.certain.append(place)
-            elif place in closing:
-                self.likely.append(place)
-            elif plain or place == len(self.body) - 1:
-                self.doubtful.append(place)
-        if len(self.certain) > len(self.doubtful):  # rounded or hand-corrected subtotals among true ones
-            self.likely, self.doubtful = self.likely + self.doubtful, []
+        places = np.flatnonzero(~data)
+        adds_up = self._add_up(places, data, closing[places])
+        closing, plain = closing[places], plain[places]
+        certain, likely, doubtful = closing & adds_up, closing & ~adds_up, np.zeros(len(places), bool)
+        # Among many rows of "Total cholesterol" a few add up by chance, so rows are judged as a group.
+        for group, is_plain in ((plain & ~closing, True), (~plain & ~closing, False)):
+            agreeing = (group & adds_up).sum()
+            if agreeing * 2 <= group.sum():
+                doubtful |= group & (is_plain or (group.sum() == 1 and places == len(self.body) - 1))
+            elif is_plain or agreeing > 1:
+                certain |= group & adds_up
+                likely |= group & ~adds_up  # rounded, or corrected by hand
+            else:
+                likely |= group
+        self.certain, self.likely, self.doubtful = (places[each].tolist() for each in (certain, likely, doubtful))
 
-    def _mentioning_a_sum(self) -> list[int]:
-        found = np.zeros(len(self.body), bool)
+    def _add_up(self, places: np.ndarray, data: np.ndarray, closing: np.ndarray) -> np.ndarray:
+        """Whether each of these rows is the sum of the group above it, the group below, or all the data."""
+        values = self._numbers()
+        shown = values[places]
+        running = np.vstack([np.zeros(values.shape[1]), np.nancumsum(values * data[:, None], axis=0)])
+        counted = np.r_[0, np.cumsum(data)]
+        edges = np.r_[-1, places, len(data)]
+        adds_up = closing & _agrees(shown, running[-1] / counted[-1], 1)  # or an average
+        for start, stop in ((edges[:-2] + 1, places), (places + 1, edges[2:]), (0, len(data))):
+            # Rates and prices are not summed, but a row can match a single other one in a column by chance.
+            share = np.where(counted[stop] - counted[start] > 1, 1 / 3, 1)
+            adds_up |= _agrees(shown, running[stop] - running[start], share)
+        return adds_up
+
+    def _mentioning_a_sum(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which rows have a label like "North total", and which have "Total" and no more."""
+        mentioned, plain = np.zeros((2, len(self.body)), bool)
         labels = [place for place in range(len(self.grid.columns)) if place not in self.profile.values]
         # "Subtotal" may also stand in a first column of years or dates.
         for place in {0, 1, *labels[:3]} & set(range(len(self.grid.columns))):
             cells = self.grid.column(place, self.body).cells
-            if offsets_and_bytes(cells)[1].max(initial=0) >= ord("A"):
-                found |= matches(cells, _MENTIONS_SUM, ignore_case=True)
-        return np.flatnonzero(found)[-_MOST_CANDIDATES:].tolist()
+            if _may_mention_a_sum(cells):
+                mentioned |= matches(cells, _MENTIONS_SUM, ignore_case=True)
+                plain |= matches(cells, f"^(?:{_SUM})[ :.*]*$", ignore_case=True)
+        return mentioned, plain
 
     def _closing_summaries(self, tail: list[Row]) -> list[int]:
         """The run of rows at the end that are labelled as a sum or an average."""
@@ -103,15 +110,13 @@ class Totals:
 
     def _equals_sums(self, place: int) -> bool:
         values = self._numbers()
-        return place >= 2 and _agrees(values[place], np.nansum(values[:place], axis=0))
+        return place >= 2 and bool(_agrees(values[place], np.nansum(values[:place], axis=0), 1))
 
     def _find_unlabelled(self, last: Row) -> None:
         above = [row for row in self.profile.rows if self.body[0] <= row.index < last.index]
         if len(above) < 2:
             return
-        lacks_label = any(
-            not cell and all(row.cells[place] for row in above) for place, cell in enumerate(last.cells)
-        )
+        lacks_label = any(not cell and all(row.cells[place] for row in above) for place, cell in enumerate(last.cells))
         if not lacks_label and last.filled > len(self.profile.data_cells(last)):
             return
         # Spare an ordinary long file the sums: its last row is not above all of its first rows.
@@ -134,9 +139,7 @@ class Totals:
 
     def _numbers(self, rows: np.ndarray | None = None) -> np.ndarray:
         """The first few number columns, read well enough to check a sum."""
-        columns = [
-            self.grid.column(place, self.body if rows is None else rows) for place in self.number_places[:8]
-        ]
+        columns = [self.grid.column(place, self.body if rows is None else rows) for place in self.number_places[:8]]
         marks = [read_marks(column.cells).evident for column in columns]
         usual = next(filter(None, marks), ".")
         return np.column_stack(
@@ -147,15 +150,28 @@ class Totals:
         )
 
 
+def _may_mention_a_sum(cells: pa.Array) -> bool:
+    """Spares a long column the search of every cell, unless a quick look finds something."""
+    content = utf8_bytes(cells)
+    if content.max(initial=0) < ord("A"):
+        return False
+    if len(cells) <= _ALWAYS_SEARCHED:
+        return True
+    sample = pa.concat_arrays([cells[:2_000], spread(cells, 5_000), cells[-2_000:]])
+    if matches(sample, _MENTIONS_SUM, ignore_case=True).any():
+        return True
+    lowered = content | 0x20
+    starts = np.flatnonzero((lowered[:-4] == ord("t")) & (lowered[2:-2] == ord("t")))
+    return bool(((lowered[starts + 1] == ord("o")) & (lowered[starts + 3] == ord("a"))).any())  # "tota"
+
+
 def _label(row: Row) -> str:
     words = [cell for cell, kind in zip(row.cells, row.looks, strict=True) if kind is Look.WORD][:3]
-    return next(
-        (word for word in words if re.search(_MENTIONS_SUM, word, re.IGNORECASE)), words[0] if words else ""
-    )
+    return next((word for word in words if re.search(_MENTIONS_SUM, word, re.IGNORECASE)), words[0] if words else "")
 
 
-def _agrees(shown: np.ndarray, computed: np.ndarray) -> bool:
-    """Rates and prices are not summed, so a third of the columns is enough. Shown totals are rounded."""
+def _agrees(shown: np.ndarray, computed: np.ndarray, share: float | np.ndarray) -> np.ndarray:
+    """For each row, whether this share of its numbers match, allowing for the rounding of what is shown."""
     telling = ~np.isnan(shown) & (shown != 0)
-    close = np.isclose(shown, computed, rtol=2e-3, atol=0)[telling]
-    return bool(close.any() and close.sum() * 3 >= len(close))
+    close = (np.isclose(shown, computed, rtol=2e-3, atol=0) & telling).sum(axis=-1)
+    return (close > 0) & (close >= share * telling.sum(axis=-1))

@@ -23,9 +23,7 @@ _SECONDS_ALLOWED = 300
 
 def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
     form, surveys = survey_zip(data, journal.limits) if container == "zip" else ("xls", survey_xls(data))
-    refusals = {
-        name: why for name, survey in surveys.items() if (why := survey.refusal(name, journal.limits))
-    }
+    refusals = {name: why for name, survey in surveys.items() if (why := survey.refusal(name, journal.limits))}
     if refusals and form != "xlsx":  # these formats are loaded whole
         raise TurnerError(next(iter(refusals.values())))
     answer = _ask_parser(data, list(refusals), journal)
@@ -44,9 +42,7 @@ def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
         raise TurnerError(f"The sheet {name!r} has no rows; choose another of {listing(sheets, 30)}.")
     journal.decide(format=form, sheets=tuple(sheets), sheet=name)
     if len(sheets) > 1 and "sheet" not in journal.overrides:
-        text = (
-            f"Read the sheet {name!r}; the workbook also has {listing((s for s in sheets if s != name), 5)}."
-        )
+        text = f"Read the sheet {name!r}; the workbook also has {listing((s for s in sheets if s != name), 5)}."
         rival = answer["rival"]
         remedy = journal.remedy(f"Read the sheet {rival!r}", sheet=rival) if rival else None
         (journal.warn if rival else journal.inform)("sheet", text, remedy)
@@ -93,9 +89,7 @@ def _grid(answer: dict[str, Any], survey: SheetSurvey, journal: Journal) -> Grid
                 columns[column][first : last + 1] = [label] * (last - first + 1)
                 spans += 1
     if spans:
-        journal.inform(
-            "merged-cells", f"Repeated the label of {counted(spans, 'merged cell')} on each of its rows."
-        )
+        journal.inform("merged-cells", f"Repeated the label of {counted(spans, 'merged cell')} on each of its rows.")
     if survey.uncalculated:
         journal.warn(
             "formulas",
@@ -103,8 +97,6 @@ def _grid(answer: dict[str, Any], survey: SheetSurvey, journal: Journal) -> Grid
             "open the workbook in a spreadsheet program and save it again.",
         )
     if survey.hidden_rows:
-        journal.inform(
-            "hidden-rows", "The sheet has hidden or filtered rows, which were read like the others."
-        )
+        journal.inform("hidden-rows", "The sheet has hidden or filtered rows, which were read like the others.")
     cells = [pa.array(column, pa.string()) for column in columns]
     return Grid(cells, np.arange(top + 1, top + height + 1), stored_numbers=stored)

@@ -69,9 +69,7 @@ def _text(raw: bytes, length: int, is_unicode: bool) -> str:
     if not is_unicode:  # Excel 95
         return raw[:length].decode("cp1252", "replace")
     return (
-        raw[1 : 1 + 2 * length].decode("utf-16-le", "replace")
-        if raw[0] & 1
-        else raw[1 : 1 + length].decode("latin-1")
+        raw[1 : 1 + 2 * length].decode("utf-16-le", "replace") if raw[0] & 1 else raw[1 : 1 + length].decode("latin-1")
     )
 
 

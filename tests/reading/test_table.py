@@ -1,0 +1,86 @@
+import hashlib
+import json
+import struct
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.reading.helpers import note, read_text, values, xlsx
+from turner.errors import TurnerError
+from turner.reading import as_table, read
+from turner.reading.examples import examples
+
+MESSY = "Sales\nshop;day;paid;sum €\nA;01/02/2024;ja;1,5 €\nb;03/04/2024;nein;?\nB;;ja;2 €\nTotal;;;3,5 €\n"
+
+
+@pytest.mark.parametrize("name", examples())
+def test_every_form_of_an_example_is_the_same_table(name):
+    table = read(f"example:{name}")
+    frame = pd.read_csv(examples()[name].path, engine="pyarrow")
+    assert values(table) == values(as_table(frame))
+    assert table.notes == ()
+    assert table.units == examples()[name].units
+    cells = values(table)
+    forms = [
+        frame.to_csv(index=False, sep=";", decimal=",").encode("cp1252"),
+        frame.to_csv(index=False, sep="\t", lineterminator="\r\n").encode("utf-16"),
+        frame.to_parquet(),
+        xlsx(Data=[list(cells), *zip(*cells.values(), strict=True)]),
+    ]
+    assert {read(form).digest() for form in forms} == {table.digest()}
+
+
+def test_digest_follows_its_byte_layout():
+    layout = (
+        b'[2, ["x", "g"]]' + b"\x40number" + struct.pack("<d", 1.5) + b"\x00text" + struct.pack("<3q", 0, 1, 3) + b"abc"
+    )
+    assert read_text("x,g\n1.5,a\n,bc\n").digest() == hashlib.sha256(layout).hexdigest()
+
+
+def test_digest_changes_with_names_values_and_order():
+    texts = ["x,g\n1,a\n2,bc\n", "y,g\n1,a\n2,bc\n", "x,g\n1,ab\n2,c\n", "x,g\n2,bc\n1,a\n", "x,g\n1,a\n,bc\n"]
+    assert len({read_text(text).digest() for text in texts}) == len(texts)
+
+
+def test_to_dict_is_strict_json():
+    found = read_text(MESSY).to_dict()
+    assert json.loads(json.dumps(found, allow_nan=False)) == found
+    assert (found["separator"], found["decimal"], found["header_row"], found["rows"]) == (";", ",", 2, 3)
+    assert found["columns"][3] == {"name": "sum €", "kind": "number", "missing": 1, "unit": "€"}
+    assert [(row["line"], row["reason"]) for row in found["left_out"]] == [(1, "title"), (6, "total")]
+    assert found["preview"][1] == ["b", "2024-04-03", "nein", None]
+
+
+def test_overrides_reproduce_the_table_and_remedies_build_on_them():
+    table = read_text(MESSY, separator="semicolon", kinds={"paid": "text"}, keep_lines=np.array([6]))
+    assert table.overrides == {"separator": ";", "kinds": {"paid": "text"}, "keep_lines": [6]}
+    assert read_text(MESSY, **json.loads(json.dumps(table.overrides))).digest() == table.digest()
+    changes = note(table, "labels-merged").remedy.changes
+    assert changes == {**table.overrides, "kinds": {"paid": "text", "shop": "text"}}
+    for each in table.notes:
+        if each.remedy:
+            assert read_text(MESSY, **each.remedy.changes).digest() != table.digest(), each.code
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"sheet": "A"}, "text file"),
+        ({"sheet": 0}, "counted from 1"),
+        ({"encoding": "zlib"}, "no encoding"),
+        ({"separator": "ab"}, "one sign"),
+        ({"decimal": ";"}, "decimal mark"),
+        ({"header_row": True}, "header row"),
+        ({"header_row": 99}, "nothing on line 99"),
+        ({"kinds": {"shop": "word"}}, "'number', 'text'"),
+        ({"kinds": {"town": "text"}}, "no column 'town'"),
+        ({"keep_lines": "6"}, "list of line numbers"),
+        ({"keep_lines": [1]}, "not below the header"),
+        ({"keep_lines": [99]}, "nothing to keep on line 99"),
+        ({"day_first": "yes"}, "True or False"),
+    ],
+)
+def test_bad_overrides(overrides, message):
+    with pytest.raises(TurnerError, match=message):
+        read_text(MESSY, **overrides)

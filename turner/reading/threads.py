@@ -1,0 +1,22 @@
+"""Running Arrow and NumPy work, which releases the GIL, on a few cores."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import pyarrow as pa
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_MOST_THREADS = 4  # other visitors share the machine
+_ROWS_WORTH_THREADS = 50_000
+
+
+def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], rows: int) -> list[Result]:
+    """`work` on each item, in order. Small tables stay on the calling thread."""
+    threads = min(pa.cpu_count(), _MOST_THREADS, len(items))
+    if rows < _ROWS_WORTH_THREADS or threads < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, items))
