@@ -20,7 +20,7 @@ from turner.plugin.regression import LeastSquares, derived_formula, slope_wordin
 class Linear(LeastSquares):
     name = "linear"
     title = "Linear regression"
-    question = "How does a number change with other columns?"
+    question = "Which columns go with a higher or lower number?"
     menu_order = 41
 
     y: str = number_column("Outcome")
@@ -31,7 +31,7 @@ class Linear(LeastSquares):
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         return Term(
-            name, slope_wording(name, sample, f"change in {self.y}", f"level of {self.y}"), null=0, unit_of=self.y
+            name, slope_wording(name, sample, f"difference in {self.y}", f"level of {self.y}"), null=0, unit_of=self.y
         )
 
     def _huber(self, batch: Batch) -> np.ndarray:

@@ -1,0 +1,160 @@
+"""Numbers with as many digits as their uncertainty supports, in the units that people read them in."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from turner.plugin import Term
+
+NO_VALUE = "–"
+POINTS = "percentage points"
+_CURRENCIES = "$€£¥₹₩₽₺₪"
+_MOST_DIGITS = 15
+
+
+def _written(value: float, place: int) -> str:
+    """`value` to the nearest 10 ** place."""
+    if value:
+        place = max(place, math.floor(math.log10(abs(value))) - _MOST_DIGITS + 1)
+    exact = Decimal(value).quantize(Decimal(1).scaleb(place))
+    if not exact:
+        return f"{0:.{-place}f}" if -8 < place < 0 else "0"
+    return f"{exact:,f}" if -7 < exact.adjusted() < _MOST_DIGITS else f"{exact:e}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """For a number whose uncertainty is unknown. Whole digits are never rounded away."""
+    if not math.isfinite(value):
+        return NO_VALUE if math.isnan(value) else "-∞" if value < 0 else "∞"
+    if not value:
+        return "0"
+    size = math.floor(math.log10(abs(value)))
+    place = size - digits + 1
+    text = _written(float(value), place if size >= _MOST_DIGITS else min(place, 0))
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+
+def rounded(value: float, se: float, *, apart_from: Iterable[float] = ()) -> str:
+    """To the second digit of the standard error, with more where it would pass for a value in `apart_from`.
+
+    >>> rounded(20833.5, 512), rounded(-0.86766, 0.0343)
+    ('20,830', '-0.868')
+    """
+    if not (math.isfinite(value) and math.isfinite(se) and se > 1e-13 * abs(value)):
+        return significant(value, 8)
+    value, place = float(value), math.floor(math.log10(se)) - 1
+    landmarks = [mark for mark in apart_from if abs(mark - value) > 1e-7 * se]
+    while any(round(value, -place) == mark for mark in landmarks):
+        place -= 1
+    return _written(value, place)
+
+
+def percent(share: float) -> str:
+    """A level or quantile that the user set, so it is exact."""
+    return f"{100 * share:g}%"
+
+
+def p_value(p: float) -> str:
+    """Two digits, or enough more to tell which side of 0.05 and 0.01 it is on."""
+    return rounded(p, min(p, 0.99), apart_from=(0.01, 0.05, 1))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def cell(value: Any) -> str:
+    """A value of the user's table as they would know it: no separators, since it may be a year or a code."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:.12g}"
+    return str(value).removesuffix(" 00:00:00") if hasattr(value, "isoformat") else str(value)
+
+
+@dataclass(frozen=True)
+class Display:
+    """How one term's values are shown: a share in percent, a ratio as a lift, log odds as an odds ratio."""
+
+    term: "Term"
+    precision: float  # a standard error, on the scale of the estimate
+    column_unit: str = ""
+
+    def scaled(self, values: Any) -> Any:
+        """A number or an array, on the scale that is shown."""
+        match self.term.shown_as:
+            case "percent" | "points":
+                return 100 * values
+            case "lift":
+                return 100 * (values - 1)
+            case "odds":
+                import numpy as np
+
+                with np.errstate(over="ignore"):
+                    return np.exp(values)
+        return values
+
+    @property
+    def null(self) -> float | None:
+        return None if self.term.null is None else float(self.scaled(self.term.null))
+
+    @property
+    def logarithmic(self) -> bool:
+        return self.term.shown_as in ("odds", "log")
+
+    @property
+    def in_hundredths(self) -> bool:
+        return self.term.shown_as in ("percent", "points", "lift")
+
+    @property
+    def unit(self) -> str:
+        if self.in_hundredths:
+            return POINTS if self.term.shown_as == "points" else "%"
+        if self.column_unit == "%" and self.term.null is not None:
+            return POINTS  # a difference of percentages
+        return self.column_unit
+
+    def digits(self, value: float) -> str:
+        shown = float(self.scaled(value))
+        if self.term.shown_as == "log":
+            return significant(shown, 2)
+        se = self.precision * (100 if self.in_hundredths else 1)
+        if self.term.shown_as == "odds":
+            se = min(se, 0.99) * shown
+        marks = (self.term.null, self.term.low, self.term.high)
+        text = rounded(shown, se, apart_from=[float(self.scaled(mark)) for mark in marks if mark is not None])
+        is_change = self.null == 0 and (self.term.unit_of is not None or self.in_hundredths)
+        return f"+{text}" if is_change and shown > 0 else text
+
+    def short(self, value: float) -> str:
+        """With a sign such as $ or %, but without a unit that is a word."""
+        text = self.digits(value)
+        if not math.isfinite(value):
+            return text
+        if self.unit and self.unit in _CURRENCIES:
+            sign = text[0] if text[0] in "+-" else ""
+            return f"{sign}{self.unit}{text.removeprefix(sign)}"
+        return text + "%" * (self.unit == "%")
+
+    @property
+    def unit_word(self) -> str:
+        return "" if self.unit == "%" or self.unit in _CURRENCIES else self.unit
+
+    def full(self, value: float) -> str:
+        return f"{self.short(value)} {self.unit_word}".rstrip() if math.isfinite(value) else self.short(value)
+
+    def between(self, low: float, high: float, side: str = "two-sided") -> str:
+        if side == "two-sided":
+            return f"{self.short(low)} to {self.full(high)}"
+        return f"at least {self.full(low)}" if side == "lower" else f"at most {self.full(high)}"
+
+    def distance(self, size: float) -> str:
+        """A standard error or a bias, which is a distance on the scale of the estimate."""
+        factor = 100 if self.in_hundredths else 1
+        text = significant(size, 2) if self.term.shown_as == "log" else rounded(size * factor, self.precision * factor)
+        if self.term.shown_as == "odds":
+            return f"{text} (log odds)"
+        return f"{text} {POINTS if self.unit == '%' else self.unit}".rstrip()

@@ -1,0 +1,194 @@
+"""The answer in plain sentences. All of it is plain text, to be escaped by whoever shows it."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from turner.present.numbers import Display, counted, p_value, percent
+
+if TYPE_CHECKING:
+    from turner.analysis.result import Result
+    from turner.inference.intervals import Request
+    from turner.inference.significance import Test
+    from turner.reading import Table
+
+MOST_SENTENCES = 6
+VERDICTS = {
+    "sound": "Turner's checks found nothing to worry about. They cannot tell whether the rows are a fair sample.",
+    "use with care": "The answer is usable, but read this before you pass it on.",
+    "unreliable": "Do not rely on this interval until this is dealt with.",
+}
+CHECK_FIRST = "An unusual row is a reason to check it, not to delete it."
+TEST_TITLES = {"permutation": "Permutation test", "equal-means": "Test of equal means", "tilted": "Tilted test"}
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One term's estimate and interval, ready to be put in a sentence, a table or a chart."""
+
+    index: int
+    name: str
+    meaning: str
+    display: Display
+    estimate: float
+    low: float
+    high: float
+    method: str
+    request: "Request"
+
+    @property
+    def value(self) -> str:
+        return self.display.full(self.estimate)
+
+    @property
+    def interval(self) -> str:
+        return self.display.between(self.low, self.high, self.request.side)
+
+    @property
+    def interval_name(self) -> str:
+        return f"{percent(self.request.level)} confidence {'interval' if self.request.sides == 2 else 'bound'}"
+
+    @property
+    def label(self) -> str:
+        """The meaning, as a heading."""
+        return (
+            capitalised(self.meaning.removeprefix("the ").rstrip(",")) if self.meaning[:4] == "the " else self.meaning
+        )
+
+    @property
+    def null_is_plausible(self) -> bool | None:
+        null = self.display.term.null
+        return None if null is None else self.low <= null <= self.high
+
+    @property
+    def statement(self) -> str:
+        subject = capitalised(self.meaning) if self.meaning.startswith("the ") else f"The value of {self.meaning}"
+        return f"{subject} is estimated at {self.value} ({self.interval_name}: {self.interval})."
+
+    @property
+    def plausibility(self) -> str:
+        """Whether "no difference" is among the plausible values; empty where that is not the question."""
+        if self.null_is_plausible is None:
+            return ""
+        null = self.display.null
+        subject = "Zero" if null == 0 else f"{null:g}"
+        if self.display.term.shown_as == "odds":
+            subject = "An odds ratio of 1 (no link)"
+        if self.null_is_plausible:
+            return f"{subject} is plausible: these data do not rule it out."
+        direction = "above" if self.display.scaled(self.low) > null else "below"
+        return f"{subject} is not plausible: the whole range is {direction} it."
+
+    @property
+    def sentences(self) -> str:
+        return f"{self.statement} {self.plausibility}".rstrip()
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _with_units(meaning: str, table: "Table") -> str:
+    """Says what "each extra unit of" a column is, where the table knows."""
+    units = {**table.units, **{name: "days" for name, kind in table.kinds.items() if kind == "date"}}
+    for column, unit in units.items():
+        phrase = f"unit of {column}"
+        if found := re.search(re.escape(phrase) + "(?=, with |$)", meaning):
+            return f"{meaning[: found.end()]} ({unit}){meaning[found.end() :]}"
+    return meaning
+
+
+def findings(result: "Result", request: "Request") -> list[Finding]:
+    """One for each term."""
+    found = []
+    for index, (term, interval) in enumerate(zip(result.terms, result.intervals(request).by_term, strict=True)):
+        # A few wild resamples can inflate the standard error until it would round the whole interval away.
+        sizes = (result.shapes[index].se, interval.high - interval.low)
+        precision = min((size for size in sizes if 0 < size < math.inf), default=0.0)
+        if not result.shapes[index].se:
+            precision /= 4
+        display = Display(term, precision, result.table.units.get(term.unit_of or "", ""))
+        meaning = _with_units(term.meaning, result.table) or term.name
+        numbers = (float(result.plan.estimate[index]), interval.low, interval.high)
+        found.append(Finding(index, term.name, meaning, display, *numbers, interval.method, request))
+    return found
+
+
+def headlines(found: list[Finding]) -> list[Finding]:
+    return [each for each in found if each.display.term.headline] or found
+
+
+def answer(result: "Result", request: "Request") -> str:
+    """One or two sentences for each headline term, a line each."""
+    main = headlines(findings(result, request))
+    lines = [each.sentences for each in main[:MOST_SENTENCES]]
+    if len(main) > MOST_SENTENCES:
+        lines.append(f"The table has {counted(len(main) - MOST_SENTENCES, 'more term')}.")
+    if result.plan.model.joint and len(main) > 1:
+        lines.append(f"The confidence level holds for all {len(main)} comparisons at once.")
+    return "\n".join(lines)
+
+
+def source_name(table: "Table") -> str:
+    """The file's name without its folder, or an example's title."""
+    from turner.reading.examples import examples
+
+    if table.source.startswith("example:") and (found := examples().get(table.source.removeprefix("example:"))):
+        return found.title
+    return re.split(r"[/\\]", table.source)[-1] if table.source not in ("", "-") else "the data"
+
+
+def left_out(result: "Result", most: int = 8) -> str:
+    """Empty if every row was offered to the analysis."""
+    from turner.plugin.prepare import row_list
+
+    rows = result.settings.exclude
+    return f"Left out on request: {row_list(rows, most)}." if rows else ""
+
+
+def basis(result: "Result") -> str:
+    total = len(result.table.frame)
+    rows = counted(total, "row") if result.rows_used == total else f"{result.rows_used:,} of the {total:,} rows"
+    return f"Based on {rows} of {source_name(result.table)}. {left_out(result)}".rstrip()
+
+
+def question(result: "Result") -> str:
+    """An example's own question while the analysis is the one that it suggests; otherwise the model's."""
+    from turner.analysis.settings import Settings
+    from turner.reading.examples import examples
+
+    model = result.plan.model
+    for example in examples().values():
+        if result.table.source == f"example:{example.name}" and Settings.build(**example.call).model == model:
+            return example.question
+    return model.question or model.title or model.name
+
+
+def answer_to_forward(result: "Result", request: "Request") -> str:
+    """The answer with all that must travel with it: the rows used, the verdict and its reasons."""
+    reasons = [f"- {note.text}" for note in result.verdict.reasons]
+    return "\n".join([answer(result, request), basis(result), f"Verdict: {result.verdict.label}.", *reasons])
+
+
+def test_title(test: "Test") -> str:
+    return TEST_TITLES.get(test.name) or capitalised(test.name.replace("-vs-", " against "))
+
+
+def test_sentence(test: "Test") -> str:
+    """Reads a p-value as how often chance would do this if the claim were true, never as the claim's probability."""
+    p, tries = test.p_value, len(test.null)
+    size = {"two-sided": "this strong, in either direction,", "greater": "this large", "less": "this low"}
+    event = f"If {test.claim}, {test.measure} at least {size[test.alternative]} would"
+    if round(p * (tries + 1)) == 1:
+        frequency = (
+            f"be very rare: it arose in none of {tries:,} simulations (p = {p_value(p)}, the least they can show)"
+        )
+    else:
+        out_of = 10 ** max(2, math.ceil(-math.log10(p)))
+        frequency = f"arise by chance about {counted(round(p * out_of), 'time')} in {out_of:,} (p = {p_value(p)})"
+    if p > 0.05:
+        reading = "So the data do not rule that out, which is not the same as showing that it is true."
+    else:
+        reading = f"So the data are {'strong' if p <= 0.01 else 'some'} evidence against that."
+    return f"{event} {frequency}. {reading}"
