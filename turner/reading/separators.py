@@ -44,6 +44,8 @@ def detect_separator(lines: list[str]) -> str:
     uncommented = [line for line in lines if line.strip() and not line.startswith(("# ", "#-", "##", "//"))]
     lines = uncommented if len(uncommented) > 1 else lines
     scores = {mark: _score(lines, mark) for mark in _CANDIDATES if any(mark in line for line in lines)}
+    if any(score > 0 and re.search(rf"\D[{mark}]", lines[0]) for mark, score in scores.items() if mark != " "):
+        scores.pop(" ", None)  # the names are split by a sign that is seldom there by chance
     best = max(scores, key=scores.__getitem__, default=NO_SEPARATOR)
     return best if scores.get(best, 0) > 0 else NO_SEPARATOR
 
@@ -58,7 +60,8 @@ def _score(lines: list[str], separator: str) -> float:
     cells = [cell.strip() for record in records[start : start + 30] for cell in record[:50] if cell.strip()]
     values = sum(look(cell) in _VALUES for cell in cells) / max(len(cells), 1)
     regular = sum(len(record) == width for record in records)
-    if len(records) > start + 1 and all(len(record) == 1 for record in records[start + 1 :]):
+    below = records[start + 1 :]
+    if below and all(len(record) == 1 and separator not in record[0] for record in below):
         return 0  # the sign is in the name of the only column
     if separator in ", " and _is_one_column(
         records, separator, start, values, spaced=any(f"{separator} " in line for line in lines)
@@ -73,7 +76,10 @@ def _score(lines: list[str], separator: str) -> float:
         return 0
     # Quotes that survive at the edge of a cell were around cells of another separator.
     torn = sum(bool(re.search(r'[,;\t|]"|"[,;\t|]', cell)) for cell in cells) / max(len(cells), 1)
-    return max((regular + split_rows) / 2 / len(records) + values / 4 - torn / 2, 0.01)
+    # A likelier separator that is on every line, the header's too, is not part of the cells.
+    texts = ["".join(record) for record in records if len(record) > 1]
+    outranked = any(all(mark in text for text in texts) for mark in _CANDIDATES[: _CANDIDATES.index(separator)])
+    return max((regular + split_rows) / 2 / len(records) + values / 4 - torn / 2 - outranked / 4, 0.01)
 
 
 def _is_one_column(records: list[list[str]], separator: str, start: int, values: float, spaced: bool) -> bool:
