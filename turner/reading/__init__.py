@@ -18,6 +18,7 @@ from turner.reading.layout import lay_out
 from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
 from turner.reading.overrides import SEPARATORS, checked_overrides
 from turner.reading.parquet import read_parquet
+from turner.reading.shortcut import read_clean_text
 from turner.reading.sources import container_of, load, refuse_other_text
 from turner.reading.table import KINDS, ColumnSummary, Decisions, Kind, LeftOut, Table
 from turner.reading.workbook import read_workbook
@@ -114,6 +115,8 @@ def _read_bytes(data: bytes, label: str, journal: Journal) -> Table:
         journal.decide(format="text")
         data = decode(data, journal)
         refuse_other_text(data)
+        if clean := read_clean_text(data, journal):
+            return assemble(clean[0], journal, lines=clean[1], source=label)
         grid = split_text(data, journal)
     else:
         grid = read_workbook(data, container, journal)

@@ -1,6 +1,7 @@
 """The quick way to split text: Arrow, a block of lines at a time, for files in which a line is a row."""
 
 import csv
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -34,12 +35,9 @@ def split_with_arrow(text: bytes, mark: str, width: int, line_count: int, limits
     limits.check_columns(width)
     if line_count * width * 8 > limits.unpacked_bytes:
         return None
-    edges = [0]
-    while edges[-1] < len(text):
-        edges.append(text.find(b"\n", edges[-1] + _BLOCK) + 1 or len(text))
-    if any(_ends_inside_quotes(text, end, mark) for end in edges[1:]):
+    parts = blocks_of(text, mark)
+    if parts is None:
         return None
-    parts = [memoryview(text)[start:end] for start, end in pairwise(edges)]
     results = map_in_threads(lambda part: _split_block(part, mark, width, limits), parts, line_count)
     blocks = [block for block in results if block is not None]
     if len(blocks) < len(parts):
@@ -48,6 +46,31 @@ def split_with_arrow(text: bytes, mark: str, width: int, line_count: int, limits
     limits.check_grid(line_count, int(counts.max()))
     columns = stack([piece for block in blocks for piece in block.pieces], line_count)
     return Grid(columns, np.arange(1, line_count + 1), counts)
+
+
+def blocks_of(text: bytes, mark: str, start: int = 0) -> list[memoryview] | None:
+    """The text cut at line ends, or None if a cut would fall inside a cell."""
+    edges = [start]
+    while edges[-1] < len(text):
+        edges.append(text.find(b"\n", edges[-1] + _BLOCK) + 1 or len(text))
+    if any(_ends_inside_quotes(text, end, mark) for end in edges[1:]):
+        return None
+    return [memoryview(text)[begin:end] for begin, end in pairwise(edges)]
+
+
+def parse_block(
+    text: memoryview,
+    mark: str,
+    types: dict[str, pa.DataType],
+    on_irregular: Callable[[pyarrow.csv.InvalidRow], str] | None = None,
+) -> pa.Table:
+    # Arrow numbers the irregular rows only when it does not use threads of its own.
+    return pyarrow.csv.read_csv(
+        pa.BufferReader(pa.py_buffer(text)),
+        pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
+        pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False, invalid_row_handler=on_irregular),
+        pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False),
+    )
 
 
 def _ends_inside_quotes(text: bytes, end: int, mark: str) -> bool:
@@ -67,20 +90,8 @@ def _split_block(text: memoryview, mark: str, width: int, limits: Limits) -> _Bl
         too_much = len(irregular) > _MOST_IRREGULAR_LINES or row.actual_columns > limits.columns
         return "error" if too_much else "skip"
 
-    names = [str(place) for place in range(width)]
     try:
-        # Arrow numbers the irregular rows only when it does not use threads of its own.
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(text)),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(text) + 1),
-            pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False, invalid_row_handler=set_aside),
-            pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        )
+        table = parse_block(text, mark, dict.fromkeys(map(str, range(width)), pa.string()), set_aside)
         records = list(csv.reader(irregular.values(), delimiter=mark))
     except (pa.ArrowInvalid, csv.Error):
         return None

@@ -24,8 +24,8 @@ from turner.reading.threads import map_in_threads
 
 _MOST_STRAYS = 0.2
 _DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
-_LARGEST_EXACT = 2**53
-_MISSING_CODES = (-99, -999, -9999)
+LARGEST_EXACT = 2**53
+MISSING_CODES = (-99, -999, -9999)
 _NOUNS: dict[Kind, str] = {"number": "a number", "date": "a date", "yes/no": "yes or no"}
 
 
@@ -90,7 +90,7 @@ def narrowed(values: np.ndarray) -> np.ndarray:
     if values.dtype.kind == "i":
         return values
     for part in (values[:100], values):
-        if not ((part == np.rint(part)) & (np.abs(part) < _LARGEST_EXACT)).all():
+        if not ((part == np.rint(part)) & (np.abs(part) < LARGEST_EXACT)).all():
             return values
     return values.astype(np.int64)
 
@@ -186,8 +186,8 @@ class _ColumnReader:
             (np.abs(part - np.rint(part)) > 0).any() for part in (values[:100], values)
         ):
             return None
-        if np.fmax.reduce(values) >= _LARGEST_EXACT:
-            huge = self.cells.filter((values >= _LARGEST_EXACT) & matches(self.cells, "^\\d+$"))
+        if np.fmax.reduce(values) >= LARGEST_EXACT:
+            huge = self.cells.filter((values >= LARGEST_EXACT) & matches(self.cells, "^\\d+$"))
             if len(huge):
                 return huge[0].as_py()
         return first_with_leading_zero(self.cells)
@@ -208,7 +208,7 @@ class _ColumnReader:
 
     def _warn_of_missing_codes(self, values: np.ndarray) -> None:
         lowest = np.fmin.reduce(values)
-        if lowest in _MISSING_CODES and ((values < 0) == (values == lowest)).all():
+        if lowest in MISSING_CODES and ((values < 0) == (values == lowest)).all():
             where = self.journal.name_lines(self.lines[values == lowest])
             text = (
                 f"{self.name!r} has {lowest:.0f} on {where} and no other negative number; "

@@ -26,16 +26,16 @@ def yes_no_labels(name: str, cells: pa.Array, journal: Journal, forced: bool = F
 
     None if the column holds something other than yes and no, unless `forced`.
     """
-    encoded = pc.dictionary_encode(cells)
-    labels = encoded.dictionary
+    labels = pc.unique(cells).drop_null()
     if not (forced or _are_yes_and_no(set(pc.utf8_lower(labels).to_pylist()) - PLACEHOLDERS)):
         return None
     answers = np.select([among(labels, YES), among(labels, NO)], [0, 1], -1)
     if sorted(answers) == [0, 1]:
         return cells
-    chosen = _commonest_of_each(answers, encoded)
+    rows = pc.index_in(cells, labels)
+    chosen = _commonest_of_each(answers, rows)
     _tell_of_merging(name, labels, np.where(answers < 0, np.arange(len(labels)), chosen), journal, sure=True)
-    return blank_where(labels.take(chosen), answers < 0).take(encoded.indices)
+    return blank_where(labels.take(chosen), answers < 0).take(rows)
 
 
 def _are_yes_and_no(words: set[str]) -> bool:
@@ -50,14 +50,14 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -
     if len(sample) >= 200 and len(pc.unique(sample)) > 0.95 * len(sample):
         # Identifiers or free text, where "aB3" and "Ab3" are not the same thing.
         return _without_gaps(name, cells, None, journal) if from_file else cells
-    encoded = pc.dictionary_encode(cells)
-    labels = encoded.dictionary
+    labels = pc.unique(cells).drop_null()
     spaced = pc.replace_substring_regex(pc.utf8_normalize(labels, "NFKC"), f"[{SPACES}]+", " ")
     levels = pc.dictionary_encode(pc.replace_substring_regex(pc.utf8_lower(spaced), r"(\pL)\.$", r"\1"))
     if len(levels.dictionary) < len(labels):
-        chosen = _commonest_of_each(levels.indices.to_numpy(), encoded)
+        rows = pc.index_in(cells, labels)
+        chosen = _commonest_of_each(levels.indices.to_numpy(), rows)
         _tell_of_merging(name, labels, chosen, journal, sure=len(pc.unique(spaced)) == len(levels.dictionary))
-        cells = labels.take(chosen).take(encoded.indices)
+        cells = labels.take(chosen).take(rows)
     return _without_gaps(name, cells, labels, journal) if from_file else cells
 
 
@@ -79,9 +79,9 @@ def _without_gaps(name: str, cells: pa.Array, labels: pa.Array | None, journal: 
     return cells
 
 
-def _commonest_of_each(levels: np.ndarray, encoded: pa.DictionaryArray) -> np.ndarray:
+def _commonest_of_each(levels: np.ndarray, rows: pa.Array) -> np.ndarray:
     """For each label, the place of the most used label of its level; the earliest wins a tie."""
-    uses = np.bincount(encoded.indices.drop_null().to_numpy(), minlength=len(levels))
+    uses = np.bincount(rows.drop_null().to_numpy(), minlength=len(levels))
     order = np.lexsort((-uses, levels))
     return order[np.searchsorted(levels[order], levels)]
 

@@ -84,7 +84,7 @@ class Totals:
         # "Subtotal" may also stand in a first column of years or dates.
         for place in {0, 1, *labels[:3]} & set(range(len(self.grid.columns))):
             cells = self.grid.column(place, self.body).cells
-            if _may_mention_a_sum(cells):
+            if may_mention_a_sum(cells):
                 mentioned |= matches(cells, _MENTIONS_SUM, ignore_case=True)
                 plain |= matches(cells, f"^(?:{_SUM})[ :.*]*$", ignore_case=True)
         return mentioned, plain
@@ -150,13 +150,13 @@ class Totals:
         )
 
 
-def _may_mention_a_sum(cells: pa.Array) -> bool:
+def may_mention_a_sum(cells: pa.Array) -> bool:
     """Spares a long column the search of every cell, unless a quick look finds something."""
     content = utf8_bytes(cells)
     if content.max(initial=0) < ord("A"):
         return False
     if len(cells) <= _ALWAYS_SEARCHED:
-        return True
+        return bool(matches(cells, _MENTIONS_SUM, ignore_case=True).any())
     sample = pa.concat_arrays([cells[:2_000], spread(cells, 5_000), cells[-2_000:]])
     if matches(sample, _MENTIONS_SUM, ignore_case=True).any():
         return True
