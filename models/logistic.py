@@ -19,6 +19,7 @@ class Logistic(Regression):
     title = "Logistic regression"
     question = "What goes with a yes or a no?"
     menu_order = 42
+    failure_cause = "the predictors separated the two outcomes, or a category was missing"
 
     y: str = declare("outcome_column", "Outcome", "A column with two values, such as yes and no.")
     x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")

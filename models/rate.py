@@ -21,7 +21,8 @@ class Rate(Summary):
     def prepare(self, sample: Sample) -> Sample:
         if sample.y.min() < 0 or sample.y.max() == 0:
             raise TurnerError(
-                f"A rate needs waiting times, never negative and not all zero, but row {sample.rows[sample.y.argmin()]} "
+                "A rate needs waiting times, never negative and not all zero, but row "
+                f"{sample.rows[sample.y.argmin()]} "
                 f"of {self.y!r} holds {sample.y.min():g}; correct it or choose another column."
             )
         return sample

@@ -65,7 +65,8 @@ def make_plan(table: Table, settings: Settings) -> Plan:
         )
     if undefined := [term.name for term, value in zip(terms, estimate, strict=True) if not np.isfinite(value)]:
         raise TurnerError(
-            f"{listing(undefined)} is undefined for these data, as after a division by zero; check the columns and settings."
+            f"{listing(undefined)} is undefined for these data, as after a division by zero; check the columns and "
+            "settings."
         )
     choice = choose_scheme(model, sample, settings.scheme, settings.block_length, settings.family)
     return Plan(table, settings, sample, terms, estimate, choice)

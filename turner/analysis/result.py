@@ -31,7 +31,8 @@ JUMPY_JACKKNIFE = Note(
     "jackknife-unreliable",
     "info",
     "Leaving out one row at a time (the delete-1 jackknife) misjudges the variance of a median or other quantile. "
-    "The interval does not rely on it; for a jackknife variance, delete more rows than the square root of their number.",
+    "The interval does not rely on it; for a jackknife variance, delete more rows than the square root of their "
+    "number.",
 )
 
 
@@ -196,7 +197,7 @@ class Result:
         return frame
 
     def qq(self, family: str, level: float = 0.95) -> pd.DataFrame:
-        """Points of a Q-Q plot against the fitted family: expected, observed, the envelope's low and high, and outside."""
+        """A Q-Q plot against the fitted family: expected, observed, the envelope's low and high, and outside."""
         return distribution_fit.qq_envelope(self.evidence, find_family(family), in_range("level", level, 0.5, 0.999))
 
     @cached_property

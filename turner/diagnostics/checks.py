@@ -12,6 +12,7 @@ from turner.notes import Note
 CHECKS = (
     data_checks.influential_rows,
     data_checks.few_rows,
+    data_checks.small_strata,
     dependence,
     data_checks.heavy_tail,
     replicate_checks.discrete,

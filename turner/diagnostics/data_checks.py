@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from turner.diagnostics.findings import Findings
+from turner.inference.evidence import Evidence
 from turner.notes import Note, Remedy
 from turner.plugin.prepare import row_list
 
@@ -15,42 +16,48 @@ ROWS_PER_TERM = 5
 ENOUGH_EVENTS = 5
 
 
-def few_rows(findings: Findings) -> Iterator[Note]:
-    evidence = findings.evidence
+def _shortage(evidence: Evidence) -> tuple[str, bool] | None:
+    """What there is too little of, and whether far too little."""
     sample, units, terms = evidence.sample, evidence.choice.units, len(evidence.terms)
-    kind, count = units.kind, len(units)
-    code = "few-clusters" if kind == "cluster" else "few-rows"
-    meaning = f"So few may not show how varied the data can be, and the interval may be too narrow. Collect more {'clusters' if kind == 'cluster' else 'rows'} if you can."
-    smallest = min(
-        len(np.unique(units.of_row[rows])) if kind != "row" else rows.stop - rows.start
-        for rows in sample.group_slices()
-    )
-    if sample.groups is not None and kind != "block" and smallest < ENOUGH_IN_GROUP:
-        text = f"The smallest group has only {smallest} {kind}{'s' * (smallest != 1)}. {meaning}"
-        yield Note(code, "warning", text, severe=smallest < 4)
-    elif count < ENOUGH[kind] or len(sample) < ENOUGH["row"]:
-        severe = count < TOO_FEW[kind] or len(sample) < TOO_FEW["row"]
-        yield Note(code, "warning", f"The answer rests on only {count} {kind}s. {meaning}", severe=severe)
-    elif sample.groups is None and len(sample) < ROWS_PER_TERM * terms:
-        text = f"{len(sample)} rows are few for {terms} terms, so the intervals are rough. Use fewer predictors or more rows."
-        yield Note(code, "warning", text, severe=len(sample) < 2 * terms)
-    elif evidence.model.binary and evidence.advice.method != "textbook":
-        events = int(min(sample.y.sum(), len(sample) - sample.y.sum()))
-        if events < ENOUGH_EVENTS * terms and sample.groups is None:
-            text = f"Only {events} rows have the rarer outcome, so the intervals are rough. Use fewer predictors or more rows."
-            yield Note(code, "warning", text, severe=events < ENOUGH_EVENTS)
-    if lone := int((units.layer_sizes == 1).sum()):
+    kind, rows = units.kind, len(sample)
+    if sample.groups is not None and kind != "block":
+        members = (units.of_row[group] for group in sample.group_slices())
+        smallest = min(len(group if kind == "row" else np.unique(group)) for group in members)
+        if smallest < ENOUGH_IN_GROUP:
+            return f"The smallest group has only {smallest} {kind}{'s' * (smallest > 1)}.", smallest < 4
+    if len(units) < ENOUGH[kind]:
+        return f"The answer rests on only {len(units)} {kind}s.", len(units) < TOO_FEW[kind]
+    if rows < ENOUGH["row"]:
+        return f"The answer rests on only {rows} rows.", rows < TOO_FEW["row"]
+    if sample.groups is None and rows < ROWS_PER_TERM * terms:
+        return f"There are only {rows} rows for {terms} terms.", rows < 2 * terms
+    if evidence.model.binary and evidence.advice.method != "textbook":
+        events = int(min(sample.y.sum(), rows - sample.y.sum()))
+        if events < ENOUGH_EVENTS * terms:
+            return f"Only {events} rows have the rarer outcome.", events < ENOUGH_EVENTS
+    return None
+
+
+def few_rows(findings: Findings) -> Iterator[Note]:
+    if shortage := _shortage(findings.evidence):
+        kind = "clusters" if findings.evidence.choice.units.kind == "cluster" else "rows"
         text = (
-            f"{lone:,} of {len(units.layer_sizes):,} strata or groups hold a single {kind}, which resampling cannot vary, "
+            f"{shortage[0]} So few may not show how varied the data can be, and the interval may be too narrow. "
+            f"Collect more {kind} if you can."
+        )
+        yield Note(f"few-{kind}", "warning", text, severe=shortage[1])
+
+
+def small_strata(findings: Findings) -> Iterator[Note]:
+    units = findings.evidence.choice.units
+    lone = int((units.layer_sizes == 1).sum())
+    if lone and findings.evidence.sample.strata is not None:
+        text = (
+            f"{lone:,} of {len(units.layer_sizes):,} strata hold a single {units.kind}, which resampling cannot vary, "
             "so the interval is too narrow. Merge small strata, or do without them."
         )
-        yield Note(
-            "small-strata",
-            "warning",
-            text,
-            Remedy("Do without strata", {"strata": None}) if sample.strata is not None else None,
-            severe=lone > count / 4,
-        )
+        remedy = Remedy("Do without strata", {"strata": None})
+        yield Note("small-strata", "warning", text, remedy, severe=lone > len(units) / 4)
 
 
 def _top_share(squares: np.ndarray, top: int, total: float) -> float:
@@ -108,7 +115,10 @@ def unequal_variance(findings: Findings) -> Iterator[Note]:
     elif sample.groups is not None and not evidence.model.binary:
         spreads = [sample.y[rows].std(ddof=1) for rows in sample.group_slices()]
         if max(spreads) > 2 * min(spreads):
-            text = "One group varies more than twice as much as another. The interval allows for that, but a permutation test does not."
+            text = (
+                "One group varies more than twice as much as another. The interval allows for that, but a "
+                "permutation test does not."
+            )
             yield Note("unequal-variance", "info", text)
 
 
@@ -116,7 +126,8 @@ def influential_rows(findings: Findings) -> Iterator[Note]:
     jackknife = findings.jackknife
     if rows := findings.rows_to_review:
         text = (
-            f"The answer leans heavily on {row_list(rows)}. Check {'it' if len(rows) == 1 else 'them'} for mistakes, and "
+            f"The answer leans heavily on {row_list(rows)}. Check {'it' if len(rows) == 1 else 'them'} for mistakes, "
+            "and "
             "compare the answer with and without. An unusual row is a reason to check it, not to delete it."
         )
         yield Note("influential-rows", "warning", text)
@@ -128,5 +139,8 @@ def influential_rows(findings: Findings) -> Iterator[Note]:
             "sampled": " The influence of the others was not worked out.",
         }[jackknife.accuracy]
         picked = "most unusual" if jackknife.accuracy == "sampled" else "most influential"
-        text = f"The search for influential rows followed {len(jackknife.tracked):,} {kind}s: the {picked}, and some at random.{rest}"
+        text = (
+            f"The search for influential rows followed {len(jackknife.tracked):,} {kind}s: the {picked}, and some at "
+            f"random.{rest}"
+        )
         yield Note("tracked-rows" if jackknife.accuracy == "exact" else "approximation", "info", text)

@@ -39,9 +39,10 @@ def _is_sorted(values: np.ndarray, runs: np.ndarray | None = None) -> bool:
     return bool(rising + falling and min(rising, falling) <= 0.02 * (rising + falling))
 
 
-def _runs(column: pd.Series) -> np.ndarray | None:
-    """Codes of a column whose equal values stand together, in a few rows each at least."""
+def _runs(column: pd.Series, layers: np.ndarray | int = 0) -> np.ndarray | None:
+    """Codes of a column whose equal values stand together (within each layer), in a few rows each at least."""
     codes = pd.factorize(column, use_na_sentinel=False)[0]
+    codes = pd.factorize(codes + len(codes) * layers)[0]
     return codes if 0 < codes.max() < len(codes) / 2 + 0.5 and (np.diff(codes) >= 0).all() else None
 
 
@@ -64,15 +65,14 @@ def _cluster_column(frame: pd.DataFrame, runs: dict[str, np.ndarray], residuals:
     return None
 
 
-def _sort_column(
-    findings: Findings, frame: pd.DataFrame, runs: dict[str, np.ndarray], residuals: np.ndarray
-) -> str | None:
+def _sort_column(findings: Findings, frame: pd.DataFrame, layers: np.ndarray, residuals: np.ndarray) -> str | None:
     """A column other than a time by which the file is sorted, if that can explain the link."""
     kinds = findings.table.kinds
     for name in frame:
         if _is_time(name, frame[name], kinds[name]):
             continue
-        if name in runs and not _link(residuals, runs[name]):
+        codes = _runs(frame[name], layers)
+        if codes is not None and not _link(residuals, codes):
             return name
         if kinds[name] == "number" and _is_sorted(frame[name].to_numpy(float)) and not _ticks(findings, frame):
             return name
@@ -110,7 +110,7 @@ def dependence(findings: Findings) -> Iterator[Note]:
         yield Note("dependence", "warning", text, remedy)
     elif any(_is_sorted(values, codes) for codes in runs.values()) and not _ticks(findings, others):
         return
-    elif name := _sort_column(findings, others, runs, residuals):
+    elif name := _sort_column(findings, others, layers, residuals):
         text = (
             f"Neighbouring rows resemble each other, which fits the file being sorted by {name!r}. That does no harm, "
             "unless the order is also an order in time; if it is, resample in blocks."

@@ -31,14 +31,24 @@ class Findings:
         """Those behind the recommended interval, on the working scale."""
         return on_working_scale(self.evidence.terms, self.evidence.preferred.values)
 
-    @property
+    @cached_property
+    def frozen_terms(self) -> list[int]:
+        """Those whose interval has no width, beyond what rounding gives a perfect fit."""
+        evidence, y = self.evidence, self.evidence.sample.columns.get("y")
+        widths = np.array([found.high - found.low for found in self.recommended.by_term])
+        residuals = self.residuals
+        perfect = y is not None and residuals is not None and np.abs(residuals).max() < 1e-13 * np.abs(y).max()
+        perfect = perfect and all(found.draws for found in self.recommended.by_term)
+        return np.flatnonzero(perfect | (widths <= 1e-14 * np.abs(evidence.estimate))).tolist()
+
+    @cached_property
     def resampled_terms(self) -> list[int]:
-        """The terms whose interval comes from replicates that vary."""
-        by_term = self.recommended.by_term
-        return [term for term, found in enumerate(by_term) if found.draws and np.ptp(self.replicates[:, term]) > 0]
+        """Those whose interval comes from replicates that vary."""
+        by_term = enumerate(self.recommended.by_term)
+        return [term for term, found in by_term if found.draws and term not in self.frozen_terms]
 
     def named(self, terms: list[int]) -> str:
-        """ " for wt and hp", or nothing when there is only one term."""
+        """Words such as " for wt, hp", or none when there is only one term."""
         if len(self.evidence.terms) == 1:
             return ""
         names = [self.evidence.terms[term].name for term in terms]

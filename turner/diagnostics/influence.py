@@ -60,7 +60,7 @@ class Influence:
             "relative": relative,
             "disruption": disruption[units],
             "outside_band": standardised[units] > disruption_limit(len(terms), threshold),
-            "review": self.review[units][:, terms].any(axis=1),
+            "review": self.review[units][:, terms].max(axis=1),
         }
 
     def table(self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool) -> pd.DataFrame:
@@ -89,6 +89,6 @@ class Influence:
     def rows_to_review(self) -> list[int]:
         """The most influential first."""
         of_row = self.jackknife.units.of_row
-        flagged = np.flatnonzero(self.review.any(axis=1)[of_row])
+        flagged = np.flatnonzero(self.review.max(axis=1)[of_row])
         sizes = np.abs(self._sizes(range(self.review.shape[1]), True, of_row[flagged])[1])
         return self.rows[flagged[np.lexsort((self.rows[flagged], -sizes))]].tolist()

@@ -66,9 +66,13 @@ def nonpivotal(findings: Findings) -> Iterator[Note]:
     worst = max(notable.values(), key=lambda each: each.ratio)
     cure = "The studentized interval allows for this."
     if worst.mended_by:
-        cure = f"The {'Fisher' if worst.mended_by == 'fisher' else 'log'} scale evens this out, and the studentized interval allows for it."
+        cure = (
+            f"The {'Fisher' if worst.mended_by == 'fisher' else 'log'} scale evens this out, and the studentized "
+            "interval allows for it."
+        )
     text = (
-        f"The uncertainty{findings.named(list(notable))} depends on the value itself: it is {worst.ratio:.1f} times as large at one "
+        f"The uncertainty{findings.named(list(notable))} depends on the value itself: it is {worst.ratio:.1f} times "
+        "as large at one "
         f"end of the resamples as at the other. A basic or normal (plus-or-minus) interval would mislead. {cure}"
     )
     yield Note("nonpivotal", "info", text)

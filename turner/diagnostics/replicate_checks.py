@@ -9,6 +9,9 @@ from turner.limits import MAX_RESAMPLES
 from turner.notes import Note, Remedy
 from turner.resampling.choice import schemes_for
 
+MANY_FAILED = 0.02
+FEW_VALUES = 25  # holding 95% of the replicates
+COMMON_VALUE = 0.2  # the share of the replicates on one value
 LARGE_BIAS = 0.5  # in standard errors
 NOTICEABLE_ERROR, LARGE_ERROR = 0.03, 0.05  # of the interval's width
 
@@ -16,25 +19,23 @@ NOTICEABLE_ERROR, LARGE_ERROR = 0.03, 0.05  # of the interval's width
 def failed_resamples(findings: Findings) -> Iterator[Note]:
     evidence = findings.evidence
     run = max(evidence.preferred, evidence.main, key=lambda each: each.failed)
-    cause = (
-        "one outcome was separated from the other by the predictors"
-        if evidence.model.binary and evidence.sample.groups is None
-        else "a category or all variation was missing"
-    )
     if run.failed:
-        serious = run.failed_share > 0.02
-        text = (
-            f"{run.failed:,} of {run.job.resamples:,} resamples gave no answer (for example, {cause}) and were left out. "
-            + (
-                "The interval describes only the rest, and may be too narrow. Merge rare categories, simplify the model or add rows."
-                if serious
-                else "So few hardly matter."
+        serious = run.failed_share > MANY_FAILED
+        meaning = "So few hardly matter."
+        if serious:
+            meaning = (
+                "The interval describes only the rest, and may be too narrow. Merge rare categories, simplify the "
+                "model or add rows."
             )
+        text = (
+            f"{run.failed:,} of {run.job.resamples:,} resamples failed ({evidence.model.failure_cause}) and were "
+            f"left out. {meaning}"
         )
         yield Note("failed-resamples", "warning" if serious else "info", text, severe=run.failed_share > 0.25)
     if evidence.choice.automatic and evidence.preferred is not evidence.of_units:
         text = (
-            f"Resampling whole rows failed {evidence.of_units.failed_share:.0%} of the time, as happens with a rare category. "
+            f"Resampling whole rows failed {evidence.of_units.failed_share:.0%} of the time, as happens with a rare "
+            "category. "
             "The interval therefore assumes equal scatter around the fit, and the search for influential rows is rough."
         )
         yield Note("failed-resamples", "info", text)
@@ -48,42 +49,29 @@ def _commonest_share(values: np.ndarray) -> tuple[float, int]:
     return shares[0], int(np.searchsorted(shares.cumsum(), 0.95)) + 1
 
 
-def is_discrete(values: np.ndarray) -> bool:
-    return _commonest_share(values)[1] <= 25
-
-
 def discrete(findings: Findings) -> Iterator[Note]:
     evidence = findings.evidence
-    model, sample = evidence.model, evidence.sample
-    offered = schemes_for(model, sample.clusters is not None)
+    sample = evidence.sample
+    offered = schemes_for(evidence.model, sample.clusters is not None)
     can_smooth = "smoothed" in offered and evidence.choice.name == "case" and np.ptp(sample.y) > 0
     remedy = Remedy("Use the smoothed bootstrap", {"scheme": "smoothed"}) if can_smooth else None
-    spreads = np.ptp(findings.replicates, axis=0)
-    frozen = [
-        term
-        for term, interval in enumerate(findings.recommended.by_term)
-        if interval.high - interval.low
-        <= 1e-12 * abs(evidence.estimate[term]) + 1e-12 * np.abs(evidence.estimate).max() * (spreads[term] < 1e-12)
-    ]
-    if frozen:
+    if findings.frozen_terms:
         text = (
-            f"Nearly every resample gives the same value{findings.named(frozen)}, so the interval has no width. That may only mean "
-            "that the data are too few or too coarse to show any uncertainty. Check the columns, or ask about an average."
+            f"Nearly every resample gives the same value{findings.named(findings.frozen_terms)}, so the interval has "
+            "no width. That may only mean that the data are too few or too coarse to show any uncertainty. "
+            "Check the columns, or ask about an average."
         )
         yield Note("discrete", "warning", text, remedy, severe=not (can_smooth and len(sample) >= 100))
         return
     counts = {term: _commonest_share(findings.replicates[:, term]) for term in findings.resampled_terms}
-    if found := [term for term, (_, values) in counts.items() if values <= 25]:
+    if found := [term for term, (_, values) in counts.items() if values <= FEW_VALUES]:
         share, values = max(counts[term] for term in found)
+        cure = "The smoothed bootstrap fills in the gaps." if remedy else "More rows would help."
         text = (
-            f"The resamples{findings.named(found)} land on only about {values} different values, so the interval's ends move in steps."
-            + (
-                " The smoothed bootstrap fills in the gaps."
-                if remedy
-                else " More rows, or finer measurements, would help."
-            )
+            f"The resamples{findings.named(found)} land on only about {values} different values, so the interval's "
+            f"ends move in steps. {cure}"
         )
-        yield Note("discrete", "warning" if share > 0.2 else "info", text, remedy)
+        yield Note("discrete", "warning" if share > COMMON_VALUE else "info", text, remedy)
 
 
 def bias(findings: Findings) -> Iterator[Note]:
@@ -104,11 +92,15 @@ def bias(findings: Findings) -> Iterator[Note]:
         else "Collect more rows, or use a simpler model."
     )
     if missed:
-        text = f"The interval{findings.named(missed)} does not contain the estimate itself, so resampling does not mimic these data well. {advice}"
+        text = (
+            f"The interval{findings.named(missed)} does not contain the estimate itself, so resampling does not mimic "
+            f"these data well. {advice}"
+        )
         yield Note("bias", "warning", text, severe=True)
     elif found := [term for term in terms if sizes[term] > limit]:
         text = (
-            f"The resamples{findings.named(found)} are centred {max(sizes[term] for term in found):.1f} standard errors away from the "
+            f"The resamples{findings.named(found)} are centred {max(sizes[term] for term in found):.1f} standard "
+            "errors away from the "
             f"estimate, so the estimate and its interval may be systematically off. {advice}"
         )
         yield Note("bias", "warning", text)
@@ -128,10 +120,10 @@ def simulation_error(findings: Findings) -> Iterator[Note]:
     if (shares[worst] > NOTICEABLE_ERROR or resamples < 1000) and resamples < MAX_RESAMPLES:
         se, low, high = errors[worst]
         text = (
-            f"With {resamples:,} resamples, another seed would move the standard error{findings.named([worst])} by about {se:.2g} "
+            f"With {resamples:,} resamples, another seed would move the standard error{findings.named([worst])} by "
+            f"about {se:.2g} "
             f"and the interval's ends by about {low:.2g} and {high:.2g}. More resamples make the last digits steadier."
         )
-        level = "warning" if shares[worst] > LARGE_ERROR or resamples < 500 else "info"
-        yield Note(
-            "simulation-error", level, text, Remedy("Resample until the digits are stable", {"resamples": "auto"})
-        )  # type: ignore[arg-type]
+        serious = shares[worst] > LARGE_ERROR or resamples < 500
+        remedy = Remedy("Resample until the digits are stable", {"resamples": "auto"})
+        yield Note("simulation-error", "warning" if serious else "info", text, remedy)

@@ -25,35 +25,28 @@ SECOND_LOOKS = 3
 def _flagged(after: AfterBootstrap, units: int, smooth: bool, strictness: float = 1.0) -> np.ndarray:
     """Tracked units x terms."""
     terms = len(after.terms)
-    limit = -special.stdtrit(0.37 * units, 0.05 / (2 * units * len(LEVELS) * terms)) * strictness
+    limit = -special.stdtrit(0.37 * units, 0.05 / (2 * units * len(LEVELS) * terms))
     flagged = np.zeros((len(after.typical), terms), bool)
     for term, deletion in enumerate(after.standard):
         shifts, spread = np.abs(np.nan_to_num(deletion.shift)), deletion.spread
         # A statistic that jumps between data values moves for many rows at once; none of them is unusual.
-        if not smooth or (deletion.without.size and _takes_few_values(deletion.without)):
+        if not smooth:
             spread = np.maximum(spread, np.sqrt((shifts[after.typical] ** 2).mean(axis=0)))
         with np.errstate(all="ignore"):
-            unusual = shifts / (limit * spread)
+            excess = shifts / (limit * spread)
+        unusual = excess > strictness
         # Dropping one unit cannot cut the SE much without moving a quantile by a fair part of it.
-        for position in np.flatnonzero(((unusual > 1) & (shifts > 0.2 * after.se[term])).any(axis=1)):
-            needed = np.where(unusual[position] > GLARING, IMPORTANT / 2, IMPORTANT) * after.se_without(position, term)
-            flagged[position, term] = ((unusual[position] > 1) & (shifts[position] > needed)).any()
+        for position in np.flatnonzero((unusual & (shifts > 0.2 * after.se[term])).any(axis=1)).tolist():
+            needed = np.where(excess[position] > GLARING, IMPORTANT / 2, IMPORTANT) * after.se_without(position, term)
+            flagged[position, term] = (unusual[position] & (shifts[position] > needed)).any()
     return flagged
-
-
-def _takes_few_values(without: np.ndarray) -> bool:
-    return len(np.unique(without[:, 1].round(12))) <= 4 and len(without) > 8
 
 
 def _suspects(jackknife: Jackknife) -> np.ndarray:
     """The few tracked units whose influence is far beyond the others', worst first."""
-    pulls = np.abs(
-        np.nan_to_num(
-            jackknife.pulls[jackknife.tracked]
-            - np.nanmedian(jackknife.pulls[jackknife.tracked[jackknife.typical]], axis=0)
-        )
-    )
-    usual = np.quantile(pulls[jackknife.typical], 0.75, axis=0) / 1.15
+    pulls = np.nan_to_num(jackknife.pulls[jackknife.tracked])
+    pulls = np.abs(pulls - np.median(pulls[jackknife.typical], axis=0))
+    usual = np.quantile(pulls[jackknife.typical], 0.75, axis=0) / 1.15  # their SD, if they were normal
     with np.errstate(all="ignore"):
         scores = np.nan_to_num(pulls / usual, posinf=0).max(axis=1)
     worst = np.argsort(-scores)[: min(MOST_SET_ASIDE, len(jackknife.units) // 5)]
@@ -72,7 +65,7 @@ def _look_again(evidence: Evidence, jackknife: Jackknife, aside: np.ndarray, sus
     tracked = np.searchsorted(remaining, jackknife.tracked[kept])
     job = bootstrap_job(model, scheme, SECOND_LOOK_RESAMPLES, evidence.main.job.seed, Stream.SECOND_LOOK, tracked)
     after = AfterBootstrap(evidence.terms, Bootstrap.run(model, job, len(evidence.terms)), jackknife.typical[kept])
-    return _flagged(after, len(fewer), model.smooth, strictness=1.25)[jackknife.tracked[kept] == suspect][0]
+    return _flagged(after, len(fewer), model.smooth, GLARING)[jackknife.tracked[kept] == suspect][0]
 
 
 def _hidden(evidence: Evidence, jackknife: Jackknife, flagged: np.ndarray) -> None:

@@ -8,8 +8,8 @@ _STRIDE = 256
 
 
 @kernel
-def _total(counts: np.ndarray) -> int:
-    total = 0
+def _total(counts: np.ndarray) -> np.int64:
+    total = np.int64(0)
     for i in range(counts.size):
         total += np.int64(counts[i])
     return total
@@ -26,7 +26,7 @@ def sorted_quantiles(counts: np.ndarray, values: np.ndarray, start: int, stop: i
             continue
         position = (size - 1) * q
         rank = int(position)
-        i = seen = 0
+        i, seen = 0, np.int64(0)
         while True:
             stride = _total(cells[i : i + _STRIDE])
             if seen + stride > rank:

@@ -99,7 +99,7 @@ def _best_log_penalty(
 @kernel
 def _interpolate(x: np.ndarray, fit: np.ndarray, target: float) -> float:
     """A cubic between knots, and a straight line beyond the ends."""
-    right = np.searchsorted(x, target)
+    right = int(np.searchsorted(x, target))
     if right == 0 or right == x.size:
         end = min(right, x.size - 1)
         return fit[0, end] + fit[1, end] * (target - x[end])

@@ -123,7 +123,7 @@ class Columns:
 
     def design(self, names: tuple[str, ...], intercept: bool) -> tuple[np.ndarray, dict[str, tuple[str, ...]]]:
         """Rows x terms. Each term's name maps to its column, level and reference level, where it has them."""
-        blocks, terms = [], {}
+        blocks, terms = list[np.ndarray](), dict[str, tuple[str, ...]]()
         needs_reference = intercept
         for name in names:
             if self.table.kinds[name] in ("number", "date"):
@@ -136,10 +136,10 @@ class Columns:
                 check_size(len(codes), len(terms) + len(levels) - 1, f"{name!r} has {len(levels):,} different values")
                 first = int(needs_reference)
                 blocks.append(codes[:, None] == np.arange(first, len(levels)))
-                terms |= {f"{name}[{level}]": (name, level, *levels[:first]) for level in levels[first:]}  # type: ignore[arg-type]
+                terms |= {f"{name}[{level}]": (name, level, *levels[:first]) for level in levels[first:]}
                 needs_reference = True
             check_size(len(self.kept), len(terms), "There are too many predictors")
-        return np.hstack(blocks, dtype=float), terms  # type: ignore[return-value]
+        return np.hstack(blocks, dtype=float), terms
 
 
 def check_size(rows: int, terms: int, cause: str) -> None:

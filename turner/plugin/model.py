@@ -13,6 +13,8 @@ from turner.plugin.hypotheses import Hypothesis
 from turner.plugin.parameters import Parameter
 from turner.plugin.sample import Sample
 
+Picture = Literal["values", "shares", "groups", "scatter", "series"]  # how the page shows the data
+
 
 @dataclass(frozen=True)
 class Term:
@@ -65,7 +67,8 @@ class Model:
     question: ClassVar[str] = ""  # in the user's words
     topic: ClassVar[str] = "Other questions"  # the menu's heading
     menu_order: ClassVar[int] = 1000
-    picture: ClassVar[Literal["values", "shares", "groups", "scatter", "series"]] = "values"
+    picture: ClassVar[Picture] = "values"
+    failure_cause: ClassVar[str] = "for example, a category or all variation was missing"
     default_scheme: ClassVar[str | None] = None
     # y is a plain measurement, so that it may be smoothed or drawn from a distribution.
     measures_y: ClassVar[bool] = False

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import MISSING, dataclass, field
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -94,8 +93,8 @@ def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
 
 def in_range(name: str, value: Any, low: float, high: float, *, whole: bool = False) -> Any:
     """A finite number from low to high, as an int if `whole`."""
-    is_number = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf
-    if not is_number or not low <= value <= high or (whole and value != int(value)):
+    is_number = isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
+    if not is_number or not (low <= value <= high and abs(value) < 1e300) or (whole and value != int(value)):
         spec = ",.0f" if whole else ",g"
         bounds = "" if math.isinf(low) else f" from {low:{spec}} to {high:{spec}}"
         raise TurnerError(f"{name} must be a {'whole ' * whole}number{bounds}, not {value!r}.")

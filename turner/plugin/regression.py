@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from turner.plugin import formulas, topics
 from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.design import Basis, orthonormal_basis
 from turner.plugin.expression import Expression, parse
-from turner.plugin.model import Advice, Model, Term, Textbook
+from turner.plugin.model import Advice, Model, Picture, Term, Textbook
 from turner.plugin.parameters import declare
 from turner.plugin.sample import Sample
 
@@ -39,7 +39,7 @@ class Regression(Model):
     """y on the design x. A subclass may declare the parameters `intercept` and `derived`."""
 
     topic = topics.DRIVERS
-    picture = "scatter"
+    picture: ClassVar[Picture] = "scatter"
 
     def solve(self, sample: Sample) -> np.ndarray:
         """The weights of the basis's columns on the whole sample."""
@@ -109,7 +109,7 @@ class Regression(Model):
         if isinstance(batch, Counts) and self.basis(sample).lopsided:
             grams = cross_products(batch.drawn, self.basis(sample).columns)
             doubtful = (np.linalg.eigvalsh(grams)[:, 0] < 1e-5) | np.isnan(weights[:, 0])
-            for index in np.flatnonzero(doubtful):
+            for index in np.flatnonzero(doubtful).tolist():
                 values[index] = self.estimate_or_nan(batch.resample(index))
         return values
 

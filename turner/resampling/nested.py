@@ -44,7 +44,7 @@ class _Nesting:
         out = np.full((4, 3, len(self.centre)), np.nan)
         out[:, 0] = evaluated(self.model, batch)
         step = chunk_size(len(self.scheme.sample), 1, self.scheme.bytes_per_row)
-        for index in np.flatnonzero(np.isfinite(out[:, 0, 0])):
+        for index in np.flatnonzero(np.isfinite(out[:, 0, 0])).tolist():
             scheme = self.scheme.within(self.model, batch, index)
             assert scheme is not None
             sizes = np.diff([*range(0, self.inner, step), self.inner])
