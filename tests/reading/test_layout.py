@@ -94,6 +94,10 @@ def test_a_label_that_only_starts_with_total_is_data_even_where_it_adds_up():
     assert table.notes == ()
 
 
+def test_a_second_total_that_counts_the_first():
+    assert values(read_text(TABLE + "Total,12,103\n\nSource: tills,,\nTotal,24,206\n")) == EXPECTED
+
+
 def test_a_lone_total_deep_in_a_long_file():
     table = read_text("shop,v\n" + "a,1\n" * 70_001 + "Total,70001\n" + "b,1\n" * 50_000)
     assert table.frame["v"].max() == 1

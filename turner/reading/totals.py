@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from turner.reading.cells import matches, spread, utf8_bytes
+from turner.reading.cells import flags, matches, spread, utf8_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
@@ -101,7 +102,7 @@ class Totals:
                 break
             # "Average" among "Good" and "Poor" is a rating, which also occurs higher up.
             column = self.grid.column(row.cells.index(label), self.body[:place]).cells
-            if column.index(label).as_py() >= 0:
+            if flags(pc.equal(column, label)).sum() > (1 if _IS_SUM.match(label) else 0):
                 break
             if row.filled == 1 and self.profile.width > 1:
                 break
