@@ -98,7 +98,7 @@ class Trimmer:
             self.journal.warn(
                 "possible-total",
                 f"Kept {self.journal.name_lines([row.line for row in doubtful])} as data, but check for "
-                f"a total:  {quote_some(row.text for row in doubtful)}.",
+                f"a total: {quote_some(row.text for row in doubtful)}.",
             )
 
         return len(self.body) < len(body)
