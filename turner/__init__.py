@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from turner.errors import TurnerError
+from turner.version import __version__
 
 if TYPE_CHECKING:
     from turner.api import Analysis, analyze, reopen
     from turner.reading import Table, read
 
-__all__ = ["Analysis", "Table", "TurnerError", "analyze", "read", "reopen"]
-__version__ = "0.1.0"
+__all__ = ["Analysis", "Table", "TurnerError", "__version__", "analyze", "read", "reopen"]
 
 _HOMES = {"Analysis": "api", "analyze": "api", "reopen": "api", "Table": "reading", "read": "reading"}
 

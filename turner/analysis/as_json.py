@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from turner import __version__
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
+from turner.version import __version__
 
 
 def strict(value: Any) -> Any:

@@ -4,13 +4,13 @@ import json
 from dataclasses import dataclass, replace
 from typing import Any
 
-from turner import __version__
 from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note
 from turner.reading import Table
+from turner.version import __version__
 
 FORMAT = "turner-analysis"
 VERSION = 1

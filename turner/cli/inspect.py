@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from turner.cli.reading_flags import flags_for, open_table, printable, reading_flags
+from turner.cli.reading_flags import open_table, printable, reading_flags
+from turner.present.flags import flags_for
 
 if TYPE_CHECKING:
     from turner.reading import Table
@@ -38,7 +39,7 @@ def _describe(table: "Table") -> Iterator[str]:
         yield ""
     for note in table.notes:
         yield f"{'Warning' if note.level == 'warning' else 'Note'}: {note.text}"
-        if note.remedy and len(words := flags_for(note.remedy.changes)) <= 24:
+        if note.remedy and len(words := list(flags_for(note.remedy.changes))) <= 24:
             yield f"  {note.remedy.label}: {shlex.join(words)}"
 
 

@@ -66,22 +66,6 @@ def open_table(file: str, reading: Mapping[str, Any]) -> "Table":
     return read(sys.stdin.buffer, name="-", **reading) if file == "-" else read(file, **reading)
 
 
-def flags_for(overrides: Mapping[str, Any]) -> list[str]:
-    """The command-line words for these arguments of `read`, not yet quoted for a shell."""
-    words = []
-    for name, value in overrides.items():
-        flag = _FLAGS[name][0]
-        if name == "day_first":
-            words.append("--day-first" if value else "--month-first")
-        elif name == "kinds":
-            words += [word for column, kind in value.items() for word in (flag, f"{column}={kind}")]
-        elif name == "keep_lines":
-            words += [word for line in value for word in (flag, str(line))]
-        else:
-            words += [flag, "tab" if value == "\t" else str(value)]
-    return words
-
-
 def printable(text: str) -> str:
     """Spell out the characters with which a file's text could move the cursor or reorder a line."""
     return "".join(ascii(sign)[1:-1] if _is_control(sign) else sign for sign in text)

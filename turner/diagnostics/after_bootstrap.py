@@ -79,7 +79,8 @@ class AfterBootstrap:
         lower, upper = np.quantile(usual, [0.25, 0.75], axis=0)
         spread = (upper - lower) / 1.349
         # When replicates take few values, most units share one deletion quantile, and the quartiles meet.
-        for fallback in (usual.std(axis=0), self.se[term]):
+        # The last resort is about a deletion quantile's simulation error.
+        for fallback in (usual.std(axis=0), 2 * self.se[term] / np.sqrt(len(order))):
             spread = np.where(spread > 1e-7 * self.se[term], spread, fallback)
         return Deletion(quantile(ascending, np.array(levels)), without, spread)
 
@@ -88,9 +89,9 @@ class AfterBootstrap:
         """Each term at LEVELS."""
         return [self.deletion(term, LEVELS) for term in range(len(self.terms))]
 
-    def se_without(self, position: int, term: int) -> float:
+    def replicates_without(self, position: int, term: int) -> np.ndarray:
         assert self.run.bits is not None
-        return float(self.values[absent_from(self.run.bits, position), term].std())
+        return self.values[absent_from(self.run.bits, position), term]
 
     def disruption(self, terms: Sequence[int], level: float, scaled: bool = True) -> np.ndarray:
         """For each tracked unit, the sum over terms of the quantile's squared shift."""

@@ -22,6 +22,12 @@ SECOND_LOOK_RESAMPLES = 1999
 SECOND_LOOKS = 3
 
 
+def _beyond_chance(without: np.ndarray, everything: np.ndarray, cuts: np.ndarray) -> bool:
+    """Beside a gross error the replicates fall in clumps, and any row's quantile can hop a gap by luck."""
+    theirs, usual = ((values[:, None] <= cuts).mean(axis=0) for values in (without, everything))
+    return bool((np.abs(theirs - usual) > 4.5 * np.sqrt(usual * (1 - usual) / len(without))).any())
+
+
 def _flagged(after: AfterBootstrap, units: int, smooth: bool, strictness: float = 1.0) -> np.ndarray:
     """Tracked units x terms."""
     terms = len(after.terms)
@@ -37,8 +43,10 @@ def _flagged(after: AfterBootstrap, units: int, smooth: bool, strictness: float 
         unusual = excess > strictness
         # Dropping one unit cannot cut the SE much without moving a quantile by a fair part of it.
         for position in np.flatnonzero((unusual & (shifts > 0.2 * after.se[term])).any(axis=1)).tolist():
-            needed = np.where(excess[position] > GLARING, IMPORTANT / 2, IMPORTANT) * after.se_without(position, term)
-            flagged[position, term] = (unusual[position] & (shifts[position] > needed)).any()
+            without = after.replicates_without(position, term)
+            needed = np.where(excess[position] > GLARING, IMPORTANT / 2, IMPORTANT) * without.std()
+            if (unusual[position] & (shifts[position] > needed)).any():
+                flagged[position, term] = _beyond_chance(without, after.values[:, term], deletion.full)
     return flagged
 
 

@@ -11,7 +11,8 @@ import numba
 from platformdirs import user_cache_path
 
 # Sums may be reordered so that they vectorise. NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+# Callees are inlined, or a caller would link to whichever reordered copy happened to load first.
+_OPTIONS = {"nogil": True, "forceinline": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
 @cache

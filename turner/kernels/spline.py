@@ -70,7 +70,7 @@ def _best_log_penalty(
     knots: np.ndarray, size: int, rows: int, within: float, states: np.ndarray, fit: np.ndarray
 ) -> float:
     """Search from nearly straight to nearly interpolating, then twice more around the best point."""
-    high = np.log(knots[1, :size].sum())
+    high = np.log(knots[1, :size].sum() * (knots[0, size - 1] - knots[0, 0]) ** 3)
     low = high + 4 * np.log(0.02 / size)
     noise, scores = np.empty(_LANES), np.empty(_LANES)
     best, gap = 0, 0.0

@@ -129,7 +129,7 @@ def _time_order(table: Table, name: str, notes: list[Note]) -> np.ndarray:
     relative = (steps / steps.median()).to_numpy(float)
     # Weekends in a series of working days are its normal rhythm, not missing values.
     working_days = table.kinds[name] == "date" and steps.median() == pd.Timedelta(days=1)
-    if working_days and (times.dt.dayofweek < 5).all():
+    if working_days and (times.dt.day_of_week < 5).all():
         days = times.to_numpy("datetime64[D]")
         relative = np.busday_count(days[:-1], days[1:]).astype(float)
     gaps = relative > 1.5

@@ -1,12 +1,13 @@
 """The Python call and the shell command that give a result again."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
+from turner.present.flags import flags_for
 
 STAND_IN = "data.csv"  # for a table that came from no file
 
@@ -41,24 +42,11 @@ def python_call(result: Result, request: Request) -> str:
     return "\n".join(lines)
 
 
-def flags(arguments: Mapping[str, Any]) -> Iterator[str]:
-    """Command-line words for arguments of `read`, `analyze` and `summary`, not yet quoted."""
-    for name, value in arguments.items():
-        flag = {"kinds": "kind", "keep_lines": "keep-line"}.get(name, name.replace("_", "-"))
-        if name == "day_first":
-            yield "--day-first" if value else "--month-first"
-        elif isinstance(value, bool):
-            yield f"--{flag}" if value else f"--no-{flag}"
-        else:
-            items = [f"{key}={item}" for key, item in value.items()] if isinstance(value, Mapping) else value
-            for item in items if isinstance(items, list | tuple) else [items]:
-                text = "tab" if (name, item) == ("separator", "\t") else str(item)
-                yield from [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
-
-
 def shell_command(result: Result, request: Request) -> str:
     """Quoted for a POSIX shell."""
     source = result.table.source or STAND_IN
     source = f"./{source}" if source.startswith("-") and source != "-" else source
-    options = (word for part in (result.table.overrides, _arguments(result), _view(request)) for word in flags(part))
+    options = (
+        word for part in (result.table.overrides, _arguments(result), _view(request)) for word in flags_for(part)
+    )
     return shlex.join(["turner", "run", source, result.settings.model.name, *options])

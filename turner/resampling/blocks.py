@@ -79,7 +79,11 @@ def optimal_lengths(series: np.ndarray) -> tuple[float, float]:
 
 
 def automatic_length(model: Model, sample: Sample, kind: str) -> float:
-    """Long enough for the term with the longest memory."""
-    lengths = np.max([optimal_lengths(series) for series in sample.once(influence_series, model)], axis=0)
+    """Long enough for the longest memory. The residuals speak for an intercept, wherever x has its zero."""
+    of_terms = zip(sample.once(influence_series, model), model.terms(sample), strict=False)
+    candidates = [series for series, term in of_terms if term.headline]
+    if (residuals := sample.once(model.residuals)) is not None:
+        candidates.append(residuals[np.argsort(sample.positions, kind="stable")])
+    lengths = np.max([(1.0, 1.0), *map(optimal_lengths, candidates)], axis=0)
     length = round(float(lengths[1]), 2) if kind == "stationary" else int(np.ceil(lengths[0]))
     return min(max(length, 2), len(sample) // 2)

@@ -1,0 +1,129 @@
+"""How often warnings cry wolf, errors are found and tests reject a true claim: python -m benchmarks.alarms [SETS]"""
+
+import sys
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import turner
+from benchmarks.common import print_table, repeat
+from benchmarks.scenarios import Columns, draw, standard, successes, two_groups
+
+MODELS = {
+    "mean": {"model": "mean"},
+    "median": {"model": "median"},
+    "correlation": {"model": "correlation", "x": "a"},
+    "regression, 3 predictors": {"model": "linear", "x": ["a", "b", "c"]},
+}
+
+
+def analyze(data: Columns, call: dict[str, Any], rng: np.random.Generator, resamples: int = 9999) -> turner.Analysis:
+    return turner.analyze(
+        pd.DataFrame(data), **call, y="y", resamples=resamples, seed=int(rng.integers(2**31)), workers=1
+    )
+
+
+def normal_data(n: int, call: dict[str, Any], rng: np.random.Generator) -> Columns:
+    """y's errors have a standard deviation of 1."""
+    data = dict(zip("abcy", rng.normal(size=(4, n)), strict=True))
+    return data | {"y": data["y"] + 0.5 * sum(data[name] for name in call.get("x", []))}
+
+
+def clean(call: dict[str, Any], n: int, rng: np.random.Generator) -> tuple[bool, bool]:
+    analysis = analyze(normal_data(n, call, rng), call, rng)
+    return bool(analysis.verdict.reasons or analysis.rows_to_review), bool(analysis.rows_to_review)
+
+
+def planted(call: dict[str, Any], n: int, errors: int, size: float, rng: np.random.Generator) -> tuple[bool, bool]:
+    data, rows = normal_data(n, call, rng), rng.choice(n, errors, replace=False)
+    data["y"][rows] += size
+    listed = set(analyze(data, call, rng).rows_to_review)
+    return listed >= set(rows + 1), bool(listed - set(rows + 1))
+
+
+def unrelated(shape: str, n: int, rng: np.random.Generator) -> Columns:
+    return {"x": draw(shape, n, rng), "y": draw(shape, n, rng)}
+
+
+def equal_means(shape: str, sizes: tuple[int, ...], rng: np.random.Generator) -> Columns:
+    """Each group is more spread out than the one before."""
+    group = np.repeat(range(len(sizes)), sizes)
+    return {"g": group, "y": standard(shape, len(group), rng) * (1 + group / 2)}
+
+
+def no_link(n: int, rng: np.random.Generator) -> Columns:
+    return successes((0.4,), n, rng) | {"x": rng.normal(size=n)}
+
+
+def gamma_values(n: int, rng: np.random.Generator) -> Columns:
+    return {"y": rng.gamma(2, size=n)}
+
+
+COMPARE = {"model": "compare", "group": "g"}
+NULLS: list[tuple[str, str, Any, dict[str, Any]]] = [
+    (
+        "permutation",
+        "correlation, exponential, n = 20",
+        partial(unrelated, "exponential", 20),
+        {"model": "correlation", "x": "x"},
+    ),
+    ("permutation", "two groups, lognormal, 20 and 12", partial(two_groups, "lognormal", (20, 12), 1), COMPARE),
+    ("permutation", "paired signs, t3, n = 15", partial(unrelated, "t3", 15), {"model": "paired", "x": "x"}),
+    ("permutation", "logistic, n = 50", partial(no_link, 50), {"model": "logistic", "x": "x"}),
+    ("equal-means", "normal, unequal spread, 20, 15 and 10", partial(equal_means, "normal", (20, 15, 10)), COMPARE),
+    ("equal-means", "exponential, unequal spread, 3 of 30", partial(equal_means, "exponential", (30, 30, 30)), COMPARE),
+    ("tilted", "normal, unequal spread, 20 and 12", partial(equal_means, "normal", (20, 12)), COMPARE),
+    ("tilted", "exponential, unequal spread, 2 of 30", partial(equal_means, "exponential", (30, 30)), COMPARE),
+    ("gamma-vs-lognormal", "gamma, n = 30", partial(gamma_values, 30), {"model": "mean"}),
+    ("Q-Q envelope", "gamma, n = 30", partial(gamma_values, 30), {"model": "mean"}),
+]
+
+
+def rejects(test: str, make: Any, call: dict[str, Any], rng: np.random.Generator) -> bool:
+    analysis = analyze(make(rng), call, rng, 999)
+    if test == "Q-Q envelope":
+        return bool(analysis.qq("gamma")["outside"].any())
+    found = analysis.tests(family="gamma", against="lognormal") if "-vs-" in test else analysis.tests()
+    return test in found.index and found.loc[test, "p_value"] <= 0.05
+
+
+def percent(trial: Any, name: str, sets: int) -> list[str]:
+    return [f"{100 * share:.1f}" for share in np.atleast_1d(repeat(trial, name, sets).mean(axis=0))]
+
+
+def planted_rows(sets: int) -> Iterator[list[object]]:
+    for name in ("mean", "regression, 3 predictors"):
+        for n, size in ((30, 10), (100, 10), (100, 30)):
+            trials = {count: partial(planted, MODELS[name], n, count, size) for count in (1, 3)}
+            shares = [percent(trial, f"planted {name} {n} {size} {count}", sets) for count, trial in trials.items()]
+            yield [name, n, size, *shares[0], *shares[1]]
+
+
+def main() -> None:
+    sets = int(sys.argv[1]) if sys.argv[1:] else 2000
+    print_table(
+        "False alarms on clean normal data (%)",
+        ["Model", "n", "Any warning or row to review", "Any row to review"],
+        (
+            [name, n, *percent(partial(clean, call, n), f"clean {name} {n}", sets // 2)]
+            for name, call in MODELS.items()
+            for n in (30, 60, 200)
+        ),
+    )
+    header = ["Model", "n", "Error, in SDs", "One: listed", "One: others too", "Three: all listed", "Three: others too"]
+    print_table("Planted errors (%)", header, planted_rows(sets // 4))
+    print_table(
+        "Tests that reject a true claim at the 5% level (%)",
+        ["Test", "Data", "Rejected"],
+        (
+            [test, data, *percent(partial(rejects, test, make, call), test + data, sets)]
+            for test, data, make, call in NULLS
+        ),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,136 @@
+"""Turner beside SciPy, arch and R: python -m benchmarks.speed [TEXT]. Needs r-cran-boot and r-cran-mass."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import turner
+from benchmarks.common import print_table, seconds
+from turner.resampling.cases import Cases
+from turner.resampling.control import cores
+from turner.resampling.engine import Resampling, Stream
+from turner.resampling.units import rows_or_clusters
+
+PREDICTORS = [f"x{index}" for index in range(5)]
+
+
+def make_frame(n: int) -> pd.DataFrame:
+    rng = np.random.default_rng(7)
+    frame = pd.DataFrame(rng.normal(size=(n, 5)), columns=PREDICTORS)
+    return frame.assign(y=frame[PREDICTORS[1:]].sum(axis=1) / 2 + np.sin(frame["x0"]) + rng.normal(size=n))
+
+
+def whole_analysis(frame: pd.DataFrame, call: dict[str, Any], resamples: int = 9999) -> turner.Analysis:
+    """`analyze` makes the recommended interval, the checks and the rows to review before it returns."""
+    analysis = turner.analyze(frame, **{"y": "y", **call}, resamples=resamples)
+    analysis.summary()
+    if call["model"] == "loess":
+        analysis.curve()
+    return analysis
+
+
+def drawing_alone(analysis: turner.Analysis) -> float:
+    sample = analysis.plan.sample
+    job = Resampling(
+        Cases(sample, rows_or_clusters(sample)), lambda _: np.empty(0), analysis.resamples, 1, 1, Stream.MAIN
+    )
+    return seconds(job.collect)
+
+
+def _pearson(x: np.ndarray, y: np.ndarray, axis: int = -1) -> np.ndarray:
+    x, y = x - x.mean(axis, keepdims=True), y - y.mean(axis, keepdims=True)
+    return np.vecdot(x, y) / np.sqrt(np.vecdot(x, x) * np.vecdot(y, y))
+
+
+def with_scipy(statistic: Callable[..., Any], columns: list[str], frame: pd.DataFrame, resamples: int) -> float:
+    """At the best of a few batch sizes."""
+    from scipy.stats import bootstrap
+
+    data = [frame[name].to_numpy() for name in columns]
+    options = {"n_resamples": resamples, "paired": len(data) > 1, "vectorized": True, "rng": 1}
+    return min(seconds(partial(bootstrap, data, statistic, batch=batch, **options), 1) for batch in (10, 50, 500))
+
+
+def with_arch(statistic: Callable[..., Any], columns: list[Any], frame: pd.DataFrame, resamples: int) -> float:
+    from arch.bootstrap import IIDBootstrap
+
+    data = [np.ascontiguousarray(frame.assign(one=1.0)[name]) for name in columns]
+    return seconds(lambda: IIDBootstrap(*data, seed=1).conf_int(statistic, resamples, method="bca"), 1)
+
+
+def with_r(task: str, frame: pd.DataFrame, resamples: int) -> float:
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        frame.to_csv(file.name, index=False)
+        script = str(Path(__file__).with_name("peers.R"))
+        command = ["Rscript", script, task, file.name, str(resamples), str(cores())]
+        return float(subprocess.run(command, check=True, capture_output=True).stdout)
+
+
+def _least_squares(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return np.linalg.lstsq(x, y)[0]
+
+
+LINEAR = {"model": "linear", "x": PREDICTORS}
+# name, rows, resamples, Turner's call, the peers, the target ratio
+WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any], int]] = [
+    ("mean", 10_000, 9999, {"model": "mean"}, {"SciPy BCa": partial(with_scipy, np.mean, ["y"])}, 4),
+    ("median", 10_000, 9999, {"model": "median"}, {"SciPy BCa": partial(with_scipy, np.median, ["y"])}, 12),
+    (
+        "correlation",
+        10_000,
+        9999,
+        {"model": "correlation", "x": "x0"},
+        {
+            "SciPy BCa": partial(with_scipy, _pearson, ["x0", "y"]),
+            "arch BCa": partial(with_arch, _pearson, ["x0", "y"]),
+        },
+        10,
+    ),
+    (
+        "OLS, 5 predictors",
+        10_000,
+        9999,
+        LINEAR,
+        {"arch BCa, lstsq": partial(with_arch, _least_squares, [["one", *PREDICTORS], "y"])},
+        15,
+    ),
+    ("Huber, 5 predictors", 1000, 2000, {**LINEAR, "fit": "robust"}, {"R boot, rlm": partial(with_r, "huber")}, 5),
+    ("spline", 1000, 2000, {"model": "spline", "x": "x0"}, {"R boot, smooth.spline": partial(with_r, "spline")}, 5),
+    ("LOESS on 50 points", 1000, 2000, {"model": "loess", "x": "x0"}, {"R boot, loess": partial(with_r, "loess")}, 5),
+    (
+        "mean, jackknife-after-bootstrap",
+        10_000,
+        9999,
+        {"model": "mean"},
+        {"R boot, jack.after.boot": partial(with_r, "jackknife")},
+        50,
+    ),
+]
+
+
+def rows(only: str) -> Iterator[list[str]]:
+    for name, n, resamples, call, peers, target in WORK:
+        if only in name:
+            frame = make_frame(n)
+            analysis = whole_analysis(frame, call, resamples)
+            ours = seconds(partial(whole_analysis, frame, call, resamples), 5)
+            theirs, peer = min((time(frame, resamples), label) for label, time in peers.items())
+            ratio = f"{theirs / ours:.1f}x" + " (missed)" * (theirs / ours < target)
+            floor = f"{ours / drawing_alone(analysis):.1f}x"
+            yield [name, f"{n:,}", f"{resamples:,}", peer, f"{theirs:.2f}", f"{ours:.3f}", ratio, f"{target}x", floor]
+
+
+def main() -> None:
+    header = ["Work", "Rows", "Resamples", "Peer", "Peer (s)", "Turner (s)", "Faster", "Target", "Over drawing alone"]
+    print_table("Against other tools", header, rows("".join(sys.argv[1:])))
+
+
+if __name__ == "__main__":
+    main()
