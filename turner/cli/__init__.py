@@ -9,18 +9,23 @@ from turner.cli.inspect import inspect
 from turner.cli.models import models
 from turner.cli.reading_flags import printable
 from turner.cli.run import run
+from turner.cli.serve import serve
 from turner.errors import TurnerError
 
 
 @click.group(invoke_without_command=True)
 @click.version_option(__version__)
-def turner() -> None:
+@click.pass_context
+def turner(context: click.Context) -> None:
     """How sure can I be of this number, and which rows is it leaning on?"""
+    if context.invoked_subcommand is None:
+        context.invoke(serve)
 
 
 turner.add_command(inspect)
 turner.add_command(models)
 turner.add_command(run)
+turner.add_command(serve)
 
 
 def main() -> None:
