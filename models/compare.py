@@ -37,7 +37,9 @@ class Compare(Summary):
     statistic: str = choice("Compare their", {"mean": "Averages", "median": "Medians", "proportion": "Shares"})
     success: str | None = success_level(shown_if=("statistic", "proportion"))
     reference: str | None = declare("level", "Compare against", "By default the first group.", None, of="group")
-    relative: bool = flag("Show as a percentage lift")
+    relative: bool = flag(
+        "Show as a percentage lift", help="From 10% to 12% is 2 percentage points, but a lift of 20%."
+    )
     simultaneous: bool = flag(
         "Hold for all comparisons at once",
         help="Widens the intervals, so that the confidence level applies to all of them together.",
@@ -171,10 +173,11 @@ class Compare(Summary):
 
     def hypotheses(self, sample: Sample) -> list[Hypothesis]:
         two = len(sample.labels["group"]) == 2
-        same_means = f"the groups in {self.group} had the same average {self.y}"
+        subject = f"share with {self.y} = {sample.labels['y'][0]}" if self.binary else f"average {self.y}"
+        same_means = f"the groups in {self.group} had the same {subject}"
         found = []
         if two:
-            claim = f"{self.group} made no difference to {self.y}"
+            claim = f"{self.y} had no link with {self.group}"
             found.append(Hypothesis("shuffle", claim, "a difference", self._difference))
         if self.smooth:
             found.append(Hypothesis("equal-means", same_means, "a gap between the averages"))

@@ -30,7 +30,7 @@ class Ratio(Summary):
 
     def terms(self, sample: Sample) -> list[Term]:
         low = 0 if min(sample.y.min(), sample.x.min()) >= 0 else -math.inf
-        return [Term("ratio", f"total {self.y} divided by total {self.x}", low)]
+        return [Term("ratio", f"the total {self.y} divided by the total {self.x}", low)]
 
     def estimate(self, sample: Sample) -> float:
         if abs(sample.x.sum()) <= 1e-12 * np.abs(sample.x).sum():

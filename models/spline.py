@@ -48,7 +48,7 @@ class Spline(Model):
     tells_copies_apart = True
 
     y: str = number_column("Outcome")
-    x: str = declare("axis_column", "Across")
+    x: str = declare("axis_column", "Plotted against", "The column that runs along the bottom, such as time.")
 
     def prepare(self, sample: Sample) -> Sample:
         sample = sample.sorted_by(sample.x)
