@@ -34,7 +34,9 @@ class Compare(Summary):
 
     y: str = declare("any_column", "Outcome")
     group: str = group_column("Groups to compare")
-    statistic: str = choice("Compare their", {"mean": "Averages", "median": "Medians", "proportion": "Shares"})
+    statistic: str = choice(
+        "Compare their", {"mean": "Averages", "median": "Medians", "proportion": "Shares (conversion rates)"}
+    )
     success: str | None = success_level(shown_if=("statistic", "proportion"))
     reference: str | None = declare("level", "Compare against", "By default the first group.", None, of="group")
     relative: bool = flag(

@@ -1,0 +1,111 @@
+"""Starts Turner on loopback and uses it as a person would. The page benchmark shares this."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from playwright.sync_api import expect
+
+LAUNCH = {
+    "executable_path": shutil.which("chromium") or shutil.which("chromium-browser"),
+    "args": ["--disable-background-networking", "--disable-component-update"],
+}
+PATIENCE_MS = 60_000  # the first use of a kernel compiles it
+
+# The server answers requests in order, so the answer to a harmless one means that all before it were handled.
+_ROUND_TRIP = "() => new Promise(done => Shiny.shinyapp.makeRequest('uploadInit', [[]], done, done))"
+
+
+class Server(NamedTuple):
+    address: str
+    process: subprocess.Popen
+
+
+@contextmanager
+def serving(log=None, **environment):
+    command = [sys.executable, "-c", "from turner.cli import main; main()", "serve", "--port", "0", "--no-browser"]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=log, text=True, env=os.environ | environment
+    ) as process:
+        try:
+            yield Server(re.search(r"http://\S+", process.stdout.readline())[0], process)
+        finally:
+            process.kill()
+
+
+class Visitor:
+    def __init__(self, page, address):
+        self.page, self.errors, self.requests = page, [], []
+        page.set_default_timeout(PATIENCE_MS)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.goto(address)
+        page.wait_for_selector("#state", state="attached")
+
+    def reload(self):
+        self.page.reload()
+        self.page.wait_for_selector("#state", state="attached")
+
+    def settle(self):
+        self.page.evaluate(_ROUND_TRIP)
+        self.page.wait_for_selector("#state:not(.busy)", state="attached")
+        self.page.evaluate(_ROUND_TRIP)
+        assert self.page.locator(".shiny-output-error").count() == 0
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+        self.settle()
+
+    def choose(self, label, value):
+        self.field(label).select_option(value)
+        self.settle()
+
+    def fill(self, label, value):
+        self.field(label).fill(str(value))
+        self.settle()
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def unfold(self, title):
+        self.page.locator("summary", has_text=title).click()
+        self.page.evaluate("() => new Promise(done => setTimeout(done))")  # the toggle event comes a task later
+        self.settle()
+
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+
+    def example(self, name):
+        if self.page.locator("#state.loaded").count():
+            self.choose("Or try an example", name)
+        else:
+            self.page.locator(f".example[data-value={name}]").dispatch_event("click")
+            self.settle()
+
+    def upload(self, content, name="data.csv"):
+        content = content.encode() if isinstance(content, str) else content
+        self.page.set_input_files("input[type=file]", {"name": name, "mimeType": "text/csv", "buffer": content})
+        self.page.wait_for_function("() => !document.querySelector('input[type=file]').value")
+        self.settle()
+
+    def run(self):
+        self.press("Run analysis")
+
+    def download(self, label):
+        with self.page.expect_download() as started:
+            self.page.get_by_role("link", name=label).click()
+        return started.value.suggested_filename, Path(started.value.path()).read_bytes()
+
+    def chart(self, name):
+        plot = self.page.locator(f"[id$='-{name}_chart'] .plot")
+        expect(plot.locator(".main-svg").first).to_be_visible(timeout=PATIENCE_MS)
+        return plot
+
+    @property
+    def answer(self):
+        return "\n".join(self.page.locator(".answer .statement").all_text_contents())

@@ -1,0 +1,105 @@
+import json
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+
+import turner
+from turner.inference.intervals import Request
+from turner.present import grids
+from turner.present.figures.checks import null_figure, tilted_figure
+from turner.present.figures.data import data_figure
+from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.influence import influence_figure
+from turner.present.words import findings, headlines
+from turner.reading.examples import examples
+
+AWKWARD = {
+    "constant": ({"y": [3.0] * 9}, "mean", {}),
+    "three rows": ({"y": [1.0, 2, 9]}, "median", {}),
+    "no successes": ({"y": ["no"] * 20}, "proportion", {}),
+    "huge offset": ({"y": 1e15 + np.arange(12) ** 2 / 8}, "mean", {}),
+    "tiny": ({"y": np.arange(12) ** 2 * 1e-60}, "sd", {}),
+    "exact line": ({"y": np.arange(12) * 2.0, "x": np.arange(12)}, "linear", {"x": "x"}),
+    "perfect link": ({"y": np.arange(12) * 2.0, "x": np.arange(12)}, "correlation", {"x": "x"}),
+    "constant groups": ({"y": [1.0] * 5 + [2.0] * 5, "g": list("aaaaabbbbb")}, "compare", {"group": "g"}),
+    "dates": (
+        {"y": np.sin(np.arange(900)) + np.arange(900) % 7, "t": pd.date_range("2020", periods=900)},
+        "autoregression",
+        {"time": "t"},
+    ),
+    "formula": ({"y": np.sin(np.arange(30)), "x": np.arange(30)}, "linear", {"x": "x", "derived": "-Intercept / x"}),
+}
+
+
+def all_figures(analysis, request):
+    found = findings(analysis, request)
+    figures = [intervals_figure(analysis, found)]
+    if len(found) > 1:
+        figures.append(influence_figure(analysis, analysis.influence_plot(), None, 0.5))
+    for each in found:
+        figures += [data_figure(analysis, each), resamples_figure(analysis, each)]
+        figures.append(influence_figure(analysis, analysis.influence_plot(each.name, 0.3), each, 0.3))
+    figures += [draw(analysis, test) for test in analysis.test_details().done for draw in (null_figure, tilted_figure)]
+    return [figure.ringing({1, 2}) for figure in figures if figure]
+
+
+def check_everything(analysis):
+    for side in ("two-sided", "lower", "upper"):
+        for figure in all_figures(analysis, Request(side=side)):
+            spec = json.loads(figure.to_json())
+            assert all(None not in shape.values() for shape in spec["layout"].get("shapes", ()))
+            assert {str(row) for trace in spec["data"] for row in trace.get("customdata", ())} <= spec["cards"].keys()
+            if side == "two-sided":
+                go.Figure(spec["data"], spec["layout"])  # Plotly refuses unknown properties and values
+    found = findings(analysis, Request())
+    tables = [
+        grids.terms_grid(analysis, found),
+        grids.term_grid(analysis, found[-1]),
+        grids.jackknife_grid(analysis, 1),
+        grids.simulation_error_grid(analysis, Request()),
+        grids.flagged_rows(analysis, analysis.influence_plot(), headlines(found)[0], {1}).grid,
+    ]
+    assert all(len(row) == len(grid.header) and "nan" not in row for grid in tables for row in grid.rows)
+
+
+@pytest.mark.parametrize("name", examples())
+def test_every_example_can_be_drawn(name):
+    check_everything(turner.analyze(f"example:{name}", **examples()[name].call, resamples=499))
+
+
+@pytest.mark.parametrize("case", AWKWARD)
+def test_awkward_data_can_be_drawn(case):
+    columns, model, arguments = AWKWARD[case]
+    check_everything(turner.analyze(pd.DataFrame(columns), model, y="y", resamples=499, **arguments))
+
+
+@pytest.mark.parametrize(("model", "marked"), [("mean", True), ("quantile", True), ("sd", False), ("rate", False)])
+def test_only_an_estimate_in_the_values_own_terms_is_drawn_among_them(model, marked):
+    analysis = turner.analyze("example:aircondit", model, y="hours")
+    (finding,) = findings(analysis, Request())
+    bands = [(shape["x0"], shape["x1"]) for shape in data_figure(analysis, finding).layout.get("shapes", ())][1:]
+    assert bands == [(finding.low, finding.high)] * marked
+
+
+@pytest.mark.parametrize("method", ["recommended", "percentile"])
+def test_the_histogram_is_of_the_resamples_behind_the_interval(method):
+    analysis = turner.analyze("example:cell_survival", "linear", y="log_survival", x="dose", intercept=False)
+    run = analysis.evidence.of_units if method == "recommended" else analysis.evidence.main
+    (finding,) = findings(analysis, Request(method))
+    curve = resamples_figure(analysis, finding).data[1]
+    assert analysis.scheme == "residual"
+    assert np.sqrt(np.cov(curve["x"], aweights=curve["y"], ddof=0)) == pytest.approx(run.se[0], rel=0.04)
+    assert bool(grids.term_grid(analysis, finding).footnote) == (method == "recommended")
+
+
+def test_large_data_send_a_selection_that_includes_the_row_to_review():
+    rng = np.random.default_rng(2)
+    frame = pd.DataFrame({"y": rng.normal(size=50_000), "x": rng.normal(size=50_000)})
+    frame.loc[12_344, "y"] = 1e5
+    analysis = turner.analyze(frame, "linear", y="y", x="x", resamples=499)
+    figures = all_figures(analysis, Request())
+    assert max(len(figure.to_json()) for figure in figures) < 100_000
+    marked = [trace for figure in figures for trace in figure.data if trace.get("name") == "Review this"]
+    assert marked and all(12_345 in trace["customdata"] for trace in marked)
