@@ -33,9 +33,7 @@ def server(server_folder):
 @pytest.fixture(scope="session")
 def shared_context(browser):
     """One cache for all tests, since the page's scripts are large."""
-    context = browser.new_context(
-        viewport={"width": 1366, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
-    )
+    context = browser.new_context(permissions=["clipboard-read", "clipboard-write"])
     yield context
     context.close()
 
@@ -43,8 +41,10 @@ def shared_context(browser):
 @pytest.fixture
 def visitor(shared_context, server):
     """Every test also checks that no script failed and that nothing was asked of another host."""
-    visitor = Visitor(shared_context.new_page(), server.address)
+    page = next(iter(shared_context.pages), None) or shared_context.new_page()  # a used tab loads twice as fast
+    page.set_viewport_size({"width": 1366, "height": 900})
+    page.emulate_media(color_scheme="light")
+    visitor = Visitor(page, server.address)
     yield visitor
-    visitor.page.close()
     assert visitor.errors == []
     assert [url for url in visitor.requests if not url.startswith((server.address, "blob:", "data:", "file:"))] == []

@@ -92,4 +92,3 @@ def test_a_dropped_connection_is_announced(visitor):
     expect(visitor.page.get_by_role("dialog")).to_contain_text("The connection to Turner was lost")
     visitor.page.get_by_role("button", name="Reload").click()
     expect(visitor.page.get_by_role("heading", name="How sure can you be")).to_be_visible()
-    visitor.errors.clear()  # shinywidgets throws while it closes its widgets
