@@ -7,11 +7,11 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from playwright.sync_api import expect
 
-LAUNCH = {
+LAUNCH: dict[str, Any] = {
     "executable_path": shutil.which("chromium") or shutil.which("chromium-browser"),
     "args": ["--disable-background-networking", "--disable-component-update"],
 }

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 NO_VALUE = "–"
 POINTS = "percentage points"
-_CURRENCIES = "$€£¥₹₩₽₺₪"
+_CURRENCIES = frozenset("$€£¥₹₩₽₺₪")
 _MOST_DIGITS = 15
 
 
@@ -64,6 +64,14 @@ def p_value(p: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """As roughly as a forecast deserves."""
+    if seconds < 55:
+        return f"about {counted(max(1, round(seconds)) if seconds < 10 else 5 * round(seconds / 5), 'second')}"
+    minutes = round(seconds / 60)
+    return f"about {counted(minutes, 'minute') if minutes < 100 else counted(round(minutes / 60), 'hour')}"
 
 
 def cell(value: Any) -> str:
@@ -124,6 +132,8 @@ class Display:
         se = self.precision * (100 if self.in_hundredths else 1)
         if self.term.shown_as == "odds":
             se = min(se, 0.99) * shown
+        if self.unit in _CURRENCIES and 1 <= se < 10:
+            se /= 10  # money has two decimals or none
         marks = (self.term.null, self.term.low, self.term.high)
         text = rounded(shown, se, apart_from=[float(self.scaled(mark)) for mark in marks if mark is not None])
         is_change = self.null == 0 and (self.term.unit_of is not None or self.in_hundredths)
@@ -134,7 +144,7 @@ class Display:
         text = self.digits(value)
         if not math.isfinite(value):
             return text
-        if self.unit and self.unit in _CURRENCIES:
+        if self.unit in _CURRENCIES:
             sign = text[0] if text[0] in "+-" else ""
             return f"{sign}{self.unit}{text.removeprefix(sign)}"
         return text + "%" * (self.unit == "%")

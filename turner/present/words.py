@@ -47,7 +47,7 @@ class Finding:
 
     @property
     def interval_name(self) -> str:
-        return f"{percent(self.request.level)} confidence {'interval' if self.request.sides == 2 else 'bound'}"
+        return f"{confidence(self.request)} {'interval' if self.request.sides == 2 else 'bound'}"
 
     @property
     def label(self) -> str:
@@ -89,6 +89,10 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def confidence(request: "Request") -> str:
+    return f"{percent(request.level)} confidence"
+
+
 def _with_units(meaning: str, table: "Table") -> str:
     """Says what "each extra unit of" a column is, where the table knows."""
     units = {**table.units, **{name: "days" for name, kind in table.kinds.items() if kind == "date"}}
@@ -125,9 +129,26 @@ def answer(result: "Result", request: "Request") -> str:
     lines = [each.sentences for each in main[:MOST_SENTENCES]]
     if len(main) > MOST_SENTENCES:
         lines.append(f"The table has {counted(len(main) - MOST_SENTENCES, 'more term')}.")
-    if result.plan.model.joint and len(main) > 1:
-        lines.append(f"The confidence level holds for all {len(main)} comparisons at once.")
-    return "\n".join(lines)
+    return "\n".join(filter(None, [*lines, joint_remark(result)]))
+
+
+def overview(main: list[Finding]) -> str:
+    """One sentence for many terms, to stand above a table of them."""
+    clear = [each.name for each in main if each.null_is_plausible is False]
+    level = confidence(main[0].request)
+    if any(each.null_is_plausible is None for each in main):
+        return f"There are {len(main)} estimates, each with its range at {level}."
+    if not clear:
+        return f"At {level}, “no difference” is plausible for all {len(main)} estimates."
+    if len(clear) == len(main):
+        return f"At {level}, “no difference” is not plausible for any of the {len(main)} estimates."
+    names = "; ".join(clear[:MOST_SENTENCES]) + "; …" * (len(clear) > MOST_SENTENCES)
+    return f"At {level}, “no difference” is not plausible for {len(clear)} of the {len(main)} estimates ({names})."
+
+
+def joint_remark(result: "Result") -> str:
+    count = len(result.terms)
+    return f"The confidence level holds for all {count} comparisons at once." * (result.plan.model.joint and count > 1)
 
 
 def source_name(table: "Table") -> str:
@@ -153,6 +174,19 @@ def basis(result: "Result") -> str:
     return f"Based on {rows} of {source_name(result.table)}. {left_out(result)}".rstrip()
 
 
+def warning_count(result: "Result") -> str:
+    count = len(result.verdict.reasons)
+    return f"This analysis has {counted(count, 'warning')}, given with the answer." if count else "None gave a warning."
+
+
+def review_summary(result: "Result") -> str:
+    from turner.plugin.prepare import row_list
+
+    if not (rows := result.rows_to_review):
+        return f"Turner found no {result.plan.choice.units.kind} that is both unusual and important to the answer."
+    return f"The answer leans heavily on {row_list(rows)}. {CHECK_FIRST}"
+
+
 def question(result: "Result") -> str:
     """An example's own question while the analysis is the one that it suggests; otherwise the model's."""
     from turner.analysis.settings import Settings
@@ -173,6 +207,11 @@ def answer_to_forward(result: "Result", request: "Request") -> str:
 
 def test_title(test: "Test") -> str:
     return TEST_TITLES.get(test.name) or capitalised(test.name.replace("-vs-", " against "))
+
+
+def test_in_brief(test: "Test") -> str:
+    one_sided = test.alternative != "two-sided" and test.name != "equal-means"
+    return f"{test_title(test)}{', one-sided' * one_sided}: p = {p_value(test.p_value)}."
 
 
 def test_sentence(test: "Test") -> str:

@@ -1,0 +1,77 @@
+"""CSV files. Their numbers are unrounded and on the API's scale: shares from 0 to 1, and log odds."""
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+from turner.present.methods import run_behind
+from turner.present.words import findings, source_name
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_SCALES = {"percent": "share", "points": "difference of shares", "lift": "ratio", "odds": "log odds ratio"}
+
+
+def _inert(value: Any) -> Any:
+    """A spreadsheet would run text that begins like a formula; after an apostrophe it stays text."""
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+
+
+def _csv(frame: pd.DataFrame) -> bytes:
+    """With a byte-order mark, without which Excel misreads accents."""
+    columns = [column if column.dtype.kind in "biufM" else column.map(_inert) for _, column in frame.items()]
+    header = [_inert(name) for name in frame.columns]
+    safe = pd.concat(columns, axis=1, ignore_index=True)
+    return safe.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig", "replace")
+
+
+def _excluded(result: Result) -> str:
+    return " ".join(map(str, result.settings.exclude))
+
+
+def summary_csv(result: Result, request: Request) -> bytes:
+    frame = result.summary(request.level, request.method, scale=request.scale, side=request.side).reset_index()
+    described = frame.assign(
+        level=request.level,
+        side=request.side,
+        meaning=[each.meaning.rstrip(",") for each in findings(result, request)],
+        unit=[_SCALES.get(term.shown_as) or result.table.units.get(term.unit_of or "", "") for term in result.terms],
+        verdict=result.verdict.label,
+        rows_used=result.rows_used,
+        rows_left_out=_excluded(result),
+    )
+    return _csv(described)
+
+
+def replicates_csv(result: Result, request: Request) -> bytes:
+    """The resamples that the interval and its chart come from. Rows left out are named once, in the first line."""
+    run = run_behind(result, request)
+    frame = pd.DataFrame(run.values, columns=[term.name for term in result.terms])
+    frame.insert(0, "resample", run.numbers + 1, allow_duplicates=True)
+    if result.settings.exclude:
+        first_line = [_excluded(result), *[""] * (len(frame) - 1)]
+        frame.insert(frame.shape[1], "rows_left_out", first_line, allow_duplicates=True)
+    return _csv(frame)
+
+
+def influence_csv(result: Result, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> bytes:
+    """Every row that was used or left out on request, with all its columns."""
+    table, influence = result.table, result.influence(term, quantile, threshold=threshold)
+    rows = np.union1d(influence.index, np.array(result.settings.exclude, int))
+    about = {"row": rows, **({} if table.lines is None else {"line": table.lines[rows - 1]})}
+    about["left_out"] = np.isin(rows, result.settings.exclude)
+    measures = influence.astype({"outside_band": "boolean", "review": "boolean"}).reindex(rows)
+    measures.insert(0, "term", term or (result.terms[0].name if len(result.terms) == 1 else "all terms"))
+    parts = (pd.DataFrame(about), measures, table.frame.iloc[rows - 1])
+    return _csv(pd.concat([part.reset_index(drop=True) for part in parts], axis=1))
+
+
+def file_name(result: Result, ending: str) -> str:
+    """Such as "sales-mean-report.html": only letters, digits and hyphens, whatever the upload was called."""
+    stem = re.sub(r"\.\w{1,8}$", "", source_name(result.table))
+    plain = unicodedata.normalize("NFKD", f"{stem[:40]} {result.plan.model.name}").encode("ascii", "ignore").decode()
+    return "-".join([*re.findall(r"[a-z0-9]+", plain.lower()), ending])

@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dictionaries: Plotly's own classes take longer to build than a slider may wait."""

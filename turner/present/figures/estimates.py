@@ -1,0 +1,104 @@
+"""The estimates with their intervals, and the resamples behind them."""
+
+import math
+
+import numpy as np
+
+from turner.analysis.result import Result
+from turner.inference.summaries import histogram
+from turner.present.figures import figure as marks
+from turner.present.figures.figure import Figure, label, line, markers, term_axis
+from turner.present.methods import run_behind
+from turner.present.words import Finding, headlines, left_out
+
+MOST_TERMS = 30
+_READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
+
+
+def resamples_figure(result: Result, finding: Finding) -> Figure:
+    """Draws the run that the interval came from, which need not be the one that gave the standard error."""
+    display, values = finding.display, run_behind(result, finding.request).values[:, finding.index]
+    on_logs = display.term.shown_as == "log"
+    binned = histogram(np.log(values) if on_logs else values)
+    edges, curve_x = (np.exp(x) if on_logs else display.scaled(x) for x in (binned.edges, binned.curve_x))
+    shapes = marks.interval_marks(finding, edges[0], edges[-1])
+    low, high = marks.drawn_ends(finding, edges[0], edges[-1])
+    reach = (edges[-1] - edges[0]) / 3
+    if display.null is not None and min(low, edges[0]) - reach <= display.null <= max(high, edges[-1]) + reach:
+        shapes.append(marks.upright(display.null, "No difference", marks.MUTED, "dot"))
+    caption = (
+        f"Turner worked the answer out again on {len(values):,} resamples: new versions of your data, drawn at random. "
+        f"The wider they spread, the less sure the answer.{marks.beyond_the_edges(binned)}"
+    )
+    if finding.method not in _READ_OFF_THE_BARS:
+        caption += " This kind of interval is not read straight off the bars, so it may not line up with them."
+    layout = {"xaxis": term_axis(finding), "yaxis": {"visible": False, "rangemode": "tozero"}, "shapes": shapes}
+    traces = [marks.bars(edges, binned.heights), line(curve_x, binned.curve_y)]
+    return Figure("How much the answer could vary", caption, traces, layout, footnote=left_out(result))
+
+
+def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
+    """Groups' differences, or a regression's coefficients. None where it would only repeat the sentence."""
+    shown = headlines(found)
+    groups = result.plan.model.picture == "groups"
+    if len(shown) < 2 and not groups:
+        return None
+    caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
+    if len(shown) > MOST_TERMS:
+        shown, caption = shown[:MOST_TERMS], f"{caption} The first {MOST_TERMS} terms are drawn."
+    places = np.array([(each.low, each.estimate, each.high) for each in shown])
+    null, shared_scale = shown[0].display.null, groups and not shown[0].display.logarithmic
+    if shared_scale:
+        places = shown[0].display.scaled(places)
+        x_axis = marks.axis(f"{'Lift' if shown[0].display.term.shown_as == 'lift' else 'Difference'}{_unit(shown[0])}")
+    else:
+        places = np.array([_on_own_scale(each, row) for each, row in zip(shown, places, strict=True)])
+        null = None if any(each.display.null is None for each in shown) else 0.0
+        x_axis = {"showticklabels": False, "showgrid": False, "range": [-1.1, 1.1]}
+        caption += " Each line has its own scale, so compare their numbers, not their lengths."
+    side = shown[0].request.side
+    closed = np.append(places[:, {"two-sided": [0, 1, 2], "lower": [0, 1], "upper": [1, 2]}[side]], null or 0)
+    lowest, highest = closed[np.isfinite(closed)].min(), closed[np.isfinite(closed)].max()
+    margin = (highest - lowest) / 5
+    lows = np.where((side == "upper") | np.isinf(places[:, 0]), lowest - margin, places[:, 0])
+    highs = np.where((side == "lower") | np.isinf(places[:, 2]), highest + margin, places[:, 2])
+    if shared_scale and side == "two-sided":
+        x_axis["range"] = [lowest - margin / 2, highest + margin / 2]
+    heights = np.arange(len(shown))
+    ends = np.column_stack([lows, highs, np.full(len(shown), math.nan)])
+    traces = [
+        line(ends.ravel(), np.repeat(heights, 3), width=4),
+        markers(places[:, 1], heights, {"color": marks.INK, "size": 11}, hoverinfo="skip"),
+    ]
+    captions = [
+        {"xref": "paper", "x": 0, "xanchor": "left", "y": height, "yshift": 19, "showarrow": False}
+        | {"text": _row_caption(each), "bgcolor": marks.SURFACE}
+        for height, each in enumerate(shown)
+    ]
+    layout = {
+        "xaxis": x_axis,
+        "yaxis": {"visible": False, "range": [len(shown) - 0.6, -0.8]},
+        "annotations": captions,
+        "height": max(260, 90 + 52 * len(shown)),
+        "shapes": [] if null is None else [marks.upright(null, "No difference", marks.MUTED, "dot")],
+        "showlegend": True,
+    }
+    title = "How far apart the groups are" if groups else "Each term and its interval"
+    return Figure(title, caption, traces, layout, footnote=left_out(result))
+
+
+def _unit(finding: Finding) -> str:
+    return f" ({finding.display.unit})" if finding.display.unit else ""
+
+
+def _row_caption(finding: Finding) -> str:
+    display, side = finding.display, finding.request.side
+    ends = f"{display.short(finding.low)} to {display.short(finding.high)}" if side == "two-sided" else finding.interval
+    return f"<b>{label(finding.name, 22)}</b>  {label(display.short(finding.estimate))} ({label(ends)})"
+
+
+def _on_own_scale(finding: Finding, places: np.ndarray) -> np.ndarray:
+    """From -1 to 1 with "no difference" at 0: slopes per pound and per horsepower cannot share an axis."""
+    null = finding.display.term.null
+    distances = places - (finding.estimate if null is None else null)
+    return distances / (np.abs(distances[np.isfinite(distances)]).max() or 1)

@@ -1,0 +1,195 @@
+"""Tables of plain text, for the page and the report to lay out."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from turner.analysis.result import Result
+from turner.diagnostics.influence import Plot
+from turner.inference.intervals import Request, describe
+from turner.present import glossary
+from turner.present.methods import two_runs_caveat
+from turner.present.numbers import NO_VALUE, cell, counted, percent, rounded, significant
+from turner.present.words import Finding, findings, headlines
+from turner.reading import Table
+
+MOST_ROWS = 25
+MOST_CELLS = 3000
+LONGEST_CELL = 120
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The first cell of each row names it."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    footnote: str = ""
+
+
+def term_grid(result: Result, finding: Finding) -> Grid:
+    shape, display = result.shapes[finding.index], finding.display
+    rows = [
+        ("Estimate", finding.value, glossary.ESTIMATE),
+        (finding.interval_name, finding.interval, glossary.confidence(finding.request.level)),
+        ("Standard error", display.distance(shape.se), glossary.STANDARD_ERROR),
+        ("Bias", display.distance(shape.bias), glossary.BIAS),
+        ("Skewness", rounded(shape.skewness, 0.1), glossary.SKEWNESS),
+        ("Excess kurtosis", rounded(shape.kurtosis, 0.1), glossary.KURTOSIS),
+    ]
+    if caveat := two_runs_caveat(result, finding.request):
+        caveat += f" Those resamples have a standard error of {display.distance(result.evidence.preferred.se[finding.index])}."
+    return Grid(finding.label, ("Figure", "Value", "What it means"), rows, caveat)
+
+
+def terms_grid(result: Result, found: list[Finding]) -> Grid:
+    rows = [
+        (each.name, each.value, each.interval, each.display.distance(shape.se), each.display.distance(shape.bias))
+        for each, shape in zip(found, result.shapes, strict=True)
+    ]
+    odds = [each.name for each in found if each.display.term.shown_as == "odds"]
+    footnote = ""
+    if odds and (others := [each.name for each in found if each.name not in odds]):
+        footnote = f"Estimates are odds ratios, except for {' and '.join(others)}, on the scale of the log odds."
+    return Grid("All terms", ("Term", "Estimate", found[0].interval_name, "Standard error", "Bias"), rows, footnote)
+
+
+def headlines_grid(main: list[Finding]) -> Grid:
+    plausible = {True: "Plausible", False: "Not plausible", None: NO_VALUE}
+    rows = [(each.label, each.value, each.interval, plausible[each.null_is_plausible]) for each in main]
+    return Grid("The estimates", ("What", "Estimate", main[0].interval_name, "No difference?"), rows)
+
+
+def what_if_grid(result: Result, baseline: Result, request: Request) -> Grid:
+    """Terms are matched by meaning too: leaving rows out can remove the level that others are measured against."""
+    before = {(each.name, each.meaning): each for each in findings(baseline, request)}
+
+    def described(finding: Finding | None) -> str:
+        return "Not comparable" if finding is None else f"{finding.value}\n({finding.interval})"
+
+    main = headlines(findings(result, request))
+    rows = [(each.label, described(before.get((each.name, each.meaning))), described(each)) for each in main]
+    rows.append(("Rows used", f"{baseline.rows_used:,}", f"{result.rows_used:,}"))
+    rows.append(("Verdict", baseline.verdict.label.capitalize(), result.verdict.label.capitalize()))
+    header = (f"Estimate ({main[0].interval_name})", "With them", "Without them")
+    return Grid("With and without the rows left out", header, rows)
+
+
+def all_intervals_grid(result: Result, finding: Finding) -> Grid:
+    """Slow: the double bootstrap resamples the resamples."""
+    level = finding.request.level
+    rows = []
+    for name, (low, high, method) in result.all_intervals(level).loc[finding.name].iterrows():
+        title, meaning = glossary.INTERVALS[name]
+        meaning += f" Here: {describe(method)}." if method != name else ""
+        rows.append((title, finding.display.between(low, high), meaning))
+    footnote = "Methods that are undefined for these data are not listed."
+    return Grid(finding.label, ("Method", f"{percent(level)} interval", "What it is"), rows, footnote)
+
+
+def jackknife_grid(result: Result, delete: int) -> Grid:
+    frame = result.jackknife(delete)
+    rows = []
+    for finding, (mean, variance, bias, delta) in zip(findings(result, Request()), frame.to_numpy(), strict=True):
+        display = finding.display
+        errors = (math.sqrt(variance), bias, delta)
+        sizes = [display.distance(size) if math.isfinite(size) else NO_VALUE for size in errors]
+        rows.append((finding.name, display.full(mean), significant(variance), *sizes))
+    header = ("Term", "Mean", "Variance", "Standard error", "Bias", "Delta-method standard error")
+    notes = [*frame.attrs["notes"], "The delta method is a formula that needs no resampling."]
+    if any(term.shown_as not in ("number", "log") for term in result.terms):
+        notes.append("The variance is of the unscaled estimate: a share from 0 to 1, a ratio or the log odds.")
+    title = f"Leaving out {counted(delete, result.plan.choice.units.kind)} at a time"
+    return Grid(title, header, rows, " ".join(notes))
+
+
+def simulation_error_grid(result: Result, request: Request) -> Grid:
+    errors = result.simulation_error(request.level, request.method).to_numpy()
+    rows = [
+        (each.name, *(_rough_distance(each, size) for size in sizes))
+        for each, sizes in zip(findings(result, request), errors, strict=True)
+    ]
+    header = ("Term", "Standard error", "Low end", "High end")
+    return Grid("Simulation error", header, rows, glossary.SIMULATION_ERROR)
+
+
+def _rough_distance(finding: Finding, size: float) -> str:
+    display = finding.display
+    unit = "(log odds)" if display.term.shown_as == "odds" else "points" if display.in_hundredths else display.unit
+    return f"± {significant(size * (100 if display.in_hundredths else 1), 1)} {unit}".rstrip()
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= LONGEST_CELL else f"{text[:LONGEST_CELL]}…"
+
+
+def _room(columns: int) -> int:
+    return int(np.clip(MOST_CELLS // columns, 5, MOST_ROWS))
+
+
+def _listing(table: Table, rows: Sequence[int], columns: Sequence[str]) -> tuple[list[str], list[list[str]]]:
+    """Headings and cells: each row's line in the file, if it has one, then its values."""
+    index = np.array(rows, int) - 1
+    values = table.frame.iloc[index][list(columns)].astype(object).to_numpy()
+    cells = [[_clipped(cell(value)) for value in row] for row in values]
+    if table.lines is None:
+        return list(columns), cells
+    place = "Line in file" if table.decisions.sheet is None else "Sheet row"
+    return [place, *columns], [[str(line), *row] for line, row in zip(table.lines[index], cells, strict=True)]
+
+
+def rows_grid(table: Table, rows: Sequence[int], title: str, columns: Sequence[str] | None = None) -> Grid:
+    columns = columns or list(table.kinds)
+    shown = rows[: _room(len(columns))]
+    header, cells = _listing(table, shown, columns)
+    footnote = f"The first {len(shown)} of {len(rows):,} rows." * (len(rows) > len(shown))
+    return Grid(title, ["Row", *header], [[str(row), *rest] for row, rest in zip(shown, cells, strict=True)], footnote)
+
+
+@dataclass(frozen=True)
+class FlaggedRows:
+    grid: Grid
+    numbers: list[int]  # for each row of the grid
+    flags: list[str]  # "review", "outside" or ""
+
+
+FLAG_LABELS = {"review": "◆ Review this", "outside": "△ Outside the band", "": ""}
+
+
+def flagged_rows(result: Result, plot: Plot, finding: Finding, selected: Collection[int] = ()) -> FlaggedRows:
+    """The rows to review, the selected ones and those outside the band. `finding` fills the "without" column."""
+    points, kind = plot.points, result.plan.choice.units.kind
+    points = points.assign(size=points["relative"].abs()).sort_values(["review", "size"], ascending=False)
+    flagged = points.index[points["review"] | points["outside_band"]].tolist()
+    listed = flagged[: _room(len(result.table.kinds))] or points.index[:3].tolist()
+    rows = listed + sorted(set(selected) - set(listed))[:MOST_ROWS]
+    without = points["without"]
+    if without.isna().all():
+        without = result.influence_plot(finding.name).points["without"]
+    columns, values = _listing(result.table, rows, list(result.table.kinds))
+    body, flags = [], []
+    for row, cells in zip(rows, values, strict=True):
+        known = row in points.index
+        flag = (
+            ""
+            if not known
+            else "review"
+            if points.at[row, "review"]
+            else "outside" * bool(points.at[row, "outside_band"])
+        )
+        pull = rounded(points.at[row, "relative"], 1) if known else NO_VALUE
+        body.append([str(row), FLAG_LABELS[flag], finding.display.full(without.get(row, math.nan)), pull, *cells])
+        flags.append(flag)
+    notes = [f"For comparison, the estimate{f' for {finding.name}' * (len(result.terms) > 1)} is now {finding.value}."]
+    if kind != "row":
+        notes.append(f"Each {kind} is left out as a whole, and is listed here by its first row.")
+    if not flagged:
+        notes.append(f"No {kind} is flagged, so the most influential are listed.")
+    elif len(flagged) > len(listed):
+        notes.append(f"The download of the influence table has {len(flagged) - len(listed):,} more that are flagged.")
+    subject = f"Estimate for {finding.name}" if len(result.terms) > 1 else "Estimate"
+    header = ["Row", "Flag", f"{subject} without it", "Relative influence", *columns]
+    return FlaggedRows(Grid(f"Flagged {kind}s", header, body, " ".join(notes)), rows, flags)

@@ -1,0 +1,89 @@
+"""How a result was made and how its file was read, in sentences."""
+
+import platform
+from importlib.metadata import version
+
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+from turner.plugin import Model
+from turner.present.numbers import cell, counted, percent
+from turner.reading import SEPARATORS, Table
+from turner.resampling.bootstrap import Bootstrap
+from turner.resampling.choice import SCHEMES
+from turner.version import __version__
+
+_FORMATS = {"text": "text", "xlsx": "an Excel workbook", "xls": "an Excel workbook", "ods": "an OpenDocument workbook"}
+
+
+def run_behind(result: Result, request: Request) -> Bootstrap:
+    """The resamples that the interval is made from."""
+    return result.evidence.preferred if request.method == "recommended" else result.evidence.main
+
+
+def two_runs_caveat(result: Result, request: Request) -> str:
+    """Empty unless the standard error and the interval come from different resamples."""
+    if run_behind(result, request) is result.evidence.main:
+        return ""
+    return (
+        f"The standard error, bias, skewness and kurtosis come from resampling {SCHEMES[result.scheme]}. "
+        "The interval and its chart come from resampling whole rows, which assumes less."
+    )
+
+
+def model_settings(model: Model) -> list[tuple[str, str]]:
+    """The label and value of each parameter that names columns or is not at its default."""
+    described = []
+    for parameter in model.parameters():
+        value = getattr(model, parameter.name)
+        if value is not None and value != parameter.default:
+            values = value if isinstance(value, tuple) else (value,)
+            text = ", ".join(parameter.choices.get(each) or cell(each) for each in values)
+            described.append((parameter.label, {True: "yes", False: "no"}[value] if parameter.kind == "flag" else text))
+    return described
+
+
+def settings_line(result: Result) -> str:
+    model, settings = result.plan.model, result.settings
+    pairs = [*model_settings(model), ("Strata", settings.strata), ("Clusters", settings.cluster)]
+    return " · ".join([model.title or model.name, *(f"{label}: {value}" for label, value in pairs if value)])
+
+
+def methods_paragraph(result: Result, request: Request) -> str:
+    model, kind = result.plan.model, result.plan.choice.units.kind
+    sides = "two-sided" if request.sides == 2 else "one-sided"
+    sentences = [
+        f"The uncertainty of the estimate ({model.title or model.name}, on {counted(result.rows_used, 'row')}) was "
+        f"assessed by the bootstrap, with {result.resamples:,} resamples and seed {result.settings.seed}.",
+        result.plan.choice.explanation,
+        f"Intervals are {sides} at the {percent(request.level)} level.",
+        result.intervals(request).reason,
+        two_runs_caveat(result, request),
+        f"Influential {kind}s were sought with the jackknife and the jackknife-after-bootstrap.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def versions() -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pandas", "numba"))
+    return f"Turner {__version__}, Python {platform.python_version()}, {libraries}"
+
+
+def table_size(table: Table) -> str:
+    return f"{counted(len(table.frame), 'row')}, {counted(len(table.kinds), 'column')}"
+
+
+def reading_summary(table: Table) -> str:
+    decided = table.decisions
+    if decided.format is None:
+        return f"{table_size(table)}."
+    separator = {sign: name for name, sign in SEPARATORS.items()}.get(decided.separator or "", decided.separator)
+    header = "no header" if decided.header_row == 0 else decided.header_row and f"names on line {decided.header_row}"
+    parts = [
+        decided.sheet and f"sheet “{decided.sheet}”",
+        decided.encoding and f"encoding {decided.encoding}",
+        separator not in (None, "none") and f"separated by {separator}",
+        decided.decimal and f"decimal {'comma' if decided.decimal == ',' else 'point'}",
+        header,
+    ]
+    details = "".join(f", {part}" for part in parts if part)
+    return f"{table_size(table)}. Read as {_FORMATS.get(decided.format, 'Parquet')}{details}."

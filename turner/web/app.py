@@ -1,0 +1,139 @@
+"""The page's layout, and the ASGI app that serves it."""
+
+from pathlib import Path
+
+from htmltools import HTMLDependency, Tag, TagChild, tags
+from shiny import App, Inputs, Outputs, Session, ui
+
+from turner.present.report import ASSETS, plotly_script
+from turner.version import __version__
+from turner.web import parts
+from turner.web.steps import answer, deeper, preview, question, rows, share, significance, source, status, what_if
+from turner.web.visit import Visit
+from turner.web.warm_up import warm_up_in_background
+
+STATIC = Path(__file__).with_name("static")
+_STEPS = {
+    "source": source,
+    "question": question,
+    "status": status,
+    "preview": preview,
+    "answer": answer,
+    "tests": significance,
+    "deeper": deeper,
+    "rows": rows,
+    "what_if": what_if,
+    "share": share,
+}
+
+
+def _files(name: str, folder: Path, scripts: list[str], styles: list[str]) -> HTMLDependency:
+    """Shiny serves these at a relative address, so that the page works under any path."""
+    return HTMLDependency(
+        name,
+        __version__,
+        source={"subdir": str(folder)},
+        script=[{"src": script} for script in scripts],
+        stylesheet=[{"href": style} for style in styles],
+    )
+
+
+def _welcome() -> Tag:
+    promises = {
+        "Bring a spreadsheet": "Upload it as it is, or paste the cells.",
+        "Ask a question": "An average, an A/B test, a trend.",
+        "Get an answer to forward": "In plain words, with a warning if it is shaky.",
+    }
+    return tags.section(
+        tags.h2("How sure can you be of that number?"),
+        tags.p("Turner gives you the range of plausible values, and shows which rows the answer is leaning on."),
+        tags.ol(*(tags.li(tags.strong(title), tags.span(text)) for title, text in promises.items())),
+        class_="welcome until-loaded",
+    )
+
+
+def _result_tab(title: str, name: str, *content: TagChild) -> ui._navs.NavPanel:
+    empty = parts.card(
+        tags.p("Nothing here yet. Choose your question, then run the analysis."), class_="until-answered"
+    )
+    return ui.nav_panel(title, empty, tags.div(*content, class_="result once-answered"), value=name)
+
+
+def _tabs() -> TagChild:
+    return ui.navset_underline(
+        ui.nav_panel("Data", preview.tab_ui("preview"), value="data"),
+        _result_tab(
+            "Answer",
+            "answer",
+            answer.headline_ui("answer", share.report_button_ui("share")),
+            answer.pictures_ui("answer"),
+            significance.card_ui("tests"),
+            answer.uncertainty_ui("answer"),
+            answer.checks_ui("answer"),
+            deeper.card_ui("deeper"),
+        ),
+        _result_tab("Influential rows", "rows", rows.tab_ui("rows")),
+        _result_tab("Share", "share", share.tab_ui("share")),
+        header=what_if.comparison_ui("what_if"),
+        id="step",
+    )
+
+
+def _connection_lost() -> Tag:
+    return tags.dialog(
+        tags.h2("The connection to Turner was lost", id="lost-title"),
+        tags.p(
+            "The page can no longer update, and your data are no longer held. Check that Turner is running and "
+            "that you are online, then reload and upload them again."
+        ),
+        tags.button("Reload", type="button", class_="action primary"),
+        id="connection-lost",
+        aria_labelledby="lost-title",
+    )
+
+
+def page() -> Tag:
+    icon = (STATIC / "icon.svg").read_text("utf-8")
+    return ui.page_bootstrap(
+        _files("plotly", plotly_script().parent, [plotly_script().name], []),
+        _files("turner-present", ASSETS, ["figures.js"], ["theme.css"]),
+        _files("turner-page", STATIC, ["page.js", "chart.js"], ["page.css", "controls.css"]),
+        ui.head_content(tags.link(rel="icon", href=f"lib/turner-page-{__version__}/icon.svg")),
+        ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
+        tags.a("Skip to the results", href="#main", class_="skip once-loaded"),
+        tags.header(
+            tags.h1(ui.HTML(icon), "Turner"),
+            tags.p("How sure is this number, and which rows is it leaning on?", class_="once-loaded"),
+            ui.input_dark_mode(),
+        ),
+        tags.div(
+            _welcome(),
+            tags.aside(source.sidebar_ui("source"), question.sidebar_ui("question"), aria_label="Data and question"),
+            tags.main(
+                status.strip_ui("status"),
+                source.examples_ui("source"),
+                tags.div(_tabs(), class_="once-loaded"),
+                what_if.selection_ui("what_if"),
+                id="main",
+                tabindex="-1",
+            ),
+            class_="layout",
+        ),
+        _connection_lost(),
+        title="Turner",
+        lang="en",
+    )
+
+
+def server(input: Inputs, output: Outputs, session: Session) -> None:
+    visit = Visit(session)
+    for name, step in _STEPS.items():
+        step.server(name, visit)
+
+
+def create_app(warm_up: bool = True) -> App:
+    app = App(page(), server)
+    app.sanitize_errors = True
+    if warm_up:
+        warm_up_in_background()
+    return app

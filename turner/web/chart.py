@@ -1,0 +1,38 @@
+"""A Plotly chart through shinywidgets. Plotly's own widget would send 5 MB of script with every chart."""
+
+from collections.abc import Callable
+
+import anywidget
+import traitlets
+from htmltools import Tag, tags
+from shiny import reactive
+from shiny.module import resolve_id
+from shinywidgets import output_widget, render_widget
+
+from turner.present.figures.figure import Figure
+from turner.web.parts import register
+
+DRAWN = "figure:not([hidden])"
+
+
+class _Chart(anywidget.AnyWidget):
+    _esm = "export default { render: ({ model, el }) => window.TurnerChart(model, el) };"  # static/chart.js
+    figure = traitlets.Unicode("").tag(sync=True)
+
+
+def chart(name: str, picks: str | None = None) -> Tag:
+    """A click on a point sends its row number to the input `picks`."""
+    output = output_widget(name, fill=False, fillable=False)
+    return tags.div(output, class_="chart", data_needs=DRAWN, data_picks=picks and resolve_id(picks))
+
+
+def fill_chart(name: str, figure: Callable[[], Figure | None]) -> None:
+    """One widget for the whole visit, updated in place and hidden while there is no figure."""
+    widget = _Chart()
+
+    register(name, render_widget, lambda: widget)
+
+    @reactive.effect
+    def _update() -> None:
+        current = figure()
+        widget.figure = current.to_json() if current else ""

@@ -1,0 +1,84 @@
+"""A visitor's data: the table, what the form needs to know of it, and the bytes to read it again from."""
+
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from turner.plugin.columns import levels_of
+from turner.reading import ColumnSummary, Limits, Table, read
+from turner.reading.examples import Example, examples
+from turner.reading.sources import load
+from turner.resampling.control import check_cancelled
+
+MOST_LEVELS = 200
+_ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")
+_SERIAL_NAME = re.compile(r"(?i)(^|[^a-z])(no|nr|num|number|key|code|index|row)\.?$|#")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """An upload's name and bytes, or "example:NAME" alone. Never a path."""
+
+    name: str
+    content: bytes | None = field(default=None, repr=False)
+
+    @property
+    def example(self) -> Example | None:
+        is_example = self.content is None and self.name.startswith("example:")
+        return examples().get(self.name.removeprefix("example:")) if is_example else None
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    origin: Origin
+    table: Table
+    columns: list[ColumnSummary]
+    levels: Mapping[str, list[str]]  # of the columns that have few
+    identifiers: frozenset[str]
+    token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells a form drawn for other data
+
+    def numbers_rows_as(self, other: "Dataset") -> bool:
+        """For two readings of one file: whether a row number means the same row in both."""
+        mine, theirs = self.table, other.table
+        if mine.lines is None or theirs.lines is None:
+            return len(mine.frame) == len(theirs.frame)
+        return mine.decisions.sheet == theirs.decisions.sheet and np.array_equal(mine.lines, theirs.lines)
+
+
+def take_upload(path: Path, name: str) -> Origin:
+    """The file is deleted whether or not it can be read."""
+    try:
+        return Origin(name, load(path, Limits()))
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def open_dataset(origin: Origin, overrides: Mapping[str, Any]) -> Dataset:
+    if example := origin.example:
+        table = read(f"example:{example.name}", **overrides)
+    else:
+        table = read(origin.content or b"", name=origin.name, **overrides)
+    levels, identifiers = {}, set()
+    for name, column in table.frame.items():
+        check_cancelled()
+        head = column.head(5000).dropna()
+        if head.nunique() <= MOST_LEVELS and column.nunique() <= MOST_LEVELS:
+            levels[name] = levels_of(table, name)
+        if _is_identifier(name, head, table.kinds[name]):
+            identifiers.add(name)
+    return Dataset(origin, table, table.column_summaries(), levels, frozenset(identifiers))
+
+
+def _is_identifier(name: str, values: pd.Series, kind: str) -> bool:
+    if kind != "number":
+        return kind == "text" and len(values) > 5 and values.is_unique
+    if not (values % 1 == 0).all():
+        return False
+    counts_up = len(values) > 3 and values.is_unique and values.max() - values.min() == len(values) - 1
+    return bool(counts_up or _ID_NAME.search(name) or (values.is_unique and _SERIAL_NAME.search(name)))

@@ -1,0 +1,91 @@
+"""Bringing data in: an upload, pasted cells, an example, or a saved analysis and the data that go with it."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from shiny import reactive
+
+from turner.analysis import saved as saved_files
+from turner.analysis.plan import make_plan
+from turner.analysis.saved import Saved
+from turner.analysis.settings import Settings
+from turner.errors import Cancelled, TurnerError
+from turner.web import draft as drafts
+from turner.web.dataset import Dataset, Origin, open_dataset
+from turner.web.visit import Message, Visit
+
+_JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
+
+
+class _Opened(NamedTuple):
+    data: Dataset | None
+    saved: Saved | None = None
+    remark: str = ""
+
+
+def _with_saved(origin: Origin, saved: Saved) -> _Opened:
+    data = open_dataset(origin, saved.reading)
+    make_plan(data.table, Settings.build(**saved.arguments))  # refuses data that the analysis does not fit
+    table = saved.noted(data.table)
+    remark = "Opened the saved analysis. The data are the same as when it was saved."
+    return _Opened(replace(data, table=table), saved, remark if table is data.table else table.notes[0].text)
+
+
+def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | None) -> _Opened:
+    origin = fetch()
+    content = origin.content or b""
+    if not (_JSON_OBJECT.match(content) and saved_files.FORMAT.encode() in content[: saved_files.MAX_BYTES]):
+        return _with_saved(origin, waiting) if waiting else _Opened(open_dataset(origin, {}))
+    saved = saved_files.loads(content)
+    if Origin(saved.source).example:
+        return _with_saved(Origin(saved.source), saved)
+    if current is None or current.example:
+        return _Opened(None, saved)
+    try:
+        return _with_saved(current, saved)
+    except Cancelled:
+        raise
+    except TurnerError as error:
+        return _Opened(None, saved, f"The saved analysis does not fit the data that are open. {error}")
+
+
+class Opener:
+    def __init__(self, visit: Visit) -> None:
+        self.visit = visit
+        self.waiting = reactive.value[Saved | None](None)  # a saved analysis whose data have yet to come
+
+    def open(self, fetch: Callable[[], Origin]) -> None:
+        data = self.visit.data()
+        self.visit.reading.start(
+            partial(_open, fetch, data.origin if data else None, self.waiting()), self._done, self._failed
+        )
+
+    def open_example(self, name: str) -> None:
+        self.waiting.set(None)
+        self.open(partial(Origin, f"example:{name}"))
+
+    def _failed(self, text: str) -> None:
+        self.visit.complain(text + " Your earlier data are still here." * (self.visit.data() is not None))
+
+    def _done(self, opened: _Opened) -> None:
+        visit, (data, saved, remark) = self.visit, opened
+        self.waiting.set(None if data else saved)
+        if data and saved:
+            visit.use_data(data, drafts.from_arguments(saved.arguments))
+            visit.show_view(saved.request, saved.term)
+            visit.run(Settings.build(**saved.arguments).exclude)
+        elif data and (example := data.origin.example):
+            visit.use_data(data, drafts.from_arguments(example.call))
+            visit.run()
+        elif data:
+            visit.use_data(data, drafts.first_draft(data, self._question_to_keep(data)))
+            visit.go_to("data")
+        visit.message.set(Message(remark, is_problem=data is None) if remark else None)
+
+    def _question_to_keep(self, data: Dataset) -> drafts.Draft | None:
+        """A corrected or newer copy of a file should not cost the user their settings."""
+        old = self.visit.data()
+        return self.visit.draft() if old and not old.origin.example and old.table.kinds == data.table.kinds else None

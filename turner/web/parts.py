@@ -1,0 +1,148 @@
+"""Small pieces of HTML. Text always goes in as a tag's child or attribute, where it is escaped.
+
+The controls are the browser's own, which work by keyboard and screen reader as they are. static/page.js sends
+the value of one that has `data-sends`, and the `data-value` of a button that has it.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import render
+from shiny.module import resolve_id
+from shiny.session import require_active_session, session_context
+
+from turner.notes import Note
+from turner.present.grids import Grid
+
+
+def register(name: str, renderer: Callable[[Any], Any], function: Callable[[], Any]) -> Any:
+    """An output that is kept current while hidden. Otherwise its old content would flash when it is shown again."""
+    # Made inside the session it would register itself as well, and each registration holds up every visitor.
+    with session_context(None):
+        output = renderer(function)
+    return require_active_session(None).output(id=name, suspend_when_hidden=False)(output)
+
+
+def live(function: Callable[[], TagChild]) -> Any:
+    """A decorator for an output of HTML."""
+    return register(function.__name__, render.ui, function)
+
+
+def hint(*text: TagChild, **attributes: Any) -> Tag:
+    return tags.p(*text, class_="hint", **attributes)
+
+
+def card(*content: TagChild, title: str = "", class_: str = "", needs: str | None = None) -> Tag:
+    """`needs` is a CSS selector: the card is hidden while nothing in it matches."""
+    return tags.div(
+        tags.h2(title) if title else None, *content, class_=f"card-plain {class_}".strip(), data_needs=needs
+    )
+
+
+def button(label: TagChild, sends: str, value: Any = "", *, primary: bool = False, **attributes: Any) -> Tag:
+    style = "action primary" if primary else "action"
+    return tags.button(
+        label, type="button", class_=style, data_sends=resolve_id(sends), data_value=str(value), **attributes
+    )
+
+
+def copy_button(label: str, text: str, **attributes: Any) -> Tag:
+    return tags.button(label, type="button", class_="action", data_copy=text, aria_live="polite", **attributes)
+
+
+def _identity(name: str, sends: bool, help: str) -> dict[str, Any]:
+    identifier = resolve_id(name)
+    described = {"aria_describedby": f"{identifier}-help"} if help else {}
+    return {"id": f"{identifier}-control", **({"data_sends": identifier} if sends else {"name": name}), **described}
+
+
+def _field(name: str, label: TagChild, control: Tag, help: str) -> Tag:
+    explanation = hint(help, id=f"{resolve_id(name)}-help") if help else None
+    return tags.div(tags.label(label, for_=control.attrs["id"]), control, explanation, class_="field")
+
+
+def options(choices: Mapping[str, str] | Iterable[str], selected: Any) -> list[Tag]:
+    """A selected value that is not on offer is added: the browser would otherwise show another in its place."""
+    labels = dict(choices) if isinstance(choices, Mapping) else {name: name for name in choices}
+    chosen = "" if selected is None else str(selected)
+    labels.setdefault(chosen, chosen or "Choose…")
+    return [tags.option(label, value=value, selected=value == chosen) for value, label in labels.items()]
+
+
+def select(name: str, label: str, content: Sequence[Tag], help: str = "", *, sends: bool = False) -> Tag:
+    return _field(name, label, tags.select(*content, class_="form-select", **_identity(name, sends, help)), help)
+
+
+def entry(name: str, label: str, value: Any, help: str = "", *, sends: bool = False, **attributes: Any) -> Tag:
+    attributes = {"type": "text", "autocomplete": "off", **attributes, **_identity(name, sends, help)}
+    return _field(
+        name, label, tags.input(value="" if value is None else str(value), class_="form-control", **attributes), help
+    )
+
+
+def checkbox(name: str, label: str, checked: bool, help: str = "") -> Tag:
+    box = tags.input(type="checkbox", checked=checked, **_identity(name, False, help))
+    explanation = hint(help, id=f"{resolve_id(name)}-help") if help else None
+    return tags.div(tags.label(box, tags.span(label), class_="tick"), explanation, class_="field")
+
+
+def slider(name: str, label: str, share: float, low: float, high: float, help: str, step: float = 1) -> Tag:
+    """In percent. The reading beside the label follows the thumb at once."""
+    value = f"{100 * share:g}"
+    control = tags.input(type="range", min=low, max=high, step=step, value=value, **_identity(name, True, help))
+    field = _field(name, label, control, help).add_class("slider")
+    field.insert(1, tags.span(f"{value}%", class_="reading", aria_hidden="true"))
+    return field
+
+
+def disclosure(name: str, title: str, *content: TagChild, sends: bool = False) -> Tag:
+    identifier = resolve_id(name)
+    reports = {"data_sends": identifier} if sends else {}
+    return tags.details(
+        tags.summary(title, id=f"{identifier}-summary"), *content, id=f"{identifier}-details", **reports
+    )
+
+
+def scroller(table: Tag, label: str) -> Tag:
+    return tags.div(table, class_="scroller", tabindex="0", role="group", aria_label=label)
+
+
+def grid(
+    content: Grid, *, head: Sequence[Tag] | None = None, rows: Sequence[Tag] | None = None, class_: str = ""
+) -> Tag:
+    """`head` and `rows` replace the grid's plain ones, for a table that has controls in it."""
+    if rows is None:
+        rows = [tags.tr(tags.th(first, scope="row"), *map(tags.td, rest)) for first, *rest in content.rows]
+    head = head or [tags.th(name, scope="col") for name in content.header]
+    return tags.div(
+        tags.h3(content.title),
+        scroller(tags.table(tags.thead(tags.tr(*head)), tags.tbody(*rows)), content.title),
+        hint(content.footnote) if content.footnote else None,
+        class_=f"tabulated {class_}".strip(),
+    )
+
+
+def note_key(note: Note) -> str:
+    """Names a note by its content, so that a late click cannot land on another result's note."""
+    return f"{hash((note.code, note.text)) & 0xFFFFFFFFFFFF:x}"
+
+
+def note_list(notes: Iterable[Note], sends: str, *, mark_warnings: bool = False) -> Tag | None:
+    items = [
+        tags.li(
+            tags.strong("Check this: ", class_="warning-word") if mark_warnings and note.level == "warning" else None,
+            tags.span(note.text),
+            button(note.remedy.label, sends, note_key(note)).add_class("small") if note.remedy else None,
+        )
+        for note in notes
+    ]
+    return tags.ul(*items, class_="notes") if items else None
+
+
+def waiting(text: str = "Working…") -> Tag:
+    return tags.p(text, class_="hint waiting")
+
+
+def trouble(text: str) -> Tag | None:
+    return tags.p(text, class_="trouble", role="alert") if text else None

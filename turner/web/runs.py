@@ -1,0 +1,70 @@
+"""Carrying out an analysis for the page. All of it runs in a thread."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from turner.analysis.plan import make_plan
+from turner.analysis.result import Result
+from turner.analysis.settings import Settings
+from turner.api import Analysis
+from turner.errors import Cancelled, TurnerError
+from turner.reading import Table
+from turner.resampling import control, remote
+from turner.web.draft import Draft
+
+Rows = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    result: Result
+    baseline: Result | None  # with no rows left out, if some are
+    history: tuple[Rows, ...]  # what was left out before each what-if, for undoing it
+
+
+@dataclass
+class Meter:
+    """Written by the thread and polled by the page."""
+
+    share: float = 0.0
+    expected_seconds: float | None = None
+    started: float = field(default_factory=time.monotonic)
+
+    def seconds_left(self) -> float | None:
+        elapsed = time.monotonic() - self.started
+        if self.share > 0.15 and elapsed > 2:
+            return elapsed * (1 - self.share) / self.share
+        return self.expected_seconds and self.expected_seconds * (1 - self.share)
+
+
+def expected_seconds(table: Table, draft: Draft, exclude: Rows) -> float:
+    return make_plan(table, Settings.build(**draft, exclude=exclude)).seconds()
+
+
+def analyse(
+    table: Table, draft: Draft, exclude: Rows, history: tuple[Rows, ...], earlier: Sequence[Result], meter: Meter
+) -> Outcome:
+    """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing."""
+    settings = Settings.build(**draft, exclude=exclude)
+    wanted = list(dict.fromkeys([settings, replace(settings, exclude=())]))
+    results = {each.settings: each for each in earlier if each.table is table}
+    missing = [each for each in wanted if each not in results]
+    for done, each in enumerate(missing):
+        try:
+            results[each] = _run(table, each, meter, done, len(missing))
+        except TurnerError as error:
+            # Rows may have been left out precisely because the analysis fails with them.
+            if each is settings or isinstance(error, Cancelled):
+                raise
+    return Outcome(results[settings], results.get(wanted[-1]) if exclude else None, history)
+
+
+def _run(table: Table, settings: Settings, meter: Meter, done: int, total: int) -> Result:
+    def advance(share: float) -> None:
+        meter.share = (done + share) / total
+
+    plan = make_plan(table, settings)
+    meter.expected_seconds = meter.expected_seconds or total * plan.seconds()
+    with remote.connected(None) as pool, control.controlled(executor=pool, progress=advance):
+        return Analysis(plan)

@@ -1,0 +1,1 @@
+"""One Shiny module for each step of the page."""

@@ -1,0 +1,237 @@
+"""Step 3: the answer, its verdict and its charts."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.result import Result
+from turner.inference.intervals import INTERVALS, SIDES, Request
+from turner.plugin import topics
+from turner.present import glossary, grids, methods, words
+from turner.present.figures.data import data_figure
+from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.figure import Figure
+from turner.web import parts, untrusted
+from turner.web.chart import DRAWN, chart, fill_chart
+from turner.web.visit import Shown, Visit
+from turner.web.work import Derived
+
+MOST_SENTENCES = 2  # more estimates than this are easier to read in a table
+
+
+@module.ui
+def headline_ui(report_button: Tag) -> Tag:
+    actions = tags.div(ui.output_ui("copy"), report_button, class_="actions")
+    controls = tags.div(ui.output_ui("confidence"), actions, class_="answer-controls")
+    return parts.card(ui.output_ui("headline", aria_live="polite"), controls, class_="answer")
+
+
+@module.ui
+def pictures_ui() -> Tag:
+    charts = tags.div(chart("data_chart", picks="pick"), chart("intervals_chart"), class_="charts")
+    return parts.card(ui.output_ui("term_menu"), charts, ui.output_ui("picture_trouble"), needs=f"{DRAWN}, p")
+
+
+@module.ui
+def uncertainty_ui() -> Tag:
+    return parts.card(
+        ui.output_ui("second_term_menu"),
+        tags.div(chart("resamples_chart"), ui.output_ui("figures"), class_="charts"),
+        ui.output_ui("all_terms"),
+        ui.output_ui("method_menus"),
+        ui.output_ui("method_reason"),
+        title="How sure is it?",
+    )
+
+
+@module.ui
+def checks_ui() -> Tag:
+    return parts.card(ui.output_ui("checks"), title="Checks and notes")
+
+
+def _verdict(result: Result) -> Tag:
+    label, reasons = result.verdict
+    review = parts.button("See the rows", "review").add_class("small") if result.rows_to_review else None
+    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.VERDICTS[label]}")
+    return tags.div(heading, parts.note_list(reasons, "remedy"), review, class_="verdict", data_verdict=label)
+
+
+def _is_about_a_curve(result: Result, finding: words.Finding) -> bool:
+    """Then the curve is the answer, and a large figure for its flexibility would only puzzle."""
+    term = finding.display.term
+    return result.plan.model.topic == topics.CURVES and term.unit_of is None and term.null is None
+
+
+def _statements(result: Result, main: list[words.Finding]) -> TagChild:
+    if len(main) > MOST_SENTENCES:
+        summary = tags.p(f"{words.overview(main)} {words.joint_remark(result)}", class_="statement")
+        return [summary, parts.grid(grids.headlines_grid(main), class_="headlines")]
+    sentences = [each.sentences for each in main] + [words.joint_remark(result)]
+    if _is_about_a_curve(result, main[0]):
+        sentences.insert(0, "The curve is drawn below, with a band that shows how sure it is.")
+    return [tags.p(text, class_="statement") for text in sentences if text]
+
+
+def _headline(shown: Shown) -> TagChild:
+    result, main = shown.result, words.headlines(shown.findings)
+    figure = None
+    if len(main) == 1 and not _is_about_a_curve(result, main[0]):
+        interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(shown.request)}")
+        figure = tags.p(tags.span(main[0].value, class_="estimate"), interval, class_="figure", aria_hidden="true")
+    return [
+        tags.p(methods.settings_line(result), class_="eyebrow"),
+        tags.h2(words.question(result)),
+        figure,
+        _statements(result, main),
+        parts.hint(f"{glossary.reading_aid(main[0].display.term)} {words.basis(result)}"),
+        _verdict(result),
+    ]
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    _controls(input, visit)
+    _charts(visit)
+
+    @untrusted.on(input, "remedy")
+    def _remedy(key: Any) -> None:
+        if (shown := visit.shown()) and not visit.is_stale():
+            for note in shown.result.notes_for(shown.request):
+                if parts.note_key(note) == key:
+                    return visit.apply_remedy(note)
+
+    @untrusted.on(input, "review")
+    def _review(_: Any) -> None:
+        visit.go_to("rows")
+
+    @untrusted.on(input, "pick")
+    def _pick(row: Any) -> None:
+        if (result := visit.result()) and (number := untrusted.whole(row, 1, len(result.table.frame))):
+            visit.toggle([number])
+
+    @parts.live
+    def headline() -> TagChild:
+        shown = visit.shown()
+        return _headline(shown) if shown else parts.trouble(visit.shown.error()) or parts.waiting()
+
+    @parts.live
+    def copy() -> TagChild:
+        shown = visit.shown()
+        return shown and parts.copy_button("Copy the answer", words.answer_to_forward(shown.result, shown.request))
+
+    @parts.live
+    def figures() -> TagChild:
+        shown = visit.shown()
+        return shown and parts.grid(
+            grids.term_grid(shown.result, shown.finding(visit.term())), class_="explained stacked"
+        )
+
+    @parts.live
+    def all_terms() -> TagChild:
+        if (shown := visit.shown()) and len(shown.findings) > 1:
+            return parts.grid(grids.terms_grid(shown.result, shown.findings), class_="rows")
+        return None
+
+    @parts.live
+    def method_reason() -> TagChild:
+        if (shown := visit.shown()) is None:
+            return None
+        found = shown.result.intervals(shown.request)
+        text = " ".join([found.reason, *(note.text for note in found.fallbacks)])
+        return (
+            parts.waiting("Working out that interval…")
+            if shown.request.method != visit.request().method
+            else parts.hint(text)
+        )
+
+    @parts.live
+    def checks() -> TagChild:
+        if (result := visit.result()) is None:
+            return None
+        notes = [note for note in result.notes if note.level == "info" and not note.code.startswith("interval")]
+        return [
+            tags.p(f"{glossary.CHECKS} {words.warning_count(result)}"),
+            parts.note_list(notes, "remedy"),
+        ]
+
+
+def _controls(input: Inputs, visit: Visit) -> None:
+    def ask_for(**changes: Any) -> None:
+        visit.request.set(replace(visit.request(), **changes))
+
+    @untrusted.on(input, "level")
+    def _level(value: Any) -> None:
+        if level := untrusted.within(value, 50, 99.99):
+            ask_for(level=round(level / 100, 6))
+
+    untrusted.on(input, "method")(lambda name: ask_for(method=untrusted.among(name, INTERVALS) or "recommended"))
+    untrusted.on(input, "side")(lambda name: ask_for(side=untrusted.among(name, SIDES) or "two-sided"))
+    untrusted.on(input, "scale")(lambda name: ask_for(scale=untrusted.among(name, glossary.SCALES)))
+    for menu in ("term", "same_term"):
+        untrusted.on(input, menu)(lambda name: visit.term.set(untrusted.text(name)))
+
+    def settled_request() -> Request:
+        """Redrawing a control that the user is moving would take it from under their hand."""
+        visit.view_revision()
+        with reactive.isolate():
+            return visit.request()
+
+    @parts.live
+    def confidence() -> Tag:
+        help = "More confidence takes a wider range. 95% is usual."
+        return parts.slider("level", "Confidence", settled_request().level, 50, 99, help)
+
+    @parts.live
+    def method_menus() -> Tag:
+        request, titles = settled_request(), {name: glossary.INTERVALS[name][0] for name in INTERVALS}
+        return tags.div(
+            parts.select("method", "Interval method", parts.options(titles, request.method), sends=True),
+            parts.select("side", "Ends", parts.options(glossary.SIDES, request.side), sends=True),
+            parts.select(
+                "scale", "Scale", parts.options({"": "Automatic", **glossary.SCALES}, request.scale), sends=True
+            ),
+            class_="fields",
+        )
+
+    def term_select(name: str, label: str) -> TagChild:
+        if (result := visit.result()) is None or len(result.terms) == 1:
+            return None
+        names = [term.name for term in result.terms]
+        first = next((term.name for term in result.terms if term.headline), names[0])
+        return parts.select(
+            name, label, parts.options(names, untrusted.among(visit.term(), names) or first), sends=True
+        ).add_class("inline")
+
+    @parts.live
+    def term_menu() -> TagChild:
+        result = visit.result()
+        predictors = result.plan.sample.columns.get("x") if result and result.plan.model.picture == "scatter" else None
+        return (
+            term_select("same_term", "Draw the data for") if predictors is not None and predictors[0].size > 1 else None
+        )
+
+    @parts.live
+    def second_term_menu() -> TagChild:
+        return term_select("term", "Details for")
+
+
+def _charts(visit: Visit) -> None:
+    def drawn(draw: Callable[[Shown, words.Finding], Figure | None]) -> Derived[Figure | None]:
+        def recipe(_: Result) -> Callable[[], Figure | None] | None:
+            shown = visit.shown()
+            return partial(draw, shown, shown.finding(visit.term())) if shown else None
+
+        return Derived(visit.workshop, visit.result, recipe)
+
+    data = drawn(lambda shown, finding: data_figure(shown.result, finding))
+    fill_chart("data_chart", lambda: (figure := data()) and figure.ringing(visit.selected()))
+    fill_chart("intervals_chart", drawn(lambda shown, _: intervals_figure(shown.result, shown.findings)))
+    fill_chart("resamples_chart", drawn(lambda shown, finding: resamples_figure(shown.result, finding)))
+
+    @parts.live
+    def picture_trouble() -> TagChild:
+        return parts.waiting("Drawing your data…") if data.running() and not data() else parts.trouble(data.error())

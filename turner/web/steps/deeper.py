@@ -1,0 +1,141 @@
+"""Details for the curious. Each is worked out only while it is open, since some take as long as the run."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.result import Result
+from turner.diagnostics.pivot import spreads
+from turner.inference.distribution_fit import can_fit_distribution
+from turner.present import glossary, grids, words
+from turner.present.figures.checks import null_figure, qq_figure, spread_figure
+from turner.present.figures.figure import Figure
+from turner.resampling.families import FAMILIES
+from turner.web import parts, untrusted
+from turner.web.chart import chart, fill_chart
+from turner.web.visit import Shown, Visit
+from turner.web.work import Derived
+
+T = TypeVar("T")
+
+
+@module.ui
+def card_ui() -> Tag:
+    delete = parts.entry(
+        "delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True, type="number", min=1
+    )
+    families = tags.div(
+        parts.select("family", "Distribution", parts.options(list(FAMILIES), "normal"), sends=True),
+        parts.select(
+            "rival",
+            "Test it against",
+            parts.options({"": "No test"} | {name: name for name in FAMILIES}, None),
+            sends=True,
+        ),
+        class_="fields",
+    )
+    fit = [
+        families,
+        ui.output_ui("fit_status"),
+        tags.div(chart("qq_chart"), chart("rival_chart"), class_="charts"),
+        ui.output_ui("rival_reading"),
+    ]
+    return parts.card(
+        parts.disclosure("methods", "Compare all interval methods", ui.output_ui("all_intervals"), sends=True),
+        parts.disclosure("jackknife", "The jackknife", delete, ui.output_ui("jackknife_table"), sends=True),
+        parts.disclosure("seeds", "Would another seed change it?", ui.output_ui("simulation_error"), sends=True),
+        parts.disclosure(
+            "spread",
+            "Does the uncertainty depend on the value?",
+            ui.output_ui("spread_status"),
+            chart("spread_chart"),
+            sends=True,
+        ),
+        parts.disclosure("fit", "Does a distribution fit?", *fit, sends=True),
+        title="Dig deeper",
+    )
+
+
+def _status(derived: Derived) -> TagChild:
+    return parts.waiting() if derived.running() else parts.trouble(derived.error())
+
+
+def _table(derived: Derived[grids.Grid], class_: str) -> TagChild:
+    content = derived()
+    return _status(derived) or (parts.grid(content, class_=class_) if content else None)
+
+
+def _spread(result: Result, finding: words.Finding) -> Figure | None:
+    spread = spreads(result.evidence)[finding.index]
+    return spread_figure(result, finding, spread) if spread else None
+
+
+def _rival_test(result: Result, family: str, rival: str) -> tuple[str, Figure]:
+    (test,) = result.test_details(family=family, against=rival).done
+    return words.test_sentence(test), null_figure(result, test)
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    delete, family, rival = reactive.value(1), reactive.value("normal"), reactive.value[str | None](None)
+    untrusted.on(input, "delete")(lambda value: delete.set(untrusted.whole(value, 1, 10**7) or 1))
+    untrusted.on(input, "family")(lambda value: family.set(untrusted.among(value, FAMILIES) or "normal"))
+    untrusted.on(input, "rival")(lambda value: rival.set(untrusted.among(value, FAMILIES)))
+
+    def while_open(section: str, recipe: Callable[[Result], Callable[[], T] | None]) -> Derived[T]:
+        is_open = reactive.value(False)
+        untrusted.on(input, section)(lambda value: is_open.set(value is True))
+        return Derived(visit.workshop, visit.result, lambda result: recipe(result) if is_open() else None)
+
+    def with_intervals(work: Callable[[Shown, words.Finding], Any]) -> Callable[[Result], Any]:
+        return lambda _: (shown := visit.shown()) and partial(work, shown, shown.finding(visit.term()))
+
+    def if_it_can_fit(recipe: Callable[[Result], Any]) -> Callable[[Result], Any]:
+        return lambda result: recipe(result) if can_fit_distribution(result.evidence) else None
+
+    methods = while_open("methods", with_intervals(lambda shown, term: grids.all_intervals_grid(shown.result, term)))
+    jackknife = while_open("jackknife", lambda result: partial(grids.jackknife_grid, result, delete()))
+    seeds = while_open(
+        "seeds", with_intervals(lambda shown, _: grids.simulation_error_grid(shown.result, shown.request))
+    )
+    spread = while_open("spread", with_intervals(lambda shown, term: _spread(shown.result, term)))
+    qq = while_open("fit", if_it_can_fit(lambda result: partial(qq_figure, result, family(), 0.95)))
+    test = while_open(
+        "fit", if_it_can_fit(lambda result: (other := rival()) and partial(_rival_test, result, family(), other))
+    )
+    fill_chart("spread_chart", spread)
+    fill_chart("qq_chart", qq)
+    fill_chart("rival_chart", lambda: found[1] if (found := test()) else None)
+
+    @parts.live
+    def all_intervals() -> TagChild:
+        return _table(methods, "explained")
+
+    @parts.live
+    def jackknife_table() -> TagChild:
+        return _table(jackknife, "rows")
+
+    @parts.live
+    def simulation_error() -> TagChild:
+        return _table(seeds, "rows")
+
+    @parts.live
+    def spread_status() -> TagChild:
+        text = (
+            "This check needs a formula for the standard error, and this statistic has none that works on these data."
+        )
+        return _status(spread) or (None if spread() else parts.hint(text))
+
+    @parts.live
+    def fit_status() -> TagChild:
+        if (result := visit.result()) and not can_fit_distribution(result.evidence):
+            text = "This needs one column of measurements. Ask for its average, without strata, clusters or blocks."
+            return parts.hint(text)
+        return _status(qq)
+
+    @parts.live
+    def rival_reading() -> TagChild:
+        return _status(test) or (tags.p(found[0]) if (found := test()) else None)

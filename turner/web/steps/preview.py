@@ -1,0 +1,193 @@
+"""The Data tab: how the file was read, and the controls that overrule it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.present.grids import rows_grid
+from turner.present.methods import reading_summary
+from turner.present.numbers import counted
+from turner.present.words import source_name
+from turner.reading import KINDS, SEPARATORS, ColumnSummary, Table
+from turner.web import parts, untrusted
+from turner.web.visit import Visit
+
+ROWS_SHOWN = 10
+COLUMNS_PER_PAGE = 30
+MOST_LISTED = 30
+ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "iso8859-15", "mac-roman", "shift_jis", "gb18030")
+_DAY_FIRST = {"day": True, "month": False}
+# A change to one of these makes other columns and rows, so choices about the old ones no longer apply.
+_RESHAPING = ("sheet", "encoding", "separator", "header_row")
+
+
+@module.ui
+def tab_ui() -> Tag:
+    return parts.card(ui.output_ui("summary"), ui.output_ui("table"), ui.output_ui("override_controls"))
+
+
+def _column_heading(position: int, column: ColumnSummary) -> Tag:
+    kind = tags.select(
+        *parts.options(KINDS, column.kind),
+        id=module.resolve_id(f"kind{position}"),
+        aria_label=f"Kind of {column.name}",
+        class_="form-select form-select-sm",
+        data_sends=module.resolve_id("kind"),
+        data_about=column.name,
+    )
+    missing = f"{column.missing:,} missing" if column.missing else "none missing"
+    name = f"{column.name} ({column.unit})" if column.unit else column.name
+    return tags.th(tags.span(name, class_="column-name"), kind, tags.span(missing), scope="col")
+
+
+def _override_form(table: Table) -> Tag:
+    decided, given = table.decisions, table.overrides
+
+    def choice(name: str, label: str, choices: Mapping[str, str], selected: Any, found: Any = None) -> Tag:
+        detected = "Automatic" if found is None or name in given else f"Automatic ({choices.get(found, found)})"
+        return parts.select(name, label, parts.options({"": detected, **choices}, selected))
+
+    fields = []
+    if len(decided.sheets) > 1:
+        fields.append(
+            choice(
+                "sheet",
+                "Sheet",
+                {name: name for name in decided.sheets},
+                decided.sheet if "sheet" in given else None,
+                decided.sheet,
+            )
+        )
+    if decided.format == "text":
+        signs = {sign: name for name, sign in SEPARATORS.items()}
+        fields.append(
+            choice("encoding", "Encoding", {name: name for name in ENCODINGS}, given.get("encoding"), decided.encoding)
+        )
+        fields.append(choice("separator", "Separator", signs, given.get("separator"), decided.separator))
+    fields.append(
+        choice("decimal", "Decimal mark", {".": "point", ",": "comma"}, given.get("decimal"), decided.decimal)
+    )
+    order = {value: name for name, value in _DAY_FIRST.items()}.get(given.get("day_first"))  # type: ignore[arg-type]
+    fields.append(choice("day_first", "Dates such as 01/02", {"day": "day first", "month": "month first"}, order))
+    if decided.format != "parquet":
+        attributes: dict[str, Any] = {"type": "number", "min": 0, "placeholder": f"Automatic ({decided.header_row})"}
+        fields.append(
+            parts.entry(
+                "header_row", "Line with the headings", given.get("header_row"), "0 if there is none.", **attributes
+            )
+        )
+    actions = [
+        tags.button("Read again", type="submit", class_="action"),
+        parts.button("Back to automatic", "reset") if given else None,
+    ]
+    return tags.form(
+        tags.div(*fields, class_="fields"), tags.div(*actions, class_="actions"), data_submits=module.resolve_id("read")
+    )
+
+
+def _left_out_lines(table: Table) -> TagChild:
+    lines = [each for each in table.decisions.left_out if each.reason != "title"]
+    items = [
+        tags.li(
+            tags.span(f"Line {each.line} ({each.reason}): {each.text[:120]}"),
+            parts.button(f"Keep line {each.line}", "keep", each.line).add_class("small"),
+        )
+        for each in lines[:MOST_LISTED]
+    ]
+    return [tags.h3(f"{counted(len(lines), 'line')} left out"), tags.ul(*items, class_="notes")] if lines else None
+
+
+def overrides_from(form: Mapping[str, Any], earlier: Mapping[str, Any]) -> dict[str, Any]:
+    """`read` checks the values."""
+    chosen: dict[str, Any] = {
+        name: untrusted.text(form.get(name)) or None for name in ("sheet", "encoding", "separator", "decimal")
+    }
+    chosen["header_row"] = untrusted.whole(form.get("header_row"), 0, 10**7)
+    chosen["day_first"] = _DAY_FIRST.get(untrusted.text(form.get("day_first")))
+    reshaped = any(chosen[name] != earlier.get(name) for name in _RESHAPING)
+    return chosen if reshaped else {**earlier, **chosen}
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    page = reactive.value(0)
+
+    def overrides() -> Mapping[str, Any]:
+        data = visit.data()
+        return data.table.overrides if data else {}
+
+    @untrusted.on(input, "read")
+    def _read(form: Any) -> None:
+        if isinstance(form, dict):
+            visit.read_again(overrides_from(form, overrides()))
+
+    @untrusted.on(input, "reset")
+    def _reset(_: Any) -> None:
+        visit.read_again({})
+
+    @untrusted.on(input, "kind")
+    def _kind(change: Any) -> None:
+        if isinstance(change, dict):
+            kinds = {
+                **overrides().get("kinds", {}),
+                untrusted.text(change.get("about")): untrusted.text(change.get("value")),
+            }
+            visit.read_again({**overrides(), "kinds": kinds})
+
+    @untrusted.on(input, "keep")
+    def _keep(line: Any) -> None:
+        if number := untrusted.whole(line, 1, 10**8):
+            visit.read_again({**overrides(), "keep_lines": [*overrides().get("keep_lines", ()), number]})
+
+    @untrusted.on(input, "remedy")
+    def _remedy(key: Any) -> None:
+        data = visit.data()
+        for note in data.table.notes if data else ():
+            if note.remedy and parts.note_key(note) == key:
+                visit.read_again(note.remedy.changes)
+
+    @untrusted.on(input, "page")
+    def _page(first: Any) -> None:
+        page.set(untrusted.whole(first, 0, 10**6) or 0)
+
+    @parts.live
+    def summary() -> TagChild:
+        if (data := visit.data()) is None:
+            return None
+        example = data.origin.example
+        return [
+            tags.h2(source_name(data.table)),
+            tags.p(reading_summary(data.table)),
+            parts.hint(f"Source: {example.credit}") if example else None,
+            parts.note_list(data.table.notes, "remedy", mark_warnings=True),
+        ]
+
+    @parts.live
+    def table() -> TagChild:
+        visit.message()  # after a refused change, the kinds are drawn again as they really are
+        if (data := visit.data()) is None:
+            return None
+        total = len(data.columns)
+        first = page() if page() < total else 0
+        columns = data.columns[first : first + COLUMNS_PER_PAGE]
+        rows = range(1, min(ROWS_SHOWN, len(data.table.frame)) + 1)
+        content = rows_grid(data.table, rows, f"The first {counted(len(rows), 'row')}", [each.name for each in columns])
+        head = [tags.th(name, scope="col") for name in content.header[: -len(columns)]]
+        head += [_column_heading(first + place, column) for place, column in enumerate(columns)]
+        pages = {
+            str(at): f"{at + 1} to {min(at + COLUMNS_PER_PAGE, total)}" for at in range(0, total, COLUMNS_PER_PAGE)
+        }
+        pager = (
+            parts.select("page", "Columns shown", parts.options(pages, first), sends=True) if len(pages) > 1 else None
+        )
+        return [pager, parts.grid(content, head=head, class_="preview rows")]
+
+    @parts.live
+    def override_controls() -> TagChild:
+        if (data := visit.data()) is None:
+            return None
+        return parts.disclosure(
+            "reading", "Change how the file is read", _override_form(data.table), _left_out_lines(data.table)
+        )

@@ -1,0 +1,159 @@
+"""Step 4: the rows that the answer leans on."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+from turner.present import glossary, grids, words
+from turner.present.figures.figure import Figure
+from turner.present.figures.influence import influence_figure
+from turner.web import parts, untrusted
+from turner.web.chart import chart, fill_chart
+from turner.web.visit import InfluenceView, Visit
+from turner.web.work import Derived, Job
+
+
+class _Influence(NamedTuple):
+    figure: Figure
+    flagged: grids.FlaggedRows
+    selected: frozenset[int]  # by the rows that stand for clusters and blocks
+
+
+def _whole_unit(result: Result, row: int) -> list[int]:
+    """The rows of that row's cluster or block."""
+    rows, of_row = result.plan.sample.rows, result.plan.choice.units.of_row
+    return rows[np.isin(of_row, of_row[rows == row])].tolist()
+
+
+def _first_rows(result: Result, selected: frozenset[int]) -> frozenset[int]:
+    rows, units = result.plan.sample.rows, result.plan.choice.units
+    if units.kind == "row" or not selected:
+        return selected
+    first = np.full(len(units), rows.max())
+    np.minimum.at(first, units.of_row, rows)
+    return frozenset(first[units.of_row[np.isin(rows, list(selected))]].tolist())
+
+
+def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) -> _Influence:
+    found, term = words.findings(result, Request()), view.term_of(result)
+    plot, selected = result.influence_plot(term, view.quantile, view.threshold), _first_rows(result, selected)
+    finding = next((each for each in found if each.name == term), words.headlines(found)[0])
+    figure = influence_figure(result, plot, finding if term else None, view.quantile, selected)
+    return _Influence(figure.ringing(selected), grids.flagged_rows(result, plot, finding, selected), selected)
+
+
+@module.ui
+def tab_ui() -> Tag:
+    view = InfluenceView()
+    sliders = [
+        parts.slider(
+            "quantile", "Quantile", view.quantile, 1, 99, "Which part of the resamples to watch: 50% is their middle."
+        ),
+        parts.slider(
+            "threshold",
+            "Threshold",
+            view.threshold,
+            50,
+            99.5,
+            "A higher one widens the band, so fewer rows fall outside.",
+            0.5,
+        ),
+    ]
+    key = tags.dl(
+        tags.div(tags.dt(grids.FLAG_LABELS["review"], class_="review"), tags.dd(glossary.REVIEW)),
+        tags.div(tags.dt(grids.FLAG_LABELS["outside"], class_="outside"), tags.dd(glossary.OUTSIDE_BAND)),
+        tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)),
+        class_="key",
+    )
+    return parts.card(
+        ui.output_ui("summary"),
+        chart("influence_chart", picks="pick"),
+        tags.div(ui.output_ui("term_menu"), *sliders, class_="fields"),
+        ui.output_ui("table"),
+        key,
+        title="Which rows is the answer leaning on?",
+    )
+
+
+def _table_row(row: int, flag: str, cells: list[str], selected: bool) -> Tag:
+    box = tags.input(
+        type="checkbox", checked=selected, id=module.resolve_id(f"row{row}"), aria_label=f"Select row {row}"
+    )
+    return tags.tr(
+        tags.th(box, cells[0], scope="row"),
+        tags.td(cells[1], class_=flag),
+        *map(tags.td, cells[2:]),
+        class_="selected" if selected else None,
+        data_sends=module.resolve_id("pick"),
+        data_value=row,
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    def change_view(**changes: Any) -> None:
+        visit.influence_view.set(visit.influence_view()._replace(**changes))
+
+    def slide(name: str, low: float, value: Any) -> None:
+        if percent := untrusted.within(value, low, 99.9):
+            change_view(**{name: round(percent / 100, 6)})
+
+    untrusted.on(input, "quantile")(partial(slide, "quantile", 0.1))
+    untrusted.on(input, "threshold")(partial(slide, "threshold", 50))
+    untrusted.on(input, "term")(lambda name: change_view(term=untrusted.text(name)))
+    finding_the_unit = Job(visit.workshop)
+
+    @untrusted.on(input, "pick")
+    def _pick(row: Any) -> None:
+        if (result := visit.result()) is None or not (number := untrusted.whole(row, 1, len(result.table.frame))):
+            return
+
+        def toggle(rows: list[int]) -> None:
+            if visit.result() is result:
+                visit.toggle(rows)
+
+        if result.plan.choice.units.kind == "row":
+            toggle([number])
+        else:
+            finding_the_unit.start(partial(_whole_unit, result, number), toggle, visit.complain)
+
+    def recipe(result: Result) -> Callable[[], _Influence]:
+        return partial(_influence, result, visit.influence_view(), visit.selected())
+
+    influence = Derived(visit.workshop, visit.result, recipe)
+    fill_chart("influence_chart", lambda: found.figure if (found := influence()) else None)
+
+    @parts.live
+    def summary() -> TagChild:
+        if (result := visit.result()) is None:
+            return None
+        return [
+            tags.p(words.review_summary(result), class_="statement"),
+            parts.hint("Click a dot or a table row to select it, then see what the answer would be without it."),
+        ]
+
+    @parts.live
+    def term_menu() -> TagChild:
+        if (result := visit.result()) is None or len(result.terms) == 1:
+            return None
+        choices = {"": "All terms together"} | {term.name: term.name for term in result.terms}
+        with reactive.isolate():
+            chosen = visit.influence_view().term_of(result)
+        return parts.select("term", "Influence on", parts.options(choices, chosen), sends=True)
+
+    @parts.live
+    def table() -> TagChild:
+        if (found := influence()) is None:
+            return parts.trouble(influence.error()) or parts.waiting()
+        flagged = found.flagged
+        rows = [
+            _table_row(row, flag, list(cells), row in found.selected)
+            for row, flag, cells in zip(flagged.numbers, flagged.flags, flagged.grid.rows, strict=True)
+        ]
+        return parts.grid(flagged.grid, rows=rows, class_="rows flagged")

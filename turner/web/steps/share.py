@@ -1,0 +1,105 @@
+"""Taking the answer away: the report, CSV files, the saved analysis and the code that repeats it."""
+
+from collections.abc import AsyncIterator, Callable
+from functools import partial
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, render, ui
+
+from turner.analysis import saved
+from turner.errors import TurnerError
+from turner.present import exports
+from turner.present.report import render_report
+from turner.present.reproduce import python_call, shell_command
+from turner.web import parts
+from turner.web.visit import Shown, Visit
+
+
+def _link(name: str, label: str, primary: bool = False) -> Tag:
+    return ui.download_link(name, label, class_="action primary" if primary else "action")
+
+
+@module.ui
+def report_button_ui() -> Tag:
+    return _link("quick_report", "Download report")
+
+
+@module.ui
+def tab_ui() -> TagChild:
+    def offer(title: str, text: str, *links: Tag) -> Tag:
+        return parts.card(tags.p(text), tags.div(*links, class_="actions"), title=title)
+
+    return [
+        tags.div(
+            offer(
+                "Report",
+                "One file to forward, with the answer, charts, checks and method. It opens in any browser, offline, "
+                "and prints well. It includes values from your data.",
+                _link("report", "Download the report", primary=True),
+            ),
+            offer(
+                "Come back to it",
+                "A small file with your settings and none of your rows. To get this answer again, "
+                "upload it where you upload data, before or after the data file.",
+                _link("save", "Save this analysis"),
+            ),
+            offer(
+                "Tables for a spreadsheet",
+                "Unrounded numbers. Shares run from 0 to 1, a lift is a ratio, and an odds ratio is its logarithm. "
+                "For a chart, use “Save image” beside it.",
+                _link("summary", "Summary (CSV)"),
+                _link("replicates", "Resamples (CSV)"),
+                _link("influence", "Influence (CSV)"),
+            ),
+            class_="offers",
+        ),
+        parts.card(ui.output_ui("code"), title="Repeat it exactly"),
+    ]
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    def current() -> Shown:
+        if (shown := visit.shown()) is None:
+            raise TurnerError("There is no result to download yet; run the analysis first.")
+        return shown
+
+    def offer(name: str, ending: str, recipe: Callable[[Shown], Callable[[], str | bytes]]) -> None:
+        async def content() -> AsyncIterator[str | bytes]:
+            yield await visit.workshop.do(recipe(current()))
+
+        link = render.download_link(filename=lambda: exports.file_name(current().result, ending))
+        output(id=name, suspend_when_hidden=False)(link(content))
+
+    def influence(shown: Shown) -> Callable[[], bytes]:
+        view = visit.influence_view()
+        return partial(exports.influence_csv, shown.result, view.term_of(shown.result), view.quantile, view.threshold)
+
+    for name in ("report", "quick_report"):
+        offer(name, "report.html", lambda shown: partial(render_report, shown.result, shown.request, shown.baseline))
+    offer("summary", "summary.csv", lambda shown: partial(exports.summary_csv, shown.result, shown.request))
+    offer("replicates", "resamples.csv", lambda shown: partial(exports.replicates_csv, shown.result, shown.request))
+    offer("influence", "influence.csv", influence)
+    offer(
+        "save",
+        "analysis.json",
+        lambda shown: partial(saved.dumps, shown.result, shown.request, shown.finding(visit.term()).name),
+    )
+
+    @parts.live
+    def code() -> TagChild:
+        if (shown := visit.shown()) is None:
+            return None
+        ways = {"In Python": python_call, "On the command line": shell_command}
+        texts = {title: write(shown.result, shown.request) for title, write in ways.items()}
+        return [
+            [
+                tags.div(
+                    tags.h3(title),
+                    parts.copy_button("Copy", text, aria_label=f"Copy: {title}").add_class("small"),
+                    class_="heading",
+                ),
+                tags.pre(text),
+            ]
+            for title, text in texts.items()
+        ]

@@ -1,0 +1,102 @@
+"""The tests under the answer, for the models that offer any."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.result import Result
+from turner.inference.significance import Test, Tests
+from turner.plugin import Model
+from turner.present import glossary, words
+from turner.present.figures.checks import null_figure, tilted_figure
+from turner.present.figures.figure import Figure
+from turner.web import parts, untrusted
+from turner.web.chart import chart, fill_chart
+from turner.web.visit import Visit
+from turner.web.work import Derived
+
+ALTERNATIVES = {"two-sided": "Either way", "greater": "Only above zero", "less": "Only below zero"}
+
+
+class _Tested(NamedTuple):
+    tests: Tests
+    chosen: Test | None = None
+    null: Figure | None = None
+    tilted: Figure | None = None
+
+
+def _test(result: Result, name: str, alternative: str) -> _Tested:
+    tests = result.test_details(alternative)
+    if not tests.done:
+        return _Tested(tests)
+    chosen = next((test for test in tests.done if test.name == name), tests.done[0])
+    return _Tested(tests, chosen, null_figure(result, chosen), tilted_figure(result, chosen))
+
+
+@module.ui
+def card_ui() -> Tag:
+    charts = tags.div(chart("null_chart"), chart("tilted_chart"), class_="charts")
+    return parts.card(ui.output_ui("reading"), charts, ui.output_ui("menus"), class_="tests", needs="h2")
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    name, alternative = reactive.value(""), reactive.value("two-sided")
+
+    @reactive.effect(priority=2)
+    def _start_two_sided() -> None:
+        visit.data()
+        alternative.set("two-sided")
+
+    untrusted.on(input, "test")(lambda value: name.set(untrusted.text(value)))
+
+    @untrusted.on(input, "alternative")
+    def _alternative(value: Any) -> None:
+        alternative.set(untrusted.among(value, ALTERNATIVES) or "two-sided")
+
+    def recipe(result: Result) -> Callable[[], _Tested]:
+        return partial(_test, result, name(), alternative())
+
+    tested = Derived(visit.workshop, visit.result, recipe)
+    fill_chart("null_chart", lambda: found.null if (found := tested()) else None)
+    fill_chart("tilted_chart", lambda: found.tilted if (found := tested()) else None)
+
+    @parts.live
+    def reading() -> TagChild:
+        found, heading = tested(), tags.h2("Could it be chance?")
+        if found is None:
+            result = visit.result()
+            if result is None or type(result.plan.model).hypotheses is Model.hypotheses:
+                return None
+            return [heading, parts.trouble(tested.error()) or parts.waiting("Running the tests…")]
+        if not (found.tests.done or found.tests.skipped):
+            return None
+        others = [words.test_in_brief(test) for test in found.tests.done if test is not found.chosen]
+        return [
+            heading,
+            tags.p(words.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
+            parts.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE * bool(found.chosen)])),
+        ]
+
+    @parts.live
+    def menus() -> TagChild:
+        if (found := tested()) is None or found.chosen is None:
+            return None
+        titles = {test.name: words.test_title(test) for test in found.tests.done}
+        fields = [parts.select("test", "Test", parts.options(titles, found.chosen.name), sends=True)] * (
+            len(titles) > 1
+        )
+        if found.chosen.name != "equal-means":  # a gap between several averages has no direction
+            fields.append(
+                parts.select(
+                    "alternative",
+                    "Direction",
+                    parts.options(ALTERNATIVES, alternative()),
+                    "Choose one only if you had decided on it before seeing the data.",
+                    sends=True,
+                )
+            )
+        return tags.div(*fields, class_="fields")

@@ -1,0 +1,110 @@
+"""Step 1: where the data come from. The sidebar's upload, and the first screen's examples."""
+
+import re
+from functools import partial
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.plugin.registry import models
+from turner.present.methods import table_size
+from turner.present.words import source_name
+from turner.reading.examples import Example, examples
+from turner.web import parts, untrusted
+from turner.web.dataset import Origin, take_upload
+from turner.web.opening import Opener
+from turner.web.visit import Visit
+
+FEATURED = 6
+PASTED_NAME = "pasted-cells.tsv"
+
+
+@module.ui
+def sidebar_ui() -> Tag:
+    paste = tags.form(
+        tags.label("Cells copied from a spreadsheet, with their headings", for_=module.resolve_id("cells")),
+        tags.textarea(
+            id=module.resolve_id("cells"), name="cells", rows=5, class_="form-control", wrap="off", spellcheck="false"
+        ),
+        tags.button("Use these cells", type="submit", class_="action"),
+        data_submits=module.resolve_id("paste"),
+        class_="paste",
+    )
+    choices = parts.options({"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None)
+    example_menu = parts.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
+    return tags.section(
+        tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"),
+        ui.output_ui("current"),
+        tags.div(ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"),
+        parts.hint(
+            "CSV, Excel, OpenDocument, Parquet or a saved analysis. The file is deleted once it is read, "
+            "and its contents are held in memory only until you close this tab."
+        ).add_class("until-loaded"),
+        parts.disclosure("pasting", "Paste cells instead", paste),
+        example_menu,
+    )
+
+
+def _example_button(example: Example) -> Tag:
+    model = models()[example.call["model"]]
+    label = [tags.strong(example.question), tags.span(f"{example.title} · {model.title}")]
+    return tags.li(parts.button(label, "example", example.name).add_class("example"))
+
+
+@module.ui
+def examples_ui() -> Tag:
+    buttons = [_example_button(example) for example in examples().values()]
+    return tags.section(
+        tags.h2("Or see it work on an example"),
+        tags.ul(*buttons[:FEATURED], class_="examples"),
+        parts.disclosure(
+            "more", f"{len(buttons) - FEATURED} more examples", tags.ul(*buttons[FEATURED:], class_="examples")
+        ),
+        class_="until-loaded",
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    opener = Opener(visit)
+
+    @reactive.effect
+    @reactive.event(input.file)
+    def _upload() -> None:
+        if found := untrusted.uploaded_file(session, input.file()):
+            opener.open(partial(take_upload, *found))
+
+    @untrusted.on(input, "paste")
+    def _paste(form: Any) -> None:
+        cells = form.get("cells") if isinstance(form, dict) else None
+        if not isinstance(cells, str):
+            visit.complain("That is too much to paste; save the cells as a file and upload it.")
+        elif cells.strip():
+            opener.open(lambda: Origin(PASTED_NAME, cells.encode(errors="replace")))
+        else:
+            visit.complain("There is nothing in the box yet; copy some cells from your spreadsheet and paste them in.")
+
+    @untrusted.on(input, "example")
+    def _example(name: Any) -> None:
+        if known := untrusted.among(name, examples()):
+            opener.open_example(known)
+
+    @untrusted.on(input, "forget")
+    def _forget(_: Any) -> None:
+        opener.waiting.set(None)
+
+    @parts.live
+    def current() -> TagChild:
+        data, saved = visit.data(), opener.waiting()
+        loaded = None
+        if data:
+            loaded = tags.p(tags.strong(source_name(data.table)), tags.span(table_size(data.table)), class_="data-name")
+        if saved is None:
+            return loaded
+        name = re.split(r"[/\\]", saved.source)[-1][:100] or "its data"
+        request = tags.p("The saved analysis is open. Now upload ", tags.strong(name), " to run it.")
+        return [
+            loaded,
+            tags.div(request, parts.button("Forget it", "forget").add_class("small"), class_="banner", role="status"),
+        ]

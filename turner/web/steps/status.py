@@ -1,0 +1,85 @@
+"""The strip above the tabs: progress, problems, and the warning that a result is out of date."""
+
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.present.numbers import duration
+from turner.web import draft as drafts
+from turner.web import parts, untrusted
+from turner.web.visit import Visit
+
+POLL_SECONDS = 0.25
+
+
+@module.ui
+def strip_ui() -> Tag:
+    # The button is drawn once: redrawn with the bar, it could vanish in the middle of a click.
+    progress = tags.div(ui.output_ui("progress"), parts.button("Cancel", "cancel"), class_="banner progress-banner")
+    return tags.div(ui.output_ui("flags"), progress, ui.output_ui("message"), ui.output_ui("stale"), class_="status")
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    def working() -> bool:
+        return visit.running.running() or visit.reading.running()
+
+    @untrusted.on(input, "cancel")
+    def _cancel(_: Any) -> None:
+        if working():
+            visit.running.cancel()
+            visit.reading.cancel()
+            visit.tell("Cancelled.")
+
+    @untrusted.on(input, "dismiss")
+    def _dismiss(_: Any) -> None:
+        visit.message.set(None)
+
+    @untrusted.on(input, "again")
+    def _again(_: Any) -> None:
+        visit.run(step=None)
+
+    @untrusted.on(input, "revert")
+    def _revert(_: Any) -> None:
+        if result := visit.result():
+            visit.show_in_form(drafts.from_arguments(result.settings.arguments()))
+            visit.message.set(None)
+
+    @parts.live
+    def flags() -> Tag:
+        """static/page.css shows, hides and fades by these, in the same update as the content."""
+        states = {
+            "loaded": visit.data() is not None,
+            "answered": visit.result() is not None,
+            "stale": visit.is_stale(),
+            "working": working(),
+            "busy": visit.workshop.busy(),
+        }
+        return tags.span(id="state", hidden=True, class_=" ".join(name for name, holds in states.items() if holds))
+
+    @parts.live
+    def progress() -> TagChild:
+        if visit.reading.running():
+            return [tags.span("Reading the data…", role="status"), tags.progress(aria_label="Progress")]
+        if not visit.running.running():
+            return None
+        reactive.invalidate_later(POLL_SECONDS)
+        left = visit.meter.seconds_left()
+        text = f"Resampling… {duration(left)} left" if left and left >= 1.5 else "Resampling…"
+        return [tags.span(text), tags.progress(value=f"{visit.meter.share:.3f}", max=1, aria_label="Progress")]
+
+    @parts.live
+    def message() -> TagChild:
+        if (current := visit.message()) is None:
+            return None
+        style, role = ("banner problem", "alert") if current.is_problem else ("banner", "status")
+        return tags.div(tags.p(current.text, role=role), parts.button("Dismiss", "dismiss"), class_=style)
+
+    @parts.live
+    def stale() -> TagChild:
+        if not visit.is_stale() or working():
+            return None
+        text = tags.p(tags.strong("Out of date."), " The results below are for your earlier settings.", role="status")
+        actions = [parts.button("Run again", "again", primary=True), parts.button("Restore those settings", "revert")]
+        return tags.div(text, tags.div(*actions, class_="actions"), class_="banner caution")

@@ -1,0 +1,56 @@
+"""Leaving the selected rows out, comparing the answer with and without them, and undoing it."""
+
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, ui
+
+from turner.plugin.prepare import row_list
+from turner.present import grids, words
+from turner.web import parts, untrusted
+from turner.web.visit import Visit
+
+
+@module.ui
+def selection_ui() -> Tag:
+    return ui.output_ui("selection", class_="selection result")
+
+
+@module.ui
+def comparison_ui() -> Tag:
+    return ui.output_ui("comparison", class_="result")
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    untrusted.on(input, "leave_out")(lambda _: visit.leave_out_selected())
+    untrusted.on(input, "clear")(lambda _: visit.selected.set(frozenset()))
+
+    @untrusted.on(input, "undo")
+    def _undo(extent: Any) -> None:
+        visit.put_back(everything=extent == "all")
+
+    @parts.live
+    def selection() -> TagChild:
+        if not (rows := sorted(visit.selected())):
+            return None
+        text = tags.p(tags.strong(f"Selected: {row_list(rows, 5)}."), f" {words.CHECK_FIRST}", role="status")
+        actions = [parts.button("Leave these rows out", "leave_out", primary=True), parts.button("Clear", "clear")]
+        return tags.div(text, tags.div(*actions, class_="actions"), class_="banner")
+
+    @parts.live
+    def comparison() -> TagChild:
+        shown, outcome = visit.shown(), visit.outcome()
+        if not (shown and outcome and (rows := shown.result.settings.exclude)):
+            return None
+        table = parts.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
+        if shown.baseline:
+            table = parts.grid(grids.what_if_grid(shown.result, shown.baseline, shown.request), class_="compared")
+        put_all_back = parts.button("Put all rows back", "undo", "all") if len(outcome.history) > 1 else None
+        return parts.card(
+            tags.p(f"{words.CHECK_FIRST} Everything below, and every download, now leaves the same rows out."),
+            table,
+            tags.div(parts.button("Undo", "undo"), put_all_back, class_="actions"),
+            title=f"What if we leave out {row_list(rows, 5)}?",
+            class_="what-if",
+        )

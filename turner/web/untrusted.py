@@ -1,0 +1,56 @@
+"""What a browser sends can be anything. Every value passes through one of these before it is used."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from shiny import Inputs, Session, reactive
+
+LONGEST_TEXT = 10_000
+
+
+def on(input: Inputs, name: str) -> Callable[[Callable[[Any], Any]], Any]:
+    """Calls the function with each value that static/page.js sends under that name."""
+
+    def register(handler: Callable[[Any], Any]) -> Any:
+        @reactive.effect
+        @reactive.event(input[name])
+        def _receive() -> None:
+            if isinstance(message := input[name](), dict):
+                handler(message.get("value"))
+
+        return handler
+
+    return register
+
+
+def text(value: Any) -> str:
+    return value.encode(errors="replace").decode() if isinstance(value, str) and len(value) <= LONGEST_TEXT else ""
+
+
+def among(value: Any, allowed: Iterable[str]) -> str | None:
+    return value if isinstance(value, str) and value in allowed else None
+
+
+def within(value: Any, low: float, high: float) -> float | None:
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return number if low <= number <= high else None
+
+
+def whole(value: Any, low: int, high: int) -> int | None:
+    number = within(value, low, high)
+    return int(number) if number is not None and number.is_integer() else None
+
+
+def uploaded_file(session: Session, value: Any) -> tuple[Path, str] | None:
+    """The file's path and name. A browser can set a file input to any path, so only this visit's uploads count."""
+    if not (isinstance(value, list | tuple) and value and isinstance(value[0], dict)):
+        return None
+    folder = Path(session.root_scope()._file_upload_manager._basedir)  # type: ignore[attr-defined]
+    path = {str(path): path for path in folder.glob("*/*")}.get(text(value[0].get("datapath")))
+    # Without folders or colons, a name cannot pass for a path or for an example.
+    name = text(value[0].get("name")).replace("\\", "/").rpartition("/")[2].replace(":", "_")[-200:]
+    return None if path is None else (path, name or "data.csv")
