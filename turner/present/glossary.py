@@ -51,7 +51,7 @@ SCALES = {"log": "Log (for values above zero)", "fisher": "Fisher (for correlati
 def reading_aid(term: "Term") -> str:
     """How to read the kinds of number that are often misread."""
     if term.shown_as == "number" and (term.low, term.high, term.null, term.unit_of) == (-1, 1, 0, None):
-        return "A correlation runs from -1 (one falls as the other rises) through 0 (no such pattern) to 1 (they rise together)."
+        return "A correlation runs from -1 (one falls as the other rises) through 0 to 1 (they rise together)."
     return _READING_AIDS.get(term.shown_as, "")
 
 

@@ -41,7 +41,8 @@ def term_grid(result: Result, finding: Finding) -> Grid:
         ("Excess kurtosis", rounded(shape.kurtosis, 0.1), glossary.KURTOSIS),
     ]
     if caveat := two_runs_caveat(result, finding.request):
-        caveat += f" Those resamples have a standard error of {display.distance(result.evidence.preferred.se[finding.index])}."
+        se = display.distance(result.evidence.preferred.se[finding.index])
+        caveat += f" Those resamples have a standard error of {se}."
     return Grid(finding.label, ("Figure", "Value", "What it means"), rows, caveat)
 
 
