@@ -81,3 +81,19 @@ def test_forged_inputs_are_ignored(visitor, tmp_path):
     assert visitor.answer == first
     assert private.exists()
     assert "salary" not in visitor.page.content()
+
+
+def test_a_doubt_about_the_reading_reaches_the_verdict_with_its_remedy(visitor):
+    visitor.upload("shop;sales\na;1.250\nb;2.500\nc;3.750\nd;4.500\n")
+    visitor.run()
+    before = visitor.answer
+    visitor.page.locator(".verdict").get_by_role("button", name="Use a decimal").click()
+    visitor.settle()
+    estimates = {float(text.split("estimated at ")[1].split()[0].replace(",", "")) for text in (before, visitor.answer)}
+    assert estimates == {3, 3000}
+
+
+def test_a_file_without_numbers_says_what_is_missing(visitor):
+    visitor.upload("colour\nred\nblue\nred\ngreen\n")
+    visitor.run()
+    expect(visitor.page.locator(".problem")).to_contain_text("Choose a column for “Values”")

@@ -196,7 +196,10 @@ def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> D
 
 
 def in_form_words(message: str, draft: Draft) -> str:
-    """An error that begins with an argument's name, with that field's label instead."""
+    """An error in the words of the form's labels, rather than of the arguments' names."""
     labels = _ADVANCED | {parameter.name: parameter.label for parameter in model_of(draft).parameters()}
+    for parameter in visible_parameters(draft):
+        if parameter.required and not draft.get(parameter.name):
+            return f"Choose a column for “{parameter.label}”, then run the analysis."
     name, _, rest = message.partition(" ")
     return f"“{labels[name]}” {rest}" if name in labels else message

@@ -15,6 +15,10 @@ MOST_TERMS = 30
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
 
 
+def _no_difference(place: float) -> marks.Spec:
+    return marks.upright(place, "No difference", marks.MUTED, "dot")
+
+
 def resamples_figure(result: Result, finding: Finding) -> Figure:
     """Draws the run that the interval came from, which need not be the one that gave the standard error."""
     display, values = finding.display, run_behind(result, finding.request).values[:, finding.index]
@@ -25,7 +29,7 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
     low, high = marks.drawn_ends(finding, edges[0], edges[-1])
     reach = (edges[-1] - edges[0]) / 3
     if display.null is not None and min(low, edges[0]) - reach <= display.null <= max(high, edges[-1]) + reach:
-        shapes.append(marks.upright(display.null, "No difference", marks.MUTED, "dot"))
+        shapes.append(_no_difference(display.null))
     caption = (
         f"Turner worked the answer out again on {len(values):,} resamples: new versions of your data, drawn at random. "
         f"The wider they spread, the less sure the answer.{marks.beyond_the_edges(binned)}"
@@ -34,7 +38,7 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
         caption += " This kind of interval is not read straight off the bars, so it may not line up with them."
     layout = {"xaxis": term_axis(finding), "yaxis": {"visible": False, "rangemode": "tozero"}, "shapes": shapes}
     traces = [marks.bars(edges, binned.heights), line(curve_x, binned.curve_y)]
-    return Figure("How much the answer could vary", caption, traces, layout, footnote=left_out(result))
+    return Figure("How much it could vary", caption, traces, layout, footnote=left_out(result))
 
 
 def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
@@ -80,7 +84,7 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
         "yaxis": {"visible": False, "range": [len(shown) - 0.6, -0.8]},
         "annotations": captions,
         "height": max(260, 90 + 52 * len(shown)),
-        "shapes": [] if null is None else [marks.upright(null, "No difference", marks.MUTED, "dot")],
+        "shapes": [] if null is None else [_no_difference(null) | {"layer": "below"}],
         "showlegend": True,
     }
     title = "How far apart the groups are" if groups else "Each term and its interval"

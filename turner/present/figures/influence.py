@@ -89,5 +89,5 @@ def influence_figure(
         "height": 420,
         "dragmode": "zoom",
     }
-    title = f"What each {kind} does to the answer"
+    title = f"Each {kind}'s influence"
     return Figure(title, caption, traces, layout, hover_cards(result, rows), left_out(result))
