@@ -1,7 +1,6 @@
 """A finished analysis, and the tables that can be read from it."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from turner.analysis.gather import gather, gather_until_stable
 from turner.analysis.plan import Plan
+from turner.caching import cached_property
 from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
 from turner.diagnostics.checks import Verdict, run_checks, verdict
 from turner.diagnostics.delete_d import delete_d

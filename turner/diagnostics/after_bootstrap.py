@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
+from turner.caching import cached_property
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference.summaries import quantile
 from turner.kernels.deletion import absent_from, deletion_quantiles

@@ -1,10 +1,10 @@
 """What the checks look at."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.diagnostics.after_bootstrap import on_working_scale
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference.evidence import Evidence

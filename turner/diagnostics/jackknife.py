@@ -1,10 +1,10 @@
 """The estimate without each unit in turn."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.plugin import Counts, Model, Sample
 from turner.plugin.model import evaluated
 from turner.resampling.engine import Stream, chunk_size, generator, results

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.inference.methods import Draws, Undefined
 from turner.plugin import Advice, Counts, Model, Sample, Term
 from turner.plugin.model import errors_of

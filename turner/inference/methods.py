@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from turner.caching import cached_property
 from turner.inference.summaries import quantile
 from turner.resampling.nested import share_below
 

@@ -1,10 +1,10 @@
 """Schemes that make data in which a hypothesis is true."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.plugin import Batch, Counts, Sample
 from turner.resampling.responses import ResponseScheme, random_signs
 from turner.resampling.scheme import Scheme

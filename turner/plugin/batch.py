@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.kernels.order import sorted_quantiles
 from turner.kernels.sums import column_sums
 from turner.plugin.sample import Sample

@@ -1,11 +1,11 @@
 """Bases for regression models. Fits are made in an orthonormal basis and reported as coefficients."""
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.errors import TurnerError
 from turner.kernels.linalg import solve_each
 from turner.kernels.sums import column_sums, cross_products

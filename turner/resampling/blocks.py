@@ -1,10 +1,10 @@
 """Schemes that draw runs of neighbouring rows, and the choice of their length."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.kernels.deletion import pack_absent
 from turner.kernels.draw import draw_blocks
 from turner.plugin import Batch, Counts, Model, Sample

@@ -1,10 +1,11 @@
 """One bootstrap run of a model."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.plugin import Batch, Model
 from turner.plugin.model import errors_of, evaluated
 from turner.resampling.engine import Resampling, Stream

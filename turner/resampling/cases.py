@@ -1,11 +1,11 @@
 """Schemes that draw whole rows or clusters, within each stratum and group."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from turner.caching import cached_property
 from turner.kernels.deletion import pack_absent
 from turner.kernels.draw import SEGMENT, draw_counts
 from turner.plugin import Batch, Counts, Model, Sample

@@ -2,10 +2,10 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
+from turner.caching import cached_property
 from turner.kernels.draw import draw_values
 from turner.plugin import Batch, Model, Responses
 from turner.plugin.model import Fitted

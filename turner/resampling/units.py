@@ -1,11 +1,11 @@
 """What is resampled, and left out, as one: a row, a cluster or a block."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from turner.caching import cached_property
 from turner.errors import TurnerError
 from turner.plugin import Sample
 
