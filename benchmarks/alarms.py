@@ -12,7 +12,7 @@ import turner
 from benchmarks.common import print_table, repeat
 from benchmarks.scenarios import Columns, draw, standard, successes, two_groups
 
-MODELS = {
+MODELS: dict[str, dict[str, Any]] = {
     "mean": {"model": "mean"},
     "median": {"model": "median"},
     "correlation": {"model": "correlation", "x": "a"},
@@ -95,7 +95,7 @@ def percent(trial: Any, name: str, sets: int) -> list[str]:
 
 
 def planted_rows(sets: int) -> Iterator[list[object]]:
-    for name in ("mean", "regression, 3 predictors"):
+    for name in ("mean", "correlation", "regression, 3 predictors"):
         for n, size in ((30, 10), (100, 10), (100, 30)):
             trials = {count: partial(planted, MODELS[name], n, count, size) for count in (1, 3)}
             shares = [percent(trial, f"planted {name} {n} {size} {count}", sets) for count, trial in trials.items()]

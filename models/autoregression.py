@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 
 from turner.notes import Note
-from turner.plugin import Advice, Sample, Term, TurnerError, number, number_column, topics
+from turner.plugin import Sample, Term, TurnerError, number, number_column, topics
 from turner.plugin.parameters import declare
 from turner.plugin.regression import LeastSquares
 
@@ -43,9 +43,6 @@ class Autoregression(LeastSquares):
         lag = int(name.removeprefix("lag"))
         earlier = "the period before" if lag == 1 else f"{lag} periods before"
         return Term(name, f"the carry-over in {self.y} from {earlier}", null=0)
-
-    def recommend(self, sample: Sample) -> Advice:
-        return Advice("bca", "a carry-over is underestimated in short series, and this corrects for that")
 
     def curve_axis(self, sample: Sample) -> None:
         return None

@@ -27,11 +27,16 @@ def _fourth_products(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
 
 
 def _tie_groups(sample: Sample, name: str) -> np.ndarray:
-    return np.unique(sample.columns[name], return_inverse=True)[1].astype(np.uint32)
+    """Each row's tie group, the order that sorts the rows, and their groups in that order."""
+    order = np.argsort(sample.columns[name])
+    in_order = np.append(0, np.cumsum(np.diff(sample.columns[name][order]) > 0))
+    groups = np.empty_like(in_order)
+    groups[order] = in_order
+    return np.array([groups, order, in_order], np.uint32)
 
 
 def _ranks(sample: Sample, name: str) -> np.ndarray:
-    groups = sample.once(_tie_groups, name)
+    groups = sample.once(_tie_groups, name)[0]
     sizes = np.bincount(groups)
     return (sizes.cumsum() - (sizes - 1) / 2)[groups]
 

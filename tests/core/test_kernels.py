@@ -82,7 +82,7 @@ def test_order_statistics_match_numpy(n, rng):
     for row in counts:
         shuffled, weights = rng.permutation(values), row.astype(float)
         for guess in (0.0, 25.0, 1e9):
-            found = order.weighted_median(shuffled, weights, guess, np.empty((2, n)))
+            found = order.weighted_rank(-shuffled, weights, n // 2, (n + 1) // 2, guess, np.empty((4, n)))
             assert found == np.median(np.repeat(shuffled, row))
 
 

@@ -40,12 +40,16 @@ def test_without_an_intercept_every_level_gets_a_term(rng):
     assert found.to_dict() == approx({f"g[{g}]": mean for g, mean in frame.groupby("g")["y"].mean().items()})
 
 
-def test_huber(rng):
-    frame = mixed_frame(rng)
+@pytest.mark.parametrize("n", [60, 12_000])
+def test_huber(n, rng):
+    frame = mixed_frame(rng, n)
+    frame.loc[[0, 10, 11], "g"] = "rare"
     frame.loc[:3, "y"] += 30
     model = sm.RLM(frame["y"], design(frame), sm.robust.norms.HuberT(1.345))
     fit = model.fit(conv="coefs", tol=1e-12, maxiter=500)
-    assert_allclose(estimates(run(frame, "linear", x=["x", "z", "g"], fit="robust")), fit.params, atol=1e-5)
+    assert_allclose(
+        estimates(run(frame, "linear", x=["x", "z", "g"], fit="robust", resamples=99)), fit.params, atol=1e-5
+    )
 
 
 def test_residuals_of_a_robust_fit_stay_centred_on_it(rng):

@@ -43,7 +43,9 @@ def gather(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[floa
         job = bootstrap_job(model, choice.of_units, resamples, seed, Stream.UNITS, tracked)
         of_units = Bootstrap.run(model, job, count, (halfway, portion[1]))
     basis = (model, plan.sample, plan.terms, plan.estimate, choice, advice)
-    return Evidence(*basis, main, of_units, jackknife.acceleration, *_expansion(plan, jackknife))
+    widening, df = _expansion(plan, jackknife)
+    cautious_df = np.minimum(df, jackknife.effective_df) if model.smooth else df
+    return Evidence(*basis, main, of_units, jackknife.acceleration, widening, df, cautious_df)
 
 
 def _unsteadiness(evidence: Evidence) -> float:

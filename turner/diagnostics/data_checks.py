@@ -72,22 +72,23 @@ def heavy_tail(findings: Findings) -> Iterator[Note]:
     top = int(np.clip(round(len(units) / 20), 2, 10))
     # Small samples are lumpy by chance, and a slope's influence is lumpier than a mean's even on
     # normal data. So either the residuals must be lumpy too, or the share must be extreme.
-    usual, extreme = max(0.5, 0.42 + 4.5 / len(units)), max(0.5, min(0.97, 0.45 + 2.5 / np.sqrt(len(units))))
+    usual, extreme = max(0.5, 0.42 + 4.5 / len(units)), max(0.5, min(0.97, 0.45 + 3.5 / np.sqrt(len(units))))
     lumpy = False
     if residuals is not None and not evidence.model.binary:
         squares = np.bincount(units.of_row, residuals) ** 2
         lumpy = _top_share(squares, top, squares.sum()) > usual
+    terms = [term for term in findings.resampled_terms if evidence.terms[term].shown_as != "log"]
     totals = jackknife.squares.sum(axis=0)
-    shares = {term: _top_share(jackknife.pulls[:, term] ** 2, top, totals[term]) for term in findings.resampled_terms}
+    shares = {term: _top_share(jackknife.pulls[:, term] ** 2, top, totals[term]) for term in terms}
     if found := [term for term, share in shares.items() if share > (usual if lumpy else extreme)]:
         share = max(shares[term] for term in found)
         text = (
             f"Just {top} of {len(units):,} {units.kind}s cause {share:.0%} of the uncertainty{findings.named(found)}. "
             f"More extreme {units.kind}s may exist that the data have not shown, so the interval may be too narrow. "
-            "Check the largest values, or ask about a median or use a robust fit."
+            "Check the most extreme ones, and collect more if you can."
         )
         yield Note("heavy-tail", "warning", text)
-    elif found := [term for term in findings.resampled_terms if _wild(findings.replicates[:, term])]:
+    elif found := [term for term in terms if _wild(findings.replicates[:, term])]:
         text = (
             f"A few resamples give wildly different answers{findings.named(found)}, as when dividing by a number near "
             "zero. The standard error means little, and the truth may lie far outside the interval. Collect more rows."

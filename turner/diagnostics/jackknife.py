@@ -111,6 +111,13 @@ class Jackknife:
         with np.errstate(all="ignore"):
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
 
+    @property
+    def effective_df(self) -> np.ndarray:
+        """About the number of units if their pulls are normal, and 3 if one unit carries all the variance."""
+        with np.errstate(all="ignore"):
+            fourths = self._by_layer(np.square(self.relative**2)).sum(axis=0)
+            return np.where(fourths > 0, 3 * (len(self.units) - 1) ** 2 / fourths, np.inf)
+
     @cached_property
     def relative(self) -> np.ndarray:
         spread = np.sqrt(self.squares.sum(axis=0) / (len(self.units) - 1))

@@ -1,21 +1,26 @@
 """Which units deserve a person's attention: those that are both unusual and important."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from scipy import special
 
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, on_working_scale
 from turner.diagnostics.jackknife import Jackknife, refit_without
+from turner.diagnostics.oddness import odd_units
+from turner.errors import TurnerError
 from turner.inference.evidence import Evidence
+from turner.plugin import Model, Sample
 from turner.resampling.blocks import Blocks
 from turner.resampling.bootstrap import Bootstrap, bootstrap_job
 from turner.resampling.cases import Cases
 from turner.resampling.engine import Stream
 from turner.resampling.units import Units, dense_codes
 
-IMPORTANT = 1.5  # a quantile must move this many standard errors
-GLARING = 2.0  # this many times past the limit for "unusual", half as large a move will do
+# How far a quantile must move, in standard errors without the unit.
+IMPORTANT = 2.5
+IMPORTANT_IF_ODD = 0.75
 MIN_UNITS = 6
 MOST_SET_ASIDE = 8
 SECOND_LOOK_RESAMPLES = 1999
@@ -28,24 +33,26 @@ def _beyond_chance(without: np.ndarray, everything: np.ndarray, cuts: np.ndarray
     return bool((np.abs(theirs - usual) > 4.5 * np.sqrt(usual * (1 - usual) / len(without))).any())
 
 
-def _flagged(after: AfterBootstrap, units: int, smooth: bool, strictness: float = 1.0) -> np.ndarray:
+def _flagged(
+    after: AfterBootstrap, model: Model, sample: Sample, units: Units, tracked: np.ndarray, only_odd: bool
+) -> np.ndarray:
     """Tracked units x terms."""
-    terms = len(after.terms)
-    limit = -special.stdtrit(0.37 * units, 0.05 / (2 * units * len(LEVELS) * terms))
-    flagged = np.zeros((len(after.typical), terms), bool)
+    terms, count = len(after.terms), len(units)
+    limit = -special.stdtrit(0.37 * count, 0.05 / (2 * count * len(LEVELS) * terms))
+    if_plain = np.inf if only_odd else IMPORTANT
+    flagged, odd = np.zeros((len(tracked), terms), bool), None
     for term, deletion in enumerate(after.standard):
         shifts, spread = np.abs(np.nan_to_num(deletion.shift)), deletion.spread
         # A statistic that jumps between data values moves for many rows at once; none of them is unusual.
-        if not smooth:
+        if not model.smooth:
             spread = np.maximum(spread, np.sqrt((shifts[after.typical] ** 2).mean(axis=0)))
-        with np.errstate(all="ignore"):
-            excess = shifts / (limit * spread)
-        unusual = excess > strictness
+        unusual = shifts > limit * spread
         # Dropping one unit cannot cut the SE much without moving a quantile by a fair part of it.
         for position in np.flatnonzero((unusual & (shifts > 0.2 * after.se[term])).any(axis=1)).tolist():
+            odd = odd_units(model, sample, units) if odd is None else odd
+            needed = IMPORTANT_IF_ODD if odd[tracked[position]] else if_plain
             without = after.replicates_without(position, term)
-            needed = np.where(excess[position] > GLARING, IMPORTANT / 2, IMPORTANT) * without.std()
-            if (unusual[position] & (shifts[position] > needed)).any():
+            if (unusual[position] & (shifts[position] / needed > without.std())).any():
                 flagged[position, term] = _beyond_chance(without, after.values[:, term], deletion.full)
     return flagged
 
@@ -61,19 +68,35 @@ def _suspects(jackknife: Jackknife) -> np.ndarray:
     return jackknife.tracked[worst[scores[worst] > 3]]
 
 
-def _look_again(evidence: Evidence, jackknife: Jackknife, aside: np.ndarray, suspect: int) -> np.ndarray:
-    """Whether `suspect` is flagged, for each term, in a fresh run without the units set aside."""
-    units, model = jackknife.units, evidence.model
-    rows = units.without(aside)
-    remaining = np.setdiff1d(np.arange(len(units)), aside)
+def _without(evidence: Evidence, aside: np.ndarray) -> tuple[Sample, Units, np.ndarray]:
+    """The sample and its units without some of them, and the old numbers of those that remain."""
+    units = evidence.choice.units
+    rows, remaining = units.without(aside), np.delete(np.arange(len(units)), aside)
     fewer = Units(units.kind, dense_codes(units.of_row[rows]), dense_codes(units.layer[remaining]))
-    sample, first = evidence.sample.take(rows), evidence.choice.of_units
+    return evidence.sample.take(rows), fewer, remaining
+
+
+def _look_again(evidence: Evidence, jackknife: Jackknife, aside: np.ndarray) -> np.ndarray:
+    """Units x terms: the odd ones that are flagged in a fresh run without those set aside."""
+    model, first = evidence.model, evidence.choice.of_units
+    sample, fewer, remaining = _without(evidence, aside)
     scheme = replace(first, sample=sample, units=fewer) if isinstance(first, Blocks) else Cases(sample, fewer)
     kept = ~np.isin(jackknife.tracked, aside)
     tracked = np.searchsorted(remaining, jackknife.tracked[kept])
     job = bootstrap_job(model, scheme, SECOND_LOOK_RESAMPLES, evidence.main.job.seed, Stream.SECOND_LOOK, tracked)
     after = AfterBootstrap(evidence.terms, Bootstrap.run(model, job, len(evidence.terms)), jackknife.typical[kept])
-    return _flagged(after, len(fewer), model.smooth, GLARING)[jackknife.tracked[kept] == suspect][0]
+    flagged = np.zeros((len(jackknife.units), len(evidence.terms)), bool)
+    flagged[jackknife.tracked[kept]] = _flagged(after, model, sample, fewer, tracked, only_odd=True)
+    return flagged
+
+
+def _is_odd_alone(evidence: Evidence, unit: int, aside: np.ndarray) -> bool:
+    """Whether a unit stands out once the others under suspicion no longer distort the fit."""
+    sample, fewer, remaining = _without(evidence, aside[aside != unit])
+    try:
+        return bool(odd_units(evidence.model, sample, fewer)[np.searchsorted(remaining, unit)])
+    except TurnerError:  # the model cannot be fitted without them
+        return False
 
 
 def _hidden(evidence: Evidence, jackknife: Jackknife, flagged: np.ndarray) -> None:
@@ -81,36 +104,30 @@ def _hidden(evidence: Evidence, jackknife: Jackknife, flagged: np.ndarray) -> No
     suspects = _suspects(jackknife)
     if len(suspects) < 2:
         return
-
-    def estimates(subsets: np.ndarray) -> np.ndarray:
-        found = refit_without(evidence.model, evidence.sample, jackknife.units, subsets)
-        return on_working_scale(evidence.terms, found)
-
     # Row k leaves out the worst k + 1. A fresh run is spent only where the last of them still moves the estimate.
-    nested = estimates(suspects[np.minimum.outer(np.arange(len(suspects)), np.arange(len(suspects)))])
-    others = np.nan_to_num(np.delete(jackknife.pulls, suspects, axis=0))
-    se = np.sqrt((others**2).sum(axis=0)) if jackknife.accuracy != "sampled" else np.sqrt(jackknife.squares.sum(axis=0))
+    subsets = suspects[np.minimum.outer(np.arange(len(suspects)), np.arange(len(suspects)))]
+    nested = on_working_scale(evidence.terms, refit_without(evidence.model, evidence.sample, jackknife.units, subsets))
+    se = np.sqrt(np.maximum(jackknife.squares.sum(axis=0) - np.nansum(jackknife.pulls[suspects] ** 2, axis=0), 0))
     steps = np.abs(np.diff(nested, axis=0))
-    counts = np.flatnonzero((steps > 0.6 * se).any(axis=1) & np.isfinite(steps).all(axis=1))[::-1] + 2
-    for count in counts[:SECOND_LOOKS]:
-        group = suspects[:count]
-        if flagged[group].any(axis=1).all():
+    counts = np.flatnonzero((steps > 0.4 * se).any(axis=1) & np.isfinite(steps).all(axis=1))[::-1] + 2
+    groups = (suspects[:count] for count in counts if _is_odd_alone(evidence, suspects[count - 1], suspects[:count]))
+    for group in islice(groups, SECOND_LOOKS):
+        # An innocent row can look bad beside the errors, so each must be odd in its own right.
+        guilty = group[[_is_odd_alone(evidence, unit, group) for unit in group]]
+        if len(guilty) < 2 or flagged[guilty].any(axis=1).all():
             return
-        if (terms := _look_again(evidence, jackknife, group[:-1], group[-1])).any():
-            # An innocent row can look bad beside the errors: each must matter when it alone is put back.
-            alone = estimates(np.array([np.delete(group, index) for index in range(count)]))
-            moves = np.abs(alone - nested[count - 1])
-            flagged[group] |= moves >= 0.5 * np.where(terms, moves[-1], np.inf)
-            flagged[group] |= (moves > 2 * IMPORTANT * se) & (se > 0)
+        if (found := _look_again(evidence, jackknife, guilty[:-1]))[guilty[-1]].any():
+            flagged |= found
+            flagged[guilty] |= found[guilty[-1]]
             return
 
 
 def to_review(evidence: Evidence, jackknife: Jackknife, after: AfterBootstrap) -> np.ndarray:
     """Units x terms. `jackknife` is on the working scale."""
-    units, smooth = jackknife.units, evidence.model.smooth
+    model, units, tracked = evidence.model, jackknife.units, jackknife.tracked
     flagged = np.zeros((len(units), len(evidence.terms)), bool)
     if len(units) >= MIN_UNITS and len(after.values) >= 50 and np.isfinite(jackknife.without).any():
-        flagged[jackknife.tracked] = _flagged(after, len(units), smooth)
-        if smooth:
+        flagged[tracked] = _flagged(after, model, evidence.sample, units, tracked, only_odd=False)
+        if model.smooth:
             _hidden(evidence, jackknife, flagged)
     return flagged

@@ -20,7 +20,7 @@ MAX_FAILED_SHARE = 0.1  # beyond this, the case run no longer stands for the des
 def advice_for(model: Model, sample: Sample, choice: Choice) -> Advice:
     """The model's advice, unless the scheme calls for something else."""
     advice = model.recommend(sample)
-    if choice.units.kind == "block" and advice.method != "bca" and np.ptp(sample.columns.get("y", [0, 1])) > 0:
+    if choice.units.kind == "block" and np.ptp(sample.columns.get("y", [0, 1])) > 0:
         return Advice(
             "expanded", "blocks understate the uncertainty of a series, and this widens the interval to match"
         )
@@ -42,6 +42,7 @@ class Evidence:
     acceleration: np.ndarray
     widening: np.ndarray
     df: np.ndarray
+    cautious_df: np.ndarray  # fewer where a few units carry the variance; `recommended` uses these
     _remembered: dict = field(default_factory=dict, repr=False)
 
     @property
@@ -69,11 +70,15 @@ class Evidence:
             raise Undefined(found)
         return found
 
-    def draws(self, run: Bootstrap, term: int, method: str) -> Draws:
+    def draws(self, run: Bootstrap, term: int, method: str, cautious: bool = False) -> Draws:
         """One term's replicates, with what `method` needs. They are kept, so another level costs no sorting."""
-        key = (run, term, method if method in ("studentized", "double") else "")
+        key = (run, term, method if method in ("studentized", "double") else "", cautious)
         if key not in self._remembered:
-            self._remembered[key] = self._gather(run, term, method)
+            draws = self._gather(run, term, method)
+            if cautious:
+                # Between skewed groups the studentized interval can lean the wrong way.
+                draws = replace(draws, df=self.cautious_df[term], at_least_expanded=self.sample.groups is not None)
+            self._remembered[key] = draws
         return self._remembered[key]
 
     def _gather(self, run: Bootstrap, term: int, method: str) -> Draws:

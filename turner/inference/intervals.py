@@ -79,14 +79,16 @@ def _tail(evidence: Evidence, run: Bootstrap, method: str, request: Request) -> 
     return joint_tail(-pivots if request.side == "upper" else pivots, tail, request.sides)
 
 
-def _attempt(evidence: Evidence, run: Bootstrap, term: int, method: str, scale: str | None, tail: float) -> Interval:
+def _attempt(
+    evidence: Evidence, run: Bootstrap, term: int, method: str, scale: str | None, tail: float, cautious: bool
+) -> Interval:
     if method == "textbook":
         with np.errstate(all="ignore"):
             found = evidence.model.textbook(evidence.sample, tail)
         if found is None or not np.isfinite([found.low[term], found.high[term]]).all():
             raise Undefined("there is no textbook formula for it")
         return Interval(float(found.low[term]), float(found.high[term]), found.name)
-    draws, levels = evidence.draws(run, term, method), np.array([tail, 1 - tail])
+    draws, levels = evidence.draws(run, term, method, cautious), np.array([tail, 1 - tail])
     low, high = ends_from(draws, method, scale, levels)
     return Interval(float(low), float(high), method, scale, draws, levels)
 
@@ -127,7 +129,7 @@ def intervals(evidence: Evidence, request: Request) -> Intervals:
         for name, on_scale in _candidates(evidence, method, scale, recommended):
             tails[name] = tails.get(name) or _tail(evidence, run, name, request)
             try:
-                interval = _attempt(evidence, run, index, name, on_scale, tails[name])
+                interval = _attempt(evidence, run, index, name, on_scale, tails[name], recommended)
                 break
             except Undefined as error:
                 problem = problem or str(error)
@@ -155,6 +157,10 @@ def intervals(evidence: Evidence, request: Request) -> Intervals:
     shown = next((item for item in found if item.method == method), found[0])
     source = " from resampling whole rows" if run is not evidence.main else ""
     reason = f"This is {describe(shown.method, shown.scale)}{source}, chosen because {why}."
+    if recommended and shown.method == "expanded" and (evidence.cautious_df < evidence.df / 2).any():
+        reason += f" It is widened further, since some {evidence.choice.units.kind}s matter much more than others."
+    if recommended and shown.method == "studentized" and evidence.sample.groups is not None:
+        reason += " Each end reaches at least as far as the expanded interval's."
     if evidence.model.joint and len(found) > 1:
         reason += f" It is widened to hold for all {len(found)} comparisons at once."
     return Intervals(request, tuple(found), reason, fallbacks)

@@ -28,6 +28,7 @@ class Draws:
     error: float = np.nan  # the estimate's standard error, and each replicate's, by one formula
     errors: np.ndarray | None = None
     inner_below: np.ndarray | None = None
+    at_least_expanded: bool = False  # each studentized end is pushed out to the expanded one
 
     @cached_property
     def ascending(self) -> np.ndarray:
@@ -88,6 +89,9 @@ def studentized(draws: Draws, levels: np.ndarray) -> np.ndarray:
     ends = draws.estimate - draws.error * quantile(draws.ascending_pivots, 1 - levels)
     if not np.isfinite(ends).all():
         raise Undefined("some resamples have a standard error of zero")
+    if draws.at_least_expanded:
+        other = expanded(draws, levels)
+        return np.where(levels < 0.5, np.minimum(ends, other), np.maximum(ends, other))
     return ends
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from turner.kernels.compiler import kernel
 
 SINGULAR = 1e-10  # a pivot this small beside the largest diagonal entry is rounding noise
-_TILE = 1024
+TILE = 1024  # rows at a time, so that each pass reads the data from memory once
 
 
 @kernel
@@ -46,33 +46,28 @@ def solve_each(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def weighted_step(design: np.ndarray, weights: np.ndarray, scores: np.ndarray, step: np.ndarray) -> bool:
-    """Solve (X' diag(weights) X) step = X' scores on the design's first len(weights) rows."""
-    terms, size = step.size, weights.size
-    gram = np.zeros((terms, terms))
-    step[:] = 0
-    for tile in range(0, size, _TILE):
-        width = min(_TILE, size - tile)
-        weight, score = weights[tile:], scores[tile:]
-        for j in range(terms):
-            column = design[j, tile:]
+def accumulate(
+    design: np.ndarray, start: int, weights: np.ndarray, scores: np.ndarray, gram: np.ndarray, vector: np.ndarray
+) -> None:
+    """Add X' diag(weights) X and X' scores, over len(weights) of the design's rows from `start`."""
+    for j in range(vector.size):
+        column = design[j, start:]
+        total = 0.0
+        for i in range(weights.size):
+            total += column[i] * scores[i]
+        vector[j] += total
+        for k in range(j + 1):
+            other = design[k, start:]
             total = 0.0
-            for i in range(width):
-                total += column[i] * score[i]
-            step[j] += total
-            for k in range(j + 1):
-                other = design[k, tile:]
-                total = 0.0
-                for i in range(width):
-                    total += weight[i] * column[i] * other[i]
-                gram[j, k] += total
-    return solve(gram, step)
+            for i in range(weights.size):
+                total += weights[i] * column[i] * other[i]
+            gram[j, k] += total
 
 
 @kernel
-def subtract_fit(design: np.ndarray, step: np.ndarray, values: np.ndarray) -> None:
+def subtract_fit(design: np.ndarray, start: int, step: np.ndarray, values: np.ndarray) -> None:
     for j in range(step.size):
-        column, coefficient = design[j], step[j]
+        column, coefficient = design[j, start:], step[j]
         for i in range(values.size):
             values[i] -= coefficient * column[i]
 

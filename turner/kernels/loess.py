@@ -3,7 +3,7 @@
 import numpy as np
 
 from turner.kernels.compiler import kernel
-from turner.kernels.linalg import keep_drawn, solve, weighted_step
+from turner.kernels.linalg import accumulate, keep_drawn, solve
 from turner.kernels.order import weighted_rank
 
 
@@ -102,7 +102,7 @@ def loess_points(
     terms = (predictors + 1) * (predictors + 2) // 2
     out = np.full(counts.shape[0], np.nan)
     drawn, index, design = np.empty((predictors + 1, n)), np.empty(n, np.uint32), np.ones((terms, n))
-    work, fit = np.empty((5, n)), np.empty(terms)
+    work = np.empty((7, n))
     squared_radius = 0.0
     for r in range(counts.shape[0]):
         size = keep_drawn(counts[r], data, index, drawn)
@@ -115,7 +115,8 @@ def loess_points(
             for i in range(size):
                 drawn[j, i] *= inverse
                 squares[i] += drawn[j, i] ** 2
-        found = weighted_rank(squares, weights, _neighbours(total, span) - 1, squared_radius, work[3:])
+        rank = _neighbours(total, span) - 1
+        found = weighted_rank(squares, weights, rank, rank, squared_radius, work[3:])
         if not found > 0:
             continue
         squared_radius, inverse = found, 1 / np.sqrt(found)
@@ -130,6 +131,8 @@ def loess_points(
                 for i in range(size):
                     design[column, i] = design[j, i] * design[k, i]
                 column += 1
-        if weighted_step(design, weights, scores, fit):
+        gram, fit = np.zeros((terms, terms)), np.zeros(terms)
+        accumulate(design, 0, weights, scores, gram, fit)
+        if solve(gram, fit):
             out[r] = fit[0]
     return out

@@ -70,62 +70,71 @@ def _select(values: np.ndarray, weights: np.ndarray, size: int, rank: float) -> 
 
 
 @kernel
-def weighted_rank(values: np.ndarray, weights: np.ndarray, rank: float, guess: float, scratch: np.ndarray) -> float:
-    """The value at `rank` (from 0) when each of the non-negative values is repeated `weights` times.
+def weighted_rank(
+    values: np.ndarray, weights: np.ndarray, first: float, last: float, guess: float, scratch: np.ndarray
+) -> float:
+    """The mean of the sizes at two ranks (from 0), when each abs(value) is repeated `weights` times.
 
-    A good `guess` saves most of the work. `scratch` is 2 x len(values).
+    A good `guess` saves most of the work. `scratch` is 4 x len(values).
     """
     low, high = 0.97 * guess, 1.03 * guess
     below = within = 0.0
     for i in range(values.size):
-        below += weights[i] * (values[i] < low)
-        within += weights[i] * (values[i] <= high)
-    if rank < below:
-        low, high, below = 0.0, low, 0.0
-    elif rank >= within:
+        below += weights[i] * (abs(values[i]) < low)
+        within += weights[i] * (abs(values[i]) <= high)
+    if first < below:
+        low, below = 0.0, 0.0
+    if last >= within:
         high = np.inf
     kept = 0
     for i in range(values.size):
-        scratch[0, kept], scratch[1, kept] = values[i], weights[i]
-        kept += (values[i] >= low) & (values[i] <= high)
-    return _select(scratch[0], scratch[1], kept, rank - below) if kept else np.nan
+        size = abs(values[i])
+        scratch[0, kept], scratch[1, kept] = size, weights[i]
+        kept += (size >= low) & (size <= high)
+    if kept == 0:
+        return np.nan
+    if first == last:
+        return _select(scratch[0], scratch[1], kept, first - below)
+    for i in range(kept):
+        scratch[2, i], scratch[3, i] = scratch[0, i], scratch[1, i]
+    return (
+        _select(scratch[0], scratch[1], kept, first - below) + _select(scratch[2], scratch[3], kept, last - below)
+    ) / 2
 
 
 @kernel
-def weighted_median(values: np.ndarray, weights: np.ndarray, guess: float, scratch: np.ndarray) -> float:
-    size = weights.sum()
-    lower = weighted_rank(values, weights, (size - 1) // 2, guess, scratch)
-    if size % 2:
-        return lower
-    return (lower + weighted_rank(values, weights, size // 2, lower, scratch)) / 2
+def _centred_ranks(cells: np.ndarray, order: np.ndarray, ties: np.ndarray, ranks: np.ndarray) -> float:
+    """Fill `ranks` with twice each tie group's mid-rank less the mean rank; return their sum of squares.
 
-
-@kernel
-def _centred_ranks(cells: np.ndarray, ties: np.ndarray, ranks: np.ndarray) -> float:
-    """Fill `ranks` with each tie group's mid-rank less the mean rank; return their sum of squares."""
+    Whole numbers, visited in order, keep what is read at random small enough for the cache.
+    """
     ranks[:] = 0
     for i in range(cells.size):
-        ranks[ties[i]] += cells[i]
-    below = -ranks.sum() / 2
+        ranks[ties[i]] += np.int32(cells[order[i]])
+    below = -_total(cells)
     squares = 0.0
     for group in range(ranks.size):
         size = ranks[group]
-        ranks[group] = below + size / 2
-        squares += size * ranks[group] ** 2
-        below += size
+        ranks[group] = below + size
+        squares += size * float(below + size) ** 2
+        below += 2 * size
     return squares
 
 
 @kernel
-def rank_correlations(counts: np.ndarray, x_ties: np.ndarray, y_ties: np.ndarray) -> np.ndarray:
-    """Spearman's correlation of each resample. `*_ties` number the distinct values in ascending order."""
+def rank_correlations(counts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Spearman's correlation of each resample.
+
+    The rows of x and of y are: each row's tie group, the order that sorts the rows, and their groups in that order.
+    """
     out = np.empty(counts.shape[0])
-    x_ranks, y_ranks = np.empty(x_ties.max() + 1), np.empty(y_ties.max() + 1)
+    x_ranks, y_ranks = np.empty(x[2, -1] + 1, np.int32), np.empty(y[2, -1] + 1, np.int32)
+    x_ties, y_ties = x[0], y[0]
     for r in range(counts.shape[0]):
         cells = counts[r]
-        spread = _centred_ranks(cells, x_ties, x_ranks) * _centred_ranks(cells, y_ties, y_ranks)
+        spread = _centred_ranks(cells, x[1], x[2], x_ranks) * _centred_ranks(cells, y[1], y[2], y_ranks)
         cross = 0.0
         for i in range(cells.size):
-            cross += cells[i] * x_ranks[x_ties[i]] * y_ranks[y_ties[i]]
+            cross += float(cells[i]) * x_ranks[x_ties[i]] * y_ranks[y_ties[i]]
         out[r] = cross / np.sqrt(spread)
     return out

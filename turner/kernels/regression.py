@@ -3,11 +3,12 @@
 import numpy as np
 
 from turner.kernels.compiler import kernel
-from turner.kernels.linalg import keep_drawn, subtract_fit, weighted_step
-from turner.kernels.order import weighted_median
+from turner.kernels.linalg import TILE, accumulate, keep_drawn, solve, subtract_fit
+from turner.kernels.order import weighted_rank
 
 HUBER_K = 1.345
 MAD_OF_NORMAL = 0.6745
+_MANY_ROWS = 5000
 
 
 @kernel
@@ -21,27 +22,37 @@ def _length(vector: np.ndarray) -> float:
 @kernel
 def _huber(design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: np.ndarray, fit: np.ndarray) -> bool:
     """Start at least squares. `fit` receives the coefficients, then the scale."""
-    size = counts.size
-    weights, scores, distances = work[0, :size], work[1, :size], work[2, :size]
-    step = np.empty(design.shape[0])
+    total, terms = counts.sum(), design.shape[0]
+    weights, scores = np.empty(TILE), np.empty(TILE)
     rounding = 1e-13 * _length(residuals)
-    cut, median = np.inf, 0.0
+    cut, median, moved = np.inf, 0.0, np.inf
+    # With many rows the objective is nearly quadratic, and Newton's steps need far fewer passes than reweighting.
+    newton = counts.size > _MANY_ROWS
     for _ in range(1000):
-        for i in range(size):
-            distance = abs(residuals[i])
-            weights[i] = counts[i] * (cut / distance if distance > cut else 1.0)
-            scores[i] = weights[i] * residuals[i]
-        if not weighted_step(design, weights, scores, step):
+        gram, step = np.zeros((terms, terms)), np.zeros(terms)
+        reweigh = not (newton and moved < 30 * median)
+        for start in range(0, counts.size, TILE):
+            part, copies = residuals[start : start + TILE], counts[start:]
+            for i in range(part.size):
+                weights[i] = copies[i] * (cut / abs(part[i]) if abs(part[i]) > cut else 1.0)
+                scores[i] = weights[i] * part[i]
+                weights[i] *= reweigh | (abs(part[i]) <= cut)
+            accumulate(design, start, weights[: part.size], scores, gram, step)
+        solved = solve(gram, step)
+        if not reweigh and not (solved and _length(step) < 0.5 * moved):
+            newton = False  # a rare category, whose few rows make the objective anything but quadratic
+            continue
+        if not solved:
             return False
-        subtract_fit(design, step, residuals)
-        for j in range(step.size):
+        moved = _length(step) if cut < np.inf else np.inf
+        for start in range(0, counts.size, TILE):
+            subtract_fit(design, start, step, residuals[start : start + TILE])
+        for j in range(terms):
             fit[j] += step[j]
-        for i in range(size):
-            distances[i] = abs(residuals[i])
-        median = weighted_median(distances, counts, median, work[3:])
+        median = weighted_rank(residuals, counts, (total - 1) // 2, total // 2, median, work)
         fit[-1] = median / MAD_OF_NORMAL
         # In this basis a coefficient's SE is about the scale, so the test is in SEs.
-        if median <= rounding or (cut < np.inf and _length(step) <= 1e-7 * median + rounding):
+        if median <= rounding or moved <= 1e-7 * median + rounding:
             return True
         cut = HUBER_K * fit[-1]
     return False
@@ -52,7 +63,7 @@ def huber_fits(design: np.ndarray, counts: np.ndarray, responses: np.ndarray) ->
     """Coefficients, then the scale, for each resample. Either of counts and responses may be one row."""
     terms, n = design.shape
     out = np.zeros((max(counts.shape[0], responses.shape[0]), terms + 1))
-    drawn, index, work = np.empty((terms, n)), np.empty(n, np.uint32), np.empty((5, n))
+    drawn, index, work = np.empty((terms, n)), np.empty(n, np.uint32), np.empty((4, n))
     weights, residuals = np.empty(n), np.empty(n)
     size = 0
     for r in range(out.shape[0]):
@@ -67,24 +78,23 @@ def huber_fits(design: np.ndarray, counts: np.ndarray, responses: np.ndarray) ->
 
 
 @kernel
-def _logistic(
-    design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int, work: np.ndarray, fit: np.ndarray
-) -> bool:
+def _logistic(design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int, fit: np.ndarray) -> bool:
     """Newton's method from `fit`. Under separation the steps never shrink, so it ends with False."""
-    size = counts.size
-    weights, scores, against = work[0, :size], work[1, :size], work[2, :size]
-    step = np.empty(fit.size)
-    against[:] = 0  # minus the log odds
-    subtract_fit(design, fit, against)
+    weights, scores, against = np.empty(TILE), np.empty(TILE), np.empty(TILE)
     for _ in range(steps):
-        for i in range(size):
-            odds = np.exp(-abs(against[i]))
-            rarer = odds / (1 + odds)  # the less likely outcome's chance, which keeps its digits
-            weights[i] = counts[i] * rarer * (1 - rarer)
-            scores[i] = counts[i] * (y[i] - rarer if against[i] > 0 else (y[i] - 1) + rarer)
-        if not weighted_step(design, weights, scores, step):
+        gram, step = np.zeros((fit.size, fit.size)), np.zeros(fit.size)
+        for start in range(0, counts.size, TILE):
+            copies, outcomes = counts[start : start + TILE], y[start:]
+            against[: copies.size] = 0  # minus the log odds
+            subtract_fit(design, start, fit, against[: copies.size])
+            for i in range(copies.size):
+                odds = np.exp(-abs(against[i]))
+                rarer = odds / (1 + odds)  # the less likely outcome's chance, which keeps its digits
+                weights[i] = copies[i] * rarer * (1 - rarer)
+                scores[i] = copies[i] * (outcomes[i] - rarer if against[i] > 0 else (outcomes[i] - 1) + rarer)
+            accumulate(design, start, weights[: copies.size], scores, gram, step)
+        if not solve(gram, step):
             return False
-        subtract_fit(design, step, against)
         for j in range(fit.size):
             fit[j] += step[j]
         if _length(step) < 1e-5:  # convergence is quadratic: the error left is near its square
@@ -97,7 +107,7 @@ def logistic_fits(design: np.ndarray, counts: np.ndarray, y: np.ndarray, start: 
     """Maximum-likelihood coefficients for each resample, NaN where there are none."""
     terms, n = design.shape
     out = np.empty((counts.shape[0], terms))
-    drawn, index, work = np.empty((terms, n)), np.empty(n, np.uint32), np.empty((3, n))
+    drawn, index = np.empty((terms, n)), np.empty(n, np.uint32)
     weights, outcomes = np.empty(n), np.empty(n)
     for r in range(counts.shape[0]):
         size = keep_drawn(counts[r], design, index, drawn)
@@ -106,7 +116,7 @@ def logistic_fits(design: np.ndarray, counts: np.ndarray, y: np.ndarray, start: 
         for j in range(terms):
             out[r, j] = start[j]
         for steps in (8, 30):  # a warm start is quick but can overshoot; zero is safe
-            if _logistic(drawn, weights[:size], outcomes[:size], steps, work, out[r]):
+            if _logistic(drawn, weights[:size], outcomes[:size], steps, out[r]):
                 break
             out[r, :] = 0.0 if steps == 8 else np.nan
     return out

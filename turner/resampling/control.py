@@ -1,14 +1,17 @@
 """Where work runs, who is told of its progress and what stops it."""
 
 import os
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 from turner.errors import Cancelled
+
+
+class Signal(Protocol):
+    def is_set(self) -> bool: ...
 
 
 @dataclass(frozen=True)
@@ -16,7 +19,8 @@ class Control:
     executor: Any = None  # a concurrent.futures executor or a Dask client; None for threads
     workers: int | None = None
     progress: Callable[[float], None] | None = None  # told the share that is done
-    cancel: threading.Event | None = None
+    cancel: Signal | None = None
+    before_heavy_work: Callable[[], None] | None = None  # a shared server waits here for its turn
 
 
 _current: ContextVar[Control | None] = ContextVar("control", default=None)

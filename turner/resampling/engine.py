@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from enum import IntEnum
@@ -16,6 +16,7 @@ from turner.resampling.scheme import Scheme
 
 CHUNK_WORK = 2**22  # rows x resamples x cost: a few milliseconds, so that cancelling is prompt
 CHUNK_BYTES = 2**21
+LIGHT_CHUNKS = 16  # work that is over too soon to be worth queueing
 MAX_TRACKED_RESAMPLES = 50_000
 
 
@@ -85,6 +86,13 @@ class Resampling:
         return np.concatenate(values), np.concatenate(kept) if kept else None
 
 
+class _InThisThread(Executor):
+    def submit(self, work: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future:
+        future: Future = Future()
+        future.set_result(work(*arguments, **named))
+        return future
+
+
 def run_chunks(job: Job, chunks: range) -> list[Any]:
     return [job.run(chunk) for chunk in chunks]
 
@@ -93,10 +101,14 @@ def results(job: Job, portion: tuple[float, float] | None = None) -> Iterator[An
     """Each chunk's result, in order. Progress is reported as running through `portion`."""
     settings, pending, done = control.current(), deque[Any](), 0
     workers = settings.workers or control.cores()
+    if job.chunks > LIGHT_CHUNKS and settings.before_heavy_work:
+        settings.before_heavy_work()
     with ExitStack() as cleanup:
         control.check_cancelled()
         executor, handle, per_task, window = settings.executor, job, 1, 2 * workers
-        if executor is None:
+        if executor is None and min(workers, job.chunks) == 1:
+            executor, window = _InThisThread(), 1
+        elif executor is None:
             executor = cleanup.enter_context(ThreadPoolExecutor(workers, "turner-chunk"))
         elif not isinstance(executor, ThreadPoolExecutor):
             executor, handle, window = cleanup.enter_context(remote.sharing(executor, job, workers))
