@@ -110,7 +110,11 @@ def basic_scenarios() -> list[Scenario]:
     ):
         name = f"{'OLS' if fit == 'ols' else fit} slope, {x_shape} x, {'un' * unequal}equal {errors} errors"
         kinds.append((name, partial(line, x_shape, errors, unequal), {"model": "linear", "x": "x", "fit": fit}, 2, fit))
-    return [Scenario(name, str(n), partial(make, n), *rest) for name, make, *rest in kinds for n in SIZES]
+    return [
+        Scenario(name, str(n), partial(make, n), call, truth, peer)
+        for name, make, call, truth, peer in kinds
+        for n in SIZES
+    ]
 
 
 def further_scenarios() -> list[Scenario]:

@@ -27,10 +27,10 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(log=None, **environment):
+def serving(log=None, flags=(), launcher=(), **environment):
     command = [sys.executable, "-c", "from turner.cli import main; main()", "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=log, text=True, env=os.environ | environment
+        [*launcher, *command, *flags], stdout=subprocess.PIPE, stderr=log, text=True, env=os.environ | environment
     ) as process:
         try:
             yield Server(re.search(r"http://\S+", process.stdout.readline())[0], process)
@@ -59,7 +59,7 @@ class Visitor:
         self.page.evaluate(_ROUND_TRIP)
         self.page.wait_for_selector("#state:not(.busy)", state="attached")
         self.page.evaluate(_ROUND_TRIP)
-        assert self.page.locator(".shiny-output-error").count() == 0
+        assert self.page.locator(".shiny-output-error, .fault, .shiny-notification-error").count() == 0
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()

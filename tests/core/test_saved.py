@@ -20,6 +20,7 @@ def test_a_version_1_file_opens_whole(cli):
     expected = json.loads(VERSION_1.with_name("terms.json").read_text())
     assert list(found["terms"]) == list(expected)
     for term, values in expected.items():
+        assert found["terms"][term].pop("method") == values.pop("method")
         assert found["terms"][term] == approx(values, rel=1e-6)
 
 

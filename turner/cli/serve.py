@@ -1,7 +1,9 @@
 """`turner serve`: the page."""
 
 import os
+import signal
 import socket
+import sys
 import threading
 import webbrowser
 
@@ -11,6 +13,7 @@ from turner.cli.model_flags import models_flag
 from turner.errors import TurnerError
 
 DEFAULT_PORT = 8000
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
@@ -31,19 +34,30 @@ def _listen(host: str, port: int | None) -> socket.socket:
     "--port", type=click.IntRange(0, 65535), help=f"By default {DEFAULT_PORT}, or a free one if that is taken."
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the page in a browser.")
+@click.option("--public", is_flag=True, help="Serve other people too, with limits for each visitor.")
 @models_flag
-def serve(host: str, port: int | None, no_browser: bool) -> None:
+def serve(host: str, port: int | None, no_browser: bool, public: bool) -> None:
     """Open Turner in a web browser."""
     import uvicorn
 
     from turner.web.app import create_app
+    from turner.web.hosting.settings import from_environment
 
-    app, listener = create_app(), _listen(host, port)
+    settings = from_environment(public)
+    if not settings.public and host not in LOOPBACK:
+        raise TurnerError(f"Listening on {host} would let other people in without any limits; add --public.")
+    app, listener = create_app(settings), _listen(host, port)
     name = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(host, f"[{host}]" if ":" in host else host)
     address = f"http://{name}:{listener.getsockname()[1]}/"
     click.echo(f"Turner is at {address} (press Ctrl+C to stop it)")
-    if not no_browser:
+    if not (no_browser or settings.public):
         # In a thread, because a text-mode browser would not return.
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3)
+    # A larger message closes the connection; one between the two limits only gets the guard's refusal.
+    largest = 4 * settings.message_bytes
+    config = uvicorn.Config(
+        app, log_level="warning", timeout_graceful_shutdown=3, ws_max_size=largest, server_header=False
+    )
+    # uvicorn stops in good order, then raises the signal again; that is no failure.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     uvicorn.Server(config).run([listener])

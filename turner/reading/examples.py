@@ -1,7 +1,7 @@
 """The catalogue of example data."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,6 +19,7 @@ class Example:
     credit: str
     call: Mapping[str, Any]  # the arguments of `analyze` that answer the question
     units: Mapping[str, str]
+    variations: Sequence[Mapping[str, Any]] = ()  # further calls, run only to compile their kernels early
 
     @property
     def path(self) -> Path:

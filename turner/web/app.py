@@ -1,13 +1,20 @@
 """The page's layout, and the ASGI app that serves it."""
 
+import gc
+import logging
 from pathlib import Path
 
 from htmltools import HTMLDependency, Tag, TagChild, tags
 from shiny import App, Inputs, Outputs, Session, ui
+from starlette.types import Receive, Scope, Send
 
 from turner.present.report import ASSETS, plotly_script
 from turner.version import __version__
-from turner.web import parts
+from turner.web import parts, widget_script
+from turner.web.faults import log
+from turner.web.hosting.guard import Guard
+from turner.web.hosting.host import Host
+from turner.web.hosting.settings import HostSettings, from_environment
 from turner.web.steps import answer, deeper, preview, question, rows, share, significance, source, status, what_if
 from turner.web.visit import Visit
 from turner.web.warm_up import warm_up_in_background
@@ -92,7 +99,7 @@ def _connection_lost() -> Tag:
     )
 
 
-def page() -> Tag:
+def page(settings: HostSettings) -> Tag:
     icon = (STATIC / "icon.svg").read_text("utf-8")
     return ui.page_bootstrap(
         _files("plotly", plotly_script().parent, [plotly_script().name], []),
@@ -108,7 +115,9 @@ def page() -> Tag:
         ),
         tags.div(
             _welcome(),
-            tags.aside(source.sidebar_ui("source"), question.sidebar_ui("question"), aria_label="Data and question"),
+            tags.aside(
+                source.sidebar_ui("source", settings), question.sidebar_ui("question"), aria_label="Data and question"
+            ),
             tags.main(
                 status.strip_ui("status"),
                 source.examples_ui("source"),
@@ -125,15 +134,34 @@ def page() -> Tag:
     )
 
 
-def server(input: Inputs, output: Outputs, session: Session) -> None:
-    visit = Visit(session)
-    for name, step in _STEPS.items():
-        step.server(name, visit)
+class GuardedApp(App):
+    """Still a Shiny App, since hosts look for one."""
+
+    def __init__(self, settings: HostSettings) -> None:
+        host = Host(settings)
+
+        def server(input: Inputs, output: Outputs, session: Session) -> None:
+            visit = Visit(session, host)
+            for name, step in _STEPS.items():
+                step.server(name, visit)
+
+        super().__init__(page(settings), server, test_mode=False)
+        self.sanitize_errors = True
+        self.starlette_app.router.routes.insert(0, widget_script.ROUTE)
+        self._guard = Guard(super().__call__, host)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._guard(scope, receive, send)
 
 
-def create_app(warm_up: bool = True) -> App:
-    app = App(page(), server)
-    app.sanitize_errors = True
+def create_app(settings: HostSettings | None = None, warm_up: bool = True) -> App:
+    if not log.hasHandlers():
+        handler = logging.StreamHandler()
+        handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+        log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    app = GuardedApp(settings or from_environment())
+    gc.freeze()  # the libraries stay for good, so the collection after each visit need not look through them
     if warm_up:
         warm_up_in_background()
     return app

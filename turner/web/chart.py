@@ -10,6 +10,7 @@ from shiny.module import resolve_id
 from shinywidgets import output_widget, render_widget
 
 from turner.present.figures.figure import Figure
+from turner.web import faults
 from turner.web.parts import register
 
 DRAWN = "figure:not([hidden])"
@@ -34,5 +35,8 @@ def fill_chart(name: str, figure: Callable[[], Figure | None]) -> None:
 
     @reactive.effect
     def _update() -> None:
-        current = figure()
-        widget.figure = current.to_json() if current else ""
+        text = ""
+        with faults.contained():
+            current = figure()
+            text = current.to_json() if current else ""
+        widget.figure = text

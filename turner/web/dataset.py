@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,19 +52,25 @@ class Dataset:
         return mine.decisions.sheet == theirs.decisions.sheet and np.array_equal(mine.lines, theirs.lines)
 
 
-def take_upload(path: Path, name: str) -> Origin:
-    """The file is deleted whether or not it can be read."""
-    try:
-        return Origin(name, load(path, Limits()))
-    finally:
-        path.unlink(missing_ok=True)
+class Upload:
+    """A file that is deleted once read, or when the work that would have read it is dropped."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self.path, self.name = path, name
+        self._delete = weakref.finalize(self, path.unlink, missing_ok=True)
+
+    def take(self) -> Origin:
+        try:
+            return Origin(self.name, load(self.path, Limits()))
+        finally:
+            self._delete()
 
 
-def open_dataset(origin: Origin, overrides: Mapping[str, Any]) -> Dataset:
+def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -> Dataset:
     if example := origin.example:
         table = read(f"example:{example.name}", **overrides)
     else:
-        table = read(origin.content or b"", name=origin.name, **overrides)
+        table = read(origin.content or b"", name=origin.name, limits=limits, **overrides)
     levels, identifiers = {}, set()
     for name, column in table.frame.items():
         check_cancelled()

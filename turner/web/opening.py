@@ -13,6 +13,7 @@ from turner.analysis.plan import make_plan
 from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
+from turner.reading import Limits
 from turner.web import draft as drafts
 from turner.web.dataset import Dataset, Origin, open_dataset
 from turner.web.visit import Message, Visit
@@ -26,26 +27,26 @@ class _Opened(NamedTuple):
     remark: str = ""
 
 
-def _with_saved(origin: Origin, saved: Saved) -> _Opened:
-    data = open_dataset(origin, saved.reading)
+def _with_saved(origin: Origin, saved: Saved, limits: Limits) -> _Opened:
+    data = open_dataset(origin, saved.reading, limits)
     make_plan(data.table, Settings.build(**saved.arguments))  # refuses data that the analysis does not fit
     table = saved.noted(data.table)
     remark = "Opened the saved analysis. The data are the same as when it was saved."
     return _Opened(replace(data, table=table), saved, remark if table is data.table else table.notes[0].text)
 
 
-def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | None) -> _Opened:
+def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | None, limits: Limits) -> _Opened:
     origin = fetch()
     content = origin.content or b""
     if not (_JSON_OBJECT.match(content) and saved_files.FORMAT.encode() in content[: saved_files.MAX_BYTES]):
-        return _with_saved(origin, waiting) if waiting else _Opened(open_dataset(origin, {}))
+        return _with_saved(origin, waiting, limits) if waiting else _Opened(open_dataset(origin, {}, limits))
     saved = saved_files.loads(content)
     if Origin(saved.source).example:
-        return _with_saved(Origin(saved.source), saved)
+        return _with_saved(Origin(saved.source), saved, limits)
     if current is None or current.example:
         return _Opened(None, saved)
     try:
-        return _with_saved(current, saved)
+        return _with_saved(current, saved, limits)
     except Cancelled:
         raise
     except TurnerError as error:
@@ -58,17 +59,13 @@ class Opener:
         self.waiting = reactive.value[Saved | None](None)  # a saved analysis whose data have yet to come
 
     def open(self, fetch: Callable[[], Origin]) -> None:
-        data = self.visit.data()
-        self.visit.reading.start(
-            partial(_open, fetch, data.origin if data else None, self.waiting()), self._done, self._failed
-        )
+        visit, data = self.visit, self.visit.data()
+        work = partial(_open, fetch, data.origin if data else None, self.waiting(), visit.settings.reading_limits)
+        visit.reading.start(work, self._done, visit.complain_of_new_data)
 
     def open_example(self, name: str) -> None:
         self.waiting.set(None)
         self.open(partial(Origin, f"example:{name}"))
-
-    def _failed(self, text: str) -> None:
-        self.visit.complain(text + " Your earlier data are still here." * (self.visit.data() is not None))
 
     def _done(self, opened: _Opened) -> None:
         visit, (data, saved, remark) = self.visit, opened

@@ -14,6 +14,7 @@ from shiny.session import require_active_session, session_context
 
 from turner.notes import Note
 from turner.present.grids import Grid
+from turner.web import faults
 
 
 def register(name: str, renderer: Callable[[Any], Any], function: Callable[[], Any]) -> Any:
@@ -26,7 +27,14 @@ def register(name: str, renderer: Callable[[Any], Any], function: Callable[[], A
 
 def live(function: Callable[[], TagChild]) -> Any:
     """A decorator for an output of HTML."""
-    return register(function.__name__, render.ui, function)
+
+    def drawn() -> TagChild:
+        problems: list[str] = []
+        with faults.contained(problems.append):
+            return function()
+        return tags.p(problems[0], class_="banner problem fault", role="alert")
+
+    return register(function.__name__, render.ui, drawn)
 
 
 def hint(*text: TagChild, **attributes: Any) -> Tag:

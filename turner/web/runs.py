@@ -1,10 +1,11 @@
 """Carrying out an analysis for the page. All of it runs in a thread."""
 
+import os
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from turner.analysis.plan import make_plan
+from turner.analysis.plan import Plan, make_plan
 from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.api import Analysis
@@ -12,8 +13,12 @@ from turner.errors import Cancelled, TurnerError
 from turner.reading import Table
 from turner.resampling import control, remote
 from turner.web.draft import Draft
+from turner.web.faults import log
+from turner.web.hosting.queue import too_slow
+from turner.web.hosting.settings import HostSettings
 
 Rows = tuple[int, ...]
+HOPELESS = 4  # a forecast this far past the time limit is refused unrun; a busy server inflates forecasts
 
 
 @dataclass(frozen=True)
@@ -43,16 +48,23 @@ def expected_seconds(table: Table, draft: Draft, exclude: Rows) -> float:
 
 
 def analyse(
-    table: Table, draft: Draft, exclude: Rows, history: tuple[Rows, ...], earlier: Sequence[Result], meter: Meter
+    table: Table,
+    draft: Draft,
+    exclude: Rows,
+    history: tuple[Rows, ...],
+    earlier: Sequence[Result],
+    meter: Meter,
+    host: HostSettings,
 ) -> Outcome:
     """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing."""
     settings = Settings.build(**draft, exclude=exclude)
     wanted = list(dict.fromkeys([settings, replace(settings, exclude=())]))
     results = {each.settings: each for each in earlier if each.table is table}
+    meter.started = time.monotonic()  # time in the queue does not count
     missing = [each for each in wanted if each not in results]
     for done, each in enumerate(missing):
         try:
-            results[each] = _run(table, each, meter, done, len(missing))
+            results[each] = _run(table, each, meter, host, done, len(missing))
         except TurnerError as error:
             # Rows may have been left out precisely because the analysis fails with them.
             if each is settings or isinstance(error, Cancelled):
@@ -60,11 +72,29 @@ def analyse(
     return Outcome(results[settings], results.get(wanted[-1]) if exclude else None, history)
 
 
-def _run(table: Table, settings: Settings, meter: Meter, done: int, total: int) -> Result:
+def _run(table: Table, settings: Settings, meter: Meter, host: HostSettings, done: int, total: int) -> Result:
     def advance(share: float) -> None:
         meter.share = (done + share) / total
 
-    plan = make_plan(table, settings)
-    meter.expected_seconds = meter.expected_seconds or total * plan.seconds()
-    with remote.connected(None) as pool, control.controlled(executor=pool, progress=advance):
-        return Analysis(plan)
+    start, outcome, result = time.monotonic(), "failed", None
+    try:
+        plan = make_plan(table, settings)
+        meter.expected_seconds = meter.expected_seconds or total * plan.seconds()
+        _check_affordable(plan, meter.expected_seconds, host)
+        with remote.connected(None) as pool, control.controlled(executor=pool, progress=advance):
+            result, outcome = Analysis(plan), "done"
+        return result
+    except TurnerError as error:
+        outcome = "stopped" if isinstance(error, Cancelled) else "refused"
+        raise
+    finally:  # sizes and names of methods only: nothing that the user typed or uploaded
+        facts = settings.model.name, len(table.frame), result.resamples if result else settings.resamples
+        log.info("run model=%s rows=%d resamples=%s outcome=%s seconds=%.2f", *facts, outcome, time.monotonic() - start)
+
+
+def _check_affordable(plan: Plan, seconds: float, host: HostSettings) -> None:
+    if plan.resamples * len(plan.terms) > host.replicates:
+        most = int(host.replicates // len(plan.terms))
+        raise TurnerError(f"For this question, this server allows at most {most:,} resamples; ask for fewer.")
+    if seconds > HOPELESS * host.run_seconds and not os.environ.get("TURNER_SCHEDULER"):
+        raise too_slow(host)

@@ -6,6 +6,8 @@ from typing import Any
 
 from shiny import Inputs, Session, reactive
 
+from turner.web import faults
+
 LONGEST_TEXT = 10_000
 
 
@@ -17,7 +19,8 @@ def on(input: Inputs, name: str) -> Callable[[Callable[[Any], Any]], Any]:
         @reactive.event(input[name])
         def _receive() -> None:
             if isinstance(message := input[name](), dict):
-                handler(message.get("value"))
+                with faults.contained():
+                    handler(message.get("value"))
 
         return handler
 
@@ -45,12 +48,16 @@ def whole(value: Any, low: int, high: int) -> int | None:
     return int(number) if number is not None and number.is_integer() else None
 
 
+def uploads_of(session: Session) -> list[Path]:
+    folder = Path(session.root_scope()._file_upload_manager._basedir)  # type: ignore[attr-defined]
+    return list(folder.glob("*/*"))
+
+
 def uploaded_file(session: Session, value: Any) -> tuple[Path, str] | None:
     """The file's path and name. A browser can set a file input to any path, so only this visit's uploads count."""
     if not (isinstance(value, list | tuple) and value and isinstance(value[0], dict)):
         return None
-    folder = Path(session.root_scope()._file_upload_manager._basedir)  # type: ignore[attr-defined]
-    path = {str(path): path for path in folder.glob("*/*")}.get(text(value[0].get("datapath")))
+    path = {str(path): path for path in uploads_of(session)}.get(text(value[0].get("datapath")))
     # Without folders or colons, a name cannot pass for a path or for an example.
     name = text(value[0].get("name")).replace("\\", "/").rpartition("/")[2].replace(":", "_")[-200:]
     return None if path is None else (path, name or "data.csv")

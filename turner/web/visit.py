@@ -13,8 +13,10 @@ from turner.inference.intervals import Request
 from turner.notes import Note
 from turner.present.words import Finding, findings, headlines
 from turner.web import draft as drafts
+from turner.web import untrusted
 from turner.web.dataset import Dataset, open_dataset
 from turner.web.draft import Draft
+from turner.web.hosting.host import Host
 from turner.web.runs import Meter, Outcome, Rows, analyse
 from turner.web.work import Derived, Job, Workshop
 
@@ -48,9 +50,11 @@ class InfluenceView(NamedTuple):
 
 
 class Visit:
-    def __init__(self, session: Session) -> None:
-        self.session, self.workshop = session, Workshop(session)
-        self.reading, self.running = Job(self.workshop), Job(self.workshop)
+    def __init__(self, session: Session, host: Host) -> None:
+        self.session, self.workshop = session, Workshop(session, host)
+        self.settings = host.settings
+        host.guests[session.id].on_refusal = self._refused
+        self.reading, self.running = Job(self.workshop, heavy=True), Job(self.workshop, heavy=True)
         self.meter = Meter()
         self.data = reactive.value[Dataset | None](None)
         self.draft = reactive.value[Draft]({})
@@ -71,6 +75,15 @@ class Visit:
                     self.complain(error)
                     if self.request().scale:
                         self.show_view(replace(self.request(), scale=None), self.term())
+
+    async def _refused(self, text: str) -> None:
+        """The guard turned something away. Whatever part of an upload got through is deleted."""
+        for path in untrusted.uploads_of(self.session):
+            path.unlink(missing_ok=True)
+        await self.workshop.update(partial(self.complain_of_new_data, text))
+
+    def complain_of_new_data(self, text: str) -> None:
+        self.complain(text + " Your earlier data are still here." * (self.data() is not None))
 
     def _intervals(self, result: Result) -> Callable[[], Shown]:
         request, outcome = self.request(), self.outcome()
@@ -147,7 +160,7 @@ class Visit:
         def failed(text: str) -> None:
             self.complain(f"{text} The data are as they were.")
 
-        self.reading.start(partial(open_dataset, old.origin, overrides), done, failed)
+        self.reading.start(partial(open_dataset, old.origin, overrides, self.settings.reading_limits), done, failed)
 
     def run(
         self, exclude: Rows | None = None, history: tuple[Rows, ...] | None = None, step: str | None = "answer"
@@ -171,7 +184,7 @@ class Visit:
                 self.go_to(step)
 
         rows = self.excluded() if exclude is None else exclude
-        work = partial(analyse, data.table, draft, rows, history, earlier, self.meter)
+        work = partial(analyse, data.table, draft, rows, history, earlier, self.meter, self.settings)
         self.running.start(work, done, lambda text: self.complain(drafts.in_form_words(text, draft)))
 
     def apply_remedy(self, note: Note) -> None:

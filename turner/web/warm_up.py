@@ -8,19 +8,27 @@ from turner.analysis.settings import Settings
 from turner.plugin.registry import models
 from turner.reading import read
 from turner.reading.examples import examples
+from turner.resampling.control import controlled
 
 HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling holds the interpreter
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Through the examples, in the order of the menu, which has the commonest questions first."""
-    for example in sorted(examples().values(), key=lambda each: models()[each.call["model"]].menu_order):
-        result = Result(make_plan(read(f"example:{example.name}"), Settings.build(**example.call, resamples=199)))
-        result.influence_plot()
-        result.curve()
+    in_order = sorted(examples().values(), key=lambda each: models()[each.call["model"]].menu_order)
+    calls = [(each.name, each.call) for each in in_order]
+    for name, call in calls + [(each.name, call) for each in examples().values() for call in each.variations]:
+        with controlled(workers=1):  # a pool could not be started while the server is stopping
+            result = Result(make_plan(read(f"example:{name}"), Settings.build(**call, resamples=199)))
+            result.influence_plot()
+            result.curve()
 
 
 def warm_up_in_background() -> None:
-    timer = threading.Timer(HEAD_START_SECONDS, _warm_up)
+    timer = threading.Timer(HEAD_START_SECONDS, warm_up)
     timer.daemon = True
     timer.start()
+
+
+if __name__ == "__main__":
+    warm_up()

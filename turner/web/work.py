@@ -5,10 +5,6 @@ thread. A thread cannot be killed: it stops when the engine next looks at its ca
 """
 
 import asyncio
-import logging
-import secrets
-import threading
-import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -18,61 +14,84 @@ from shiny.session import session_context
 
 from turner.errors import Cancelled, TurnerError
 from turner.resampling.control import check_cancelled, controlled
+from turner.web import faults
+from turner.web.hosting import memory
+from turner.web.hosting.host import Host
+from turner.web.hosting.queue import Ticket, too_slow
 
 S = TypeVar("S")
 T = TypeVar("T")
 
-log = logging.getLogger("turner")
-# Far more threads than cores, so that a slider never waits for a free one behind long runs.
-_threads = ThreadPoolExecutor(128, "turner-page")
+# Far more threads than cores, so that a slider never waits for a free one behind long or queued runs.
+_threads = ThreadPoolExecutor(1024, "turner-page")
 
 
-def _guarded(work: Callable[[], T], cancel: threading.Event) -> T:
+def _guarded(work: Callable[[], T], ticket: Ticket, heavy: bool) -> T:
     try:
-        with controlled(cancel=cancel):
+        with controlled(cancel=ticket, before_heavy_work=ticket.wait_for_turn):
             check_cancelled()
+            if heavy:
+                ticket.wait_for_turn()
             return work()
-    except TurnerError:
-        raise
     except Exception as error:
-        raise _unexpected(error) from None
-
-
-def _unexpected(error: Exception) -> TurnerError:
-    """Logs where it happened but not its message, which may quote the user's data."""
-    reference = secrets.token_hex(4)
-    log.error("Error %s: %s\n%s", reference, type(error).__name__, "".join(traceback.format_tb(error.__traceback__)))
-    return TurnerError(f"Something went wrong inside Turner (reference {reference}). Your data are still here.")
+        if isinstance(error, Cancelled) and not ticket.cancelled.is_set():
+            raise too_slow(ticket.queue.settings) from None
+        raise faults.for_the_visitor(error) from None
+    finally:
+        ticket.queue.release(ticket)
 
 
 class Workshop:
     """All the work of one visit. Closing the tab cancels it."""
 
-    def __init__(self, session: Session) -> None:
-        self.session = session
+    def __init__(self, session: Session, host: Host) -> None:
+        self.session, self.host = session, host
         self.jobs: list[Job] = []
         self.closed = False
-        self._cancels: set[threading.Event] = set()
+        self._tickets: set[Ticket] = set()
+        self._one_download = asyncio.Lock()
         session.on_ended(self._close)
 
     def _close(self) -> None:
         self.closed = True
-        for cancel in self._cancels:
-            cancel.set()
+        for ticket in self._tickets:
+            ticket.cancelled.set()
+        memory.release_soon()
 
-    async def do(self, work: Callable[[], T], cancel: threading.Event | None = None) -> T:
-        """Raises only TurnerError. Never await it in an effect or an output, which hold the reactive lock."""
+    def ticket(self) -> Ticket:
+        return Ticket(self.host.queue, self.session.id)
+
+    def place_in_queue(self) -> int:
+        return self.host.queue.place_of(self.session.id)
+
+    async def carry_out(self, work: Callable[[], T], ticket: Ticket, heavy: bool) -> T:
+        """Heavy work queues at once; other work only if it turns out to need a long run of the engine."""
         if self.closed:
             raise Cancelled
-        cancel = cancel or threading.Event()
-        self._cancels.add(cancel)
+        self._tickets.add(ticket)
         try:
-            return await asyncio.get_running_loop().run_in_executor(_threads, _guarded, work, cancel)
+            return await asyncio.get_running_loop().run_in_executor(_threads, _guarded, work, ticket, heavy)
         except asyncio.CancelledError:
-            cancel.set()
+            ticket.cancelled.set()
             raise
         finally:
-            self._cancels.discard(cancel)
+            self._tickets.discard(ticket)
+            if self.closed:
+                memory.release_soon()
+
+    async def do(self, work: Callable[[], T]) -> T:
+        """For a download. Raises only TurnerError. Never await it in an effect or an output, which hold the lock."""
+        async with self._one_download:
+            return await self.carry_out(work, self.ticket(), heavy=False)
+
+    async def update(self, change: Callable[[], Any]) -> None:
+        """Set reactive values from outside an effect, and show the result."""
+        async with reactive.lock():
+            if self.closed:
+                return
+            with session_context(self.session), reactive.isolate(), faults.contained():
+                change()
+            await reactive.flush()
 
     def busy(self) -> bool:
         return any(job.running() for job in self.jobs)
@@ -81,44 +100,44 @@ class Workshop:
 class Job:
     """A place for one piece of work at a time. Starting another cancels the last, whose outcome is dropped."""
 
-    def __init__(self, workshop: Workshop) -> None:
+    def __init__(self, workshop: Workshop, heavy: bool = False) -> None:
         self.running = reactive.value(False, name="running")  # unnamed, Shiny would search the stack for a name
-        self._workshop = workshop
-        self._cancel = threading.Event()
+        self._workshop, self._heavy = workshop, heavy
+        self._ticket = workshop.ticket()
+        self._one_thread = asyncio.Lock()  # cancelled work may take a moment to stop, and must not pile up
         self._tasks: set[asyncio.Task] = set()
         workshop.jobs.append(self)
 
     def start(self, work: Callable[[], T], done: Callable[[T], Any], failed: Callable[[str], Any]) -> None:
         """`work` runs in a thread and must not read reactive values; `done` and `failed` may read and set them."""
-        self._cancel.set()
-        self._cancel = threading.Event()
+        self._ticket.cancelled.set()
+        self._ticket = self._workshop.ticket()
         self.running.set(True)
-        task = asyncio.create_task(self._carry_out(work, self._cancel, done, failed))
+        task = asyncio.create_task(self._carry_out(work, self._ticket, done, failed))
         self._tasks.add(task)
         task.add_done_callback(self._tasks.discard)
 
     def cancel(self) -> None:
-        self._cancel.set()
+        self._ticket.cancelled.set()
         self.running.set(False)
 
     async def _carry_out(
-        self, work: Callable[[], T], cancel: threading.Event, done: Callable[[T], Any], failed: Callable[[str], Any]
+        self, work: Callable[[], T], ticket: Ticket, done: Callable[[T], Any], failed: Callable[[str], Any]
     ) -> None:
         outcome: Any
         try:
-            outcome, deliver = await self._workshop.do(work, cancel), done
+            async with self._one_thread:
+                outcome, deliver = await self._workshop.carry_out(work, ticket, self._heavy), done
         except TurnerError as error:
             outcome, deliver = str(error), failed  # type: ignore[assignment]
-        async with reactive.lock():
-            if cancel.is_set() or self._workshop.closed:
-                return
-            with session_context(self._workshop.session), reactive.isolate():
+
+        def finish() -> None:
+            if not ticket.cancelled.is_set():
                 self.running.set(False)
-                try:
+                with faults.contained(failed):
                     deliver(outcome)
-                except Exception as error:
-                    failed(str(_unexpected(error)))
-            await reactive.flush()
+
+        await self._workshop.update(finish)
 
 
 class _Made(NamedTuple):
@@ -142,8 +161,10 @@ class Derived(Generic[T]):
 
         @reactive.effect(priority=1)
         def _refresh() -> None:
-            current = subject()
-            if current is None or (work := recipe(current)) is None:
+            current, work = subject(), None
+            with faults.contained():
+                work = None if current is None else recipe(current)
+            if work is None:
                 job.cancel()
                 self._made.set(_Made())
                 return

@@ -2,7 +2,6 @@
 (() => {
   const SLIDER_PAUSE_MS = 70;
   const TYPING_PAUSE_MS = 400;
-  const LONGEST_TEXT = 2_000_000; // a much longer message would make the server drop the connection
   const STATES = ["loaded", "answered", "stale", "working"];
   const openSections = new Set();
   const timers = new WeakMap();
@@ -23,7 +22,6 @@
       if ("several" in control.dataset) values[control.name] = [...(values[control.name] ?? []), ...(control.checked ? [control.value] : [])];
       // A number box hides what it cannot parse, which would pass for the default.
       else if (control.validity.badInput) values[control.name] = "unreadable text";
-      else if (control.value.length > LONGEST_TEXT) values[control.name] = null;
       else values[control.name] = control.type === "checkbox" ? control.checked : control.value;
     }
     return values;
@@ -69,7 +67,9 @@
     const form = event.target;
     if (!form.dataset.submits) return;
     event.preventDefault();
-    send(form.dataset.submits, valuesOf(form));
+    const values = valuesOf(form);
+    // A far longer message would make the server drop the connection; sent empty, it gets an explanation.
+    send(form.dataset.submits, new Blob([JSON.stringify(values)]).size > form.dataset.mostBytes ? {} : values);
     if (form.closest("aside")) showResults();
   });
 

@@ -1,7 +1,6 @@
 """Step 1: where the data come from. The sidebar's upload, and the first screen's examples."""
 
 import re
-from functools import partial
 from typing import Any
 
 from htmltools import Tag, TagChild, tags
@@ -12,7 +11,8 @@ from turner.present.methods import table_size
 from turner.present.words import source_name
 from turner.reading.examples import Example, examples
 from turner.web import parts, untrusted
-from turner.web.dataset import Origin, take_upload
+from turner.web.dataset import Origin, Upload
+from turner.web.hosting.settings import MB, HostSettings
 from turner.web.opening import Opener
 from turner.web.visit import Visit
 
@@ -21,7 +21,7 @@ PASTED_NAME = "pasted-cells.tsv"
 
 
 @module.ui
-def sidebar_ui() -> Tag:
+def sidebar_ui(settings: HostSettings) -> Tag:
     paste = tags.form(
         tags.label("Cells copied from a spreadsheet, with their headings", for_=module.resolve_id("cells")),
         tags.textarea(
@@ -29,6 +29,7 @@ def sidebar_ui() -> Tag:
         ),
         tags.button("Use these cells", type="submit", class_="action"),
         data_submits=module.resolve_id("paste"),
+        data_most_bytes=settings.message_bytes - 1000,
         class_="paste",
     )
     choices = parts.options({"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None)
@@ -38,8 +39,9 @@ def sidebar_ui() -> Tag:
         ui.output_ui("current"),
         tags.div(ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"),
         parts.hint(
-            "CSV, Excel, OpenDocument, Parquet or a saved analysis. The file is deleted once it is read, "
-            "and its contents are held in memory only until you close this tab."
+            f"CSV, Excel, OpenDocument, Parquet or a saved analysis, up to {settings.reading_limits.bytes / MB:g} MB. "
+            "The file is deleted once it is read. Its contents stay in the server's memory, for you alone, "
+            "until you close this tab."
         ).add_class("until-loaded"),
         parts.disclosure("pasting", "Paste cells instead", paste),
         example_menu,
@@ -73,13 +75,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @reactive.event(input.file)
     def _upload() -> None:
         if found := untrusted.uploaded_file(session, input.file()):
-            opener.open(partial(take_upload, *found))
+            opener.open(Upload(*found).take)
 
     @untrusted.on(input, "paste")
     def _paste(form: Any) -> None:
         cells = form.get("cells") if isinstance(form, dict) else None
-        if not isinstance(cells, str):
-            visit.complain("That is too much to paste; save the cells as a file and upload it.")
+        if not isinstance(cells, str) or len(cells) > visit.settings.paste_mb * MB:
+            visit.complain_of_new_data(visit.workshop.host.paste_refusal())
         elif cells.strip():
             opener.open(lambda: Origin(PASTED_NAME, cells.encode(errors="replace")))
         else:

@@ -60,11 +60,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @parts.live
     def progress() -> TagChild:
-        if visit.reading.running():
-            return [tags.span("Reading the data…", role="status"), tags.progress(aria_label="Progress")]
-        if not visit.running.running():
+        if not working():
             return None
         reactive.invalidate_later(POLL_SECONDS)
+        if place := visit.workshop.place_in_queue():
+            text = f"Turner is busy. You are number {place} in the queue."
+            return [tags.span(text), tags.progress(aria_label="Progress")]
+        if visit.reading.running():
+            return [tags.span("Reading the data…"), tags.progress(aria_label="Progress")]
         left = visit.meter.seconds_left()
         text = f"Resampling… {duration(left)} left" if left and left >= 1.5 else "Resampling…"
         return [tags.span(text), tags.progress(value=f"{visit.meter.share:.3f}", max=1, aria_label="Progress")]

@@ -1,0 +1,21 @@
+# From the repository's root: docker build -f deploy/Dockerfile -t turner .
+FROM python:3.11-slim
+
+WORKDIR /srv/turner
+COPY requirements.txt ./
+RUN pip install --no-cache-dir -r requirements.txt
+COPY pyproject.toml README.md ./
+COPY turner turner
+COPY models models
+COPY data data
+RUN pip install --no-cache-dir --no-deps .
+
+RUN useradd --create-home --uid 10001 turner
+USER 10001
+WORKDIR /home/turner
+ENV NUMBA_CACHE_DIR=/home/turner/kernels
+RUN python -m turner.web.warm_up
+
+EXPOSE 8000
+HEALTHCHECK --start-period=20s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health', timeout=4)"]
+CMD ["turner", "serve", "--public", "--host", "0.0.0.0", "--port", "8000", "--no-browser"]

@@ -1,0 +1,88 @@
+"""A server's limits, from the environment. docs/hosting.md has the table."""
+
+import math
+import os
+from dataclasses import dataclass, fields, replace
+
+from turner.errors import TurnerError
+from turner.limits import MAX_REPLICATES
+from turner.reading import MAX_BYTES, MAX_UNPACKED_BYTES, Limits
+from turner.resampling.control import cores
+
+MB = 1_000_000
+_SWITCH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+
+
+@dataclass(frozen=True)
+class HostSettings:
+    """The defaults are for one person's own computer. Each field is read from TURNER_ and its name in capitals."""
+
+    public: bool = False
+    upload_mb: float = MAX_BYTES / MB
+    unpacked_mb: float = MAX_UNPACKED_BYTES / MB
+    paste_mb: float = 5
+    visitor_mb: float = math.inf
+    visitors: float = math.inf
+    runs: float = math.inf
+    queue: float = math.inf
+    run_seconds: float = math.inf
+    replicates: float = MAX_REPLICATES
+    hosts: tuple[str, ...] = ("127.0.0.1", "localhost", "::1")  # empty for any
+    origins: tuple[str, ...] = ()  # besides the server's own
+    frame_ancestors: tuple[str, ...] = ()
+    root_path: str = ""
+
+    @property
+    def reading_limits(self) -> Limits:
+        return Limits(bytes=min(int(self.upload_mb * MB), MAX_BYTES), unpacked_bytes=int(self.unpacked_mb * MB))
+
+    @property
+    def message_bytes(self) -> int:
+        """Pasted cells at most double when their tabs and line ends are escaped."""
+        return int(2 * self.paste_mb * MB) + 200_000
+
+
+def _public_defaults() -> HostSettings:
+    return HostSettings(
+        public=True,
+        upload_mb=50,
+        unpacked_mb=250,
+        paste_mb=2,
+        visitor_mb=250,
+        visitors=50,
+        runs=cores(),
+        queue=50,
+        run_seconds=120,
+        replicates=10_000_000,
+        hosts=(),
+    )
+
+
+def _number(name: str, text: str) -> float:
+    least = 0 if name == "TURNER_QUEUE" else 1 if name in ("TURNER_RUNS", "TURNER_VISITORS") else 0.001
+    try:
+        if least <= float(text) < 1e12:
+            return float(text)
+    except ValueError:
+        pass
+    raise TurnerError(f"{name} must be a number, {least:g} or more, not {text!r}.")
+
+
+def from_environment(public: bool = False) -> HostSettings:
+    on_connect = "CONNECT" in (os.environ.get("POSIT_PRODUCT"), os.environ.get("RSTUDIO_PRODUCT"))
+    switch = os.environ.get("TURNER_PUBLIC", "").strip().lower() or str(on_connect).lower()
+    if switch not in _SWITCH:
+        raise TurnerError(f"TURNER_PUBLIC must be 1 or 0, not {switch!r}.")
+    settings = _public_defaults() if public or _SWITCH[switch] else HostSettings()
+    changes: dict = {}
+    for field in fields(settings):
+        name = f"TURNER_{field.name.upper()}"
+        if field.name == "public" or not (text := os.environ.get(name, "").strip()):
+            continue
+        if field.type is float:
+            changes[field.name] = _number(name, text)
+        elif field.type is str:
+            changes[field.name] = f"/{text.strip('/')}".rstrip("/")
+        else:
+            changes[field.name] = tuple(item.lower().rstrip("/") for item in text.replace(",", " ").split())
+    return replace(settings, **changes)

@@ -1,0 +1,96 @@
+"""Watches one visitor's websocket, in both directions."""
+
+import asyncio
+import json
+from contextlib import suppress
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from turner.web.hosting.host import Guest, Host
+from turner.web.hosting.settings import MB
+
+SMALL = 64_000  # clicks and forms, which still pass once a visitor has used up their total
+MOST_SMALL_BYTES = 200 * MB  # Shiny keeps every input that it is sent, under any name
+MOST_UNREAD_BYTES = 50 * MB
+
+
+def _size(message: Message) -> int:
+    return len(message.get("text") or message.get("bytes") or "")
+
+
+class _Watch:
+    def __init__(self, host: Host, receive: Receive, send: Send) -> None:
+        self.host, self.guest, self.session_id = host, Guest(), ""
+        self._receive, self._send = receive, send
+        self._outbox: asyncio.Queue[Message | None] = asyncio.Queue()
+        self._unread = self._small_bytes = 0
+
+    async def send(self, message: Message) -> None:
+        """Never waits: Shiny sends under the lock that all visitors share, so one stalled tab would stop all."""
+        if not self.session_id and message.get("text"):
+            self.session_id = json.loads(message["text"])["config"]["sessionId"]
+            self.host.guests[self.session_id] = self.guest
+        if self._unread <= MOST_UNREAD_BYTES:
+            self._unread += _size(message)
+            self._outbox.put_nowait(message)
+
+    async def deliver(self) -> None:
+        with suppress(OSError, RuntimeError):  # the tab has gone, which `receive` will learn too
+            while (message := await self._outbox.get()) is not None and self._unread <= MOST_UNREAD_BYTES:
+                await self._send(message)
+                self._unread -= _size(message)
+            await self._send({"type": "websocket.close", "code": 1000})
+
+    async def receive(self) -> Message:
+        while True:
+            message = await self._receive()
+            if message["type"] != "websocket.receive":
+                return message
+            if max(self._small_bytes / MOST_SMALL_BYTES, self._unread / MOST_UNREAD_BYTES) > 1 or not message.get(
+                "text"
+            ):
+                return {"type": "websocket.disconnect", "code": 1008}
+            if (refusal := await self._refusal(message["text"])) is None:
+                return message
+            await self.guest.refuse(refusal)
+
+    async def _refusal(self, text: str) -> str | None:
+        size = len(text.encode(errors="replace"))
+        if size > self.host.settings.message_bytes:
+            return self.host.paste_refusal()
+        if size > SMALL:
+            if refusal := self.host.upload_refusal(self.guest, 0, size):
+                return refusal
+            self.guest.sent_bytes += size
+        else:
+            self._small_bytes += size + 1000
+        return await self._announced_upload(text) if "uploadInit" in text else None
+
+    async def _announced_upload(self, text: str) -> str | None:
+        """A file that admits to being too large is refused before it is sent."""
+        self._small_bytes += SMALL  # each announcement makes a folder
+        with suppress(ValueError, TypeError, KeyError, IndexError, RecursionError, OverflowError):
+            request = json.loads(text)
+            size = sum(float(file["size"]) for file in request["args"][0])
+            if size and (refusal := self.host.upload_refusal(self.guest, size, size)):
+                answer = {"response": {"tag": request["tag"], "error": "Not uploaded"}}
+                await self.send({"type": "websocket.send", "text": json.dumps(answer)})
+                return refusal
+        return None
+
+    def finish(self) -> None:
+        self.host.guests.pop(self.session_id, None)
+        self._outbox.put_nowait(None)
+
+
+async def guard_socket(app: ASGIApp, host: Host, scope: Scope, receive: Receive, send: Send) -> None:
+    watch = _Watch(host, receive, send)
+    delivery = asyncio.create_task(watch.deliver())
+    host.connections += 1
+    try:
+        await app(scope, watch.receive, watch.send)
+    finally:
+        host.connections -= 1
+        watch.finish()
+        with suppress(TimeoutError):
+            await asyncio.wait_for(delivery, 2)
