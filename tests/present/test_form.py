@@ -5,17 +5,18 @@ import pytest
 from turner.analysis.settings import Settings
 from turner.errors import TurnerError
 from turner.plugin.registry import models
+from turner.reading import Limits
 from turner.web import draft as drafts
 from turner.web.dataset import Origin, open_dataset
 
 
 def dataset(text):
-    return open_dataset(Origin("data.csv", text.encode()), {})
+    return open_dataset(Origin("data.csv", text.encode()), {}, Limits())
 
 
 @pytest.fixture(scope="module")
 def cars():
-    return open_dataset(Origin("example:mtcars"), {})
+    return open_dataset(Origin("example:mtcars"), {}, Limits())
 
 
 @pytest.mark.parametrize(
@@ -35,7 +36,7 @@ def test_the_first_question_passes_over_identifiers(name, values, skipped):
 
 
 def test_an_upload_named_like_an_example_is_still_the_upload():
-    assert list(open_dataset(Origin("example:mtcars", b"a\n1\n2\n3\n"), {}).table.kinds) == ["a"]
+    assert list(open_dataset(Origin("example:mtcars", b"a\n1\n2\n3\n"), {}, Limits()).table.kinds) == ["a"]
 
 
 def test_columns_carry_over_to_another_question(cars):
