@@ -10,7 +10,7 @@ from starlette.types import Receive, Scope, Send
 
 from turner.present.report import ASSETS, plotly_script
 from turner.version import __version__
-from turner.web import parts, widget_script
+from turner.web import parts
 from turner.web.faults import log
 from turner.web.hosting.guard import Guard
 from turner.web.hosting.host import Host
@@ -18,6 +18,7 @@ from turner.web.hosting.settings import HostSettings, from_environment
 from turner.web.steps import answer, deeper, preview, question, rows, share, significance, source, status, what_if
 from turner.web.visit import Visit
 from turner.web.warm_up import warm_up_in_background
+from turner.web.widget_files import serve_widget_files
 
 STATIC = Path(__file__).with_name("static")
 _STEPS = {
@@ -147,7 +148,7 @@ class GuardedApp(App):
 
         super().__init__(page(settings), server, test_mode=False)
         self.sanitize_errors = True
-        self.starlette_app.router.routes.insert(0, widget_script.ROUTE)
+        serve_widget_files(self)
         self._guard = Guard(super().__call__, host)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

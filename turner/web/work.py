@@ -50,6 +50,7 @@ class Workshop:
         self.closed = False
         self._tickets: set[Ticket] = set()
         self._one_download = asyncio.Lock()
+        self._ticks, self._ticking = reactive.value(0, name="ticks"), set[asyncio.Task]()
         session.on_ended(self._close)
 
     def _close(self) -> None:
@@ -92,6 +93,21 @@ class Workshop:
             with session_context(self.session), reactive.isolate(), faults.contained():
                 change()
             await reactive.flush()
+
+    def redraw_after(self, seconds: float) -> None:
+        """Like Shiny's invalidate_later, which logs a traceback if it is overtaken while waiting for the lock."""
+
+        async def tick() -> None:
+            await asyncio.sleep(seconds)
+            await self.update(advance)
+
+        def advance() -> None:
+            self._ticking.clear()
+            self._ticks.set(self._ticks() + 1)
+
+        self._ticks()
+        if not self._ticking:
+            self._ticking.add(asyncio.create_task(tick()))
 
     def busy(self) -> bool:
         return any(job.running() for job in self.jobs)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from htmltools import Tag, TagChild, tags
-from shiny import Inputs, Outputs, Session, module, reactive, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.present.numbers import duration
 from turner.web import draft as drafts
@@ -62,7 +62,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def progress() -> TagChild:
         if not working():
             return None
-        reactive.invalidate_later(POLL_SECONDS)
+        visit.workshop.redraw_after(POLL_SECONDS)
         if place := visit.workshop.place_in_queue():
             text = f"Turner is busy. You are number {place} in the queue."
             return [tags.span(text), tags.progress(aria_label="Progress")]
