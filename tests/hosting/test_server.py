@@ -29,6 +29,19 @@ class Slow(Model):
     def cost(self, sample):
         return 5000
 
+class Late(Slow):
+    "Quick while its time is forecast, and slow afterwards."
+    name = "late"
+
+    def evaluate(self, batch):
+        calls = batch.sample.once(new_list)
+        calls.append(1)
+        time.sleep(0.5 * (len(calls) > 2))
+        return batch.moments().mean
+
+def new_list(sample):
+    return []
+
 class Faulty(Slow):
     name = "faulty"
 
@@ -174,12 +187,12 @@ def test_a_local_server_under_a_path_with_a_time_limit_then_sigterm(folder):
             client.upload(SMALL)
             while not client.has("answered"):  # compiling may itself take longer than this limit
                 client.run()
-            for resamples, outcome in ((999_999, "refused"), (12_000, "stopped")):
-                client.run(model="slow", resamples=resamples)
+            for model, resamples, outcome in (("slow", 999_999, "refused"), ("late", 999, "stopped")):
+                client.run(model=model, resamples=resamples)
                 assert "limit of 4 seconds" in client.text("status-message")
                 assert f"outcome={outcome}" in (folder / "local").read_text().splitlines()[-1]
             assert client.estimate() == approx(MEAN)
-            client.start(model="slow", resamples=10_000)
+            client.start(model="late", resamples=999)
             process.send_signal(signal.SIGTERM)
             assert process.wait(15) == 0
     assert "Traceback" not in (folder / "local").read_text()

@@ -1,9 +1,10 @@
 """Runs work in chunks, on threads or any executor, with the same result wherever they run."""
 
+import threading
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Protocol
@@ -128,9 +129,10 @@ def results(job: Job, portion: tuple[float, float] | None = None) -> Iterator[An
 
 
 def _wait(future: Any) -> list[Any]:
-    while True:
+    """Not result(timeout): Dask's can fail when the task finishes just as the time runs out."""
+    finished = threading.Event()
+    future.add_done_callback(lambda _: finished.set())
+    control.check_cancelled()
+    while not (future.done() or finished.wait(0.05)):
         control.check_cancelled()
-        with suppress(TimeoutError):
-            return future.result(timeout=0.05)
-        if future.done():  # the task's own TimeoutError, or it finished just now
-            return future.result()
+    return future.result()
