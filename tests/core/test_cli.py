@@ -28,6 +28,11 @@ def test_text_gives_the_answer_the_verdict_and_the_rows(cli):
     assert out.split("Rows to review:")[1].splitlines()[2].split()[:3] == ["13", "14", "13"]
 
 
+def test_each_term_gets_a_paragraph(cli):
+    paragraphs = cli("run", MTCARS, "linear", "--y", "mpg", "--x", "wt", "--x", "hp")[1].split("\n\n")
+    assert ["of wt," in paragraphs[0], "of hp," in paragraphs[1], "\\n" in paragraphs[0]] == [True, True, False]
+
+
 def test_standard_input_with_reading_flags(cli, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(b"a;b\n1,500;x\n2,500;y\n3,500;z\n")))
     _, out, _ = cli("run", "-", "mean", "--y", "a", "--decimal", "comma", "--json")

@@ -82,7 +82,7 @@ def _rows_to_review(result: Result) -> str:
 def as_text(result: Result, request: Request, extras: Extras) -> str:
     notes = result.notes_for(request)
     parts = [
-        _paragraph(words.answer(result, request)),
+        *map(_paragraph, words.answer(result, request).split("\n")),
         "\n".join(
             [f"Verdict: {result.verdict.label}", *(_paragraph(note.text, "  ! ") for note in result.verdict.reasons)]
         ),
