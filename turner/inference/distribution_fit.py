@@ -68,7 +68,8 @@ def qq_envelope(evidence: Evidence, family: Family, level: float) -> pd.DataFram
     y, scheme = evidence.sample.y, _scheme(evidence, family)
     ranks = np.unique(np.linspace(0, len(y) - 1, MAX_POINTS).round().astype(int))
     simulated = simulate(evidence, scheme, partial(_order_statistics, family, ranks))
-    tail, fit = joint_tail(simulated, (1 - level) / 2, 2), family.fit(y)
+    # One rank further out: the simulated samples helped to place the envelope, and the real one did not.
+    tail, fit = max(joint_tail(simulated, (1 - level) / 2, 2) - 1 / (len(simulated) + 1), 0), family.fit(y)
     ends = np.array(
         [
             np.quantile(simulated, tail, axis=0, method="lower"),
