@@ -164,3 +164,11 @@ def test_a_second_table_is_reported_and_can_be_chosen():
     text = "a,b\n1,2\n3,4\n\nc,d\n5,6\n7,8\n"
     remedy = note(read_text(text), "second-table").remedy
     assert values(read_text(text, **remedy.changes)) == {"c": [5, 7], "d": [6, 8]}
+
+
+@pytest.mark.parametrize("label", ["Summe", "North SUBTOTAL", "Итого:", "合計"])
+def test_one_total_deep_in_a_long_file_is_found(label):
+    rows = [f"shop {row},1" for row in range(120_000)]
+    table = read_text("\n".join(["shop,sales", *rows[:70_001], f"{label},70001", *rows[70_001:]]))
+    assert table.frame["sales"].sum() == 120_000
+    assert [(row.line, row.reason) for row in table.decisions.left_out] == [(70_003, "total")]

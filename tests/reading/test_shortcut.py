@@ -1,13 +1,17 @@
 """The shortcut for large clean files must give exactly what the full reader gives."""
 
+import random
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from turner import reading
 from turner.errors import TurnerError
-from turner.reading import arrow_split, read, shortcut
+from turner.reading import Limits, read, shortcut
+from turner.reading.shortcut import blocks, ends
 
+HEADER = "shop,n,x,open,day"
 _rng = np.random.default_rng(1)
 ROWS = [
     f"{_rng.choice(['East', 'West End'])},{_rng.integers(0, 50)},{_rng.normal():.4f},yes,2024-01-{day % 28 + 1:02}"
@@ -18,13 +22,14 @@ TOTAL = sum(int(row.split(",")[1]) for row in ROWS)
 
 @pytest.fixture(autouse=True)
 def small_files_count_as_large(monkeypatch):
-    for name, size in (("_SMALLEST", 0), ("_HEAD", 1_000), ("_TAIL", 300)):
-        monkeypatch.setattr(shortcut, name, size)
-    monkeypatch.setattr(arrow_split, "_BLOCK", 4_000)
+    monkeypatch.setattr(shortcut, "_SMALLEST", 0)
+    for module, name, size in ((ends, "_HEAD", 3_000), (ends, "_TAIL", 300), (blocks, "_BLOCK", 4_000)):
+        monkeypatch.setattr(module, name, size)
+    monkeypatch.setattr(blocks, "_PIECE", 999)
 
 
 def file_with(row, place):
-    return "\n".join(["shop,n,x,open,day", *ROWS[:place], row, *ROWS[place:]]).encode()
+    return "\n".join([HEADER, *ROWS[:place], row, *ROWS[place:]]).encode()
 
 
 def outcome(data):
@@ -32,17 +37,62 @@ def outcome(data):
         table = read(data)
     except TurnerError as error:
         return str(error)
-    return table.to_dict(), table.lines.tolist(), table.frame.dtypes.tolist()
+    return table.to_dict(), table.lines.tolist(), table.frame.dtypes.tolist(), table.frame.astype(str).to_dict("list")
 
 
-@pytest.mark.parametrize("ending", [b"", b"\n"])
-def test_a_clean_file_takes_the_shortcut(monkeypatch, ending):
-    monkeypatch.setattr(reading, "split_text", lambda *_: pytest.fail("The full reader ran."))
-    table = read(file_with('"East",,1.5,no,', 300) + ending)
+def in_full(data):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(reading, "read_clean_text", lambda *_: None)
+        return outcome(data)
+
+
+@pytest.fixture
+def full_reader_forbidden(monkeypatch):
+    return lambda: monkeypatch.setattr(reading, "split_text", lambda *_: pytest.fail("The full reader ran."))
+
+
+@pytest.mark.parametrize("ending", [b"", b"\n", b"\n\n"])
+def test_a_clean_file_takes_the_shortcut(full_reader_forbidden, tmp_path, ending):
+    full_reader_forbidden()
+    (tmp_path / "shops.csv").write_bytes(file_with('"East",,1.5,no,', 300) + ending)
+    table = read(tmp_path / "shops.csv")
     assert table.frame.iloc[300, :4].fillna(-1).tolist() == ["East", -1, 1.5, "no"]
     assert table.frame["day"].iloc[-1] == pd.Timestamp("2024-01-12")
     assert table.frame["n"].sum() == TOTAL
     assert table.lines[-1] == 602
+
+
+PLAIN = file_with(ROWS[0], 0)
+USUAL_FORMS = {
+    "Windows line ends": PLAIN.replace(b"\n", b"\r\n") + b"\r\n",
+    "a mark": b"\xef\xbb\xbf" + PLAIN,
+    "UTF-16": PLAIN.decode().encode("utf-16"),
+    "a code page": PLAIN.decode().replace("East", "Zürich").encode("cp1252"),
+    "tabs": PLAIN.replace(b",", b"\t"),
+    "a title": b"Shops in March\n\n" + PLAIN,
+    "a column with no name": PLAIN.removeprefix(b"shop"),
+    "NA, as R writes it": PLAIN.replace(b",7,", b",NA,").replace(b"East,1,", b"NA,1,").replace(b"East,2,", b",2,"),
+    "postcodes": PLAIN.replace(b"East", b"02134").replace(b"West End", b"90210"),
+    "American dates": PLAIN.replace(b"2024-01-", b"12/25/20"),
+    "times": PLAIN.replace(b"-01\n", b"-01 05:30:00\n"),
+    "two spellings of a label": file_with("east,1,1.5,NO,2024-01-01", 300),
+}
+
+
+@pytest.mark.parametrize("data", USUAL_FORMS.values(), ids=USUAL_FORMS)
+def test_usual_forms_take_the_shortcut_and_read_the_same(full_reader_forbidden, data):
+    expected = in_full(data)
+    full_reader_forbidden()
+    assert outcome(data) == expected
+
+
+@pytest.mark.parametrize(
+    ("limits", "mentioned"),
+    [(Limits(rows=600), "600 rows"), (Limits(bytes=10_000), "0.01 MB"), (Limits(unpacked_bytes=10_000), "unpacks")],
+)
+def test_the_limits_hold(limits, mentioned):
+    with pytest.raises(TurnerError, match=mentioned):
+        read(PLAIN, limits=limits)
 
 
 @pytest.mark.parametrize("place", [300, 600])
@@ -67,8 +117,42 @@ def test_a_clean_file_takes_the_shortcut(monkeypatch, ending):
         f"All,{TOTAL},,,",
     ],
 )
-def test_an_odd_row_is_read_the_same_either_way(monkeypatch, row, place):
+def test_an_odd_row_is_read_the_same_either_way(row, place):
     data = file_with(row, place)
-    with_shortcut = outcome(data)
-    monkeypatch.setattr(shortcut, "_SMALLEST", len(data) + 1)
-    assert with_shortcut == outcome(data)
+    assert outcome(data) == in_full(data)
+
+
+COLUMNS = {
+    "count": lambda rng: str(rng.randrange(500)),
+    "rounded": lambda rng: f"{rng.randrange(500)}.0",
+    "size": lambda rng: f"{rng.gauss(5, 3):.{rng.choice([2, 3, 17])}f}",
+    "dose": lambda rng: f"{rng.uniform(1, 9):.3f}",
+    "gappy": lambda rng: rng.choice(["", "3", "41"]),
+    "from R": lambda rng: rng.choice(["NA", "0.5", "41"]),
+    "team": lambda rng: rng.choice(["Red", "Blue Jays", "Zürich", '"a, b"']),
+    "agreed": lambda rng: rng.choice(["yes", "no"]),
+    "user": lambda rng: f"u{rng.getrandbits(40):x}",
+    "zip": lambda rng: f"{rng.randrange(20_000):05}",
+    "when": lambda rng: f"2024-03-{rng.randint(1, 28):02}",
+    "stamp": lambda rng: f"2024-03-01 {rng.randrange(24):02}:30:00",
+    "sold": lambda rng: f"{rng.randint(1, 12)}/{rng.randint(1, 28)}/2024",
+}
+ODD_CELLS = (
+    *("", " ", "NA", "n/a", "N/A", "nan", "-", "#DIV/0!", "#GETTING_DATA", "none", "YES", "red", "Total", "Summe"),
+    *("007", " 007", '"007"', "-007", "0x1F", "0", "-0", "+5", " 5", "5 ", "1.200", "1.5", '"1,5"', "1e3", "1e999"),
+    *("-999", "9007199254740993", "５", "5%", "$5", '="007"', "# 1", "0000-01-01", "2024-02-30", "2024-03-01 05:30"),
+    *("2024-03-01T05:30:00Z", "13/13/2024", '"', '"a\nb"', '"a\rb"', "a\rb", "\r", "a\0", "\ufeffRed", "Red\xa0"),
+    *(' "Red"', 'a"b', '"a"b', '""', "\udce9"),
+)
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_a_random_table_with_odd_cells_is_read_the_same_either_way(seed):
+    rng = random.Random(seed)
+    names = rng.sample(sorted(COLUMNS), rng.randint(2, 4))
+    rows = [[COLUMNS[name](rng) for name in names] for _ in range(1_000)]
+    for _ in range(rng.randint(0, 2)):
+        rng.choice(rows)[rng.randrange(len(names))] = rng.choice(ODD_CELLS)
+    separator, ending = rng.choice(",,;\t"), rng.choice(["\n", "\r\n"])
+    data = ending.join(map(separator.join, [names, *rows])).encode(errors="surrogateescape")
+    assert outcome(data) == in_full(data)

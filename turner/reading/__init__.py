@@ -88,10 +88,10 @@ def read(
     label = name or (os.fspath(source) if isinstance(source, str | os.PathLike) else "")
     if isinstance(source, str) and source.startswith("example:"):
         found = example(source.removeprefix("example:"))
-        table = _read_bytes(load(found.path, journal.limits), label, journal)
+        table = _read(found.path, label, journal)
         units = {column: unit for column, unit in found.units.items() if column in table.kinds}
         return replace(table, units={**table.units, **units})
-    return _read_bytes(load(source, journal.limits), label, journal)
+    return _read(source, label, journal)
 
 
 def as_table(data: Any) -> Table:
@@ -101,7 +101,13 @@ def as_table(data: Any) -> Table:
     return table_from_frame(data) if isinstance(data, pd.DataFrame) else read(data)
 
 
-def _read_bytes(data: bytes, label: str, journal: Journal) -> Table:
+def _read(source: Source, label: str, journal: Journal) -> Table:
+    if not isinstance(source, str | os.PathLike):
+        source = load(source, journal.limits)
+    if clean := read_clean_text(source, journal):
+        return assemble(clean[0], journal, lines=clean[1], source=label)
+    data = load(source, journal.limits)
+    del source
     container = container_of(data)
     what, settings = _WITHOUT_MEANING[container]
     for setting in settings:
@@ -115,7 +121,7 @@ def _read_bytes(data: bytes, label: str, journal: Journal) -> Table:
         journal.decide(format="text")
         data = decode(data, journal)
         refuse_other_text(data)
-        if clean := read_clean_text(data, journal):
+        if journal.decisions.encoding != "utf-8" and (clean := read_clean_text(data, journal)):
             return assemble(clean[0], journal, lines=clean[1], source=label)
         grid = split_text(data, journal)
     else:

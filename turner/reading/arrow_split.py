@@ -35,7 +35,7 @@ def split_with_arrow(text: bytes, mark: str, width: int, line_count: int, limits
     limits.check_columns(width)
     if line_count * width * 8 > limits.unpacked_bytes:
         return None
-    parts = blocks_of(text, mark)
+    parts = _blocks_of(text, mark)
     if parts is None:
         return None
     results = map_in_threads(lambda part: _split_block(part, mark, width, limits), parts, line_count)
@@ -48,9 +48,9 @@ def split_with_arrow(text: bytes, mark: str, width: int, line_count: int, limits
     return Grid(columns, np.arange(1, line_count + 1), counts)
 
 
-def blocks_of(text: bytes, mark: str, start: int = 0) -> list[memoryview] | None:
+def _blocks_of(text: bytes, mark: str) -> list[memoryview] | None:
     """The text cut at line ends, or None if a cut would fall inside a cell."""
-    edges = [start]
+    edges = [0]
     while edges[-1] < len(text):
         edges.append(text.find(b"\n", edges[-1] + _BLOCK) + 1 or len(text))
     if any(_ends_inside_quotes(text, end, mark) for end in edges[1:]):
@@ -59,17 +59,21 @@ def blocks_of(text: bytes, mark: str, start: int = 0) -> list[memoryview] | None
 
 
 def parse_block(
-    text: memoryview,
+    text: bytes | memoryview,
     mark: str,
     types: dict[str, pa.DataType],
     on_irregular: Callable[[pyarrow.csv.InvalidRow], str] | None = None,
+    gap: str = "",
+    check_utf8: bool = False,
 ) -> pa.Table:
     # Arrow numbers the irregular rows only when it does not use threads of its own.
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(text)),
         pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
         pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False, invalid_row_handler=on_irregular),
-        pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False),
+        pyarrow.csv.ConvertOptions(
+            column_types=types, null_values=[gap], strings_can_be_null=True, check_utf8=check_utf8
+        ),
     )
 
 

@@ -62,9 +62,7 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
 
     results = map_in_threads(convert, list(raw), len(lines))
     for _, own in results:
-        journal.notes += own.notes
-        if journal.decisions.day_first is None:
-            journal.decide(day_first=own.decisions.day_first)
+        journal.absorb(own)
     return {name: column for name, (column, _) in zip(raw, results, strict=True)}
 
 
@@ -78,11 +76,12 @@ def _likely_kind(cells: pa.Array) -> Kind:
         sample = sample.filter(~gaps)
     if not len(sample):
         return "text"
-    if looks_numeric(sample).mean() >= 0.5:
+    has_signs = matches(sample, "[^A-Za-z ]").mean() >= 0.5  # spares most text the compiling of two long patterns
+    if has_signs and looks_numeric(sample).mean() >= 0.5:
         return "number"
     if may_be_yes_no(sample):
         return "yes/no"
-    return "date" if looks_like_date(sample).mean() >= 0.5 else "text"
+    return "date" if has_signs and looks_like_date(sample).mean() >= 0.5 else "text"
 
 
 def narrowed(values: np.ndarray) -> np.ndarray:
@@ -93,6 +92,11 @@ def narrowed(values: np.ndarray) -> np.ndarray:
         if not ((part == np.rint(part)) & (np.abs(part) < LARGEST_EXACT)).all():
             return values
     return values.astype(np.int64)
+
+
+def tell_of_gaps(name: str, spellings: list[str], count: int, journal: Journal) -> None:
+    text = f"Read {quote_some(spellings, 5)} in {name!r} as missing ({counted(count, 'cell')})."
+    journal.inform("missing", text, journal.remedy("Read it as text", kinds={name: "text"}), name)
 
 
 @dataclass
@@ -136,11 +140,12 @@ class _ColumnReader:
         values = dates.day_first if day_first else dates.month_first
         if self.forced:
             values = np.where(np.isnat(values), parse_serial_dates(self.cells), values)
-        if not self._accept("date", ~np.isnat(values)):
+        understood = ~np.isnat(values)
+        if not self._accept("date", understood):
             return None
-        differing = np.flatnonzero((dates.day_first.view("i8") != dates.month_first.view("i8")) & ~np.isnat(values))
-        if len(differing):
-            self._tell_of_date_order(values, int(differing[0]), day_first, assumed)
+        differing = (dates.day_first.view("i8") != dates.month_first.view("i8")) & understood
+        if differing.any():
+            self._tell_of_date_order(values, int(differing.argmax()), day_first, assumed)
         if dates.has_zones:
             self.journal.inform("time-zones", f"Converted the times in {self.name!r} to UTC.", column=self.name)
         if dates.has_short_years:
@@ -154,7 +159,7 @@ class _ColumnReader:
 
     def _accept(self, kind: Kind, understood: np.ndarray) -> bool:
         """Whether the column is of this kind. If so, account for every cell that was not understood."""
-        good = int(understood.sum())
+        good = np.count_nonzero(understood)
         if good == len(self.cells) - self.cells.null_count:
             return True
         rows = np.flatnonzero(~understood & filled(self.cells))
@@ -175,9 +180,7 @@ class _ColumnReader:
             text = f"In {self.name!r}, treated {count} as missing: {found}."
             self.journal.warn("stray-values", text, self._read_as("text"), self.name)
         if len(gaps):
-            spellings = quote_some(pc.unique(gaps).to_pylist(), 5)
-            text = f"Read {spellings} in {self.name!r} as missing ({counted(len(gaps), 'cell')})."
-            self.journal.inform("missing", text, self._read_as("text"), self.name)
+            tell_of_gaps(self.name, pc.unique(gaps).to_pylist(), len(gaps), self.journal)
         return True
 
     def _code(self, values: np.ndarray) -> str | None:
@@ -223,7 +226,7 @@ class _ColumnReader:
         if "day_first" in self.journal.overrides:
             return self.journal.overrides["day_first"], False
         no_day_first, no_month_first = np.isnat(dates.day_first), np.isnat(dates.month_first)
-        for_day, for_month = (no_month_first & ~no_day_first).sum(), (no_day_first & ~no_month_first).sum()
+        for_day, for_month = map(np.count_nonzero, (no_month_first > no_day_first, no_day_first > no_month_first))
         if for_day or for_month:
             return bool(for_day >= for_month), bool(for_day and for_month)
         decisions = self.journal.decisions

@@ -36,7 +36,7 @@ _FORMS = [
 ]
 ANY_DATE = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
 _COMPACT = "^(?P<year>\\d{4})(?P<month>\\d\\d)(?P<day>\\d\\d)$"  # a date only when the user says so
-_ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
+ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
 _CENTURY_TURNS_AT = 30  # as in Excel: 29 is 2029, and 30 is 1930
 _PARTS = ("year", "month", "day", "first", "other", "microseconds")
 
@@ -52,20 +52,21 @@ class Dates:
 
 
 def looks_like_date(cells: pa.Array) -> np.ndarray:
-    return matches(pc.utf8_lower(cells), ANY_DATE)
+    plain = matches(cells, ISO)
+    return plain if plain.all() else matches(pc.utf8_lower(cells), ANY_DATE)
 
 
 def parse_dates(cells: pa.Array) -> Dates:
-    if matches(spread(cells), _ISO).all():
+    if matches(spread(cells), ISO).all():
         try:
             values = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False, writable=True)
             if not (values < np.datetime64("0001-01-01")).any():
                 return Dates(values, values)
         except pa.ArrowInvalid:
             pass  # some cell is spelled another way
-    encoded = pc.dictionary_encode(pc.fill_null(cells, ""))
-    parts, has_zones, has_short_years = _split_into_parts(pc.utf8_lower(encoded.dictionary))
-    rows = encoded.indices.to_numpy()
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    parts, has_zones, has_short_years = _split_into_parts(pc.utf8_lower(pc.fill_null(encoded.dictionary, "")))
+    rows = encoded.indices.to_numpy().astype(np.intp)
     year, month, day, first, other, clock = (parts[name] for name in _PARTS)
     return Dates(
         _assemble(year, month + other, day + first, clock)[rows],

@@ -49,7 +49,7 @@ def split_text(text: bytes, journal: Journal) -> Grid:
     _refuse_endless_lines(text, mark, journal.limits)
 
     grid = None
-    if mark.isascii() and mark != " " and line_count <= journal.limits.rows + 1_000 and not pads_quotes(text, mark):
+    if mark.isascii() and mark != " " and line_count <= journal.limits.rows + 1_000 and not _pads_quotes(text, mark):
         grid = split_with_arrow(text, mark, usual_width(split(sample, mark)), line_count, journal.limits)
     if grid is None:
         try:
@@ -89,7 +89,7 @@ def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
     return frozenset(prose if 3 * len(prose) <= len(sample) else ())
 
 
-def pads_quotes(text: bytes, mark: str) -> bool:
+def _pads_quotes(text: bytes, mark: str) -> bool:
     """Whether a space ever comes between the separator and a quote, which Arrow would take for text."""
     if b'"' not in text or b" " not in text:
         return False

@@ -40,6 +40,12 @@ class Journal:
     def warn(self, code: str, text: str, remedy: Remedy | None = None, column: str | None = None) -> None:
         self.notes.append(Note(code, "warning", text, remedy, column=column))
 
+    def absorb(self, branch: "Journal") -> None:
+        """Take over what was noted about one column, which another thread may have read."""
+        self.notes += branch.notes
+        if self.decisions.day_first is None:
+            self.decide(day_first=branch.decisions.day_first)
+
     def remedy(self, label: str, **changes: Any) -> Remedy:
         """A remedy whose changes are the whole of `read`'s overrides after the click."""
         merged = {**self.overrides, **changes}

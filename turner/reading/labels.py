@@ -5,15 +5,17 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import SPACES, among, blank_where, matches, spread
+from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, spread
 from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
 
+FEW_LABELS = 200  # fewer different cells are never taken for identifiers
 _SAMPLE = 2_000
+_GAP_INITIALS = np.isin(np.arange(256), [ord(form[0]) for gap in NEVER_A_LABEL for form in (gap, gap.upper())])
 _ANSWERS = (YES | NO) - {"0", "1"}  # digits stay numbers, unless the user says otherwise
 
 
-def as_strings(cells: pa.Array) -> pd.api.extensions.ExtensionArray:
+def as_strings(cells: pa.Array | pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
     return pd.array(cells.cast(pa.large_string()), dtype="str")
 
 
@@ -47,7 +49,7 @@ def _are_yes_and_no(words: set[str]) -> bool:
 
 def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -> pa.Array:
     sample = spread(cells, _SAMPLE)
-    if len(sample) >= 200 and len(pc.unique(sample)) > 0.95 * len(sample):
+    if len(sample) >= FEW_LABELS and len(pc.unique(sample)) > 0.95 * len(sample):
         # Identifiers or free text, where "aB3" and "Ab3" are not the same thing.
         return _without_gaps(name, cells, None, journal) if from_file else cells
     labels = pc.unique(cells).drop_null()
@@ -64,7 +66,8 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -
 def _without_gaps(name: str, cells: pa.Array, labels: pa.Array | None, journal: Journal) -> pa.Array:
     """Blank out the spellings of "missing" that cannot be a label. `labels` are the distinct cells."""
     if labels is None:
-        labels = pc.unique(cells.filter(pc.less_equal(pc.binary_length(cells), 7)))
+        suspects = cells.filter(_GAP_INITIALS[byte_of_each(cells, 0)])
+        labels = pc.unique(suspects.filter(pc.less_equal(pc.binary_length(suspects), max(map(len, NEVER_A_LABEL)))))
     gaps = labels.filter(among(labels, NEVER_A_LABEL) | matches(labels, "^(NaN|nan)$"))
     if len(gaps):
         blanked = pc.if_else(pc.is_in(cells, gaps), pa.scalar(None, cells.type), cells)

@@ -8,6 +8,7 @@ from turner.reading.numerals import ANY_NUMBER
 from turner.reading.spellings import INFINITE, MISSING
 
 _NUMBER = re.compile(ANY_NUMBER, re.ASCII)
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?$")
 _DATE = re.compile(ANY_DATE, re.ASCII)
 
 
@@ -24,9 +25,10 @@ def look(cell: str) -> Look:
         return Look.BLANK
     if len(cell) > 60:
         return Look.WORD
-    if _NUMBER.match(cell):
+    is_word = cell.isalpha()
+    if not is_word and (_PLAIN.match(cell) or _NUMBER.match(cell)):  # the first is much the quicker
         return Look.NUMBER
     lowered = cell.lower()
     if lowered in MISSING or lowered in INFINITE:
         return Look.MISSING
-    return Look.DATE if _DATE.match(lowered) else Look.WORD
+    return Look.DATE if not is_word and _DATE.match(lowered) else Look.WORD

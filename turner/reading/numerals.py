@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, contains, matches, spread, utf8_bytes
+from turner.reading.cells import blank_where, byte_lengths, byte_of_each, contains, matches, spread, utf8_bytes
 
 _SPACE = "[ \xa0\u2009\u202f]"
 _GAP = f"{_SPACE}*"
@@ -138,12 +138,22 @@ def parse_integers(cells: pa.Array) -> np.ndarray | None:
 def _finite(cells: pa.Array) -> np.ndarray:
     values = cells.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True)
     values[np.isinf(values)] = np.nan
+    values += 0.0  # turns -0 into 0
     return values
 
 
 def first_with_leading_zero(cells: pa.Array) -> str | None:
     """A cell such as 02134, which is a code and not an amount."""
-    suspects = cells.filter(pc.starts_with(cells, "0"))
-    suspects = suspects.filter(pc.greater(pc.binary_length(suspects), 1))
-    codes = suspects.filter(matches(suspects, "^0\\d+$"))
-    return codes[0].as_py() if len(codes) else None
+    for part in (cells[:1_000], cells):
+        suspects = part.filter(opens_with_needless_zero(part))
+        if len(codes := suspects.filter(matches(suspects, "^0\\d+$"))):
+            return codes[0].as_py()
+    return None
+
+
+def opens_with_needless_zero(cells: pa.Array) -> np.ndarray:
+    """Which cells are a 0 and then a digit or a letter."""
+    found = byte_of_each(cells, 0) == ord("0")
+    if found.any():
+        found &= (byte_of_each(cells, 1) >= ord("0")) & (byte_lengths(cells) > 1)
+    return found

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import flags, matches, spread, utf8_bytes
+from turner.reading.cells import flags, matches, may_open_or_close_with, utf8_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
@@ -14,17 +14,16 @@ from turner.reading.looks import Look
 from turner.reading.numerals import parse_numbers, read_marks
 
 _SUM = (
-    "(?:grand |sub[- ]?)?totals?|sum|summe|gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|"
-    "total général|total general|total geral|sous-total|somme|totale|totaal|eindtotaal|totalt|summa|suma|"
-    "razem|celkem|toplam|итого|всего|合計|合计|总计"
-)
+    "total|totals|grand total|grand totals|subtotal|subtotals|sub-total|sub-totals|sub total|sub totals|sum|summe|"
+    "gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|total général|total general|total geral|sous-total|"
+    "somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|toplam|итого|всего|合計|合计|总计"
+)  # plain words, which mentions_a_sum also reads one by one
 _SUMMARY = "average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|std\\.? ?dev|stdev"
 _ALSO_LABELS = "all|overall|count|n|min|max|minimum|maximum|sd|se"
 _IS_SUM = re.compile(f"(?:{_SUM})\\W*$", re.IGNORECASE)
 _IS_SUMMARY = re.compile(f"(?:{_SUMMARY})\\W*$", re.IGNORECASE)
 _MAY_BE_SUMMARY = re.compile(f"(?:{_ALSO_LABELS})\\W*$", re.IGNORECASE)
 _MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM})$"
-_ALWAYS_SEARCHED = 100_000
 
 
 class Totals:
@@ -85,7 +84,7 @@ class Totals:
         # "Subtotal" may also stand in a first column of years or dates.
         for place in {0, 1, *labels[:3]} & set(range(len(self.grid.columns))):
             cells = self.grid.column(place, self.body).cells
-            if may_mention_a_sum(cells):
+            if mentions_a_sum(cells):
                 mentioned |= matches(cells, _MENTIONS_SUM, ignore_case=True)
                 plain |= matches(cells, f"^(?:{_SUM})[ :.*]*$", ignore_case=True)
         return mentioned, plain
@@ -151,19 +150,11 @@ class Totals:
         )
 
 
-def may_mention_a_sum(cells: pa.Array) -> bool:
-    """Spares a long column the search of every cell, unless a quick look finds something."""
-    content = utf8_bytes(cells)
-    if content.max(initial=0) < ord("A"):
+def mentions_a_sum(cells: pa.Array) -> bool:
+    if utf8_bytes(cells).max(initial=0) < ord("A"):
         return False
-    if len(cells) <= _ALWAYS_SEARCHED:
-        return bool(matches(cells, _MENTIONS_SUM, ignore_case=True).any())
-    sample = pa.concat_arrays([cells[:2_000], spread(cells, 5_000), cells[-2_000:]])
-    if matches(sample, _MENTIONS_SUM, ignore_case=True).any():
-        return True
-    lowered = content | 0x20
-    starts = np.flatnonzero((lowered[:-4] == ord("t")) & (lowered[2:-2] == ord("t")))
-    return bool(((lowered[starts + 1] == ord("o")) & (lowered[starts + 3] == ord("a"))).any())  # "tota"
+    suspects = cells.filter(may_open_or_close_with(cells, _SUM.split("|")))
+    return len(suspects) > 0 and bool(matches(suspects, _MENTIONS_SUM, ignore_case=True).any())
 
 
 def _label(row: Row) -> str:

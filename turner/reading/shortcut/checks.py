@@ -1,0 +1,91 @@
+"""Turning the parsed rows into columns, unless they hold something that the file's ends did not show."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.reading.cells import blank_where, byte_lengths, contains, flags, matches, utf8_bytes
+from turner.reading.columns import LARGEST_EXACT, MISSING_CODES, Column, convert_columns, narrowed, tell_of_gaps
+from turner.reading.grid import Grid, RawColumn
+from turner.reading.journal import Journal
+from turner.reading.labels import FEW_LABELS, as_strings
+from turner.reading.looks import Look, look
+from turner.reading.shortcut.blocks import Rows
+from turner.reading.shortcut.ends import Plan, require
+from turner.reading.table import Kind
+from turner.reading.threads import map_in_threads
+from turner.reading.totals import mentions_a_sum
+
+
+def checked_columns(rows: Rows, plan: Plan, lines: np.ndarray, journal: Journal) -> dict[str, Column]:
+    names = list(plan.forms)
+
+    def finish(name: str) -> tuple[Column, Journal]:
+        own = replace(journal, notes=[])
+        if name in rows.texts:
+            cells = _as_typed(rows.texts[name], plan.gap)
+            if plan.forms[name] == "labels" and (kind := _kind_if_unchanged(name, cells, own)):
+                return Column(kind, as_strings(cells)), own
+            return _converted(name, cells.combine_chunks(), lines, own), own
+        values, gaps = rows.values[name], rows.gaps[name]
+        if plan.gap and gaps:
+            tell_of_gaps(name, [plan.gap], gaps, own)
+        return (_dates(values) if values.dtype.kind == "M" else _numbers(values, gaps)), own
+
+    order = sorted(names, key=lambda name: plan.forms[name] != "other")  # the slowest first
+    finished = dict(zip(order, map_in_threads(finish, order, len(lines) * len(names)), strict=True))
+    for name in names:
+        journal.absorb(finished[name][1])
+    return {name: finished[name][0] for name in names}
+
+
+def _as_typed(cells: pa.ChunkedArray, gap: str) -> pa.ChunkedArray:
+    """Among words, the numbers' spelling of a gap may be a label, and it is a blank that is missing."""
+
+    def restore(chunk: pa.Array) -> pa.Array:
+        chunk = pc.fill_null(chunk, gap) if chunk.null_count else chunk
+        return blank_where(chunk, byte_lengths(chunk) == 0)
+
+    return pa.chunked_array(map_in_threads(restore, cells.chunks, len(cells))) if gap else cells
+
+
+def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> Kind | None:
+    """The column's kind, if the full reader would leave each of its different labels as it is."""
+    labels = pc.unique(pa.chunked_array(map_in_threads(pc.unique, cells.chunks, len(cells)))).drop_null()
+    if len(labels) >= FEW_LABELS or any(look(label) in (Look.NUMBER, Look.DATE) for label in labels.to_pylist()):
+        return None
+    trial = replace(journal, notes=[])
+    column = _converted(name, labels, np.arange(len(labels)), trial)
+    if list(column.values) != labels.to_pylist():
+        return None
+    journal.absorb(trial)
+    return column.kind
+
+
+def _converted(name: str, cells: pa.Array, lines: np.ndarray, journal: Journal) -> Column:
+    content = utf8_bytes(cells)
+    if content.min(initial=255) < ord(" ") or content.max(initial=0) >= 0xEF:
+        require(not matches(cells, "[\\n\\r\\x00\\x1a\ufeff]").any())  # line breaks, and what decoding removes
+    require(Grid([cells], lines).columns[0] is cells)  # nothing to trim or respell
+    require(not (contains(cells, "#") and flags(pc.starts_with(cells, "# ")).any()))  # a comment
+    require(not mentions_a_sum(cells))
+    column = convert_columns({name: RawColumn(cells)}, lines, journal)[name]
+    require(column.kind != "number" and journal.decisions.decimal == ".")  # either would bear on other columns
+    return column
+
+
+def _dates(values: np.ndarray) -> Column:
+    require(not (values < np.datetime64("0001-01-01", "us")).any())
+    return Column("date", values)
+
+
+def _numbers(values: np.ndarray, gaps: int) -> Column:
+    lowest, highest = np.fmin.reduce(values), np.fmax.reduce(values)
+    require(-LARGEST_EXACT < lowest <= highest < LARGEST_EXACT and lowest not in MISSING_CODES)
+    require(values.dtype.kind == "i" or np.count_nonzero(np.isnan(values)) == gaps)  # no "nan"
+    last = values[-1]
+    if abs(last) > 0 and (lowest < 0 or last > 0.9 * highest):  # it may be a total
+        require(not np.isclose(np.nansum(values) if gaps else values.sum(dtype=float), 2 * last, rtol=0.01, atol=0))
+    return Column("number", narrowed(values))

@@ -1,0 +1,100 @@
+"""What the full reader makes of a file's first and last rows, as a plan for the rows between."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.reading.cells import among, contains, matches
+from turner.reading.columns import Column, convert_columns
+from turner.reading.dates import ISO
+from turner.reading.decoding import decode
+from turner.reading.delimited import split_text
+from turner.reading.journal import Journal
+from turner.reading.labels import FEW_LABELS
+from turner.reading.layout import lay_out
+from turner.reading.looks import Look, look
+from turner.reading.sources import container_of, refuse_other_text
+from turner.reading.spellings import MISSING
+
+# "whole" is a number column that a later cell such as 007 could still turn into codes. "day" and "moment"
+# are ISO dates without and with a time. "labels" is text or yes/no with few different cells.
+Form = Literal["fraction", "whole", "whole with a point", "day", "moment", "labels", "other"]
+
+_HEAD, _TAIL = 1 << 16, 1 << 12
+_SETTLED_BY_THE_HEAD = ("title", "blank-names", "repeated-names")
+
+
+class NotClean(Exception):
+    """The full reader has to look at this file."""
+
+
+def require(condition: object) -> None:
+    if not condition:
+        raise NotClean
+
+
+@dataclass(frozen=True)
+class Plan:
+    forms: dict[str, Form]
+    separator: str
+    gap: str  # the one spelling of a missing number or date
+    first_line: int
+    start: int  # the bytes that hold the rows
+    stop: int
+
+
+def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
+    """The journal gets the decisions, and the notes that are about the header."""
+    size = file.size()
+    head = file.read_at(_HEAD, 0)
+    head = head[: head.rfind(b"\n") + 1]
+    tail_size = min(size // 2, _TAIL + 4 * len(head) // max(head.count(b"\n"), 1))  # a few rows, however wide
+    tail = file.read_at(tail_size, size - tail_size).partition(b"\n")[2]
+    require(head and tail.strip() and container_of(head + tail) == "text")
+    trial = replace(journal, notes=[])
+    ends = head + tail if journal.decisions.encoding else decode(head + tail, trial)
+    require(trial.decisions.encoding == (journal.decisions.encoding or "utf-8"))
+    refuse_other_text(ends)
+    trial.decide(format="text")
+    grid = split_text(ends, trial)
+    layout = lay_out(grid, trial)
+    found, first_line = trial.decisions, int(layout.lines[0])
+    require(found.header_row and found.separator in (",", ";", "\t", "|") and len(layout.columns) == len(grid.columns))
+    require(all(note.code in _SETTLED_BY_THE_HEAD for note in trial.notes) and not ends.lstrip().startswith(b"```"))
+    require(layout.lines[-1] - first_line + 1 == len(layout.lines) and first_line * 4 < head.count(b"\n"))
+    journal.notes += trial.notes
+
+    trial.notes = []
+    columns = convert_columns(layout.columns, layout.lines, trial)
+    forms = {name: _form(column, layout.columns[name].cells) for name, column in columns.items()}
+    typed = [name for name, form in forms.items() if form not in ("labels", "other")]
+    require(trial.decisions.decimal == "." and any(column.kind == "number" for column in columns.values()))
+    remarks = [note for note in trial.notes if note.column is None or note.column in typed]
+    require(all(note.code == "missing" for note in remarks))
+    # A header of years would pass for a row of numbers if it came again.
+    require(any(look(name) is Look.WORD for name in typed))
+    gaps = {""}
+    if remarks:
+        cells = pa.concat_arrays([layout.columns[str(note.column)].cells for note in remarks])
+        gaps = set(pc.unique(cells.filter(among(cells, MISSING))).to_pylist())
+    require(len(gaps) == 1)
+    journal.decisions = replace(trial.decisions, day_first=None)
+
+    above = re.match(rb"(?:[^\r\n]*\r?\n){%d}" % (first_line - 1), head)
+    if above is None:
+        raise NotClean
+    stop = size - (len(tail) - len(tail.rstrip(b"\r\n")))
+    return Plan(forms, str(found.separator), gaps.pop(), first_line, above.end(), stop)
+
+
+def _form(column: Column, cells: pa.Array) -> Form:
+    if column.kind == "date" and matches(cells.drop_null(), ISO).all():
+        return "moment" if contains(cells, ":") else "day"
+    if column.kind != "number":
+        return "labels" if column.kind != "date" and len(pc.unique(cells)) < FEW_LABELS else "other"
+    if (column.values % 1 > 0).any():
+        return "fraction"
+    return "whole with a point" if contains(cells, ".") else "whole"
