@@ -13,8 +13,8 @@ import pandas as pd
 
 import turner
 from benchmarks.common import print_table, seconds
+from turner.control import cores
 from turner.resampling.cases import Cases
-from turner.resampling.control import cores
 from turner.resampling.engine import Resampling, Stream
 from turner.resampling.units import rows_or_clusters
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from turner import control
 from turner.analysis import saved
 from turner.analysis.as_json import as_json
 from turner.analysis.plan import make_plan
@@ -16,7 +17,7 @@ from turner.errors import TurnerError
 from turner.inference.intervals import Request
 from turner.plugin.parameters import in_range
 from turner.reading import Table, as_table, read
-from turner.resampling import control, remote
+from turner.resampling import remote
 
 
 class Analysis(Result):

@@ -6,6 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from tests.browser.samples import orders
+from tests.reading.helpers import xlsx
 
 EUROPEAN = "Sales report\n\nshop;sales;zip\na;1,5;10115\nb;2,5;20095\nc;;80331\nd;4,0;50667\ne;2,0;60311\nTotal;10,0;\n"
 
@@ -58,10 +59,48 @@ def test_pasted_cells_survive_a_failed_upload(visitor, server_folder):
 
     visitor.upload(b"%PDF-1.7 not a table", "scan.csv")
     expect(visitor.page.locator(".problem")).to_contain_text("The file is a PDF")
+    expect(visitor.page.locator(".retry")).to_have_count(0)  # no setting could help
     expect(visitor.page.locator(".data-name")).to_contain_text("40 rows")
     assert visitor.answer == first
     assert visitor.page.locator("#state.stale").count() == 0
     assert list(server_folder.glob("fileupload-*/*/*")) == []
+
+
+def test_a_refused_file_can_be_tried_with_other_settings(visitor, server_folder):
+    page, retry = visitor.page, visitor.page.locator(".retry")
+    visitor.example("iris")
+    first = visitor.answer
+    visitor.upload("shop,city:sales\nAnn,Oslo:1\n<b>Bo</b>,Rome,Italy:2\nCy,Bern:6\n", "shops.csv")
+    expect(page.locator(".problem")).to_contain_text("Line 3 has 3 cells")
+    expect(retry.locator(".at-fault")).to_contain_text("<b>Bo</b>,Rome,Italy:2")
+    assert visitor.answer == first
+    assert list(server_folder.glob("fileupload-*/*/*")) == []
+
+    retry.get_by_label("Encoding").select_option("utf-16")
+    retry.get_by_label("Line with the headings").fill("50")
+    visitor.press("Read again")
+    expect(page.locator(".problem")).to_contain_text("Your earlier data are still here")
+    expect(retry.get_by_label("Encoding")).to_have_value("utf-16")
+
+    retry.get_by_label("Encoding").select_option("")
+    retry.get_by_label("Line with the headings").fill("")
+    retry.get_by_label("Separator").select_option(":")
+    visitor.press("Read again")
+    expect(page.locator(".retry, .problem")).to_have_count(0)
+    visitor.run()
+    assert visitor.answer.startswith("The average sales is estimated at 3")
+
+
+def test_a_refused_workbook_offers_its_other_sheets(visitor):
+    book = xlsx(Blank=[["spend", "clicks"], ["spend", "clicks"], ["spend", "clicks"]], Tiny=[["spend"], [4]])
+    visitor.upload(book, "book.xlsx")
+    expect(visitor.page.locator(".problem")).to_contain_text("no rows of data")
+    visitor.press("Forget this file")
+    expect(visitor.page.locator(".retry, .problem")).to_have_count(0)
+    visitor.upload(book, "book.xlsx")
+    visitor.choose("Sheet", "Tiny")
+    visitor.press("Read again")
+    expect(visitor.page.locator("#preview-summary")).to_contain_text("1 row, 1 column")
 
 
 def test_forged_inputs_are_ignored(visitor, tmp_path):
@@ -73,7 +112,7 @@ def test_forged_inputs_are_ignored(visitor, tmp_path):
     names = [
         *("source-example", "source-paste", "question-changed", "preview-kind", "preview-keep", "preview-page"),
         *("answer-level", "answer-method", "answer-term", "answer-pick", "answer-remedy", "rows-quantile"),
-        *("rows-threshold", "rows-term", "rows-pick", "tests-test", "deeper-delete", "deeper-family"),
+        *("source-read", "rows-threshold", "rows-term", "rows-pick", "tests-test", "deeper-delete", "deeper-family"),
     ]
     for junk in (None, -1, 1e300, "nan", str(private), [[]], {"model": {}, "value": [1]}):
         visitor.page.evaluate("([names, junk]) => names.forEach(name => TurnerSend(name, junk))", [names, junk])

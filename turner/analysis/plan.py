@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turner import control
 from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
 from turner.diagnostics.jackknife import MAX_TRACKED
 from turner.errors import TurnerError, listing
@@ -14,7 +15,6 @@ from turner.limits import MAX_REPLICATES, MAX_TERMS
 from turner.plugin import Model, Sample, Term
 from turner.plugin.prepare import build_sample
 from turner.reading import Table
-from turner.resampling import control
 from turner.resampling.bootstrap import bootstrap_job
 from turner.resampling.choice import Choice, choose_scheme
 from turner.resampling.engine import Stream

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turner import control
 from turner.analysis.gather import gather, gather_until_stable
 from turner.analysis.plan import Plan
 from turner.caching import cached_property
@@ -24,7 +25,6 @@ from turner.inference.summaries import Shape, shape
 from turner.notes import Note
 from turner.plugin.parameters import in_range, one_of
 from turner.plugin.prepare import columns_used
-from turner.resampling import control
 from turner.resampling.families import find_family
 
 JUMPY_JACKKNIFE = Note(

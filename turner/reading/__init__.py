@@ -18,6 +18,7 @@ from turner.reading.layout import lay_out
 from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
 from turner.reading.overrides import SEPARATORS, checked_overrides
 from turner.reading.parquet import read_parquet
+from turner.reading.refusal import Refusal
 from turner.reading.shortcut import read_clean_text
 from turner.reading.sources import container_of, load, refuse_other_text
 from turner.reading.table import KINDS, ColumnSummary, Decisions, Kind, LeftOut, Table
@@ -117,17 +118,24 @@ def _read(source: Source, label: str, journal: Journal) -> Table:
         journal.decide(format="parquet")
         columns, lines = read_parquet(data, journal)
         return assemble(columns, journal, lines=lines, source=label)
-    if container == "text":
-        journal.decide(format="text")
-        data = decode(data, journal)
-        refuse_other_text(data)
-        if journal.decisions.encoding != "utf-8" and (clean := read_clean_text(data, journal)):
-            return assemble(clean[0], journal, lines=clean[1], source=label)
-        grid = split_text(data, journal)
-    else:
-        grid = read_workbook(data, container, journal)
-    del data  # up to 200 MB that the rest has no need of
-    layout = lay_out(grid, journal)
+    text = b""
+    try:
+        if container == "text":
+            journal.decide(format="text")
+            text = decode(data, journal)
+            del data  # up to 200 MB
+            refuse_other_text(text)
+            if journal.decisions.encoding != "utf-8" and (clean := read_clean_text(text, journal)):
+                return assemble(clean[0], journal, lines=clean[1], source=label)
+            grid = split_text(text, journal)
+        else:
+            grid = read_workbook(data, container, journal)
+        layout = lay_out(grid, journal)
+    except Refusal as refusal:
+        refusal.decisions = journal.decisions
+        refusal.quote_from(text)
+        raise
+    del text
     check_kind_names(list(layout.columns), journal)
     columns = convert_columns(layout.columns, layout.lines, journal)
     return assemble(columns, journal, lines=layout.lines, source=label)

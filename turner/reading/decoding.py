@@ -7,8 +7,8 @@ import unicodedata
 import numpy as np
 import pyarrow as pa
 
-from turner.errors import TurnerError
 from turner.reading.journal import Journal, quote_some
+from turner.reading.refusal import Refusal
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -83,20 +83,18 @@ def _is_utf8(data: bytes) -> bool:
 def _refuse_binary(data: bytes) -> None:
     sample = data[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > 2 + len(sample) // 100:
-        raise TurnerError(
-            "The file is not text, a workbook or Parquet, or is in another encoding; save it as CSV or xlsx."
-        )
+        raise Refusal("The file is not text, a workbook or Parquet, or is in another encoding; save it as CSV or xlsx.")
 
     if (place := data.find(0)) >= 0:
         line = data.count(b"\n", 0, place) + 1
-        raise TurnerError(f"Line {line} has a zero byte, so the file may be damaged; save it again as CSV.")
+        raise Refusal(f"Line {line} has a zero byte, so the file may be damaged; save it again as CSV.")
 
 
 def _transcode(data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except UnicodeError:
-        raise TurnerError(
+        raise Refusal(
             f"The file is not valid {encoding} text; choose another encoding or save it as CSV UTF-8."
         ) from None
 

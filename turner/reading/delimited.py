@@ -13,12 +13,14 @@ from typing import Any
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.errors import TurnerError
 from turner.reading.arrow_split import count_lines, split_with_arrow
 from turner.reading.grid import Grid, columns_of, stack
 from turner.reading.journal import Journal
 from turner.reading.limits import Limits
 from turner.reading.overrides import NO_SEPARATOR, SEPARATORS
+from turner.reading.refusal import Refusal
 from turner.reading.separators import detect_separator, may_be_decimal_commas, sample_lines, split, usual_width
 
 _SEP_LINE = re.compile(rb'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
@@ -26,9 +28,11 @@ _UNUSED_SIGN = "\x1f"
 _BATCH = 20_000
 
 
-class _UnclosedQuote(TurnerError):
+class _UnclosedQuote(Refusal):
     def __init__(self, line: int) -> None:
-        super().__init__(f'A cell on line {line} opens a quotation mark (") that is not closed; close it or remove it.')
+        super().__init__(
+            f'A cell on line {line} opens a quotation mark (") that is not closed; close it or remove it.', line
+        )
 
 
 def split_text(text: bytes, journal: Journal) -> Grid:
@@ -116,6 +120,7 @@ def _split_with_python(text: bytes, mark: str, first_line: int, journal: Journal
     pieces, lines, counts = [], [], []
     rows = width = 0
     while batch := list(islice(numbered, _BATCH)):
+        check_cancelled()
         records = [record for _, record in batch]
         lines.append(np.array([line for line, _ in batch]))
         counts.append(np.array([len(record) for record in records], np.int32))

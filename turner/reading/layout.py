@@ -11,6 +11,7 @@ from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.looks import look
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.ragged import check_field_counts, has_row_names
+from turner.reading.refusal import Refusal
 from turner.reading.trimming import Trimmer
 
 _PROFILED_CELLS = 20_000
@@ -35,7 +36,7 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
         trimmer.drop_remarks(profile)  # those that stood above the total
     rows = trimmer.finish()
     if not len(rows):
-        raise TurnerError("The table has a header but no rows of data; add some, or say that it has no header.")
+        raise Refusal("The table has a header but no rows of data; add some, or say that it has no header.")
     journal.limits.check_rows(len(rows))
     if empty := int(rows[-1] - rows[0] + 1 - np.count_nonzero((used >= rows[0]) & (used <= rows[-1]))):
         journal.inform("empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data.")
@@ -55,7 +56,7 @@ def _split_at_header(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[Ro
     if given:
         found = np.flatnonzero(grid.lines[used] == given)
         if not len(found):
-            raise TurnerError(f"There is nothing on {word} {given}; choose the {word} that has the column names.")
+            raise Refusal(f"There is nothing on {word} {given}; choose the {word} that has the column names.")
         top = int(found[0])
     else:
         top = find_top(profile)

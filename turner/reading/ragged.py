@@ -5,11 +5,12 @@ from itertools import pairwise
 import numpy as np
 import pyarrow.compute as pc
 
-from turner.errors import TurnerError
 from turner.reading.cells import filled, matches
 from turner.reading.grid import Grid, RawColumn
 from turner.reading.header import Row
 from turner.reading.journal import Journal, counted
+from turner.reading.overrides import SEPARATORS
+from turner.reading.refusal import Refusal
 
 
 def has_row_names(grid: Grid, header: Row, rows: np.ndarray, columns: list[RawColumn], journal: Journal) -> bool:
@@ -43,10 +44,13 @@ def check_field_counts(
         overflowing |= filled(column.cells)
     if overflowing.any():
         row = int(overflowing.argmax())
-        raise TurnerError(
+        sign = journal.decisions.separator
+        named_sign = next((f"a {name}" for name, each in SEPARATORS.items() if each == sign), repr(sign))
+        raise Refusal(
             f"Line {lines[row]} has {counts[row]} cells where {'the header has' if header else 'most have'} "
             f"{expected}; put quotation marks around any cell that contains "
-            f"{journal.decisions.separator!r}, or choose another separator or header row."
+            f"{named_sign}, or choose another separator or header row.",
+            int(lines[row]),
         )
     longer = counts > expected
     if 0 < longer.sum() * 2 <= len(rows) and (shifted := longer & filled(columns[expected - 1].cells)).any():

@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 import pyarrow as pa
+
+from turner.control import check_cancelled
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -15,8 +18,14 @@ _ROWS_WORTH_THREADS = 50_000
 
 def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], rows: int) -> list[Result]:
     """`work` on each item, in order. Small tables stay on the calling thread."""
+    context = copy_context()  # holds the signal to cancel
+
+    def unless_cancelled(item: Item) -> Result:
+        check_cancelled()
+        return work(item)
+
     threads = min(pa.cpu_count(), _MOST_THREADS, len(items))
     if rows < _ROWS_WORTH_THREADS or threads < 2:
-        return [work(item) for item in items]
+        return [unless_cancelled(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+        return list(pool.map(lambda item: context.copy().run(unless_cancelled, item), items))

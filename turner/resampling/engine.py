@@ -11,8 +11,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from turner import control
 from turner.plugin import Batch
-from turner.resampling import control, remote
+from turner.resampling import remote
 from turner.resampling.scheme import Scheme
 
 CHUNK_WORK = 2**22  # rows x resamples x cost: a few milliseconds, so that cancelling is prompt

@@ -57,6 +57,7 @@ def _welcome() -> Tag:
         tags.p("Turner gives you the range of plausible values, and shows which rows the answer is leaning on."),
         tags.ol(*(tags.li(tags.strong(title), tags.span(text)) for title, text in promises.items())),
         class_="welcome until-loaded",
+        aria_label="Welcome",
     )
 
 
@@ -121,6 +122,7 @@ def page(settings: HostSettings) -> Tag:
             ),
             tags.main(
                 status.strip_ui("status"),
+                source.retry_ui("source"),
                 source.examples_ui("source"),
                 tags.div(_tabs(), class_="once-loaded"),
                 what_if.selection_ui("what_if"),

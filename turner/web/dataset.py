@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turner.control import check_cancelled
 from turner.plugin.columns import levels_of
-from turner.reading import ColumnSummary, Limits, Table, read
+from turner.reading import ColumnSummary, Decisions, Limits, Table, read
 from turner.reading.examples import Example, examples
 from turner.reading.sources import load
-from turner.resampling.control import check_cancelled
 
 MOST_LEVELS = 200
 _ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")
@@ -50,6 +50,17 @@ class Dataset:
         if mine.lines is None or theirs.lines is None:
             return len(mine.frame) == len(theirs.frame)
         return mine.decisions.sheet == theirs.decisions.sheet and np.array_equal(mine.lines, theirs.lines)
+
+
+@dataclass(frozen=True)
+class Refused:
+    """A file that could not be read, kept while its message is shown so that other settings can be tried."""
+
+    origin: Origin
+    overrides: Mapping[str, Any]
+    decisions: Decisions
+    excerpt: Mapping[int, str]
+    line: int | None  # the one at fault
 
 
 class Upload:

@@ -1,10 +1,10 @@
 """Bringing data in: an upload, pasted cells, an example, or a saved analysis and the data that go with it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shiny import reactive
 
@@ -14,8 +14,9 @@ from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Limits
+from turner.reading.refusal import Refusal
 from turner.web import draft as drafts
-from turner.web.dataset import Dataset, Origin, open_dataset
+from turner.web.dataset import Dataset, Origin, Refused, open_dataset
 from turner.web.visit import Message, Visit
 
 _JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
@@ -25,21 +26,32 @@ class _Opened(NamedTuple):
     data: Dataset | None
     saved: Saved | None = None
     remark: str = ""
+    refused: Refused | None = None
 
 
-def _with_saved(origin: Origin, saved: Saved, limits: Limits) -> _Opened:
-    data = open_dataset(origin, saved.reading, limits)
+def _with_saved(origin: Origin, saved: Saved, limits: Limits, overrides: Mapping[str, Any] | None = None) -> _Opened:
+    data = open_dataset(origin, saved.reading if overrides is None else overrides, limits)
     make_plan(data.table, Settings.build(**saved.arguments))  # refuses data that the analysis does not fit
     table = saved.noted(data.table)
     remark = "Opened the saved analysis. The data are the same as when it was saved."
     return _Opened(replace(data, table=table), saved, remark if table is data.table else table.notes[0].text)
 
 
+def _open_data(origin: Origin, overrides: Mapping[str, Any], waiting: Saved | None, limits: Limits) -> _Opened:
+    try:
+        if waiting:
+            return _with_saved(origin, waiting, limits, overrides)
+        return _Opened(open_dataset(origin, overrides, limits))
+    except Refusal as refusal:
+        refused = Refused(origin, overrides, refusal.decisions, refusal.excerpt, refusal.line)
+        return _Opened(None, remark=str(refusal), refused=refused)
+
+
 def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | None, limits: Limits) -> _Opened:
     origin = fetch()
     content = origin.content or b""
     if not (_JSON_OBJECT.match(content) and saved_files.FORMAT.encode() in content[: saved_files.MAX_BYTES]):
-        return _with_saved(origin, waiting, limits) if waiting else _Opened(open_dataset(origin, {}, limits))
+        return _open_data(origin, waiting.reading if waiting else {}, waiting, limits)
     saved = saved_files.loads(content)
     if Origin(saved.source).example:
         return _with_saved(Origin(saved.source), saved, limits)
@@ -63,12 +75,22 @@ class Opener:
         work = partial(_open, fetch, data.origin if data else None, self.waiting(), visit.settings.reading_limits)
         visit.reading.start(work, self._done, visit.complain_of_new_data)
 
+    def retry(self, refused: Refused, overrides: Mapping[str, Any]) -> None:
+        """Whatever goes wrong, the file stays for another try."""
+        visit = self.visit
+        work = partial(_open_data, refused.origin, overrides, self.waiting(), visit.settings.reading_limits)
+        still_refused = replace(refused, overrides=overrides, line=None)
+        visit.reading.start(work, self._done, partial(visit.complain_of_new_data, refused=still_refused))
+
     def open_example(self, name: str) -> None:
         self.waiting.set(None)
         self.open(partial(Origin, f"example:{name}"))
 
     def _done(self, opened: _Opened) -> None:
-        visit, (data, saved, remark) = self.visit, opened
+        visit, (data, saved, remark, refused) = self.visit, opened
+        if refused:
+            visit.complain_of_new_data(remark, refused)
+            return
         self.waiting.set(None if data else saved)
         if data and saved:
             visit.use_data(data, drafts.from_arguments(saved.arguments))

@@ -5,13 +5,14 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from turner import control
 from turner.analysis.plan import Plan, make_plan
 from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.api import Analysis
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Table
-from turner.resampling import control, remote
+from turner.resampling import remote
 from turner.web.draft import Draft
 from turner.web.faults import log
 from turner.web.hosting.queue import too_slow

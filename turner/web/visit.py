@@ -14,7 +14,7 @@ from turner.notes import Note
 from turner.present.words import Finding, findings, headlines
 from turner.web import draft as drafts
 from turner.web import untrusted
-from turner.web.dataset import Dataset, open_dataset
+from turner.web.dataset import Dataset, Refused, open_dataset
 from turner.web.draft import Draft
 from turner.web.hosting.host import Host
 from turner.web.runs import Meter, Outcome, Rows, analyse
@@ -24,6 +24,7 @@ from turner.web.work import Derived, Job, Workshop
 class Message(NamedTuple):
     text: str
     is_problem: bool = True
+    refused: Refused | None = None
 
 
 class Shown(NamedTuple):
@@ -82,8 +83,9 @@ class Visit:
             path.unlink(missing_ok=True)
         await self.workshop.update(partial(self.complain_of_new_data, text))
 
-    def complain_of_new_data(self, text: str) -> None:
-        self.complain(text + " Your earlier data are still here." * (self.data() is not None))
+    def complain_of_new_data(self, text: str, refused: Refused | None = None) -> None:
+        text += " Your earlier data are still here." * (self.data() is not None)
+        self.message.set(Message(text, refused=refused))
 
     def _intervals(self, result: Result) -> Callable[[], Shown]:
         request, outcome = self.request(), self.outcome()

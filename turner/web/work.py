@@ -12,8 +12,8 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from shiny import Session, reactive
 from shiny.session import session_context
 
+from turner.control import check_cancelled, controlled
 from turner.errors import Cancelled, TurnerError
-from turner.resampling.control import check_cancelled, controlled
 from turner.web import faults
 from turner.web.hosting import memory
 from turner.web.hosting.host import Host

@@ -1,19 +1,23 @@
 """One sheet of an xlsx, xls or ods workbook, as a grid."""
 
 import marshal
-import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict
 from decimal import Decimal
 from pathlib import Path
+from subprocess import PIPE, Popen
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from turner.control import check_cancelled
 from turner.errors import TurnerError, listing
 from turner.reading.grid import Grid
 from turner.reading.journal import Journal, counted
+from turner.reading.refusal import Refusal
 from turner.reading.workbook.survey import DAMAGED, SheetSurvey
 from turner.reading.workbook.xls import survey_xls
 from turner.reading.workbook.zipped import survey_zip
@@ -28,19 +32,19 @@ def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
         raise TurnerError(next(iter(refusals.values())))
     answer = _ask_parser(data, list(refusals), journal)
     sheets, name = answer["sheets"], answer["sheet"]
+    journal.decide(format=form, sheets=tuple(sheets), sheet=name)
     if name is None:
         wanted = journal.overrides.get("sheet")
         if wanted is None:
             raise TurnerError("The workbook has no rows on any sheet; choose one with data in it.")
-        raise TurnerError(f"The workbook has no sheet {wanted!r}; choose one of {listing(sheets, 30)}.")
+        raise Refusal(f"The workbook has no sheet {wanted!r}; choose one of {listing(sheets, 30)}.")
     if name in refusals:
-        raise TurnerError(refusals[name])
+        raise (Refusal if len(sheets) > len(refusals) else TurnerError)(refusals[name])
     journal.limits.check_grid(*answer["shape"])
     if "columns" not in answer:
         raise journal.limits.too_large_unpacked()
     if not answer["columns"]:
-        raise TurnerError(f"The sheet {name!r} has no rows; choose another of {listing(sheets, 30)}.")
-    journal.decide(format=form, sheets=tuple(sheets), sheet=name)
+        raise Refusal(f"The sheet {name!r} has no rows; choose another of {listing(sheets, 30)}.")
     if len(sheets) > 1 and "sheet" not in journal.overrides:
         text = f"Read the sheet {name!r}; the workbook also has {listing((s for s in sheets if s != name), 5)}."
         rival = answer["rival"]
@@ -51,18 +55,21 @@ def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
 
 def _ask_parser(data: bytes, refused: list[str], journal: Journal) -> dict[str, Any]:
     request = {"sheet": journal.overrides.get("sheet"), "refused": refused, **asdict(journal.limits)}
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", str(Path(__file__).with_name("parser_process.py"))],
-            input=marshal.dumps((list(map(str, sys.path)), request, data)),
-            capture_output=True,
-            timeout=_SECONDS_ALLOWED,
-        )
-    except subprocess.TimeoutExpired:
-        raise TurnerError("The workbook takes too long to open; save the sheet as CSV.") from None
-    if done.returncode == 0:
-        return marshal.loads(done.stdout)
-    if b"memory allocation" in done.stderr or b"MemoryError" in done.stderr:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("parser_process.py"))]
+    deadline = time.monotonic() + _SECONDS_ALLOWED
+    with Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as parser, ThreadPoolExecutor(1) as listener:
+        exchange = listener.submit(parser.communicate, marshal.dumps((list(map(str, sys.path)), request, data)))
+        try:
+            while not wait([exchange], timeout=0.1).done:
+                check_cancelled()
+                if time.monotonic() > deadline:
+                    raise TurnerError("The workbook takes too long to open; save the sheet as CSV.")
+        finally:
+            parser.kill()
+    answer, complaint = exchange.result()
+    if parser.returncode == 0:
+        return marshal.loads(answer)
+    if b"memory allocation" in complaint or b"MemoryError" in complaint:
         raise journal.limits.too_large_unpacked()
     raise TurnerError(DAMAGED)
 

@@ -9,6 +9,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
+from turner.control import check_cancelled
 from turner.errors import TurnerError
 from turner.reading.limits import Limits
 from turner.reading.workbook.survey import BUILT_IN_PERCENT_FORMATS, DAMAGED, SheetSurvey, is_percent_format
@@ -57,6 +58,7 @@ def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
 def _blocks(archive: zipfile.ZipFile, entry: str | zipfile.ZipInfo) -> Iterator[bytes]:
     with archive.open(entry) as stream:
         while block := stream.read(_BLOCK):
+            check_cancelled()
             yield block
 
 

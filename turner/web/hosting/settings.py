@@ -4,10 +4,10 @@ import math
 import os
 from dataclasses import dataclass, fields, replace
 
+from turner.control import cores
 from turner.errors import TurnerError
 from turner.limits import MAX_REPLICATES
 from turner.reading import MAX_BYTES, MAX_UNPACKED_BYTES, Limits
-from turner.resampling.control import cores
 
 MB = 1_000_000
 _SWITCH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}

@@ -141,6 +141,7 @@
     const isNews = name === "status-message" && value?.html;
     const isNewData = name === "preview-summary" && value?.html && innerWidth >= 900;
     if (isNewData || (isNews && innerWidth < 900)) showResults();
+    if (name === "source-retry" && value?.html) setTimeout(showResults, 50); // once the card has taken its room
   });
   $(document).on("shown.bs.tab", ({ target }) => {
     document.getElementById("main").dataset.step = target.dataset.value;

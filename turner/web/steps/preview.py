@@ -10,17 +10,14 @@ from turner.present.grids import rows_grid
 from turner.present.methods import reading_summary
 from turner.present.numbers import counted
 from turner.present.words import source_name
-from turner.reading import KINDS, SEPARATORS, ColumnSummary, Table
+from turner.reading import KINDS, ColumnSummary, Table
 from turner.web import parts, untrusted
+from turner.web.reading_form import override_form, overrides_from
 from turner.web.visit import Visit
 
 ROWS_SHOWN = 10
 COLUMNS_PER_PAGE = 30
 MOST_LISTED = 30
-ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "iso8859-15", "mac-roman", "shift_jis", "gb18030")
-_DAY_FIRST = {"day": True, "month": False}
-# A change to one of these makes other columns and rows, so choices about the old ones no longer apply.
-_RESHAPING = ("sheet", "encoding", "separator", "header_row")
 
 
 @module.ui
@@ -42,51 +39,6 @@ def _column_heading(position: int, column: ColumnSummary) -> Tag:
     return tags.th(tags.span(name, class_="column-name"), kind, tags.span(missing), scope="col")
 
 
-def _override_form(table: Table) -> Tag:
-    decided, given = table.decisions, table.overrides
-
-    def choice(name: str, label: str, choices: Mapping[str, str], selected: Any, found: Any = None) -> Tag:
-        detected = "Automatic" if found is None or name in given else f"Automatic ({choices.get(found, found)})"
-        return parts.select(name, label, parts.options({"": detected, **choices}, selected))
-
-    fields = []
-    if len(decided.sheets) > 1:
-        fields.append(
-            choice(
-                "sheet",
-                "Sheet",
-                {name: name for name in decided.sheets},
-                decided.sheet if "sheet" in given else None,
-                decided.sheet,
-            )
-        )
-    if decided.format == "text":
-        signs = {sign: name for name, sign in SEPARATORS.items()}
-        fields.append(
-            choice("encoding", "Encoding", {name: name for name in ENCODINGS}, given.get("encoding"), decided.encoding)
-        )
-        fields.append(choice("separator", "Separator", signs, given.get("separator"), decided.separator))
-    fields.append(
-        choice("decimal", "Decimal mark", {".": "point", ",": "comma"}, given.get("decimal"), decided.decimal)
-    )
-    order = {value: name for name, value in _DAY_FIRST.items()}.get(given.get("day_first"))  # type: ignore[arg-type]
-    fields.append(choice("day_first", "Dates such as 01/02", {"day": "day first", "month": "month first"}, order))
-    if decided.format != "parquet":
-        attributes: dict[str, Any] = {"type": "number", "min": 0, "placeholder": f"Automatic ({decided.header_row})"}
-        fields.append(
-            parts.entry(
-                "header_row", "Line with the headings", given.get("header_row"), "0 if there is none.", **attributes
-            )
-        )
-    actions = [
-        tags.button("Read again", type="submit", class_="action"),
-        parts.button("Back to automatic", "reset") if given else None,
-    ]
-    return tags.form(
-        tags.div(*fields, class_="fields"), tags.div(*actions, class_="actions"), data_submits=module.resolve_id("read")
-    )
-
-
 def _left_out_lines(table: Table) -> TagChild:
     lines = [each for each in table.decisions.left_out if each.reason != "title"]
     items = [
@@ -97,17 +49,6 @@ def _left_out_lines(table: Table) -> TagChild:
         for each in lines[:MOST_LISTED]
     ]
     return [tags.h3(f"{counted(len(lines), 'line')} left out"), tags.ul(*items, class_="notes")] if lines else None
-
-
-def overrides_from(form: Mapping[str, Any], earlier: Mapping[str, Any]) -> dict[str, Any]:
-    """`read` checks the values."""
-    chosen: dict[str, Any] = {
-        name: untrusted.text(form.get(name)) or None for name in ("sheet", "encoding", "separator", "decimal")
-    }
-    chosen["header_row"] = untrusted.whole(form.get("header_row"), 0, 10**7)
-    chosen["day_first"] = _DAY_FIRST.get(untrusted.text(form.get("day_first")))
-    reshaped = any(chosen[name] != earlier.get(name) for name in _RESHAPING)
-    return chosen if reshaped else {**earlier, **chosen}
 
 
 @module.server
@@ -188,6 +129,6 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def override_controls() -> TagChild:
         if (data := visit.data()) is None:
             return None
-        return parts.disclosure(
-            "reading", "Change how the file is read", _override_form(data.table), _left_out_lines(data.table)
-        )
+        given = data.table.overrides
+        form = override_form(data.table.decisions, given, parts.button("Back to automatic", "reset") if given else None)
+        return parts.disclosure("reading", "Change how the file is read", form, _left_out_lines(data.table))

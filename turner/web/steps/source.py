@@ -7,17 +7,20 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.plugin.registry import models
+from turner.present.grids import Grid
 from turner.present.methods import table_size
 from turner.present.words import source_name
 from turner.reading.examples import Example, examples
 from turner.web import parts, untrusted
-from turner.web.dataset import Origin, Upload
+from turner.web.dataset import Origin, Refused, Upload
 from turner.web.hosting.settings import MB, HostSettings
 from turner.web.opening import Opener
+from turner.web.reading_form import override_form, overrides_from
 from turner.web.visit import Visit
 
 FEATURED = 6
 PASTED_NAME = "pasted-cells.tsv"
+_VISIBLE = {**dict.fromkeys(range(32), "\ufffd"), ord("\t"): " → "}
 
 
 @module.ui
@@ -67,6 +70,24 @@ def examples_ui() -> Tag:
     )
 
 
+@module.ui
+def retry_ui() -> Tag:
+    return ui.output_ui("retry")
+
+
+def _excerpt(refused: Refused) -> TagChild:
+    rows = [
+        tags.tr(
+            tags.th(f"{number} (at fault)" if number == refused.line else number, scope="row"),
+            tags.td(tags.code(line.translate(_VISIBLE))),
+            class_="at-fault" if number == refused.line else None,
+        )
+        for number, line in refused.excerpt.items()
+    ]
+    lines = Grid("Lines of the file", ["Line", "As it is in the file"], [])
+    return parts.grid(lines, rows=rows, class_="excerpt") if rows else None
+
+
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     opener = Opener(visit)
@@ -95,6 +116,31 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @untrusted.on(input, "forget")
     def _forget(_: Any) -> None:
         opener.waiting.set(None)
+
+    def refused() -> Refused | None:
+        message = visit.message()
+        return message.refused if message else None
+
+    @untrusted.on(input, "read")
+    def _read(form: Any) -> None:
+        if (file := refused()) and isinstance(form, dict):
+            opener.retry(file, overrides_from(form, file.overrides))
+
+    @untrusted.on(input, "give_up")
+    def _give_up(_: Any) -> None:
+        visit.message.set(None)
+
+    @parts.live
+    def retry() -> TagChild:
+        if (file := refused()) is None:
+            return None
+        return parts.card(
+            tags.p("If Turner guessed a setting wrongly, change it here. If not, mend the file and bring it again."),
+            _excerpt(file),
+            override_form(file.decisions, file.overrides, parts.button("Forget this file", "give_up")),
+            title=f"{file.origin.name} could not be read",
+            class_="retry",
+        )
 
     @parts.live
     def current() -> TagChild:

@@ -32,7 +32,7 @@ def current() -> Control:
 
 @contextmanager
 def controlled(**changes: Any) -> Iterator[None]:
-    """Apply these fields of Control, where not None, to all resampling in the block, in this thread."""
+    """Apply these fields of Control, where not None, to all reading and resampling in the block, in this thread."""
     token = _current.set(replace(current(), **{name: value for name, value in changes.items() if value is not None}))
     try:
         yield
