@@ -98,11 +98,6 @@ def test_a_second_total_that_counts_the_first():
     assert values(read_text(TABLE + "Total,12,103\n\nSource: tills,,\nTotal,24,206\n")) == EXPECTED
 
 
-def test_a_lone_total_deep_in_a_long_file():
-    table = read_text("shop,v\n" + "a,1\n" * 70_001 + "Total,70001\n" + "b,1\n" * 50_000)
-    assert table.frame["v"].max() == 1
-
-
 @pytest.mark.parametrize("text", ["firm,year,v\nShell,2020,4\nTotal,2020,7\nBP,2020,5\n", "v\n3\n4\n5\n9\n21\n"])
 def test_a_doubtful_total_is_kept_with_a_warning(text):
     table = read_text(text)
@@ -160,13 +155,37 @@ def test_blank_and_repeated_names_and_empty_columns():
     assert values(table) == {"x": [1, 5], "x (3)": [2, 6], "column 3": [3, 7], "x (2)": [4, 8]}
 
 
-def test_a_second_table_is_reported_and_can_be_chosen():
-    text = "a,b\n1,2\n3,4\n\nc,d\n5,6\n7,8\n"
-    remedy = note(read_text(text), "second-table").remedy
-    assert values(read_text(text, **remedy.changes)) == {"c": [5, 7], "d": [6, 8]}
+@pytest.mark.parametrize("between", ["\n", "Total,12,103\n\n", "Source: tills\n\nTable 2\n", "\nTable 2\n\n"])
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        ("day,hours,staff\nMon,5,6\nTue,7,9\n", {"day": ["Mon", "Tue"], "hours": [5, 7], "staff": [6, 9]}),
+        ("shop,rent\nAsh,500\nBirch,700\n", {"shop": ["Ash", "Birch"], "rent": [500, 700]}),
+        ("a,b,c,d\n1,2,3,4\n5,6,7,9\n", {"a": [1, 5], "b": [2, 6], "c": [3, 7], "d": [4, 9]}),
+    ],
+)
+def test_a_second_table_is_left_out_and_can_be_chosen(between, second, expected):
+    text = TABLE + between + second
+    table = read_text(text)
+    assert values(table) == EXPECTED
+    assert note(table, "second-table").level == "warning"
+    assert values(read_text(text, **note(table, "second-table").remedy.changes)) == expected
 
 
-@pytest.mark.parametrize("label", ["Summe", "North SUBTOTAL", "Итого:", "合計"])
+def test_keeping_the_second_header_reads_both_tables_as_one():
+    text = TABLE + "\nday,hours,staff\nMon,5,6\nTue,7,9\n"
+    assert [row.line for row in read_text(text).decisions.left_out] == [6, 7, 8]
+    assert read_text(text, keep_lines=[8]).lines.tolist() == [2, 3, 4, 8]
+    assert values(read_text(text, keep_lines=[6]))["units"] == [3, 5, 4, None, 5, 7]
+
+
+def test_an_untidy_row_after_a_blank_line_does_not_end_the_table():
+    table = read_text(TABLE + "\nDale,shut,shut\nElm,6,50\n")
+    assert values(table)["units"] == [3, 5, 4, None, 6]
+    assert "second-table" in warnings(table)
+
+
+@pytest.mark.parametrize("label", ["Total", "Summe", "North SUBTOTAL", "Итого:", "合計"])
 def test_one_total_deep_in_a_long_file_is_found(label):
     rows = [f"shop {row},1" for row in range(120_000)]
     table = read_text("\n".join(["shop,sales", *rows[:70_001], f"{label},70001", *rows[70_001:]]))

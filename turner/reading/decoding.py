@@ -179,4 +179,10 @@ def _other_script_page(sample: bytes) -> str | None:
         len(word) > 2 and word.istitle() for word in words
     )
     best = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()).best()
-    return codecs.lookup(best.encoding).name if best else None
+    page = codecs.lookup(best.encoding).name if best else None
+    # A little Chinese is valid Korean too, but then has far more Chinese characters than Korean is written with.
+    if page == "cp949" and 10 * len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", str(best))) > len(
+        re.findall("[가-힣]", str(best))
+    ):
+        return "gb18030"
+    return page

@@ -11,7 +11,8 @@ import pyarrow.compute as pc
 
 from turner.errors import TurnerError
 from turner.reading.cells import blank_where, flags, spread, trim
-from turner.reading.columns import Column, convert_columns
+from turner.reading.columns import convert_columns
+from turner.reading.conversion import Column
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
 from turner.reading.labels import as_strings, may_be_yes_no, text_labels, yes_no_labels

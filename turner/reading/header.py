@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from turner.reading.grid import Grid
-from turner.reading.looks import Look, look
+from turner.reading.looks import VALUES, Look, look
 
 _SEARCHED = 60
 _COMMENT = re.compile(r"#|//")
@@ -63,10 +63,10 @@ class Profile:
         ):
             self.width = 1
         typical = [row for row in rows if self.is_wide(row)][1:] or rows[-1:]
-        self.values: dict[int, Look] = {}  # the columns of numbers or dates
+        self.values: dict[int, Look] = {}  # the columns of numbers, dates or measures
         for place in range(len(rows[0].cells)):
             seen = Counter(row.looks[place] for row in typical)
-            kind = max((Look.NUMBER, Look.DATE), key=seen.__getitem__)
+            kind = max(VALUES, key=seen.__getitem__)
             if seen[kind] and seen[kind] >= seen[Look.WORD]:
                 self.values[place] = kind
 

@@ -58,11 +58,14 @@ class Journal:
             merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
         return Remedy(label, merged)
 
+    def record(self, rows: Sequence[LeftOut]) -> None:
+        self.decide(left_out=tuple(sorted((*self.decisions.left_out, *rows), key=lambda row: row.line)))
+
     def leave_out(self, rows: Sequence[LeftOut], sure: bool = True, reversible: bool = True) -> None:
         """Record rows that share one reason, in one note."""
         if not rows:
             return
-        self.decide(left_out=tuple(sorted((*self.decisions.left_out, *rows), key=lambda row: row.line)))
+        self.record(rows)
         reason, lines = rows[0].reason, [row.line for row in rows]
         verb = "looks" if len(rows) == 1 else "each look"
         text = (

@@ -12,6 +12,7 @@ from turner.reading.looks import look
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.ragged import check_field_counts, has_row_names
 from turner.reading.refusal import Refusal
+from turner.reading.second_table import without_second_table
 from turner.reading.trimming import Trimmer
 
 _PROFILED_CELLS = 20_000
@@ -28,6 +29,8 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
     if not len(used):
         raise TurnerError("The file has no rows; choose one with a header and at least one row of data.")
     header, body, profile = _split_at_header(grid, used, journal)
+    if header and len(first := without_second_table(grid, header, body, journal)) < len(body):
+        body, profile = first, _profile(grid, np.r_[header.index, first])
     trimmer = Trimmer(grid, body, journal)
     if header and len(body):
         trimmer.drop_extra_headers(header, profile)
@@ -40,8 +43,6 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
     journal.limits.check_rows(len(rows))
     if empty := int(rows[-1] - rows[0] + 1 - np.count_nonzero((used >= rows[0]) & (used <= rows[-1]))):
         journal.inform("empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data.")
-    if header:
-        _warn_of_second_table(grid, rows, profile, journal)
     return Layout(_named_columns(grid, header, rows, profile, journal), grid.lines[rows])
 
 
@@ -133,22 +134,6 @@ def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, journal: Jour
     lines = journal.name_lines(grid.lines[[titles[-1], header.index]])
     journal.inform("joined-header", f"Joined {lines} to make the column names.")
     return Row(header.index, joined, header.looks, header.fields, False), titles[:-1]
-
-
-def _warn_of_second_table(grid: Grid, rows: np.ndarray, profile: Profile, journal: Journal) -> None:
-    after_gaps = np.flatnonzero(np.diff(rows) > 1)[:200] + 1
-    for row in rows_at(grid, rows, after_gaps[after_gaps < len(rows) - 1]):
-        line = int(grid.lines[row.index])
-        is_header = profile.word_cells(row) and not profile.data_cells(row)
-        if is_header and line not in journal.overrides.get("keep_lines", []):
-            where = journal.name_lines([line])
-            journal.warn(
-                "second-table",
-                f"A second table seems to start on {where}, and was read as part of the first; "
-                "put each table in a file or sheet of its own.",
-                journal.remedy(f"Read only the table from {where}", header_row=line),
-            )
-            return
 
 
 def _named_columns(

@@ -4,11 +4,13 @@ import re
 from enum import Enum
 
 from turner.reading.dates import ANY_DATE
+from turner.reading.measures import ANY_MEASURE
 from turner.reading.numerals import ANY_NUMBER
 from turner.reading.spellings import INFINITE, MISSING
 
 _NUMBER = re.compile(ANY_NUMBER, re.ASCII)
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?$")
+_MEASURE = re.compile(ANY_MEASURE, re.ASCII)
 _DATE = re.compile(ANY_DATE, re.ASCII)
 
 
@@ -17,7 +19,11 @@ class Look(Enum):
     MISSING = 1
     NUMBER = 2
     DATE = 3
-    WORD = 4
+    MEASURE = 4
+    WORD = 5
+
+
+VALUES = (Look.NUMBER, Look.DATE, Look.MEASURE)
 
 
 def look(cell: str) -> Look:
@@ -31,4 +37,6 @@ def look(cell: str) -> Look:
     lowered = cell.lower()
     if lowered in MISSING or lowered in INFINITE:
         return Look.MISSING
-    return Look.DATE if not is_word and _DATE.match(lowered) else Look.WORD
+    if is_word:
+        return Look.WORD
+    return Look.DATE if _DATE.match(lowered) else Look.MEASURE if _MEASURE.match(cell) else Look.WORD

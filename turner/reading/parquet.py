@@ -6,7 +6,8 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from turner.errors import TurnerError, listing
-from turner.reading.columns import Column, check_kind_names, convert_columns
+from turner.reading.columns import check_kind_names, convert_columns
+from turner.reading.conversion import Column
 from turner.reading.frames import text_cells, typed_column
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal

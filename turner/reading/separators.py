@@ -5,12 +5,11 @@ import re
 from collections import Counter
 from itertools import islice
 
-from turner.reading.looks import Look, look
+from turner.reading.looks import VALUES, look
 from turner.reading.overrides import NO_SEPARATOR
 
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _CANDIDATES = ("\t", ";", "|", ",", " ")
-_VALUES = (Look.NUMBER, Look.DATE)
 _ROWS = 120
 
 
@@ -58,7 +57,7 @@ def _score(lines: list[str], separator: str) -> float:
         return 0
     start = next(place for place, record in enumerate(records) if len(record) > 1)
     cells = [cell.strip() for record in records[start : start + 30] for cell in record[:50] if cell.strip()]
-    values = sum(look(cell) in _VALUES for cell in cells) / max(len(cells), 1)
+    values = sum(look(cell) in VALUES for cell in cells) / max(len(cells), 1)
     regular = sum(len(record) == width for record in records)
     below = records[start + 1 :]
     if below and all(len(record) == 1 and separator not in record[0] for record in below):
@@ -84,7 +83,7 @@ def _score(lines: list[str], separator: str) -> float:
 
 def _is_one_column(records: list[list[str]], separator: str, start: int, values: float, spaced: bool) -> bool:
     """A lone name above cells such as "1,5", "1 200" or "Smith, Jo"."""
-    whole = [look(separator.join(record).strip()) in _VALUES for record in records]
+    whole = [look(separator.join(record).strip()) in VALUES for record in records]
     if separator == " ":
         return sum(whole) * 2 >= len(whole)
     if start == 0 and spaced and not whole[0]:  # "price, net" above "1,5" and "10"

@@ -15,7 +15,7 @@ from turner.reading.spellings import YES
 
 Kind = Literal["number", "text", "yes/no", "date"]
 KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
-Reason = Literal["title", "second header", "repeated header", "comment", "total", "footnote"]
+Reason = Literal["title", "second header", "repeated header", "comment", "total", "footnote", "second table"]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
 from turner.reading.looks import Look
+from turner.reading.measures import find_measures
 from turner.reading.numerals import parse_numbers, read_marks
 
 _SUM = (
@@ -34,7 +35,7 @@ class Totals:
         self.certain: list[int] = []  # the arithmetic agrees
         self.likely: list[int] = []  # left out on their label or their sums alone
         self.doubtful: list[int] = []  # kept as data
-        self.number_places = [place for place, kind in profile.values.items() if kind is Look.NUMBER]
+        self.number_places = [place for place, kind in profile.values.items() if kind is not Look.DATE]
         if self.number_places and len(body) > 1:
             self._find()
 
@@ -140,6 +141,7 @@ class Totals:
     def _numbers(self, rows: np.ndarray | None = None) -> np.ndarray:
         """The first few number columns, read well enough to check a sum."""
         columns = [self.grid.column(place, self.body if rows is None else rows) for place in self.number_places[:8]]
+        columns = [found.column if (found := find_measures("", column)) else column for column in columns]
         marks = [read_marks(column.cells).evident for column in columns]
         usual = next(filter(None, marks), ".")
         return np.column_stack(

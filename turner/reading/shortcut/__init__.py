@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from turner.errors import Cancelled, TurnerError
-from turner.reading.columns import Column
+from turner.reading.conversion import Column
 from turner.reading.journal import Journal
 from turner.reading.shortcut.blocks import parse_rows
 from turner.reading.shortcut.checks import checked_columns

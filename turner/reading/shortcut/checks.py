@@ -7,11 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.reading.cells import blank_where, byte_lengths, contains, flags, matches, utf8_bytes
-from turner.reading.columns import LARGEST_EXACT, MISSING_CODES, Column, convert_columns, narrowed, tell_of_gaps
+from turner.reading.columns import convert_columns
+from turner.reading.conversion import LARGEST_EXACT, MISSING_CODES, Column, narrowed, tell_of_gaps
 from turner.reading.grid import Grid, RawColumn
 from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS, as_strings
-from turner.reading.looks import Look, look
+from turner.reading.looks import VALUES, look
 from turner.reading.shortcut.blocks import Rows
 from turner.reading.shortcut.ends import Plan, require
 from turner.reading.table import Kind
@@ -54,7 +55,7 @@ def _as_typed(cells: pa.ChunkedArray, gap: str) -> pa.ChunkedArray:
 def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> Kind | None:
     """The column's kind, if the full reader would leave each of its different labels as it is."""
     labels = pc.unique(pa.chunked_array(map_in_threads(pc.unique, cells.chunks, len(cells)))).drop_null()
-    if len(labels) >= FEW_LABELS or any(look(label) in (Look.NUMBER, Look.DATE) for label in labels.to_pylist()):
+    if len(labels) >= FEW_LABELS or any(look(label) in VALUES for label in labels.to_pylist()):
         return None
     trial = replace(journal, notes=[])
     column = _converted(name, labels, np.arange(len(labels)), trial)

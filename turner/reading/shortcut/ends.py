@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.reading.cells import among, contains, matches
-from turner.reading.columns import Column, convert_columns
+from turner.reading.columns import convert_columns
+from turner.reading.conversion import Column
 from turner.reading.dates import ISO
 from turner.reading.decoding import decode
 from turner.reading.delimited import split_text

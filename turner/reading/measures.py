@@ -1,0 +1,80 @@
+"""Amounts with a unit after them, such as "5 kg", and lengths of time, such as 0:02:35."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from turner.reading.cells import filled, matches, spread
+from turner.reading.grid import RawColumn
+
+# Each unit's spellings; the first is the one shown.
+_SPELLINGS = (
+    "kg Kg KG kgs|g|mg|µg μg mcg|t|lb lbs|oz|km|m|cm|mm|µm μm|nm|mi miles mile|ft|in|m² m2|m³ m3|ha|L l|mL ml|dL dl|"
+    "ms|s sec secs seconds second|min mins minutes minute|h hr hrs hours hour|days day|weeks week|months month|"
+    "years year yrs yr|°C ºC|°F ºF|kWh|kW|W|V|kcal|kJ|km/h|mph|kB KB|MB|GB|bpm|mmHg|ppm|mg/dL mg/dl|mmol/L mmol/l"
+)
+_UNITS = {spelling: unit.split()[0] for unit in _SPELLINGS.split("|") for spelling in unit.split()}
+_AMOUNT = "[-+−]?\\d(?:[\\d.,'’ \xa0\u202f]*\\d)?"
+_SPACE = "[ \xa0\u202f]"
+_CLOCK = "^(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
+_DURATION_NAME = re.compile(
+    r"duration|elapsed|length|time (on|spent|taken|to)|(engagement|watch|wait|handle|lap|run|chip|total) ?time|"
+    r"\b(avg|average|pace|hours)\b|dauer|durée|duración|duração|durata",
+    re.IGNORECASE,
+)
+
+
+def _suffix(spellings: list[str]) -> str:
+    """One letter needs a space before it, since 20s is an age and 5m may be five million."""
+    return "|".join(f"{_SPACE}{'?' * (len(spelling) > 1)}{spelling}" for spelling in spellings)
+
+
+_WITH_UNIT = re.compile(f"^{_AMOUNT}({_suffix(list(_UNITS))})$", re.ASCII)
+ANY_MEASURE = f"{_WITH_UNIT.pattern}|{_CLOCK}"
+
+
+@dataclass(frozen=True)
+class Measures:
+    column: RawColumn  # with the bare amount in place of each measure
+    found: np.ndarray  # which cells were measures
+    unit: str | None  # None for 1:30, which is 1.5 whether of hours or of minutes
+    are_times: bool = False
+    may_be_times_of_day: bool = False
+
+
+def find_measures(name: str, column: RawColumn) -> Measures | None:
+    """If at least half of the column is in one unit. Cells in another are left as they are, and so are no numbers."""
+    sample = spread(column.cells)
+    sample = sample.filter(matches(sample, "\\d"))
+    if not len(sample):
+        return None
+    if matches(sample, _CLOCK).mean() >= 0.5:
+        return _times(name, column)
+    suffixes = (_WITH_UNIT.match(cell) for cell in sample.to_pylist() if len(cell) < 40)
+    for unit, count in Counter(_UNITS[found[1].strip()] for found in suffixes if found).most_common(1):
+        if 2 * count >= len(sample):
+            pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"
+            bare = pc.replace_substring_regex(column.cells, pattern, "\\1")
+            return Measures(RawColumn(bare, column.stored_numbers), matches(column.cells, pattern), unit)
+    return None
+
+
+def _times(name: str, column: RawColumn) -> Measures:
+    parts = pc.extract_regex(column.cells, _CLOCK)
+    found = filled(parts)
+    sign, *fields = (pc.fill_null(field, "") for field in parts.flatten())
+    hours, middle, last = (
+        pc.utf8_lpad(pc.replace_substring(field, ",", "."), 1, "0").cast(pa.float64()).to_numpy() for field in fields
+    )
+    # Beside 1:02:10, the cell 59:30 is minutes and seconds. So is 59:30.2, since minutes have no decimals.
+    in_seconds = matches(fields[0], "\\d").any() or matches(fields[2], "[.,]").any()
+    values = np.where(matches(sign, "-"), -1, 1) * (hours * 3600 + middle * 60 + last) / (1 if in_seconds else 60)
+    cells = pc.if_else(found, pa.array(values).cast(column.cells.type), column.cells)
+    stored = found if column.stored_numbers is None else found | column.stored_numbers
+    fits_a_day = values.min() >= 0 and (hours if in_seconds else middle).max() < 24
+    could_be = bool(fits_a_day) and not _DURATION_NAME.search(name.replace("_", " "))
+    return Measures(RawColumn(cells, stored), found, "s" if in_seconds else None, True, could_be)
