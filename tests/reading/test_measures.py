@@ -59,7 +59,7 @@ def test_what_may_be_a_time_of_day_is_a_number_only_on_request():
     cells = ["08:30:00", "14:05:10", "23:59:59"]
     table = column(cells, "time")
     assert values(table)["time"] == cells
-    assert values(column(cells, "time", **note(table, "times").remedy.changes))["time"] == [30_600, 50_710, 86_399]
+    assert values(column(cells, "time", **note(table, "codes").remedy.changes))["time"] == [30_600, 50_710, 86_399]
 
 
 def test_a_workbook_s_durations():

@@ -122,6 +122,22 @@ def test_an_odd_row_is_read_the_same_either_way(row, place):
     assert outcome(data) == in_full(data)
 
 
+@pytest.mark.parametrize(
+    ("at_the_ends", "between"), [("1.234", "876"), ("10.2024", "03.2024"), ("12", "1 - Poor"), ("5", "5 kg")]
+)
+def test_a_column_whose_middle_changes_its_reading(at_the_ends, between):
+    cells = [at_the_ends] * 500 + [between] * 1_500 + [at_the_ends] * 100
+    data = ("shop,v\n" + "".join(f"East,{cell}\n" for cell in cells)).encode()
+    assert outcome(data) == in_full(data)
+
+
+@pytest.mark.parametrize("place", [0, 600])
+@pytest.mark.parametrize("row", [f"Everywhere,{TOTAL},0.5,no,2024-01-01", f",{TOTAL - 700},0.5,no,2024-01-01"])
+def test_a_total_that_only_the_whole_file_reveals(row, place):
+    data = file_with(row, place)
+    assert outcome(data) == in_full(data)
+
+
 COLUMNS = {
     "count": lambda rng: str(rng.randrange(500)),
     "rounded": lambda rng: f"{rng.randrange(500)}.0",

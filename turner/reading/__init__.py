@@ -10,13 +10,13 @@ import pandas as pd
 from turner.errors import TurnerError
 from turner.reading.columns import check_kind_names, convert_columns
 from turner.reading.decoding import decode
-from turner.reading.delimited import split_text
+from turner.reading.delimited import split_again, split_text
 from turner.reading.examples import example
 from turner.reading.frames import assemble, table_from_frame
 from turner.reading.journal import Journal
 from turner.reading.layout import lay_out
 from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
-from turner.reading.overrides import SEPARATORS, checked_overrides
+from turner.reading.overrides import NO_SEPARATOR, SEPARATORS, checked_overrides
 from turner.reading.parquet import read_parquet
 from turner.reading.refusal import Refusal
 from turner.reading.shortcut import read_clean_text
@@ -112,7 +112,8 @@ def _read(source: Source, label: str, journal: Journal) -> Table:
     container = container_of(data)
     what, settings = _WITHOUT_MEANING[container]
     for setting in settings:
-        if setting in journal.overrides:
+        # A workbook's only column may be split, and "none" prevents that.
+        if setting in journal.overrides and not (what == "a workbook" and journal.overrides[setting] == NO_SEPARATOR):
             raise TurnerError(f"The file is {what}, which has no use for the setting {setting!r}; leave it out.")
     if container == "parquet":
         journal.decide(format="parquet")
@@ -130,7 +131,7 @@ def _read(source: Source, label: str, journal: Journal) -> Table:
             grid = split_text(text, journal)
         else:
             grid = read_workbook(data, container, journal)
-        layout = lay_out(grid, journal)
+        layout = lay_out(split_again(grid, journal), journal)
     except Refusal as refusal:
         refusal.decisions = journal.decisions
         refusal.quote_from(text)

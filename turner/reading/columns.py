@@ -8,8 +8,9 @@ import pyarrow as pa
 
 from turner.errors import TurnerError, listing
 from turner.reading.cells import among, blank_where, matches, spread
+from turner.reading.codes import looks_like_codes
 from turner.reading.conversion import Column, ColumnReader
-from turner.reading.dates import looks_like_date
+from turner.reading.dates import are_dates, are_dates_in_digits
 from turner.reading.decimal_mark import choose_decimal_marks, with_mark
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
@@ -29,16 +30,23 @@ def check_kind_names(names: list[str], journal: Journal) -> None:
 
 def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Journal) -> dict[str, Column]:
     given = journal.overrides.get("kinds", {})
-    likely = {name: given.get(name) or _likely_kind(column.cells) for name, column in raw.items()}
+    likely = {name: given.get(name) or _likely_kind(name, column.cells) for name, column in raw.items()}
+    codes = {
+        name: what
+        for name, kind in likely.items()
+        if kind in ("number", "date") and name not in given and (what := looks_like_codes(name, raw[name].cells))
+    }
     measures = {
         name: found
-        for name in raw
-        if (given.get(name) == "number" or (name not in given and likely[name] == "text"))
-        and (found := find_measures(name, raw[name]))
+        for name, kind in likely.items()
+        if (kind == "number" or (kind == "text" and name not in given))
+        and (found := find_measures(name, raw[name], forced=name in given))
     }
     likely |= {name: "number" for name, found in measures.items() if not found.may_be_times_of_day}
     amounts = {
-        name: measures[name].column if name in measures else raw[name] for name in raw if likely[name] == "number"
+        name: measures[name].column if name in measures else raw[name]
+        for name in raw
+        if likely[name] == "number" and name not in codes
     }
     marks = choose_decimal_marks(amounts, journal)
 
@@ -50,8 +58,10 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
             converted = reader.numbers(with_mark(amounts[name], marks[name].mark), marks[name].mark)
             own.notes += marks[name].notes if converted else ()
             converted = reader.measured(converted, measures[name]) if converted and name in measures else converted
+        elif name in codes:
+            reader.tell_of_keeping_text(f"it looks like {codes[name]}", likely[name])
         elif name in measures:
-            reader.tell_of_times()
+            reader.tell_of_keeping_text("it may hold times of day and not lengths of time", "number")
         elif likely[name] == "date":
             converted = reader.dates()
         elif likely[name] == "yes/no":
@@ -64,7 +74,7 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
     return {name: column for name, (column, _) in zip(raw, results, strict=True)}
 
 
-def _likely_kind(cells: pa.Array) -> Kind:
+def _likely_kind(name: str, cells: pa.Array) -> Kind:
     """A guess from a sample, which the whole column has yet to bear out."""
     sample = spread(cells)
     gaps = among(sample, MISSING | INFINITE)
@@ -76,7 +86,7 @@ def _likely_kind(cells: pa.Array) -> Kind:
         return "text"
     has_signs = matches(sample, "[^A-Za-z ]").mean() >= 0.5  # spares most text the compiling of two long patterns
     if has_signs and looks_numeric(sample).mean() >= 0.5:
-        return "number"
+        return "date" if are_dates_in_digits(name, sample) else "number"
     if may_be_yes_no(sample):
         return "yes/no"
-    return "date" if has_signs and looks_like_date(sample).mean() >= 0.5 else "text"
+    return "date" if has_signs and are_dates(sample) else "text"

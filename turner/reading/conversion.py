@@ -1,6 +1,5 @@
 """Turning one column's cells into values of a kind, with a note for whatever is assumed or lost."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,17 +9,17 @@ import pyarrow.compute as pc
 
 from turner.errors import listing
 from turner.notes import Remedy
-from turner.reading.cells import among, filled, matches, spread
-from turner.reading.dates import Dates, parse_dates, parse_serial_dates
+from turner.reading.cells import among, filled, matches
+from turner.reading.date_order import choose_order, tell_of_dates
+from turner.reading.dates import DATE_NAME, parse_dates, parse_serial_dates
 from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.labels import as_strings, text_labels, yes_no_labels
-from turner.reading.measures import Measures
+from turner.reading.measures import RATINGS, Measures
 from turner.reading.numerals import first_with_leading_zero, parse_integers, parse_numbers
 from turner.reading.spellings import INFINITE, MISSING
 from turner.reading.table import Kind
 
 _MOST_STRAYS = 0.2
-_DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
 LARGEST_EXACT = 2**53
 MISSING_CODES = (-99, -999, -9999)
 _NOUNS: dict[Kind, str] = {"number": "a number", "date": "a date", "yes/no": "yes or no"}
@@ -72,13 +71,12 @@ class ColumnReader:
         integers = parse_integers(cells)
         values, units = parse_numbers(cells, decimal) if integers is None else (integers, [])
         if not self.forced and (code := self._code(values)):
-            text = f"Kept {self.name!r} as text, since {quote_some([code])} looks like a code."
-            self.journal.inform("codes", text, self._read_as("number"), self.name)
+            self.tell_of_keeping_text(f"{quote_some([code])} looks like a code", "number")
             return None
         if not self._accept("number", ~np.isnan(values)):
             return None
         self._warn_of_missing_codes(values)
-        if not self.forced and _DATE_NAME.search(self.name) and not ((values < 25_000) | (values > 60_000)).any():
+        if not self.forced and DATE_NAME.search(self.name) and not ((values < 25_000) | (values > 60_000)).any():
             text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
             self.journal.inform("serial-dates", text, self._read_as("date"), self.name)
         return Column("number", narrowed(values), self._unit(units))
@@ -86,34 +84,25 @@ class ColumnReader:
     def measured(self, column: Column, measures: Measures) -> Column:
         first = int((measures.found & ~np.isnan(column.values)).argmax())
         meaning = f"{quote_some([self.cells[first].as_py()])} is {column.values[first]:g}"
-        what = f"amounts in {measures.unit}" if not measures.are_times else "seconds" if measures.unit else "decimals"
-        self.journal.inform("units", f"Read {self.name!r} as {what}, so {meaning}.", self._read_as("text"), self.name)
-        if (bare := ~measures.found & (np.abs(column.values) > 0)).any():
+        text = f"Read {self.name!r} as {measures.what}, so {meaning}."
+        self.journal.inform("units", text, self._read_as("text"), self.name)
+        if measures.what != RATINGS and (bare := ~measures.found & (np.abs(column.values) > 0)).any():
             text = f"{self.name!r} has plain numbers on {self.journal.name_lines(self.lines[bare])}, read as written."
             self.journal.warn("mixed-units", text, column=self.name)
         return replace(column, unit=measures.unit)
 
-    def tell_of_times(self) -> None:
-        text = f"Kept {self.name!r} as text, since it may hold times of day and not lengths of time."
-        self.journal.inform("times", text, self._read_as("number"), self.name)
+    def tell_of_keeping_text(self, reason: str, other: Kind) -> None:
+        self.journal.inform("codes", f"Kept {self.name!r} as text, since {reason}.", self._read_as(other), self.name)
 
     def dates(self) -> Column | None:
         dates = parse_dates(self.cells)
-        day_first, assumed = self._date_order(dates)
-        values = dates.day_first if day_first else dates.month_first
+        order = choose_order(dates, self.cells, self.journal)
+        values = dates.day_first if order.day_first else dates.month_first
         if self.forced:
             values = np.where(np.isnat(values), parse_serial_dates(self.cells), values)
-        understood = ~np.isnat(values)
-        if not self._accept("date", understood):
+        if not self._accept("date", ~np.isnat(values)):
             return None
-        differing = (dates.day_first.view("i8") != dates.month_first.view("i8")) & understood
-        if differing.any():
-            self._tell_of_date_order(values, int(differing.argmax()), day_first, assumed)
-        if dates.has_zones:
-            self.journal.inform("time-zones", f"Converted the times in {self.name!r} to UTC.", column=self.name)
-        if dates.has_short_years:
-            text = f"Read the two-digit years in {self.name!r} as 1930 to 2029."
-            self.journal.inform("short-years", text, column=self.name)
+        tell_of_dates(self.name, self.cells, dates, values, order, self.journal)
         return Column("date", values)
 
     def _read_as(self, kind: Kind) -> Remedy:
@@ -181,30 +170,3 @@ class ColumnReader:
                 "it was kept as a value, so empty those cells if it stands for missing."
             )
             self.journal.warn("missing-code", text, column=self.name)
-
-    def _date_order(self, dates: Dates) -> tuple[bool, bool]:
-        """Whether the day comes first, and whether that is only assumed."""
-        if dates.day_first is dates.month_first:
-            return True, False
-        if "day_first" in self.journal.overrides:
-            return self.journal.overrides["day_first"], False
-        no_day_first, no_month_first = np.isnat(dates.day_first), np.isnat(dates.month_first)
-        for_day, for_month = map(np.count_nonzero, (no_month_first > no_day_first, no_day_first > no_month_first))
-        if for_day or for_month:
-            return bool(for_day >= for_month), bool(for_day and for_month)
-        decisions = self.journal.decisions
-        dotted = matches(spread(self.cells), "^\\d+\\.").any()
-        return bool(dotted or decisions.separator == ";" or decisions.decimal == ","), True
-
-    def _tell_of_date_order(self, values: np.ndarray, row: int, day_first: bool, assumed: bool) -> None:
-        self.journal.decide(day_first=day_first)
-        order, other = ("day", "month") if day_first else ("month", "day")
-        date = values[row].astype("datetime64[D]").item()
-        example = f"{quote_some([self.cells[row].as_py()])} is {date.day} {date:%B} {date.year}"
-        if assumed:
-            text = f"The dates in {self.name!r} could be read two ways; assumed {order} first, so {example}."
-            remedy = self.journal.remedy(f"Read the {other} first", day_first=not day_first)
-            self.journal.warn("date-order", text, remedy, self.name)
-        else:
-            text = f"Read the dates in {self.name!r} with the {order} first, so {example}."
-            self.journal.inform("date-order", text, column=self.name)

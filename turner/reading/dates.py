@@ -14,16 +14,20 @@ _NAME = f"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\\.?"
 _WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? )?"
 _DAY = "(?P<day>\\d\\d?)(?:st|nd|rd|th|er|\\.)?"
 _YEAR = "(?P<year>\\d{4}|\\d\\d)"
+# Hours ahead of UTC. CST, IST and BST each name several zones.
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
+_ZONES |= {"edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 _TIME = (
-    "(?:(?:t|,? +| at )(?P<hour>\\d\\d?):(?P<minute>\\d\\d)"
-    "(?::(?P<second>\\d\\d)(?:[.,](?P<fraction>\\d{1,9}))?)?"
-    "[ \u202f]?(?P<half>[ap]\\.?m\\.?)? ?(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\\d\\d?(?::?\\d\\d)?)?)?"
+    "(?:(?:t|:|,? +| at )(?P<hour>\\d\\d?)[:.](?P<minute>\\d\\d)"
+    "(?:[:.](?P<second>\\d\\d)(?:[.,](?P<fraction>\\d{1,9}))?)?"
+    "[ \u202f]?(?P<half>[ap]\\.?[ \xa0]?m\\.?)? ?"
+    f"(?P<zone>{'|'.join(_ZONES)}|(?:utc|gmt)?[-+]\\d\\d?(?::?\\d\\d)?)?)?"
 )
 # In lower case. `first` and `other` are a day and a month in an order still to be decided.
 _FORMS = [
     f"^{_WEEKDAY}{form}{_TIME}$"
     for form in (
-        "(?P<year>\\d{4})[-/.](?P<month>\\d\\d?)[-/.](?P<day>\\d\\d?)",
+        "(?P<year>\\d{4})(?:[-/]|\\. ?)(?P<month>\\d\\d?)(?:[-/]|\\. ?)(?P<day>\\d\\d?)\\.?",
         f"(?P<first>\\d\\d?)[-/](?P<other>\\d\\d?)[-/]{_YEAR}",
         "(?P<first>\\d\\d?)\\. ?(?P<other>\\d\\d?)\\. ?(?P<year>\\d{4})",
         "(?P<first>\\d\\d)\\.(?P<other>\\d\\d)\\.(?P<year>\\d\\d)",  # stricter, since 1.2.10 is a version
@@ -32,10 +36,15 @@ _FORMS = [
         f"{_NAME}[-/ ](?P<year>\\d{{4}})",
         "(?P<year>\\d{4})年(?P<month>\\d\\d?)月(?P<day>\\d\\d?)日",
         "(?P<year>(?:19|20)\\d\\d)-(?P<month>0[1-9]|1[0-2])",
+        "(?P<month>0[1-9]|1[0-2])[-/.](?P<year>(?:19|20)\\d\\d)",
     )
 ]
 ANY_DATE = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
-_COMPACT = "^(?P<year>\\d{4})(?P<month>\\d\\d)(?P<day>\\d\\d)$"  # a date only when the user says so
+# These two are dates only if the column as a whole, or the user, says so.
+_COMPACT = "^(?P<year>\\d{4})(?P<month>\\d\\d)(?P<day>\\d\\d)$"
+MONTH_AND_SHORT_YEAR = f"^{_NAME}[-/ ](?P<year>\\d\\d)$"
+MONTH_POINT_YEAR = "^(0[1-9]|1[0-2])\\.(19|20)\\d\\d$"
+DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
 ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
 _CENTURY_TURNS_AT = 30  # as in Excel: 29 is 2029, and 30 is 1930
 _PARTS = ("year", "month", "day", "first", "other", "microseconds")
@@ -51,9 +60,20 @@ class Dates:
     has_short_years: bool = False
 
 
-def looks_like_date(cells: pa.Array) -> np.ndarray:
-    plain = matches(cells, ISO)
-    return plain if plain.all() else matches(pc.utf8_lower(cells), ANY_DATE)
+def are_dates(sample: pa.Array) -> bool:
+    if matches(sample, ISO).all() or matches(lowered := pc.utf8_lower(sample), ANY_DATE).mean() >= 0.5:
+        return True
+    # Excel shows a month as Jan-24. In Jan-24, Jan-25, Jan-26 the number is more likely a day.
+    parts = pc.extract_regex(lowered, MONTH_AND_SHORT_YEAR)
+    months, numbers = (len(pc.unique(part)) for part in parts.drop_null().flatten())
+    return not parts.null_count and months > numbers
+
+
+def are_dates_in_digits(name: str, sample: pa.Array) -> bool:
+    """For cells that are numbers too: 03.2024, whose 0 no number has, or 20240305 under a name such as "Date"."""
+    if DATE_NAME.search(name) and matches(sample, "^(19|20)\\d\\d(0[1-9]|1[0-2])(0[1-9]|[12]\\d|3[01])$").all():
+        return True
+    return bool(matches(sample, MONTH_POINT_YEAR).all() and matches(sample, "^0").any())
 
 
 def parse_dates(cells: pa.Array) -> Dates:
@@ -88,7 +108,7 @@ def _split_into_parts(texts: pa.Array) -> tuple[dict[str, np.ndarray], bool, boo
     parts = {name: np.zeros(len(texts), np.int64) for name in _PARTS}
     waiting = np.arange(len(texts))
     has_zones = has_short_years = False
-    for form in (*_FORMS, _COMPACT):
+    for form in (*_FORMS, _COMPACT, MONTH_AND_SHORT_YEAR):
         found = pc.extract_regex(texts.take(waiting), form)
         hit = filled(found)
         if not hit.any():
@@ -107,7 +127,7 @@ def _split_into_parts(texts: pa.Array) -> tuple[dict[str, np.ndarray], bool, boo
         if "hour" in groups:
             parts["microseconds"][rows], possible = _time_of_day(groups)
             parts["year"][rows[~possible]] = 0
-            has_zones |= bool(matches(groups["zone"], "[1-9]").any())
+            has_zones |= any(map(_minutes_ahead, pc.unique(groups["zone"]).to_pylist()))
     return parts, has_zones, has_short_years
 
 
@@ -129,7 +149,7 @@ def _time_of_day(groups: dict[str, pa.Array]) -> tuple[np.ndarray, np.ndarray]:
 
 def _minutes_ahead(zone: str) -> int:
     found = re.search(r"([-+])(\d\d??):?(\d\d)?$", zone)
-    return int(f"{found[1]}1") * (int(found[2]) * 60 + int(found[3] or 0)) if found else 0
+    return int(f"{found[1]}1") * (int(found[2]) * 60 + int(found[3] or 0)) if found else 60 * _ZONES.get(zone, 0)
 
 
 def _assemble(year: np.ndarray, month: np.ndarray, day: np.ndarray, clock: np.ndarray) -> np.ndarray:

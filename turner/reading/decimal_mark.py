@@ -11,13 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.notes import Note
-from turner.reading.cells import blank_where, matches
+from turner.reading.cells import blank_where, matches, spread
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
 from turner.reading.numerals import parse_numbers, read_marks
 from turner.reading.overrides import NO_SEPARATOR
 
 _OTHER = {".": ",", ",": "."}
+_HUNDREDS = "^[^\\d]*[1-9]\\d\\d[^\\d]*$"
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -63,14 +64,23 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
     if of_file == ",":
         remedy = journal.remedy("Use a decimal point", decimal=".")
         journal.inform("decimal-comma", "Read the comma as the decimal mark.", remedy)
-    for name in with_comma if of_file is None else ():
-        # Beside columns with decimal points, "1,3" may well be a list of ticked answers.
-        text = f"Read the comma in {name!r} as a decimal mark, although other columns have a decimal point."
-        remedy = journal.remedy("Read it as text", kinds={name: "text"})
-        choices[name] = Choice(",", (Note("decimal-comma", "warning", text, remedy, column=name),))
+    for name in with_comma:
+        # "1,3" may well be a list of ticked answers.
+        if of_file is None or (_is_csv(journal) and _may_be_ticked_answers(typed[name])):
+            doubt = "other columns have a decimal point" if of_file is None else "its cells could be lists of answers"
+            text = f"Read the comma in {name!r} as a decimal mark, although {doubt}."
+            remedy = journal.remedy("Read it as text", kinds={name: "text"})
+            choices[name] = Choice(",", (Note("decimal-comma", "warning", text, remedy, column=name),))
     used = [choice.mark for choice in choices.values()]
     journal.decide(decimal=of_file or ("," if "," in used else "."))
     return choices
+
+
+def _may_be_ticked_answers(cells: pa.Array) -> bool:
+    """Such as 1,3 and 2,4 beside 2: single digits, always rising."""
+    sample = spread(cells).to_pylist()
+    pairs = {cell for cell in sample if len(cell) > 1}
+    return len(pairs) > 2 and all(len(cell) == 3 and "0" < cell[0] < cell[2] for cell in pairs)
 
 
 def _is_csv(journal: Journal) -> bool:
@@ -79,13 +89,19 @@ def _is_csv(journal: Journal) -> bool:
 
 def _runs_through_hundreds(cells: pa.Array) -> bool:
     """Cells like 850 beside cells like 1.200 suggest that the sign groups thousands."""
-    return bool(matches(cells, "^[^\\d]*[1-9]\\d\\d[^\\d]*$").any())
+    return bool(matches(cells, _HUNDREDS).any())
+
+
+def _often_in_the_hundreds(cells: pa.Array) -> bool:
+    """A comma-separated file nearly always has decimal points, so it takes more than one such cell to overrule that."""
+    sample = spread(cells)
+    return matches(sample, _HUNDREDS).sum() >= max(2, len(sample) / 10)
 
 
 def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
     sign = "," if "," in cell else "."
     if _is_csv(journal):
-        return "."
+        return "," if sign == "." and _often_in_the_hundreds(cells) else "."
     if _runs_through_hundreds(cells):
         return _OTHER[sign]
     return sign if journal.decisions.separator == ";" else "."
@@ -93,9 +109,10 @@ def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
 
 def _point_may_group(cells: pa.Array, journal: Journal) -> bool:
     """1.234 is beyond doubt in a plain CSV, since locales that group with points separate with semicolons."""
+    is_money = bool(matches(cells, "[€$]").any())  # which seldom has three decimals
     if journal.decisions.separator == NO_SEPARATOR:
-        return _runs_through_hundreds(cells) or bool(matches(cells, "€").any())
-    return not _is_csv(journal) or bool(matches(cells, "€").any())
+        return _runs_through_hundreds(cells) or is_money
+    return not _is_csv(journal) or is_money
 
 
 def _note(name: str, cell: str, mark: str, unclear: bool, journal: Journal) -> Note:

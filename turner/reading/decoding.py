@@ -126,7 +126,8 @@ def _decode_by_guess(data: bytes, journal: Journal) -> tuple[bytes, str]:
         journal.inform("encoding", text)
     else:
         other = "mac-roman" if encoding == "cp1252" else "cp1252"
-        journal.warn("encoding", text, journal.remedy(f"Read it as {other}", encoding=other))
+        fits = "\ufffd" not in sample.decode(other, "replace")
+        journal.warn("encoding", text, journal.remedy(f"Read it as {other}", encoding=other) if fits else None)
     return data.decode(encoding, "replace").encode(), encoding
 
 
@@ -159,8 +160,11 @@ def _oddness(words: list[bytes], page: str) -> int:
                 total += len(word) == 1 and sign not in "àéèåøØ"
             elif sign not in _USUAL_SIGNS:
                 total += 3
+            elif (sign in "²³" and before == "z") or (sign in "²³©®¿" and not after.isascii()):
+                total += 1  # zł, or half of a two-byte character
             elif after.isalpha() and sign not in "’\xa0–—":
                 total += 2 if before.isalpha() else after.islower() and sign not in "µ“„«‘¿¡"
+        total += len(letters) > 2 and not re.search("[A-Za-z]", word)  # nothing but accented letters
         total += min(sum(letter not in alphabet for letter in letters) for alphabet in _LATIN_PAGES[page])
     return total
 

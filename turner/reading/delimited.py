@@ -8,18 +8,23 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
 from turner.reading.arrow_split import count_lines, split_with_arrow
+from turner.reading.cells import contains
 from turner.reading.grid import Grid, columns_of, stack
 from turner.reading.journal import Journal
 from turner.reading.limits import Limits
+from turner.reading.looks import VALUES, Look, look
 from turner.reading.overrides import NO_SEPARATOR, SEPARATORS
+from turner.reading.printed import cut_at_gutters, without_frame
 from turner.reading.refusal import Refusal
 from turner.reading.separators import detect_separator, may_be_decimal_commas, sample_lines, split, usual_width
 
@@ -36,7 +41,7 @@ class _UnclosedQuote(Refusal):
 
 
 def split_text(text: bytes, journal: Journal) -> Grid:
-    text = _without_fence(text)
+    text = without_frame(text)
     declared = _SEP_LINE.match(text)
     first_line = 2 if declared else 1
     text = text[declared.end() :] if declared else text
@@ -47,9 +52,11 @@ def split_text(text: bytes, journal: Journal) -> Grid:
         journal.limits.check_grid(line_count, 1)
     sample = sample_lines(text)
     separator = journal.overrides.get("separator") or (declared and declared[1].decode())
-    separator = separator or _detect_and_tell(sample, journal)
+    separator = separator or _detect_and_tell(text, sample, journal)
     journal.decide(separator=separator)
     mark = _UNUSED_SIGN if separator == NO_SEPARATOR else separator
+    if separator == " " and (tabbed := cut_at_gutters(text)):
+        text, mark, sample = tabbed, "\t", sample_lines(tabbed)
     _refuse_endless_lines(text, mark, journal.limits)
 
     grid = None
@@ -69,22 +76,42 @@ def split_text(text: bytes, journal: Journal) -> Grid:
     return grid
 
 
-def _detect_and_tell(sample: list[str], journal: Journal) -> str:
+def split_again(grid: Grid, journal: Journal) -> Grid:
+    """A spreadsheet program that expects another separator puts each line of a CSV in one cell."""
+    if len(grid.columns) > 1 or "separator" in journal.overrides or (np.diff(grid.lines) != 1).any():
+        return grid
+    sample = [cell or "" for cell in grid.columns[0][:200].to_pylist()]
+    mark = detect_separator(sample)
+    if mark in (NO_SEPARATOR, " ") or contains(grid.columns[0], "\n"):
+        return grid
+    names, *rows = split(sample, mark)
+    is_header = len(names) > 1 and all(look(name.strip()) in (Look.WORD, Look.BLANK) for name in names)
+    is_table = len(rows) > 1 and all(len(row) == len(names) for row in rows)
+    # "price, net" above "1,5" is one column.
+    if (
+        not (is_header and is_table and any(look(cell.strip()) in VALUES for cell in rows[0]))
+        or f"{mark} " in sample[0]
+    ):
+        return grid
+    remedy = journal.remedy("Read it as one column", separator=NO_SEPARATOR)
+    journal.inform("separator", f"Each row was one cell, which was split into columns at {mark!r}.", remedy)
+    journal.decide(separator=mark)
+    text = "\n" * (int(grid.lines[0]) - 1) + "\n".join(pc.fill_null(grid.columns[0], "").to_pylist())
+    return split_text(text.encode(), replace(journal, overrides={"separator": mark}))
+
+
+def _detect_and_tell(text: bytes, sample: list[str], journal: Journal) -> str:
     separator = detect_separator(sample)
+    # Commas that group thousands may be on every line of a printed table.
+    may_be_printed = separator == NO_SEPARATOR or (separator == "," and not re.search(r"\D,|,\D", "\n".join(sample)))
+    if may_be_printed and cut_at_gutters(text):
+        separator = " "
     remedy = journal.remedy("Read it as one column", separator=NO_SEPARATOR)
     if separator == " ":
         journal.inform("separator", "Split the lines into columns at their spaces.", remedy)
     elif separator == "," and may_be_decimal_commas(sample):
         journal.warn("separator", "Split the lines at commas that could also be decimal marks.", remedy)
     return separator
-
-
-def _without_fence(text: bytes) -> bytes:
-    """Blank the ``` lines around a table copied from a chat or a README, keeping the line numbers."""
-    opening = re.match(rb"\s*```\w*\n", text)
-    if not opening:
-        return text
-    return b"\n" * opening[0].count(b"\n") + text[opening.end() :].rstrip().removesuffix(b"```")
 
 
 def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:

@@ -203,16 +203,35 @@ def doubt_about(header: Row, profile: Profile) -> str | None:
     return next(filter(None, repeats), None)
 
 
-def is_second_header(row: Row, profile: Profile) -> bool:
-    """Units or the wording of questions, below the names."""
+def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
+    """Units, the wording of questions or their choices, below the names."""
     words = [row.cells[place] for place in profile.word_cells(row)]
     labels = [cell for place, cell in enumerate(row.cells) if cell and place not in profile.values]
     if profile.data_cells(row):
         return False
+    if any(_UNIT_OR_QUESTION.match(word) for word in words) or _unlike_the_rows_below(row, header, profile):
+        return True
     if not words:  # dashes for "no unit", beside an empty label
         return not labels and profile.width > len(profile.values) and set(row.cells) == {"", "-"}
-    if any(_UNIT_OR_QUESTION.match(word) for word in words):
-        return True
     # "about 12" and "<5" are untidy data, and so is "Ann, absent, absent".
     untidy = all(re.search(r"(?<![A-Za-z])\d", word) for word in words)
     return not untidy and (not labels or len(set(words)) > 1)
+
+
+def _unlike_the_rows_below(row: Row, header: Row, profile: Profile) -> bool:
+    """For a survey's export, which may have hardly a column of numbers to go by."""
+    below = [other for other in profile.rows if other.index > row.index]
+    if len(below) < 4 or row.filled < 2 or any(kind in VALUES for kind in row.looks):
+        return False
+    columns = list(zip(*(other.cells for other in below), strict=True))
+    if not row.cells[0] and 0 in profile.values and all(columns[0]):  # no respondent's number
+        return "" in header.cells[1:] or not any(cell in columns[place] for place, cell in enumerate(row.cells) if cell)
+    signs = 0
+    for name, cell, cells in zip(header.cells, row.cells, columns, strict=True):
+        if cell in cells:
+            return False
+        is_question = cell.endswith("?") and not any(other.endswith("?") for other in cells)
+        is_the_name = name and re.sub(r"[\W_]", "", cell).lower() == re.sub(r"[\W_]", "", name).lower()
+        lacks_digits = cell and all(re.search(r"\d", each) for each in cells) and not re.search(r"\d", cell)
+        signs += bool(is_question or is_the_name) + bool(lacks_digits)
+    return signs >= 2 and row.filled >= header.filled and Look.MISSING not in row.looks and len(set(row.cells)) > 2

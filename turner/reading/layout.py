@@ -10,6 +10,7 @@ from turner.reading.header import Profile, Row, doubt_about, find_top, holds_dat
 from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.looks import look
 from turner.reading.names import tidy_name, unique_names
+from turner.reading.outline import with_labels_repeated
 from turner.reading.ragged import check_field_counts, has_row_names
 from turner.reading.refusal import Refusal
 from turner.reading.second_table import without_second_table
@@ -33,7 +34,7 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
         body, profile = first, _profile(grid, np.r_[header.index, first])
     trimmer = Trimmer(grid, body, journal)
     if header and len(body):
-        trimmer.drop_extra_headers(header, profile)
+        header = trimmer.drop_extra_headers(header, profile)
     trimmer.drop_remarks(profile)
     if trimmer.drop_totals(profile):
         trimmer.drop_remarks(profile)  # those that stood above the total
@@ -43,7 +44,8 @@ def lay_out(grid: Grid, journal: Journal) -> Layout:
     journal.limits.check_rows(len(rows))
     if empty := int(rows[-1] - rows[0] + 1 - np.count_nonzero((used >= rows[0]) & (used <= rows[-1]))):
         journal.inform("empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data.")
-    return Layout(_named_columns(grid, header, rows, profile, journal), grid.lines[rows])
+    columns = _named_columns(grid, header, rows, profile, journal)
+    return Layout(with_labels_repeated(columns, grid.lines[rows], journal), grid.lines[rows])
 
 
 def _profile(grid: Grid, used: np.ndarray) -> Profile:

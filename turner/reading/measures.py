@@ -1,4 +1,4 @@
-"""Amounts with a unit after them, such as "5 kg", and lengths of time, such as 0:02:35."""
+"""Amounts with a unit after them, such as "5 kg"; lengths of time, such as 0:02:35; ratings such as "1 - Poor"."""
 
 import re
 from collections import Counter
@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import filled, matches, spread
+from turner.reading.cells import filled, matches, spread, utf8_bytes
 from turner.reading.grid import RawColumn
 
 # Each unit's spellings; the first is the one shown.
@@ -21,6 +21,8 @@ _UNITS = {spelling: unit.split()[0] for unit in _SPELLINGS.split("|") for spelli
 _AMOUNT = "[-+−]?\\d(?:[\\d.,'’ \xa0\u202f]*\\d)?"
 _SPACE = "[ \xa0\u202f]"
 _CLOCK = "^(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
+_RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL[^\\d]*$"
+RATINGS = "ratings"
 _DURATION_NAME = re.compile(
     r"duration|elapsed|length|time (on|spent|taken|to)|(engagement|watch|wait|handle|lap|run|chip|total) ?time|"
     r"\b(avg|average|pace|hours)\b|dauer|durée|duración|duração|durata",
@@ -42,13 +44,15 @@ class Measures:
     column: RawColumn  # with the bare amount in place of each measure
     found: np.ndarray  # which cells were measures
     unit: str | None  # None for 1:30, which is 1.5 whether of hours or of minutes
-    are_times: bool = False
+    what: str  # for the note
     may_be_times_of_day: bool = False
 
 
-def find_measures(name: str, column: RawColumn) -> Measures | None:
+def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measures | None:
     """If at least half of the column is in one unit. Cells in another are left as they are, and so are no numbers."""
     sample = spread(column.cells)
+    if not len(sample) or utf8_bytes(column.cells).max(initial=0) <= ord("9"):
+        return None
     sample = sample.filter(matches(sample, "\\d"))
     if not len(sample):
         return None
@@ -59,8 +63,24 @@ def find_measures(name: str, column: RawColumn) -> Measures | None:
         if 2 * count >= len(sample):
             pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"
             bare = pc.replace_substring_regex(column.cells, pattern, "\\1")
-            return Measures(RawColumn(bare, column.stored_numbers), matches(column.cells, pattern), unit)
-    return None
+            return Measures(
+                RawColumn(bare, column.stored_numbers), matches(column.cells, pattern), unit, f"amounts in {unit}"
+            )
+    return _ratings(column, sample, forced)
+
+
+def _ratings(column: RawColumn, sample: pa.Array, forced: bool) -> Measures | None:
+    """Only the ends of a scale have words. Where every point has, they may be codes, such as "1 - Male"."""
+    is_bare = matches(sample, "^\\d\\d?$")
+    if not (forced or is_bare.any()) or not (is_bare | matches(sample, _RATING)).all():
+        return None
+    found = matches(column.cells, _RATING)
+    worded = pc.unique(column.cells.filter(found))
+    points = pc.unique(pc.replace_substring_regex(worded, _RATING, "\\1"))
+    if not found.any() or len(points) < len(worded) or pc.any(pc.is_in(sample, points)).as_py():
+        return None
+    bare = pc.replace_substring_regex(column.cells, _RATING, "\\1")
+    return Measures(RawColumn(bare, column.stored_numbers), found, None, RATINGS)
 
 
 def _times(name: str, column: RawColumn) -> Measures:
@@ -77,4 +97,5 @@ def _times(name: str, column: RawColumn) -> Measures:
     stored = found if column.stored_numbers is None else found | column.stored_numbers
     fits_a_day = values.min() >= 0 and (hours if in_seconds else middle).max() < 24
     could_be = bool(fits_a_day) and not _DURATION_NAME.search(name.replace("_", " "))
-    return Measures(RawColumn(cells, stored), found, "s" if in_seconds else None, True, could_be)
+    what = "seconds" if in_seconds else "decimals"
+    return Measures(RawColumn(cells, stored), found, "s" if in_seconds else None, what, could_be)

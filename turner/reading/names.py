@@ -1,6 +1,7 @@
 """Column names: tidy, present and different from each other."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from turner.errors import listing
@@ -10,6 +11,18 @@ from turner.reading.journal import Journal
 
 def tidy_name(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).strip(SPACES).split())
+
+
+def completed_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
+    """ "Rate these | " above "Price | Service" gives "Rate these Price" and "Rate these Service"."""
+    groups: list[str] = []
+    for name in names:
+        groups.append(name or "".join(groups[-1:]))
+    uses = Counter(group for group, name, cell in zip(groups, names, below, strict=True) if name or cell)
+    return [
+        f"{group} {cell}".strip() if cell and (not name or uses[group] > 1) else name
+        for group, name, cell in zip(groups, names, below, strict=True)
+    ]
 
 
 def unique_names(names: Sequence[str], journal: Journal, had_header: bool = True) -> list[str]:

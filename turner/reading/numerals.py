@@ -14,7 +14,8 @@ _MINUS = "[-−–‒－]"
 _SIGN = f"(?:\\+|{_MINUS})"
 _CURRENCY = (
     "(?:US|AU|CA|NZ|HK|MX|A|C|R|S)?\\$|[€£¥₹₩₽₺₪₫₱฿₴₦￥¢]|"
-    "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|CNY|BRL|MXN|ZAR|kr\\.?|zł|Kč|Ft|Rs\\.?|Fr\\."
+    "USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|INR|CNY|BRL|MXN|ZAR|kr\\.?|zł|Kč|Ft|Rs\\.?|Fr\\.|"
+    "AED|SGD|HKD|KRW|TRY|RUB|RON|ILS|Rp|TL|lei|руб\\.?|грн\\.?|лв\\.?|円|元|원"
 )
 _UNIT = f"(?:{_CURRENCY}|%)"
 _EXPONENT = f"(?:[eE]{_SIGN}?\\d{{1,3}})?"

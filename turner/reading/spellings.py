@@ -13,7 +13,7 @@ _ERRORS = (
 )
 # Nobody names a group with one of these, so they are missing in a text column too.
 NEVER_A_LABEL = frozenset({*_ERRORS.split(), "n/a", "null", "(null)", "<na>", "\\n", "(blank)"})
-_PLACEHOLDERS = "na n.a. n.a nan nat . .. ... … - -- --- – — ? missing n/d n.d. k.a."
+_PLACEHOLDERS = "na n.a. n.a nan nat 0000-00-00 : . .. ... … - -- --- – — ? missing n/d n.d. k.a."
 PLACEHOLDERS = NEVER_A_LABEL | frozenset(_PLACEHOLDERS.split())
 # Among numbers or dates these are gaps too, but beside "yes" and "no" they are a third answer.
 MISSING = PLACEHOLDERS | {"none", "unknown", "not available", "not applicable", "no data", "blank"}

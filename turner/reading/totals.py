@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from turner.reading import subtotals
 from turner.reading.cells import flags, matches, may_open_or_close_with, utf8_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
@@ -17,14 +18,20 @@ from turner.reading.numerals import parse_numbers, read_marks
 _SUM = (
     "total|totals|grand total|grand totals|subtotal|subtotals|sub-total|sub-totals|sub total|sub totals|sum|summe|"
     "gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|total général|total general|total geral|sous-total|"
-    "somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|toplam|итого|всего|合計|合计|总计"
-)  # plain words, which mentions_a_sum also reads one by one
-_SUMMARY = "average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|std\\.? ?dev|stdev"
-_ALSO_LABELS = "all|overall|count|n|min|max|minimum|maximum|sd|se"
-_IS_SUM = re.compile(f"(?:{_SUM})\\W*$", re.IGNORECASE)
+    "somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|celkový součet|yhteensä|összesen|toplam|"
+    "итого|итог|всего|合計|総計|小計|集計|合计|总计|小计|汇总|합계|총합계|소계|opening balance|closing balance"
+)
+_AFTER_A_GROUP = "ergebnis|요약|average|mean|count|mittelwert|moyenne|promedio"  # as in "North Average"
+_WORDS = f"{_SUM}|{_AFTER_A_GROUP}".split("|")
+_SUMMARY = (
+    r"average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|"
+    r"std?\.? ?dev|standard (?:deviation|error)|standardabweichung"
+)
+_ALSO_LABELS = r"all|overall|count|n|min|max|minimum|maximum|range|variance|s\.?d|s\.?e|s\.?e\.?m|cv"
+_IS_SUM = re.compile(f"(?:{_SUM})(?:\\W*$|: )", re.IGNORECASE)
 _IS_SUMMARY = re.compile(f"(?:{_SUMMARY})\\W*$", re.IGNORECASE)
 _MAY_BE_SUMMARY = re.compile(f"(?:{_ALSO_LABELS})\\W*$", re.IGNORECASE)
-_MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM})$"
+_MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM}|{_AFTER_A_GROUP})$"
 
 
 class Totals:
@@ -36,10 +43,22 @@ class Totals:
         self.likely: list[int] = []  # left out on their label or their sums alone
         self.doubtful: list[int] = []  # kept as data
         self.number_places = [place for place, kind in profile.values.items() if kind is not Look.DATE]
-        if self.number_places and len(body) > 1:
-            self._find()
+        self.label_places = [place for place in range(len(grid.columns)) if place not in self.number_places]
 
-    def _find(self) -> None:
+    def find_by_arithmetic(self) -> None:
+        if not self.number_places or len(self.body) > subtotals.MOST_ROWS:
+            return
+        places = np.array(subtotals.rows_that_sum_others(self._numbers()), int)
+        if len(places):
+            labelled = self._mentioning_a_sum()[0][places]
+            labelled |= [
+                Look.WORD not in row.looks and "" in row.cells for row in rows_at(self.grid, self.body, places)
+            ]
+            self.certain, self.likely = places[labelled].tolist(), places[~labelled].tolist()
+
+    def find_by_label(self) -> None:
+        if not self.number_places or len(self.body) < 2:
+            return
         mentioned, plain = self._mentioning_a_sum()
         tail = rows_at(self.grid, self.body, np.arange(max(1, len(self.body) - 8), len(self.body)))
         closing = np.zeros(len(self.body), bool)
@@ -47,6 +66,9 @@ class Totals:
         data = ~(mentioned | closing)
         if data.all():
             self._find_unlabelled(tail[-1])
+            if not (self.certain or self.likely or self.doubtful):
+                self._find_inexact(tail[-1], len(self.body) - 1)
+                self._find_inexact(rows_at(self.grid, self.body, np.array([0]))[0], 0)
             return
         places = np.flatnonzero(~data)
         adds_up = self._add_up(places, data, closing[places])
@@ -76,7 +98,17 @@ class Totals:
             # Rates and prices are not summed, but a row can match a single other one in a column by chance.
             share = np.where(counted[stop] - counted[start] > 1, 1 / 3, 1)
             adds_up |= _agrees(shown, running[stop] - running[start], share)
+        # "North Average" and "North Count" are of the rows since the last such row, or of all the data.
+        for start, stop in ((edges[:-2] + 1, places), (np.zeros_like(places), places)):
+            count = (counted[stop] - counted[start])[:, None]
+            sums_up = _agrees(shown, (running[stop] - running[start]) / count, 1) | _agrees(shown, count, 1)
+            adds_up |= sums_up & (count[:, 0] > 1) & self._name_a_statistic(places)
         return adds_up
+
+    def _name_a_statistic(self, places: np.ndarray) -> np.ndarray:
+        columns = (self.grid.column(place, self.body[places]).cells for place in self.label_places[:3])
+        found = [matches(cells, f" (?:{_AFTER_A_GROUP})$", ignore_case=True) for cells in columns]
+        return np.any([np.zeros(len(places), bool), *found], axis=0)
 
     def _mentioning_a_sum(self) -> tuple[np.ndarray, np.ndarray]:
         """Which rows have a label like "North total", and which have "Total" and no more."""
@@ -98,6 +130,9 @@ class Totals:
             set_apart = row.after_gap or bool(self.profile.word_cells(row))
             named = _IS_SUM.match(label) or _IS_SUMMARY.match(label)
             prefixed = re.search(_MENTIONS_SUM, label, re.IGNORECASE)
+            if not (named or prefixed) and self.profile.word_cells(row) and self._lacks_a_label(row):
+                run.append((place, False))  # "VAT" under the amounts, which counts if a total stands above it
+                continue
             if not (named or _MAY_BE_SUMMARY.match(label) or (prefixed and set_apart)):
                 break
             # "Average" among "Good" and "Poor" is a rating, which also occurs higher up.
@@ -108,6 +143,27 @@ class Totals:
                 break
             run.append((place, bool(named or set_apart) or self._equals_sums(place)))
         return [place for place, _ in run] if any(telling for _, telling in run) else []
+
+    def _lacks_a_label(self, row: Row) -> bool:
+        others = [other for other in self.profile.rows if self.body[0] <= other.index != row.index]
+        others = others if row.index == self.body[0] else [other for other in others if other.index < row.index][:-3]
+        return len(others) > 1 and any(
+            not row.cells[place] and all(other.cells[place] for other in others) for place in self.label_places
+        )
+
+    def _find_inexact(self, row: Row, place: int) -> None:
+        """A row without its label that is an average, or dwarfs the rest: web analytics total more than they list."""
+        lacks_label = self._lacks_a_label(row)
+        if len(self.body) < 6 or not (lacks_label or (row.after_gap and Look.WORD not in row.looks)):
+            return
+        values = self._numbers()
+        shown, others = values[place], np.delete(values, place, axis=0)
+        sums = np.nansum(others, axis=0)
+        dwarfs = (shown > 2 * np.fmax.reduce(others)) & (2 * shown > sums) & (sums > 0)
+        means = sums / np.count_nonzero(~np.isnan(others), axis=0)
+        is_average = place > 0 and _agrees(shown, means, 1) and not (others == shown).any(axis=0).all()
+        if is_average or (lacks_label and dwarfs.any() and 3 * dwarfs.sum() >= np.count_nonzero(~np.isnan(shown))):
+            self.likely.append(place)
 
     def _equals_sums(self, place: int) -> bool:
         values = self._numbers()
@@ -140,7 +196,8 @@ class Totals:
 
     def _numbers(self, rows: np.ndarray | None = None) -> np.ndarray:
         """The first few number columns, read well enough to check a sum."""
-        columns = [self.grid.column(place, self.body if rows is None else rows) for place in self.number_places[:8]]
+        places = self.number_places[: subtotals.MOST_COLUMNS]
+        columns = [self.grid.column(place, self.body if rows is None else rows) for place in places]
         columns = [found.column if (found := find_measures("", column)) else column for column in columns]
         marks = [read_marks(column.cells).evident for column in columns]
         usual = next(filter(None, marks), ".")
@@ -155,7 +212,7 @@ class Totals:
 def mentions_a_sum(cells: pa.Array) -> bool:
     if utf8_bytes(cells).max(initial=0) < ord("A"):
         return False
-    suspects = cells.filter(may_open_or_close_with(cells, _SUM.split("|")))
+    suspects = cells.filter(may_open_or_close_with(cells, _WORDS))
     return len(suspects) > 0 and bool(matches(suspects, _MENTIONS_SUM, ignore_case=True).any())
 
 

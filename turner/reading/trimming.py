@@ -1,6 +1,7 @@
 """Taking the rows that are not data out of a table's body."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,6 +12,7 @@ from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, is_second_header, rows_at
 from turner.reading.journal import Journal, quote_some
 from turner.reading.looks import Look
+from turner.reading.names import completed_names
 from turner.reading.table import Reason
 from turner.reading.totals import Totals
 
@@ -45,20 +47,28 @@ class Trimmer:
     def finish(self) -> np.ndarray:
         return np.sort(np.r_[self.body, self.kept]) if self.kept else self.body
 
-    def drop_extra_headers(self, header: Row, profile: Profile) -> None:
+    def drop_extra_headers(self, header: Row, profile: Profile) -> Row:
+        """The header, with names that were blank or repeated completed from the rows below it."""
         if header.filled > 1 or profile.values:
             same = self.body
             for place, name in enumerate(self.grid.texts(np.array([header.index]))[0]):
                 if name and len(same):
                     same = same[flags(pc.equal(self.grid.column(place, same).cells, name))]
             self._drop(same, "repeated header")
+        names = header.cells
         for row in rows_at(self.grid, self.body, np.arange(min(2, max(len(self.body) - 1, 0)))):
             is_rule = all(re.fullmatch(r"[-=:+ ]{3,}|", cell) for cell in row.cells) and (
                 row.filled > 1 or len(row.first) > 3
             )
-            if not (is_rule or is_second_header(row, profile)):
+            # pandas puts the name of the row labels on a line of its own, below two rows of names.
+            is_corner = names != header.cells and not names[0] and row.cells[0] and row.filled == 1
+            if not (is_rule or is_corner or is_second_header(row, header, profile)):
                 break
-            self._drop(np.array([row.index]), "second header", sure=is_rule or len(profile.word_cells(row)) > 1)
+            sure = bool(is_rule or is_corner or len(profile.word_cells(row)) > 1)
+            self._drop(np.array([row.index]), "second header", sure)
+            if not is_rule and row.index not in self.kept:
+                names = completed_names(names, row.cells)
+        return replace(header, cells=names)
 
     def drop_remarks(self, profile: Profile) -> None:
         if len(self.body) < 2:
@@ -88,11 +98,14 @@ class Trimmer:
             self._drop(marked, "comment")
 
     def drop_totals(self, profile: Profile) -> bool:
-        body = self.body
-        with np.errstate(all="ignore"):
+        count = len(self.body)
+        for find in (Totals.find_by_arithmetic, Totals.find_by_label):
+            body = self.body
             totals = Totals(self.grid, body, profile)
-        self._drop(body[totals.certain], "total")
-        self._drop(body[totals.likely], "total", sure=False)
+            with np.errstate(all="ignore"):
+                find(totals)
+            self._drop(body[totals.certain], "total")
+            self._drop(body[totals.likely], "total", sure=False)
         doubtful = [row for row in self.grid.describe(body[totals.doubtful], "total") if row.line not in self.keep]
         if doubtful:
             self.journal.warn(
@@ -101,7 +114,7 @@ class Trimmer:
                 f"a total: {quote_some(row.text for row in doubtful)}.",
             )
 
-        return len(self.body) < len(body)
+        return len(self.body) < count
 
 
 def _opens_footnotes(row: Row, profile: Profile) -> bool:

@@ -20,6 +20,7 @@ _LONGEST_LINE = 1 << 16
 # The type that Arrow parses a form's cells as, and the one that holds its values.
 _TYPES: dict[Form, tuple[pa.DataType, pa.DataType | None]] = {
     "fraction": (pa.float64(), pa.float64()),
+    "thousandths": (pa.float64(), pa.float64()),
     "whole": (pa.string(), pa.int64()),
     "whole with a point": (pa.string(), pa.float64()),
     "day": (pa.date32(), pa.timestamp("us")),

@@ -6,13 +6,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, byte_lengths, contains, flags, matches, utf8_bytes
+from turner.reading import subtotals
+from turner.reading.cells import blank_where, byte_lengths, contains, flags, matches, spread, utf8_bytes
 from turner.reading.columns import convert_columns
 from turner.reading.conversion import LARGEST_EXACT, MISSING_CODES, Column, narrowed, tell_of_gaps
 from turner.reading.grid import Grid, RawColumn
 from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS, as_strings
 from turner.reading.looks import VALUES, look
+from turner.reading.outline import LEAST_BLANK
 from turner.reading.shortcut.blocks import Rows
 from turner.reading.shortcut.ends import Plan, require
 from turner.reading.table import Kind
@@ -31,10 +33,17 @@ def checked_columns(rows: Rows, plan: Plan, lines: np.ndarray, journal: Journal)
                 return Column(kind, as_strings(cells)), own
             return _converted(name, cells.combine_chunks(), lines, own), own
         values, gaps = rows.values[name], rows.gaps[name]
+        if plan.forms[name] == "thousandths":
+            sizes = np.abs(spread(pa.array(values, from_pandas=True)).to_numpy())
+            require(((sizes >= 100) & (sizes % 1 == 0)).sum() < 2)
         if plan.gap and gaps:
             tell_of_gaps(name, [plan.gap], gaps, own)
         return (_dates(values) if values.dtype.kind == "M" else _numbers(values, gaps)), own
 
+    numbers = [values for values in rows.values.values() if values.dtype.kind != "M"][: subtotals.MOST_COLUMNS]
+    require(rows.count > subtotals.MOST_ROWS or not subtotals.rows_that_sum_others(np.column_stack(numbers)))
+    first_blanks = rows.gaps[names[0]] if names[0] in rows.gaps else rows.texts[names[0]].null_count
+    require(first_blanks < LEAST_BLANK * rows.count)  # or its labels may need repeating
     order = sorted(names, key=lambda name: plan.forms[name] != "other")  # the slowest first
     finished = dict(zip(order, map_in_threads(finish, order, len(lines) * len(names)), strict=True))
     for name in names:

@@ -7,22 +7,30 @@ from typing import Literal
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import among, contains, matches
+from turner.reading.cells import among, contains, filled, matches
 from turner.reading.columns import convert_columns
 from turner.reading.conversion import Column
-from turner.reading.dates import ISO
+from turner.reading.dates import ISO, MONTH_POINT_YEAR
 from turner.reading.decoding import decode
 from turner.reading.delimited import split_text
 from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS
 from turner.reading.layout import lay_out
 from turner.reading.looks import Look, look
+from turner.reading.numerals import read_marks
 from turner.reading.sources import container_of, refuse_other_text
 from turner.reading.spellings import MISSING
 
-# "whole" is a number column that a later cell such as 007 could still turn into codes. "day" and "moment"
-# are ISO dates without and with a time. "labels" is text or yes/no with few different cells.
-Form = Literal["fraction", "whole", "whole with a point", "day", "moment", "labels", "other"]
+Form = Literal[
+    "fraction",
+    "thousandths",  # only cells such as 1.234, whose point later cells could show to group thousands
+    "whole",  # which a later cell such as 007 could turn into codes
+    "whole with a point",
+    "day",  # in ISO form
+    "moment",  # the same, with a time
+    "labels",  # text or yes/no with few different cells
+    "other",
+]
 
 _HEAD, _TAIL = 1 << 16, 1 << 12
 _SETTLED_BY_THE_HEAD = ("title", "blank-names", "repeated-names")
@@ -77,6 +85,9 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
     require(all(note.code == "missing" for note in remarks))
     # A header of years would pass for a row of numbers if it came again.
     require(any(look(name) is Look.WORD for name in typed))
+    for name, raw in layout.columns.items():  # a first or last row without its label may be a total
+        is_filled = filled(raw.cells)
+        require(columns[name].kind == "number" or is_filled[[0, -1]].all() or not is_filled[1:10].all())
     gaps = {""}
     if remarks:
         cells = pa.concat_arrays([layout.columns[str(note.column)].cells for note in remarks])
@@ -97,5 +108,6 @@ def _form(column: Column, cells: pa.Array) -> Form:
     if column.kind != "number":
         return "labels" if column.kind != "date" and len(pc.unique(cells)) < FEW_LABELS else "other"
     if (column.values % 1 > 0).any():
-        return "fraction"
+        require(not matches(cells.drop_null(), MONTH_POINT_YEAR).all())  # 10.2024, with 03.2024 to come
+        return "fraction" if read_marks(cells).evident else "thousandths"
     return "whole with a point" if contains(cells, ".") else "whole"

@@ -1,0 +1,138 @@
+"""Reports and pivot tables: totals among the rows, and groups that are named once."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.reading.helpers import note, read_text, values, warnings
+from turner.reading.subtotals import rows_that_sum_others
+
+GROUPS = {
+    "Coast": [("tea", 14, 310.5), ("jam", 9, 122.25), ("oil", 31, 940.1)],
+    "Hills": [("tea", 22, 505.75), ("jam", 6, 81.4), ("oil", 17, 498.0)],
+    "Plain": [("tea", 40, 870.3), ("jam", 13, 170.65), ("oil", 8, 243.2)],
+}
+ROWS = [(area, *row) for area, rows in GROUPS.items() for row in rows]
+EXPECTED = dict(zip(["area", "item", "units", "sales"], map(list, zip(*ROWS, strict=True)), strict=True))
+
+
+def csv(rows, header="area,item,units,sales"):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]) + "\n"
+
+
+def summed(rows, by=sum):
+    return [round(float(by([row[place] for row in rows])), 4) for place in (-2, -1)]
+
+
+def outlined(label, grand, by=sum, once=False):
+    lines = []
+    for area, rows in GROUPS.items():
+        lines += [("" if once and place else area, *row) for place, row in enumerate(rows)]
+        lines += [] if label is None else [(label.format(area), "", *summed(rows, by))]
+    return csv([*lines, (grand, "", *summed(ROWS, by))])
+
+
+@pytest.mark.parametrize(
+    ("label", "grand", "by", "is_sure"),
+    [
+        ("{} Ergebnis", "Gesamtergebnis", sum, True),
+        ("{} 集計", "総計", sum, True),
+        ("", "", sum, True),
+        ("{} Average", "Grand Average", np.mean, True),
+        ("{} Count", "Grand Count", len, True),
+        ("{} jumla", "Jumla kuu", sum, False),  # a language that Turner has no words of
+    ],
+)
+def test_subtotals_below_their_groups(label, grand, by, is_sure):
+    table = read_text(outlined(label, grand, by))
+    assert values(table) == EXPECTED
+    assert warnings(table) == ([] if is_sure else ["total"])
+
+
+@pytest.mark.parametrize("grand", [[], [("Grand Total", *summed(ROWS))], [("Jumla", *summed(ROWS))]])
+def test_subtotals_above_their_groups(grand):
+    lines = [line for area, rows in GROUPS.items() for line in [(area, *summed(rows)), *rows]]
+    table = read_text(csv(lines + grand, "Row Labels,units,sales"))
+    assert values(table)["sales"] == EXPECTED["sales"]
+    assert warnings(table) == ["total"]
+    assert len(read_text(csv(lines, "Row Labels,units,sales"), keep_lines=[2]).frame) == 10
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_nested_groups_of_any_size_are_found_by_their_sums(seed):
+    rng = np.random.default_rng(seed)
+    rows, totals = [], []
+    for _ in range(rng.integers(2, 4)):
+        groups = [rng.lognormal(5, 1, (rng.integers(1, 6), 2)).round(2) for _ in range(rng.integers(2, 5))]
+        for group in groups:
+            rows += [*group, group.sum(axis=0)]
+            totals.append(len(rows) - 1)
+        rows.append(np.vstack(groups).sum(axis=0))
+        totals.append(len(rows) - 1)
+    assert rows_that_sum_others(np.array(rows)) == totals
+    assert rows_that_sum_others(np.array(rows[::-1])) == sorted(len(rows) - 1 - row for row in totals)
+
+
+def test_chance_sums_in_ordinary_data_are_not_totals():
+    rng = np.random.default_rng(1)
+    draws = (
+        lambda n: rng.integers(1, 6, n),
+        lambda n: rng.poisson(4, n) * 100,
+        lambda n: np.rint(rng.normal(0, 10, n)),
+        lambda n: np.rint(rng.lognormal(3, 1.5, n)),
+        lambda n: np.resize([10, 20, 30], n),
+        lambda n: np.repeat(rng.lognormal(5, 1, n).round(2), 2)[:n],
+    )
+    for _ in range(1_000):
+        n = rng.choice([4, 6, 9, 30])
+        table = np.column_stack([draws[kind](n) for kind in rng.choice(len(draws), rng.integers(1, 4), replace=False)])
+        assert rows_that_sum_others(table.astype(float)) == []
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ([("All areas", "-", *summed(ROWS))], []),
+        ([("", "", 150, 3_900)], []),  # web analytics count each visitor once, so their totals are not sums
+        ([], [("", "", 410, 9_000)]),
+        ([], [("", "", *summed(ROWS, np.mean))]),
+        ([], [("Total: Shops", "--", *summed(ROWS)), ("Total: Account", "--", 900, 20_000)]),
+        ([], [("", "Avg", *summed(ROWS, np.mean)), ("", "St. Dev.", 11, 310), ("", "SEM", 3.7, 103)]),
+        ([], [("", "", "Subtotal", summed(ROWS)[1]), ("", "", "VAT 20%", 748.43), ("", "", "To pay", 4_490.58)]),
+    ],
+)
+def test_summary_rows_at_either_end(above, below):
+    assert values(read_text(csv([*above, *ROWS, *below]))) == EXPECTED
+
+
+def test_an_ordinary_row_without_its_label_stays():
+    table = read_text(csv([("", "tea", 41, 950), *ROWS, ("", "jam", 45, 990)]))
+    assert (len(table.frame), warnings(table)) == (11, [])
+
+
+@pytest.mark.parametrize("label", ["{} Total", None])
+def test_a_group_that_is_named_once_is_repeated(label):
+    text = outlined(label, "Grand Total", once=True)
+    table = read_text(text)
+    assert values(table) == EXPECTED
+    assert read_text(text, **note(table, "labels-repeated").remedy.changes).frame["area"].isna().sum() == 6
+
+
+def test_two_levels_of_groups():
+    index = pd.MultiIndex.from_product(
+        [[2023, 2024], ["Coast", "Hills"], ["tea", "jam"]], names=["year", "area", "item"]
+    )
+    frame = pd.DataFrame({"units": [14, 9, 22, 6, 40, 13, 5, 27]}, index).reset_index()
+    shown = frame.astype(str)
+    shown.loc[frame.duplicated(["year", "area"]), "area"] = ""
+    shown.loc[frame.duplicated("year"), "year"] = ""
+    assert values(read_text(shown.to_csv(index=False))) == frame.to_dict("list")
+
+
+@pytest.mark.parametrize(
+    "first",
+    [["Ann", "", "", "", "Bo", "Cy", "", "", ""], ["Ann", "", "", "Ann", "", "", "Bo", "", ""], [5, "", ""] * 3],
+)
+def test_blanks_that_are_only_missing_stay_missing(first):
+    table = read_text(csv([(cell, *row[1:]) for cell, row in zip(first, ROWS, strict=True)]))
+    assert table.frame["area"].isna().sum() == 6
