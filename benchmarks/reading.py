@@ -1,73 +1,116 @@
-"""How fast large files are read: against pandas on a clean CSV, and across sizes with decimal commas."""
+"""How fast large files are read: against pandas on clean CSVs, and across sizes with decimal commas."""
 
+import csv
+import statistics
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from turner.reading import read
 
-REPEATS = 5
-BLOCK_ROWS = 20_000
+REPEATS = 15
+BLOCK_CELLS = 140_000
+
+Maker = Callable[[np.random.Generator, int], pd.DataFrame]
 
 
 def orders(rng: np.random.Generator, first: int) -> pd.DataFrame:
     """Rows like a shop's export, with one column of every kind."""
+    rows = BLOCK_CELLS // 7
     return pd.DataFrame(
         {
-            "order": np.arange(first, first + BLOCK_ROWS),
-            "day": np.datetime64("2022-01-01") + rng.integers(0, 1_000, BLOCK_ROWS),
-            "region": rng.choice(["North", "South", "East", "West Coast"], BLOCK_ROWS),
-            "returned": rng.choice(["yes", "no"], BLOCK_ROWS),
-            "items": rng.integers(1, 40, BLOCK_ROWS),
-            "value": rng.lognormal(4, 1, BLOCK_ROWS).round(2),
-            "score": rng.normal(size=BLOCK_ROWS).round(6),
+            "order": np.arange(first, first + rows),
+            "day": np.datetime64("2022-01-01") + rng.integers(0, 1_000, rows),
+            "region": rng.choice(["North", "South", "East", "West Coast"], rows),
+            "returned": rng.choice(["yes", "no"], rows),
+            "items": rng.integers(1, 40, rows),
+            "value": rng.lognormal(4, 1, rows).round(2),
+            "score": rng.normal(size=rows).round(6),
         }
     )
 
 
-def write_orders(path: Path, megabytes: float, **dialect: str) -> Path:
+def orders_with_gaps(rng: np.random.Generator, first: int) -> pd.DataFrame:
+    frame = orders(rng, first)
+    return frame.assign(value=frame["value"].mask(rng.random(len(frame)) < 0.05))
+
+
+def numbers(columns: int) -> Maker:
+    return lambda rng, _: pd.DataFrame(rng.normal(size=(BLOCK_CELLS // columns, columns)).round(6)).add_prefix("x")
+
+
+def counts(rng: np.random.Generator, _: int) -> pd.DataFrame:
+    return pd.DataFrame(rng.integers(0, 1_000, (BLOCK_CELLS // 10, 10))).add_prefix("n")
+
+
+def visits(rng: np.random.Generator, _: int) -> pd.DataFrame:
+    rows = BLOCK_CELLS // 5
+    return pd.DataFrame(
+        {
+            "visitor": [f"u{code:012x}" for code in rng.integers(0, 2**46, rows)],
+            "arrived": np.datetime64("2022-01-01T00:00:00") + rng.integers(0, 90_000_000, rows),
+            "city": rng.choice(["Zürich", "São Paulo", "Oslo"], rows),
+            "postcode": [f"{code:05}" for code in rng.integers(0, 99_999, rows)],
+            "spend": rng.lognormal(3, 1, rows).round(2),
+        }
+    )
+
+
+CLEAN: dict[str, tuple[Maker, dict[str, Any]]] = {
+    "Orders: numbers, labels, yes/no and ISO dates": (orders, {}),
+    "The same, with Windows line ends": (orders, {"lineterminator": "\r\n"}),
+    "The same, with text in quotes": (orders, {"quoting": csv.QUOTE_NONNUMERIC}),
+    "The same, with 5% of a column as NA": (orders_with_gaps, {"na_rep": "NA"}),
+    "The same, with dates as 12/31/2022": (orders, {"date_format": "%m/%d/%Y"}),
+    "10 columns of decimals": (numbers(10), {}),
+    "10 columns of whole numbers": (counts, {}),
+    "500 columns of decimals": (numbers(500), {}),
+    "Visits: identifiers, timestamps and postcodes": (visits, {}),
+}
+
+
+def write(path: Path, make: Maker, megabytes: float, **dialect: Any) -> float:
+    """Returns the size in MB."""
     rng = np.random.default_rng(1)
-    with path.open("w", newline="") as file:
+    with path.open("w", newline="", encoding="utf-8") as file:
         rows = 0
         while file.tell() < megabytes * 1e6:
-            orders(rng, rows + 1).to_csv(file, index=False, header=not rows, lineterminator="\n", **dialect)
-            rows += BLOCK_ROWS
-    return path
+            frame = make(rng, rows + 1)
+            frame.to_csv(file, index=False, header=not rows, **{"lineterminator": "\n", **dialect})
+            rows += len(frame)
+    return path.stat().st_size / 1e6
 
 
-def best_seconds(reader: Callable[[Path], object], path: Path) -> float:
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        reader(path)
-        times.append(time.perf_counter() - start)
-    return min(times)
+def seconds(reader: Callable[[Path], object], path: Path) -> float:
+    start = time.perf_counter()
+    reader(path)
+    return time.perf_counter() - start
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        clean = write_orders(folder / "clean.csv", 100)
-        ours, theirs = best_seconds(read, clean), best_seconds(pd.read_csv, clean)
-        print("| File | `turner.read` | Compared with | Ratio | Target |")
-        print("|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
         print(
-            f"| Clean CSV, {clean.stat().st_size / 1e6:.0f} MB | {ours:.2f} s | "
-            f"`pandas.read_csv` {pd.__version__}, {theirs:.2f} s | {ours / theirs:.2f} | at most 2 |"
+            f"| Clean CSV of 100 MB | `turner.read` | `pandas.read_csv` {pd.__version__} | Ratio |\n|---|---|---|---|"
         )
+        for name, (make, dialect) in CLEAN.items():
+            write(path, make, 100, **dialect)
+            # In turns, so that a busy spell of the machine slows both alike.
+            times = [(seconds(read, path), seconds(pd.read_csv, path)) for _ in range(REPEATS)]
+            ours, theirs = map(statistics.median, zip(*times, strict=True))
+            print(f"| {name} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f} |", flush=True)
+        print("\n| Orders with decimal commas | `turner.read` | Time per MB, against the smallest |\n|---|---|---|")
         smallest = None
         for megabytes in (10, 30, 100):
-            path = write_orders(folder / "comma.csv", megabytes, sep=";", decimal=",")
-            size, seconds = path.stat().st_size / 1e6, best_seconds(read, path)
-            smallest = smallest or seconds / size
-            print(
-                f"| Decimal commas, {size:.0f} MB | {seconds:.2f} s | time per MB of the smallest | "
-                f"{seconds / size / smallest:.2f} | about 1 (linear) |"
-            )
+            size = write(path, orders, megabytes, sep=";", decimal=",")
+            taken = statistics.median(seconds(read, path) for _ in range(REPEATS))
+            smallest = smallest or taken / size
+            print(f"| {size:.0f} MB | {taken:.2f} s | {taken / size / smallest:.2f} |")
 
 
 if __name__ == "__main__":

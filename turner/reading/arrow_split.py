@@ -64,16 +64,17 @@ def parse_block(
     types: dict[str, pa.DataType],
     on_irregular: Callable[[pyarrow.csv.InvalidRow], str] | None = None,
     gap: str = "",
-    check_utf8: bool = False,
+    has_quotes: bool = True,
 ) -> pa.Table:
+    """Text cells are not checked for valid UTF-8."""
     # Arrow numbers the irregular rows only when it does not use threads of its own.
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(text)),
         pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
-        pyarrow.csv.ParseOptions(delimiter=mark, ignore_empty_lines=False, invalid_row_handler=on_irregular),
-        pyarrow.csv.ConvertOptions(
-            column_types=types, null_values=[gap], strings_can_be_null=True, check_utf8=check_utf8
+        pyarrow.csv.ParseOptions(
+            delimiter=mark, quote_char=has_quotes and '"', ignore_empty_lines=False, invalid_row_handler=on_irregular
         ),
+        pyarrow.csv.ConvertOptions(column_types=types, null_values=[gap], strings_can_be_null=True, check_utf8=False),
     )
 
 

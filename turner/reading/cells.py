@@ -1,5 +1,6 @@
 """Small operations on Arrow arrays of text, in which a blank cell is null."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -83,6 +84,12 @@ def filled(cells: pa.Array) -> np.ndarray:
 
 def matches(cells: pa.Array, pattern: str, ignore_case: bool = False) -> np.ndarray:
     return flags(pc.match_substring_regex(cells, pattern, ignore_case=ignore_case))
+
+
+def all_match(cells: pa.Array, pattern: str) -> bool:
+    """Whether every filled cell does. The first alone settles most columns, without the cost of compiling."""
+    cells = cells.drop_null() if cells.null_count else cells
+    return len(cells) > 0 and bool(re.search(pattern, cells[0].as_py())) and bool(matches(cells, pattern).all())
 
 
 def among(cells: pa.Array, words: Iterable[str]) -> np.ndarray:

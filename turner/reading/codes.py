@@ -3,27 +3,21 @@
 import re
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from turner.reading.cells import matches, spread
+from turner.reading.cells import all_match
 
 _VERSION_NAME = re.compile(r"(?<![a-z])(version|ver|release)\.?$", re.IGNORECASE)
 
 
 def looks_like_codes(name: str, cells: pa.Array) -> str | None:
     """What the cells are instead."""
-    sample = spread(cells).to_pylist()
-
-    def all_match(pattern: str) -> bool:
-        if not all(re.fullmatch(pattern, cell, re.ASCII) for cell in sample):
-            return False
-        return bool(matches(cells.drop_null(), f"^(?:{pattern})$").all())
-
-    if all_match(r"\+\d{9,15}"):
+    if all_match(cells, r"^\+\d{9,15}$"):
         return "phone numbers"
-    if all_match(r"\d+E\d+") and len(sample) > 1:
+    if all_match(cells, r"^\d+E\d+$"):
         return "codes"
-    if _VERSION_NAME.search(name) and all_match(r"\d+\.\d+"):
+    if _VERSION_NAME.search(name) and all_match(cells, r"^\d+\.\d+$"):
         return "versions"  # 1.10 is not 1.1
-    if all_match(r"(?:19|20)\d\d-\d\d") and len(set(sample)) > 1:
-        return "spans of two years" if all((int(cell[:4]) + 1) % 100 == int(cell[5:]) for cell in sample) else None
+    if all_match(cells, r"^(?:19|20)\d\d-\d\d$") and len(spans := pc.unique(cells).drop_null().to_pylist()) > 1:
+        return "spans of two years" if all((int(span[:4]) + 1) % 100 == int(span[5:]) for span in spans) else None
     return None

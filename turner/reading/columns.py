@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from turner.errors import TurnerError, listing
-from turner.reading.cells import among, blank_where, matches, spread
+from turner.reading.cells import all_match, among, blank_where, matches, spread
 from turner.reading.codes import looks_like_codes
 from turner.reading.conversion import Column, ColumnReader
 from turner.reading.dates import are_dates, are_dates_in_digits
@@ -16,7 +16,7 @@ from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
 from turner.reading.labels import may_be_yes_no
 from turner.reading.measures import find_measures
-from turner.reading.numerals import looks_numeric
+from turner.reading.numerals import PLAIN_NUMBER, looks_numeric
 from turner.reading.spellings import INFINITE, MISSING
 from turner.reading.table import Kind
 from turner.reading.threads import map_in_threads
@@ -77,6 +77,8 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
 def _likely_kind(name: str, cells: pa.Array) -> Kind:
     """A guess from a sample, which the whole column has yet to bear out."""
     sample = spread(cells)
+    if all_match(sample, PLAIN_NUMBER):
+        return "date" if are_dates_in_digits(name, sample) else "number"
     gaps = among(sample, MISSING | INFINITE)
     if gaps.sum() * 2 > len(sample) and len(cells) > len(sample):
         sample = spread(blank_where(cells, among(cells, MISSING | INFINITE)))

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, filled, flags, matches, spread
+from turner.reading.cells import all_match, blank_where, filled, flags, matches, spread
 from turner.reading.spellings import MONTHS
 
 _NAME = f"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\\.?"
@@ -71,9 +71,9 @@ def are_dates(sample: pa.Array) -> bool:
 
 def are_dates_in_digits(name: str, sample: pa.Array) -> bool:
     """For cells that are numbers too: 03.2024, whose 0 no number has, or 20240305 under a name such as "Date"."""
-    if DATE_NAME.search(name) and matches(sample, "^(19|20)\\d\\d(0[1-9]|1[0-2])(0[1-9]|[12]\\d|3[01])$").all():
+    if DATE_NAME.search(name) and all_match(sample, "^(19|20)\\d\\d(0[1-9]|1[0-2])(0[1-9]|[12]\\d|3[01])$"):
         return True
-    return bool(matches(sample, MONTH_POINT_YEAR).all() and matches(sample, "^0").any())
+    return bool(all_match(sample, MONTH_POINT_YEAR) and matches(sample, "^0").any())
 
 
 def parse_dates(cells: pa.Array) -> Dates:

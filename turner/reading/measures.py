@@ -50,9 +50,9 @@ class Measures:
 
 def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measures | None:
     """If at least half of the column is in one unit. Cells in another are left as they are, and so are no numbers."""
-    sample = spread(column.cells)
-    if not len(sample) or utf8_bytes(column.cells).max(initial=0) <= ord("9"):
+    if utf8_bytes(column.cells).max(initial=0) <= ord("9"):
         return None
+    sample = spread(column.cells)
     sample = sample.filter(matches(sample, "\\d"))
     if not len(sample):
         return None

@@ -6,7 +6,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, byte_lengths, byte_of_each, contains, matches, spread, utf8_bytes
+from turner.reading.cells import (
+    all_match,
+    blank_where,
+    byte_lengths,
+    byte_of_each,
+    contains,
+    matches,
+    spread,
+    utf8_bytes,
+)
 
 _SPACE = "[ \xa0\u2009\u202f]"
 _GAP = f"{_SPACE}*"
@@ -46,7 +55,7 @@ _NUMBER = {mark: _dressed(_digits(mark)) for mark in ".,"}
 # The accounting format shows zero as a dash beside the currency.
 _ACCOUNTING_ZERO = f"^(?:(?:{_CURRENCY}){_GAP}{_MINUS}|{_MINUS}{_GAP}(?:{_CURRENCY}))$"
 ANY_NUMBER = "|".join([*_NUMBER.values(), _ACCOUNTING_ZERO])
-_PLAIN = "^-?\\d+(?:\\.\\d+)?(?:[eE][-+]?\\d+)?$"
+PLAIN_NUMBER = "^-?\\d+(?:\\.\\d+)?(?:[eE][-+]?\\d+)?$"
 
 
 @dataclass(frozen=True)
@@ -86,7 +95,7 @@ def _count_marks(cells: pa.Array) -> Marks:
 
 
 def looks_numeric(cells: pa.Array) -> np.ndarray:
-    plain = matches(cells, _PLAIN)
+    plain = matches(cells, PLAIN_NUMBER)
     return plain if plain.all() else matches(cells, ANY_NUMBER)
 
 
@@ -96,12 +105,12 @@ def parse_numbers(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]]
     if decimal == ",":
         plain = blank_where(cells, matches(cells, "\\.")) if contains(cells, ".") else cells
         plain = pc.replace_substring(plain, ",", ".")
-    if plain.null_count == cells.null_count and matches(spread(plain, 50), _PLAIN).all():
+    if plain.null_count == cells.null_count and matches(spread(plain, 50), PLAIN_NUMBER).all():
         try:
             return _finite(plain), []
         except pa.ArrowInvalid:
             pass  # a word somewhere, so each cell has to be looked at
-    is_plain = matches(plain, _PLAIN)
+    is_plain = matches(plain, PLAIN_NUMBER)
     values = _finite(blank_where(plain, ~is_plain))
     rest = np.flatnonzero(~is_plain)
     values[rest], units = _parse_dressed(cells.take(rest), decimal)
@@ -128,7 +137,7 @@ def _parse_dressed(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]
 def parse_integers(cells: pa.Array) -> np.ndarray | None:
     """The values of a column that has only whole numbers and no gaps, at twice the speed of decimals."""
     content = utf8_bytes(cells)
-    if cells.null_count or content.max(initial=0) > ord("9") or not matches(spread(cells, 50), "^-?\\d+$").all():
+    if cells.null_count or content.max(initial=0) > ord("9") or not all_match(spread(cells, 50), "^-?\\d+$"):
         return None
     try:
         return cells.cast(pa.int64()).to_numpy(zero_copy_only=False, writable=True)

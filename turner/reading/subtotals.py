@@ -12,6 +12,7 @@ import numpy as np
 MOST_ROWS = 20_000
 MOST_COLUMNS = 8
 _LARGEST_GROUP = 2_000
+_DEEPEST = 4
 _ENOUGH_BITS = 14
 _MOST_CLOSING_ROWS = 3  # a grand total or an average below groups that begin with their sums
 
@@ -20,9 +21,9 @@ Groups = dict[int, list[int]]  # the row of each sum, and the rows that it adds 
 
 def rows_that_sum_others(values: np.ndarray) -> list[int]:
     """`values` has a row for each of the table's, with NaN for a blank."""
-    values = np.nan_to_num(values)
     if not 4 <= len(values) <= MOST_ROWS:
         return []
+    values = np.nan_to_num(values)
     steps = [_step(column) for column in values.T]
     # Zeros and ones fall into groups all the way down, and could never be evidence enough.
     leading = [column for column, step in zip(values.T, steps, strict=True) if np.abs(column).max() >= 8 * step]
@@ -42,8 +43,12 @@ def rows_that_sum_others(values: np.ndarray) -> list[int]:
 
 def _groups(rows: np.ndarray, numbers: np.ndarray, fewest: int) -> Groups:
     """Each sum follows its rows, and may itself be a term of a later one. Nothing if any row is left over."""
-    if not np.isclose(np.cumsum(numbers)[:-1], numbers[1:], rtol=1e-9, atol=0).any():
-        return {}  # no first group, as in nearly every table
+    # Nearly every table lacks a first group or a last. Each depth of sums repeats the amounts once more.
+    from_the_end = np.cumsum(numbers[-2::-1])
+    if not any(_equal(from_the_end, depth * numbers[-1]).any() for depth in range(1, _DEEPEST + 1)):
+        return {}
+    if not _equal(np.cumsum(numbers)[:-1], numbers[1:]).any():
+        return {}
     beyond_hope = numbers.max() * (1 + 1e-9) if numbers.min() >= 0 else math.inf
     groups: Groups = {}
     terms: list[list[int]] = [[]]  # at each depth, the rows that still wait for their sum
@@ -63,6 +68,10 @@ def _groups(rows: np.ndarray, numbers: np.ndarray, fewest: int) -> Groups:
         if sums[0] > beyond_hope or len(terms[0]) > _LARGEST_GROUP:
             return {}
     return {} if terms[0] else groups
+
+
+def _equal(sums: np.ndarray, shown: np.ndarray) -> np.ndarray:
+    return np.abs(sums - shown) <= 1e-9 * np.abs(shown)
 
 
 def _step(column: np.ndarray) -> float:

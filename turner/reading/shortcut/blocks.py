@@ -57,7 +57,8 @@ def parse_rows(file: pa.NativeFile, plan: Plan, limits: Limits) -> Rows:
     text_names = [name for name in types if name not in values]
 
     def parse(block: int) -> tuple[pa.Table, list[int], dict[str, np.ndarray]]:
-        table = parse_block(file.read_at(*spans[block]), plan.separator, types, gap=plan.gap, check_utf8=True)
+        text = file.read_at(*spans[block])
+        table = parse_block(text, plan.separator, types, gap=plan.gap, has_quotes=b'"' in text)
         rows = slice(edges[block], edges[block + 1])
         require(table.num_rows == rows.stop - rows.start)
         require(not _has_blank_row(table))

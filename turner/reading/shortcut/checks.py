@@ -33,19 +33,20 @@ def checked_columns(rows: Rows, plan: Plan, lines: np.ndarray, journal: Journal)
                 return Column(kind, as_strings(cells)), own
             return _converted(name, cells.combine_chunks(), lines, own), own
         values, gaps = rows.values[name], rows.gaps[name]
+        column = _dates(values) if values.dtype.kind == "M" else _numbers(values, gaps)
         if plan.forms[name] == "thousandths":
             sizes = np.abs(spread(pa.array(values, from_pandas=True)).to_numpy())
             require(((sizes >= 100) & (sizes % 1 == 0)).sum() < 2)
         if plan.gap and gaps:
             tell_of_gaps(name, [plan.gap], gaps, own)
-        return (_dates(values) if values.dtype.kind == "M" else _numbers(values, gaps)), own
+        return column, own
 
-    numbers = [values for values in rows.values.values() if values.dtype.kind != "M"][: subtotals.MOST_COLUMNS]
-    require(rows.count > subtotals.MOST_ROWS or not subtotals.rows_that_sum_others(np.column_stack(numbers)))
     first_blanks = rows.gaps[names[0]] if names[0] in rows.gaps else rows.texts[names[0]].null_count
     require(first_blanks < LEAST_BLANK * rows.count)  # or its labels may need repeating
     order = sorted(names, key=lambda name: plan.forms[name] != "other")  # the slowest first
     finished = dict(zip(order, map_in_threads(finish, order, len(lines) * len(names)), strict=True))
+    numbers = [values for values in rows.values.values() if values.dtype.kind != "M"][: subtotals.MOST_COLUMNS]
+    require(rows.count > subtotals.MOST_ROWS or not subtotals.rows_that_sum_others(np.column_stack(numbers)))
     for name in names:
         journal.absorb(finished[name][1])
     return {name: finished[name][0] for name in names}
@@ -64,6 +65,7 @@ def _as_typed(cells: pa.ChunkedArray, gap: str) -> pa.ChunkedArray:
 def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> Kind | None:
     """The column's kind, if the full reader would leave each of its different labels as it is."""
     labels = pc.unique(pa.chunked_array(map_in_threads(pc.unique, cells.chunks, len(cells)))).drop_null()
+    labels.validate(full=True)  # as UTF-8
     if len(labels) >= FEW_LABELS or any(look(label) in VALUES for label in labels.to_pylist()):
         return None
     trial = replace(journal, notes=[])
@@ -76,7 +78,9 @@ def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> K
 
 def _converted(name: str, cells: pa.Array, lines: np.ndarray, journal: Journal) -> Column:
     content = utf8_bytes(cells)
-    if content.min(initial=255) < ord(" ") or content.max(initial=0) >= 0xEF:
+    if (highest := content.max(initial=0)) >= 0x80:
+        cells.validate(full=True)  # as UTF-8
+    if content.min(initial=255) < ord(" ") or highest >= 0xEF:
         require(not matches(cells, "[\\n\\r\\x00\\x1a\ufeff]").any())  # line breaks, and what decoding removes
     require(Grid([cells], lines).columns[0] is cells)  # nothing to trim or respell
     require(not (contains(cells, "#") and flags(pc.starts_with(cells, "# ")).any()))  # a comment

@@ -7,7 +7,7 @@ from typing import Literal
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import among, contains, filled, matches
+from turner.reading.cells import all_match, among, contains, filled
 from turner.reading.columns import convert_columns
 from turner.reading.conversion import Column
 from turner.reading.dates import ISO, MONTH_POINT_YEAR
@@ -17,7 +17,6 @@ from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS
 from turner.reading.layout import lay_out
 from turner.reading.looks import Look, look
-from turner.reading.numerals import read_marks
 from turner.reading.sources import container_of, refuse_other_text
 from turner.reading.spellings import MISSING
 
@@ -33,6 +32,7 @@ Form = Literal[
 ]
 
 _HEAD, _TAIL = 1 << 16, 1 << 12
+_EVIDENT_POINT = re.compile(r"\.(\d\d?|\d{4,})$|^-?(0|\d{4,})\.")
 _SETTLED_BY_THE_HEAD = ("title", "blank-names", "repeated-names")
 
 
@@ -103,11 +103,12 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
 
 
 def _form(column: Column, cells: pa.Array) -> Form:
-    if column.kind == "date" and matches(cells.drop_null(), ISO).all():
+    if column.kind == "date" and all_match(cells, ISO):
         return "moment" if contains(cells, ":") else "day"
     if column.kind != "number":
         return "labels" if column.kind != "date" and len(pc.unique(cells)) < FEW_LABELS else "other"
     if (column.values % 1 > 0).any():
-        require(not matches(cells.drop_null(), MONTH_POINT_YEAR).all())  # 10.2024, with 03.2024 to come
-        return "fraction" if read_marks(cells).evident else "thousandths"
+        require(not all_match(cells, MONTH_POINT_YEAR))  # 10.2024, with 03.2024 to come
+        shows_the_mark = any(_EVIDENT_POINT.search(cell or "") for cell in cells[:200].to_pylist())
+        return "fraction" if shows_the_mark else "thousandths"
     return "whole with a point" if contains(cells, ".") else "whole"
