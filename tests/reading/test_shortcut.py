@@ -25,7 +25,6 @@ def small_files_count_as_large(monkeypatch):
     monkeypatch.setattr(shortcut, "_SMALLEST", 0)
     for module, name, size in ((ends, "_HEAD", 3_000), (ends, "_TAIL", 300), (blocks, "_BLOCK", 4_000)):
         monkeypatch.setattr(module, name, size)
-    monkeypatch.setattr(blocks, "_PIECE", 999)
 
 
 def file_with(row, place):

@@ -56,6 +56,13 @@ def may_open_or_close_with(cells: pa.Array, words: Iterable[str]) -> np.ndarray:
     return found
 
 
+def only_digits(cells: pa.Array) -> bool:
+    content = utf8_bytes(cells)
+    return all(
+        part.min(initial=255) >= ord("0") and part.max(initial=0) <= ord("9") for part in (content[:100], content)
+    )
+
+
 def contains(cells: pa.Array, sign: str) -> bool:
     return bool((utf8_bytes(cells) == ord(sign)).any())
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from turner.errors import listing
 from turner.notes import Remedy
-from turner.reading.cells import among, filled, matches
+from turner.reading.cells import among, filled, matches, only_digits
 from turner.reading.date_order import choose_order, tell_of_dates
 from turner.reading.dates import DATE_NAME, parse_dates, parse_serial_dates
 from turner.reading.journal import Journal, counted, quote_some
@@ -68,10 +68,12 @@ class ColumnReader:
         return Column("yes/no", as_strings(labels)) if self._accept("yes/no", filled(labels)) else None
 
     def numbers(self, cells: pa.Array, decimal: str) -> Column | None:
+        # Postcodes show themselves at once, which spares parsing them.
+        if only_digits(self.cells) and self._keeps_as_text(first_with_leading_zero(self.cells[:1_000])):
+            return None
         integers = parse_integers(cells)
         values, units = parse_numbers(cells, decimal) if integers is None else (integers, [])
-        if not self.forced and (code := self._code(values)):
-            self.tell_of_keeping_text(f"{quote_some([code])} looks like a code", "number")
+        if self._keeps_as_text(self._code(values)):
             return None
         if not self._accept("number", ~np.isnan(values)):
             return None
@@ -133,6 +135,12 @@ class ColumnReader:
             self.journal.warn("stray-values", text, self._read_as("text"), self.name)
         if len(gaps):
             tell_of_gaps(self.name, pc.unique(gaps).to_pylist(), len(gaps), self.journal)
+        return True
+
+    def _keeps_as_text(self, code: str | None) -> bool:
+        if code is None or self.forced:
+            return False
+        self.tell_of_keeping_text(f"{quote_some([code])} looks like a code", "number")
         return True
 
     def _code(self, values: np.ndarray) -> str | None:

@@ -5,7 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, spread
+from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, only_digits, spread
 from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
 
@@ -51,7 +51,7 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, from_file: bool) -
     sample = spread(cells, _SAMPLE)
     if len(sample) >= FEW_LABELS and len(pc.unique(sample)) > 0.95 * len(sample):
         # Identifiers or free text, where "aB3" and "Ab3" are not the same thing.
-        return _without_gaps(name, cells, None, journal) if from_file else cells
+        return _without_gaps(name, cells, None, journal) if from_file and not only_digits(cells) else cells
     labels = pc.unique(cells).drop_null()
     spaced = pc.replace_substring_regex(pc.utf8_normalize(labels, "NFKC"), f"[{SPACES}]+", " ")
     levels = pc.dictionary_encode(pc.replace_substring_regex(pc.utf8_lower(spaced), r"(\pL)\.$", r"\1"))

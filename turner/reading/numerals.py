@@ -154,11 +154,9 @@ def _finite(cells: pa.Array) -> np.ndarray:
 
 def first_with_leading_zero(cells: pa.Array) -> str | None:
     """A cell such as 02134, which is a code and not an amount."""
-    for part in (cells[:1_000], cells):
-        suspects = part.filter(opens_with_needless_zero(part))
-        if len(codes := suspects.filter(matches(suspects, "^0\\d+$"))):
-            return codes[0].as_py()
-    return None
+    suspects = cells.filter(opens_with_needless_zero(cells))
+    codes = suspects.filter(matches(suspects, "^0\\d+$"))
+    return codes[0].as_py() if len(codes) else None
 
 
 def opens_with_needless_zero(cells: pa.Array) -> np.ndarray:

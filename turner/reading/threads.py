@@ -1,6 +1,6 @@
 """Running Arrow and NumPy work, which releases the GIL, on a few cores."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
@@ -18,6 +18,13 @@ _ROWS_WORTH_THREADS = 50_000
 
 def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], rows: int) -> list[Result]:
     """`work` on each item, in order. Small tables stay on the calling thread."""
+    return list(stream_from_threads(work, items, rows))
+
+
+def stream_from_threads(
+    work: Callable[[Item], Result], items: Sequence[Item], rows: int
+) -> Generator[Result, None, None]:
+    """The same, giving each result as soon as it is ready. Closing it drops the work that has not begun."""
     context = copy_context()  # holds the signal to cancel
 
     def unless_cancelled(item: Item) -> Result:
@@ -26,6 +33,7 @@ def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], rows: 
 
     threads = min(pa.cpu_count(), _MOST_THREADS, len(items))
     if rows < _ROWS_WORTH_THREADS or threads < 2:
-        return [unless_cancelled(item) for item in items]
+        yield from map(unless_cancelled, items)
+        return
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(lambda item: context.copy().run(unless_cancelled, item), items))
+        yield from pool.map(lambda item: context.copy().run(unless_cancelled, item), items)

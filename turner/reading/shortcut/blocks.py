@@ -1,5 +1,6 @@
 """Reading and parsing a file's rows in blocks, so that its bytes are never all in memory."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
@@ -7,15 +8,14 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from turner.reading.arrow_split import count_lines, parse_block
+from turner.reading.arrow_split import parse_block
 from turner.reading.cells import filled
 from turner.reading.limits import Limits
 from turner.reading.numerals import opens_with_needless_zero
 from turner.reading.shortcut.ends import Form, Plan, require
-from turner.reading.threads import map_in_threads
+from turner.reading.threads import stream_from_threads
 
 _BLOCK = 1 << 22
-_PIECE = 1 << 19  # stays in the processor's cache
 _LONGEST_LINE = 1 << 16
 # The type that Arrow parses a form's cells as, and the one that holds its values.
 _TYPES: dict[Form, tuple[pa.DataType, pa.DataType | None]] = {
@@ -40,51 +40,54 @@ class Rows:
 
 def parse_rows(file: pa.NativeFile, plan: Plan, limits: Limits) -> Rows:
     """Raises ArrowInvalid if a line has another number of cells, or a cell is not of its column's form."""
-    spans = _spans(file, plan)
-
-    def lines_in(span: tuple[int, int]) -> int:
-        size, start = span
-        last = start + size - 1  # ends a line, even in a file that has no line feed there
-        return 1 + sum(count_lines(file.read_at(min(_PIECE, last - at), at)) for at in range(start, last, _PIECE))
-
-    # Counting first lets each block be written straight to its place, and the limits be checked before that.
-    edges = np.cumsum([0, *map_in_threads(lines_in, spans, plan.stop)]).tolist()
-    limits.check_rows(edges[-1])
-    limits.check_grid(edges[-1], len(plan.forms))
     types = {name: _TYPES[form][0] for name, form in plan.forms.items()}
     held_as = {name: kind for name, form in plan.forms.items() if (kind := _TYPES[form][1])}
-    values = {name: np.empty(edges[-1], kind.to_pandas_dtype()) for name, kind in held_as.items()}
-    text_names = [name for name in types if name not in values]
 
-    def parse(block: int) -> tuple[pa.Table, list[int], dict[str, np.ndarray]]:
-        text = file.read_at(*spans[block])
+    def parse(span: tuple[int, int]) -> dict[str, pa.Array]:
+        text = file.read_at(*span)
         table = parse_block(text, plan.separator, types, gap=plan.gap, has_quotes=b'"' in text)
-        rows = slice(edges[block], edges[block + 1])
-        require(table.num_rows == rows.stop - rows.start)
         require(not _has_blank_row(table))
-        holes = {}
+        block = {name: column.chunk(0) for name, column in zip(types, table.columns, strict=True)}
         for name, kind in held_as.items():
-            cells = table[name].chunk(0)
             if types[name] == pa.string():  # Arrow would read the code 007 as 7, and 0x1F as 31
-                require(not opens_with_needless_zero(cells).any())
-            cells = cells if types[name] == kind else cells.cast(kind)
-            if kind == pa.int64() and cells.null_count:
-                holes[name] = rows.start + np.flatnonzero(~filled(cells))
-                cells = cells.fill_null(0)
-            np.add(cells.to_numpy(zero_copy_only=False), 0, out=values[name][rows])  # a copy that turns -0 into 0
-        return table.select(text_names), [table[name].null_count for name in values], holes
+                require(not opens_with_needless_zero(block[name]).any())
+            if types[name] != kind:
+                block[name] = block[name].cast(kind)
+        return block
 
-    tables, gaps, holes = zip(*map_in_threads(parse, range(len(spans)), plan.stop), strict=True)
-    for name in set().union(*holes):  # integers have no NaN
-        values[name] = values[name].astype(float)
-        values[name][np.concatenate([each[name] for each in holes if name in each])] = np.nan
-    texts = pa.concat_tables(tables)
+    spans = _spans(file, plan)
+    values = {name: np.empty(0, kind.to_pandas_dtype()) for name, kind in held_as.items()}
+    gaps = dict.fromkeys(values, 0)
+    texts: dict[str, list[pa.Array]] = {name: [] for name in types if name not in values}
+    count = 0
+    with closing(stream_from_threads(parse, spans, plan.stop)) as blocks:
+        for (size, start), block in zip(spans, blocks, strict=True):
+            before, count = count, count + len(block[next(iter(types))])
+            limits.check_rows(count)
+            limits.check_grid(count, len(types))
+            expected = count * (plan.stop - plan.start) // (start + size - plan.start)
+            room = min(expected + expected // 10, limits.rows, limits.unpacked_bytes // (8 * len(types)))
+            for name in values:
+                values[name] = _extended(values[name], before, block[name], room)
+                gaps[name] += block[name].null_count
+            for name, chunks in texts.items():
+                chunks.append(block[name])
     return Rows(
-        edges[-1],
-        values,
-        dict(zip(values, np.sum(gaps, axis=0).tolist(), strict=True)),
-        {name: texts[name] for name in text_names},
+        count,
+        {name: column[:count] for name, column in values.items()},
+        gaps,
+        {name: pa.chunked_array(chunks) for name, chunks in texts.items()},
     )
+
+
+def _extended(values: np.ndarray, used: int, cells: pa.Array, room: int) -> np.ndarray:
+    """With the cells written after those in use: in place, unless there is no room or integers need a NaN."""
+    more = cells.to_numpy(zero_copy_only=False)
+    if used + len(more) > len(values) or (more.dtype.kind == "f" and values.dtype.kind == "i"):
+        values, earlier = np.empty(max(room, len(values)), np.result_type(values, more)), values[:used]
+        values[:used] = earlier
+    np.add(more, 0, out=values[used : used + len(more)])  # a copy that turns -0 into 0
+    return values
 
 
 def _spans(file: pa.NativeFile, plan: Plan) -> list[tuple[int, int]]:
