@@ -59,6 +59,8 @@ def test_each_kind_of_number_is_shown_in_its_own_unit(term, unit, value, text):
 
 def test_other_formats():
     assert Display(Term("t", unit_of="y"), 5.4, "$").full(57.126) == "$57.13"
+    assert Display(Term("t", null=0, unit_of="y"), 4.1, "$").distance(4.1) == "$4.10"
+    assert Display(Term("t", null=0, unit_of="y"), 4.1, "$").distance(-0.034) == "-$0.03"
     assert [significant(each) for each in (1546.9, 0.012345, 2.0, 0)] == ["1,547", "0.0123", "2", "0"]
     assert [cell(each) for each in (2024.0, 0.1, math.nan, None, "007")] == ["2024", "0.1", "", "", "007"]
     assert [duration(each) for each in (0.2, 23, 130)] == ["about 1 second", "about 25 seconds", "about 2 minutes"]

@@ -34,6 +34,11 @@ def test_labels_that_start_with_a_number_stay_text(cells):
     assert values(column(cells))["v"] == cells
 
 
+def test_doses_beside_a_placebo_are_groups():
+    cells = ["placebo", "5 mg", "10 mg", "20 mg", "40 mg", "80 mg"] * 4
+    assert (values(column(cells))["v"], column(cells).notes) == (cells, ())
+
+
 def test_another_unit_is_never_read_as_the_usual_one():
     table = column(["5 kg", "6 kg", "500 g", "7 kg", "8 kg", "9"])
     assert values(table)["v"] == [5, 6, None, 7, 8, 9]

@@ -105,6 +105,12 @@ def test_summary_rows_at_either_end(above, below):
     assert values(read_text(csv([*above, *ROWS, *below]))) == EXPECTED
 
 
+def test_labels_that_end_like_a_group_s_statistic_stay():
+    ratings = "rating,n\nPoor,2\nBelow average,2\nGood,4\nAbove average,3\n"
+    tests = "test,n\n" + "Platelet,3\nPlatelet count,3\n" * 3
+    assert [(len(table.frame), table.notes) for table in map(read_text, (ratings, tests))] == [(4, ()), (6, ())]
+
+
 def test_an_ordinary_row_without_its_label_stays():
     table = read_text(csv([("", "tea", 41, 950), *ROWS, ("", "jam", 45, 990)]))
     assert (len(table.frame), warnings(table)) == (11, [])

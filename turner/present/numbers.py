@@ -144,10 +144,11 @@ class Display:
         text = self.digits(value)
         if not math.isfinite(value):
             return text
-        if self.unit in _CURRENCIES:
-            sign = text[0] if text[0] in "+-" else ""
-            return f"{sign}{self.unit}{text.removeprefix(sign)}"
-        return text + "%" * (self.unit == "%")
+        return self._as_money(text) if self.unit in _CURRENCIES else text + "%" * (self.unit == "%")
+
+    def _as_money(self, text: str) -> str:
+        sign = text[0] if text[0] in "+-" else ""
+        return f"{sign}{self.unit}{text.removeprefix(sign)}"
 
     @property
     def unit_word(self) -> str:
@@ -164,6 +165,8 @@ class Display:
     def distance(self, size: float) -> str:
         """A standard error or a bias, which is a distance on the scale of the estimate."""
         factor = 100 if self.in_hundredths else 1
+        if self.unit in _CURRENCIES and math.isfinite(size):
+            return self._as_money(rounded(size, self.precision / (10 if 1 <= self.precision < 10 else 1)))
         text = significant(size, 2) if self.term.shown_as == "log" else rounded(size * factor, self.precision * factor)
         if self.term.shown_as == "odds":
             return f"{text} (log odds)"

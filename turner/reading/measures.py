@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import filled, matches, spread, utf8_bytes
+from turner.reading.cells import among, filled, matches, spread, utf8_bytes
 from turner.reading.grid import RawColumn
+from turner.reading.spellings import MISSING
 
 # Each unit's spellings; the first is the one shown.
 _SPELLINGS = (
@@ -22,6 +23,7 @@ _AMOUNT = "[-+−]?\\d(?:[\\d.,'’ \xa0\u202f]*\\d)?"
 _SPACE = "[ \xa0\u202f]"
 _CLOCK = "^(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
 _RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL[^\\d]*$"
+_MOST_LABELS = 12
 RATINGS = "ratings"
 _DURATION_NAME = re.compile(
     r"duration|elapsed|length|time (on|spent|taken|to)|(engagement|watch|wait|handle|lap|run|chip|total) ?time|"
@@ -53,14 +55,16 @@ def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measure
     if utf8_bytes(column.cells).max(initial=0) <= ord("9"):
         return None
     sample = spread(column.cells)
-    sample = sample.filter(matches(sample, "\\d"))
-    if not len(sample):
+    sample = sample.filter(~among(sample, MISSING))
+    if not matches(sample, "\\d").any():
         return None
     if matches(sample, _CLOCK).mean() >= 0.5:
         return _times(name, column)
     suffixes = (_WITH_UNIT.match(cell) for cell in sample.to_pylist() if len(cell) < 40)
     for unit, count in Counter(_UNITS[found[1].strip()] for found in suffixes if found).most_common(1):
-        if 2 * count >= len(sample):
+        # With "placebo" as one of a few recurring labels, "5 mg" and "10 mg" are labels too.
+        are_labels = count < len(sample) and 3 * len(pc.unique(sample)) <= min(len(sample), 3 * _MOST_LABELS)
+        if 2 * count >= len(sample) and (forced or not are_labels):
             pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"
             bare = pc.replace_substring_regex(column.cells, pattern, "\\1")
             return Measures(

@@ -21,8 +21,7 @@ _SUM = (
     "somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|celkový součet|yhteensä|összesen|toplam|"
     "итого|итог|всего|合計|総計|小計|集計|合计|总计|小计|汇总|합계|총합계|소계|opening balance|closing balance"
 )
-_AFTER_A_GROUP = "ergebnis|요약|average|mean|count|mittelwert|moyenne|promedio"  # as in "North Average"
-_WORDS = f"{_SUM}|{_AFTER_A_GROUP}".split("|")
+_AFTER_A_GROUP = " (?:ergebnis|요약|average|count|max|min|stddev|mittelwert|anzahl|moyenne|nombre|promedio|cuenta)$"
 _SUMMARY = (
     r"average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|"
     r"std?\.? ?dev|standard (?:deviation|error)|standardabweichung"
@@ -31,7 +30,7 @@ _ALSO_LABELS = r"all|overall|count|n|min|max|minimum|maximum|range|variance|s\.?
 _IS_SUM = re.compile(f"(?:{_SUM})(?:\\W*$|: )", re.IGNORECASE)
 _IS_SUMMARY = re.compile(f"(?:{_SUMMARY})\\W*$", re.IGNORECASE)
 _MAY_BE_SUMMARY = re.compile(f"(?:{_ALSO_LABELS})\\W*$", re.IGNORECASE)
-_MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM}|{_AFTER_A_GROUP})$"
+_MENTIONS_SUM = f"^(?:{_SUM})(?:$|[ :(.,*])|[ ](?:{_SUM})$"
 
 
 class Totals:
@@ -44,6 +43,17 @@ class Totals:
         self.doubtful: list[int] = []  # kept as data
         self.number_places = [place for place, kind in profile.values.items() if kind is not Look.DATE]
         self.label_places = [place for place in range(len(grid.columns)) if place not in self.number_places]
+
+    def find_by_group_name(self) -> None:
+        """Excel's Subtotal command puts "North Average" below the rows of "North", and "Grand Average" last."""
+        for place in self.label_places[:3] if self.number_places and len(self.body) <= subtotals.MOST_ROWS else ():
+            cells = self.grid.column(place, self.body).cells
+            found = np.flatnonzero(matches(cells[1:], _AFTER_A_GROUP, ignore_case=True)) + 1
+            groups = pc.replace_substring_regex(cells.take(found), " [^ ]+$", "")
+            closes = flags(pc.equal(groups, cells.take(found - 1)))
+            # "Platelet count" may follow "Platelet" as data, but then does so again and again.
+            if closes.sum() > 1 and len(pc.unique(groups)) == len(groups):
+                self.certain += found[closes | (found == len(cells) - 1)].tolist()
 
     def find_by_arithmetic(self) -> None:
         if not self.number_places or len(self.body) > subtotals.MOST_ROWS:
@@ -98,17 +108,7 @@ class Totals:
             # Rates and prices are not summed, but a row can match a single other one in a column by chance.
             share = np.where(counted[stop] - counted[start] > 1, 1 / 3, 1)
             adds_up |= _agrees(shown, running[stop] - running[start], share)
-        # "North Average" and "North Count" are of the rows since the last such row, or of all the data.
-        for start, stop in ((edges[:-2] + 1, places), (np.zeros_like(places), places)):
-            count = (counted[stop] - counted[start])[:, None]
-            sums_up = _agrees(shown, (running[stop] - running[start]) / count, 1) | _agrees(shown, count, 1)
-            adds_up |= sums_up & (count[:, 0] > 1) & self._name_a_statistic(places)
         return adds_up
-
-    def _name_a_statistic(self, places: np.ndarray) -> np.ndarray:
-        columns = (self.grid.column(place, self.body[places]).cells for place in self.label_places[:3])
-        found = [matches(cells, f" (?:{_AFTER_A_GROUP})$", ignore_case=True) for cells in columns]
-        return np.any([np.zeros(len(places), bool), *found], axis=0)
 
     def _mentioning_a_sum(self) -> tuple[np.ndarray, np.ndarray]:
         """Which rows have a label like "North total", and which have "Total" and no more."""
@@ -212,7 +212,7 @@ class Totals:
 def mentions_a_sum(cells: pa.Array) -> bool:
     if utf8_bytes(cells).max(initial=0) < ord("A"):
         return False
-    suspects = cells.filter(may_open_or_close_with(cells, _WORDS))
+    suspects = cells.filter(may_open_or_close_with(cells, _SUM.split("|")))
     return len(suspects) > 0 and bool(matches(suspects, _MENTIONS_SUM, ignore_case=True).any())
 
 

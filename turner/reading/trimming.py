@@ -99,7 +99,7 @@ class Trimmer:
 
     def drop_totals(self, profile: Profile) -> bool:
         count = len(self.body)
-        for find in (Totals.find_by_arithmetic, Totals.find_by_label):
+        for find in (Totals.find_by_group_name, Totals.find_by_arithmetic, Totals.find_by_label):
             body = self.body
             totals = Totals(self.grid, body, profile)
             with np.errstate(all="ignore"):
