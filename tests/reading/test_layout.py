@@ -176,11 +176,18 @@ def test_keeping_the_second_header_reads_both_tables_as_one():
     text = TABLE + "\nday,hours,staff\nMon,5,6\nTue,7,9\n"
     assert [row.line for row in read_text(text).decisions.left_out] == [6, 7, 8]
     assert read_text(text, keep_lines=[8]).lines.tolist() == [2, 3, 4, 8]
-    assert values(read_text(text, keep_lines=[6]))["units"] == [3, 5, 4, None, 5, 7]
+    assert values(read_text(text, **note(read_text(text), "one-table").remedy.changes))["units"] == [
+        3,
+        5,
+        4,
+        None,
+        5,
+        7,
+    ]
 
 
 def test_an_untidy_row_after_a_blank_line_does_not_end_the_table():
-    table = read_text(TABLE + "\nDale,shut,shut\nElm,6,50\n")
+    table = read_text(TABLE + "\nDale,away,away\nElm,6,50\n")
     assert values(table)["units"] == [3, 5, 4, None, 6]
     assert "second-table" in warnings(table)
 

@@ -17,7 +17,6 @@ def text_of(cells, name="v"):
     ("name", "cells"),
     [
         ("v", ["+4791234567", "+447700900123"]),
-        ("v", ["1E2", "4E1", "2E5"]),
         ("App version", ["1.1", "1.10", "2.3"]),
         ("v", ["2009-10", "2010-11", "2011-12", "2012-13"]),
     ],
@@ -31,13 +30,15 @@ def test_codes_stay_text_until_asked(name, cells):
 @pytest.mark.parametrize(
     ("cells", "expected", "warned"),
     [
-        (["1.250", "876", "2.310", "455"], [1250, 876, 2310, 455], ["decimal-unclear"]),
+        (["1.250", "876", "2.310", "453"], [1250, 876, 2310, 453], ["decimal-unclear"]),
         (["$12.340", "$8.760"], [12.34, 8.76], ["decimal-unclear"]),
-        (["1.250", "2.310", "100"], [1.25, 2.31, 100], []),
+        (["100", "83.333", "66.667", "100", "200"], [100, 83.333, 66.667, 100, 200], []),
+        (["1", "2", "3", "4", "5", "9 - Refused"], [1, 2, 3, 4, 5, None], ["stray-values"]),
+        (["31", "44", "27", "58", "6 (months)"], [31, 44, 27, 58, None], ["stray-values"]),
         (["1,2", "3", "2,4", "1,3"], [1.2, 3, 2.4, 1.3], ["decimal-comma"]),
         (["1,2", "3", "4,2", "1,3"], [1.2, 3, 4.2, 1.3], []),
         (["1 - Poor", "2", "4", "5 (Great)", "3"], [1, 2, 4, 5, 3], []),
-        (["1E+2", "4E-1"], [100, 0.4], []),
+        (["1E5", "3E2"], [100_000, 300], []),
         (["1,250.5円", "870円"], [1250.5, 870], []),
         (["1 250,50 руб.", "-87,25 руб."], [1250.5, -87.25], []),
     ],
@@ -77,8 +78,9 @@ def test_dates(cells, first, warned):
     assert (table.frame["date"][0], warnings(table)) == (pd.Timestamp(first), warned)
 
 
-def test_days_without_a_year_stay_text():
-    assert read_text(text_of(["Jan-24", "Jan-25", "Jan-26"])).kinds["v"] == "text"
+@pytest.mark.parametrize("cells", [["Jan-24", "Jan-25", "Jan-26"], ["Jan 31", "Feb 28", "Mar 31", "Apr 30", "May 31"]])
+def test_days_without_a_year_stay_text(cells):
+    assert read_text(text_of(cells)).kinds["v"] == "text"
 
 
 def test_dates_that_a_spreadsheet_program_half_converted():

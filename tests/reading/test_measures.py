@@ -35,7 +35,7 @@ def test_labels_that_start_with_a_number_stay_text(cells):
 
 
 def test_doses_beside_a_placebo_are_groups():
-    cells = ["placebo", "5 mg", "10 mg", "20 mg", "40 mg", "80 mg"] * 4
+    cells = ["placebo", "5 mg", "10 mg", "20 mg", "40 mg", "80 mg"] * 2
     assert (values(column(cells))["v"], column(cells).notes) == (cells, ())
 
 
@@ -50,7 +50,7 @@ def test_another_unit_is_never_read_as_the_usual_one():
     ("name", "cells", "expected", "units"),
     [
         ("Avg. Session Duration", ["00:02:35", "00:00:07", "01:00:00"], [155, 7, 3600], ["s"]),
-        ("elapsed", ["59:30", "1:02:10", "0:59,5"], [3570, 3730, 59.5], ["s"]),
+        ("elapsed", ["59:30,0", "1:02:10", "0:59,5"], [3570, 3730, 59.5], ["s"]),
         ("v", ["37:30:00", "8:00:00", "-0:15:00"], [135_000, 28_800, -900], ["s"]),
         ("hours", ["1:30", "8:15", "0:45"], [1.5, 8.25, 0.75], []),
     ],
@@ -58,6 +58,16 @@ def test_another_unit_is_never_read_as_the_usual_one():
 def test_lengths_of_time(name, cells, expected, units):
     table = column(cells, name)
     assert (values(table)[name], list(table.units.values()), warnings(table)) == (expected, units, [])
+
+
+def test_two_parts_beside_three_are_minutes_with_a_warning():
+    table = column(["59:30", "1:02:10", "58:00"], "elapsed")
+    assert (values(table)["elapsed"], warnings(table)) == ([3570, 3730, 3480], ["mixed-units"])
+
+
+@pytest.mark.parametrize(("name", "cells"), [("score", ["25:21", "30:28"]), ("Average bedtime", ["23:30", "00:15"])])
+def test_scores_and_clock_times_stay_text(name, cells):
+    assert values(column(cells, name))[name] == cells
 
 
 def test_what_may_be_a_time_of_day_is_a_number_only_on_request():

@@ -93,7 +93,7 @@ def test_chance_sums_in_ordinary_data_are_not_totals():
     ("above", "below"),
     [
         ([("All areas", "-", *summed(ROWS))], []),
-        ([("", "", 150, 3_900)], []),  # web analytics count each visitor once, so their totals are not sums
+        ([], [("", "", 150, 3_900)]),  # web analytics count each visitor once, so their totals are not sums
         ([], [("", "", 410, 9_000)]),
         ([], [("", "", *summed(ROWS, np.mean))]),
         ([], [("Total: Shops", "--", *summed(ROWS)), ("Total: Account", "--", 900, 20_000)]),
@@ -109,6 +109,39 @@ def test_labels_that_end_like_a_group_s_statistic_stay():
     ratings = "rating,n\nPoor,2\nBelow average,2\nGood,4\nAbove average,3\n"
     tests = "test,n\n" + "Platelet,3\nPlatelet count,3\n" * 3
     assert [(len(table.frame), table.notes) for table in map(read_text, (ratings, tests))] == [(4, ()), (6, ())]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        csv([("", "", 150, 3_900), *ROWS]),
+        "who,measure,kg\nA,fat,18.2\nA,lean,55.1\nA,weight,73.3\nB,fat,25.4\nB,lean,48.3\nB,weight,73.7\n",
+    ],
+)
+def test_a_sum_that_may_be_data_is_kept_with_a_warning(text):
+    table = read_text(text)
+    assert (len(table.frame), warnings(table)) == (text.count("\n") - 1, ["possible-total"])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "test,v/Iron,13.5/Neutrophil,60/Neutrophil count,3.9/Lymphocyte,30/Lymphocyte count,1.9",
+        "name,goals,assists/A,1,2/B,0,1/C,1,0/D,2,1/E,1,3/F,5,",
+        "name,boss,pay/Ann,,950/Bo,Ann,120/Cy,Ann,90/Di,Bo,70/Ed,Bo,60/Flo,Cy,55",
+        "year,v/2019,101/2020,103/2021,99/2022,104/2023,100//2024,101.4",
+        "site,lead,zinc/N1,ND,BDL/N2,0.7,3.3/N3,0.2,2.8/N4,0.9,1.1",
+        "site,lead,zinc/N1,0.4,2.1/N2,0.7,3.3//S1,<0.1,<0.5/S2,0.3,1.2/S3,0.6,2.7",
+        "line,gene,growth/WT,parental,normal/B1,c1,slow/B2,c2,slow/B3,c3,fast/B4,c4,slow",
+        "age,name,comment/,Ann,good/22,Bo,fine/31,Cy,fine/45,Di,poor/28,Ed,fine",
+    ],
+)
+def test_rows_that_only_resemble_totals_or_headers_stay(rows):
+    assert read_text(rows.replace("/", "\n")).decisions.left_out == ()
+
+
+def test_a_named_row_is_never_left_out_on_its_sum_without_a_warning():
+    assert warnings(read_text("name,team,goals\nA,x,1\nB,x,1\nC,y,2\nD,y,1\nF,,5\n")) == ["total"]
 
 
 def test_an_ordinary_row_without_its_label_stays():

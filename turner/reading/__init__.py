@@ -10,7 +10,7 @@ import pandas as pd
 from turner.errors import TurnerError
 from turner.reading.columns import check_kind_names, convert_columns
 from turner.reading.decoding import decode
-from turner.reading.delimited import split_again, split_text
+from turner.reading.delimited import split_text
 from turner.reading.examples import example
 from turner.reading.frames import assemble, table_from_frame
 from turner.reading.journal import Journal
@@ -23,6 +23,7 @@ from turner.reading.shortcut import read_clean_text
 from turner.reading.sources import container_of, load, refuse_other_text
 from turner.reading.table import KINDS, ColumnSummary, Decisions, Kind, LeftOut, Table
 from turner.reading.workbook import read_workbook
+from turner.reading.wrapped import unwrapped
 
 __all__ = [
     "KINDS",
@@ -131,7 +132,7 @@ def _read(source: Source, label: str, journal: Journal) -> Table:
             grid = split_text(text, journal)
         else:
             grid = read_workbook(data, container, journal)
-        layout = lay_out(split_again(grid, journal), journal)
+        layout = lay_out(unwrapped(grid, journal), journal)
     except Refusal as refusal:
         refusal.decisions = journal.decisions
         refusal.quote_from(text)

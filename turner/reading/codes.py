@@ -7,15 +7,13 @@ import pyarrow.compute as pc
 
 from turner.reading.cells import all_match
 
-_VERSION_NAME = re.compile(r"(?<![a-z])(version|ver|release)\.?$", re.IGNORECASE)
+_VERSION_NAME = re.compile(r"(?<![a-z])(version|ver)\.?$", re.IGNORECASE)
 
 
 def looks_like_codes(name: str, cells: pa.Array) -> str | None:
     """What the cells are instead."""
     if all_match(cells, r"^\+\d{9,15}$"):
         return "phone numbers"
-    if all_match(cells, r"^\d+E\d+$"):
-        return "codes"
     if _VERSION_NAME.search(name) and all_match(cells, r"^\d+\.\d+$"):
         return "versions"  # 1.10 is not 1.1
     if all_match(cells, r"^(?:19|20)\d\d-\d\d$") and len(spans := pc.unique(cells).drop_null().to_pylist()) > 1:

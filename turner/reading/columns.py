@@ -42,7 +42,7 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
         if (kind == "number" or (kind == "text" and name not in given))
         and (found := find_measures(name, raw[name], forced=name in given))
     }
-    likely |= {name: "number" for name, found in measures.items() if not found.may_be_times_of_day}
+    likely |= {name: "number" for name, found in measures.items() if not found.in_doubt}
     amounts = {
         name: measures[name].column if name in measures else raw[name]
         for name in raw
@@ -61,7 +61,7 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
         elif name in codes:
             reader.tell_of_keeping_text(f"it looks like {codes[name]}", likely[name])
         elif name in measures:
-            reader.tell_of_keeping_text("it may hold times of day and not lengths of time", "number")
+            reader.tell_of_keeping_text("its cells may not be lengths of time", "number")
         elif likely[name] == "date":
             converted = reader.dates()
         elif likely[name] == "yes/no":

@@ -91,6 +91,11 @@ class ColumnReader:
         if measures.what != RATINGS and (bare := ~measures.found & (np.abs(column.values) > 0)).any():
             text = f"{self.name!r} has plain numbers on {self.journal.name_lines(self.lines[bare])}, read as written."
             self.journal.warn("mixed-units", text, column=self.name)
+        if measures.assumed is not None:
+            cell = quote_some([self.cells[int(measures.assumed.argmax())].as_py()])
+            where = self.journal.name_lines(self.lines[measures.assumed])
+            text = f"In {self.name!r}, took the likes of {cell} ({where}) for minutes and seconds, not hours."
+            self.journal.warn("mixed-units", text, column=self.name)
         return replace(column, unit=measures.unit)
 
     def tell_of_keeping_text(self, reason: str, other: Kind) -> None:

@@ -60,7 +60,7 @@ def tell_of_dates(name: str, cells: pa.Array, dates: Dates, values: np.ndarray, 
         journal.inform("time-zones", f"Converted the times in {name!r} to UTC.", column=name)
     if dates.has_short_years and _year_is_in_doubt(spread(cells)):
         text = f"Assumed that the dates in {name!r} end in the year, so {example(known)}; if not, write years in full."
-        journal.warn("short-years", text, column=name)
+        journal.warn("short-years", text, journal.remedy("Read it as text", kinds={name: "text"}), name)
     elif dates.has_short_years:
         journal.inform("short-years", f"Read the two-digit years in {name!r} as 1930 to 2029.", column=name)
 

@@ -65,8 +65,11 @@ def are_dates(sample: pa.Array) -> bool:
         return True
     # Excel shows a month as Jan-24. In Jan-24, Jan-25, Jan-26 the number is more likely a day.
     parts = pc.extract_regex(lowered, MONTH_AND_SHORT_YEAR)
-    months, numbers = (len(pc.unique(part)) for part in parts.drop_null().flatten())
-    return not parts.null_count and months > numbers
+    if parts.null_count:
+        return False
+    months, years = parts.field("name"), _whole(parts.field("year"))
+    steps = set(np.diff(years).tolist())  # the days of Jan-31, Feb-28, Mar-31 jump about
+    return len(pc.unique(months)) > len(set(years)) and (steps <= {0, 1, -99} or steps <= {0, -1, 99})
 
 
 def are_dates_in_digits(name: str, sample: pa.Array) -> bool:

@@ -93,9 +93,10 @@ def _runs_through_hundreds(cells: pa.Array) -> bool:
 
 
 def _often_in_the_hundreds(cells: pa.Array) -> bool:
-    """A comma-separated file nearly always has decimal points, so it takes more than one such cell to overrule that."""
+    """A comma-separated file nearly always has decimal points. 100 beside 83.333 is no sign against that; 876 is."""
     sample = spread(cells)
-    return matches(sample, _HUNDREDS).sum() >= max(2, len(sample) / 10)
+    uneven = sample.filter(matches(sample, _HUNDREDS) & ~matches(sample, "[05]\\D*$"))
+    return len(pc.unique(uneven)) > 1 and len(uneven) >= len(sample) / 10
 
 
 def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:

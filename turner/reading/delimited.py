@@ -8,21 +8,17 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
 from turner.reading.arrow_split import count_lines, split_with_arrow
-from turner.reading.cells import contains
 from turner.reading.grid import Grid, columns_of, stack
 from turner.reading.journal import Journal
 from turner.reading.limits import Limits
-from turner.reading.looks import VALUES, Look, look
 from turner.reading.overrides import NO_SEPARATOR, SEPARATORS
 from turner.reading.printed import cut_at_gutters, without_frame
 from turner.reading.refusal import Refusal
@@ -74,30 +70,6 @@ def split_text(text: bytes, journal: Journal) -> Grid:
         grid.prose_lines = _prose_lines(sample, first_line)
     grid.lines += first_line - 1
     return grid
-
-
-def split_again(grid: Grid, journal: Journal) -> Grid:
-    """A spreadsheet program that expects another separator puts each line of a CSV in one cell."""
-    if len(grid.columns) > 1 or "separator" in journal.overrides or (np.diff(grid.lines) != 1).any():
-        return grid
-    sample = [cell or "" for cell in grid.columns[0][:200].to_pylist()]
-    mark = detect_separator(sample)
-    if mark in (NO_SEPARATOR, " ") or contains(grid.columns[0], "\n"):
-        return grid
-    names, *rows = split(sample, mark)
-    is_header = len(names) > 1 and all(look(name.strip()) in (Look.WORD, Look.BLANK) for name in names)
-    is_table = len(rows) > 1 and all(len(row) == len(names) for row in rows)
-    # "price, net" above "1,5" is one column.
-    if (
-        not (is_header and is_table and any(look(cell.strip()) in VALUES for cell in rows[0]))
-        or f"{mark} " in sample[0]
-    ):
-        return grid
-    remedy = journal.remedy("Read it as one column", separator=NO_SEPARATOR)
-    journal.inform("separator", f"Each row was one cell, which was split into columns at {mark!r}.", remedy)
-    journal.decide(separator=mark)
-    text = "\n" * (int(grid.lines[0]) - 1) + "\n".join(pc.fill_null(grid.columns[0], "").to_pylist())
-    return split_text(text.encode(), replace(journal, overrides={"separator": mark}))
 
 
 def _detect_and_tell(text: bytes, sample: list[str], journal: Journal) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from turner.reading.grid import Grid
 from turner.reading.looks import VALUES, Look, look
+from turner.reading.spellings import EXCUSES
 
 _SEARCHED = 60
 _COMMENT = re.compile(r"#|//")
@@ -213,9 +215,12 @@ def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
         return True
     if not words:  # dashes for "no unit", beside an empty label
         return not labels and profile.width > len(profile.values) and set(row.cells) == {"", "-"}
-    # "about 12" and "<5" are untidy data, and so is "Ann, absent, absent".
-    untidy = all(re.search(r"(?<![A-Za-z])\d", word) for word in words)
-    return not untidy and (not labels or len(set(words)) > 1)
+    return not are_untidy_values(words) and (not labels or len(set(words)) > 1)  # "Ann, away, away" is data
+
+
+def are_untidy_values(words: Collection[str]) -> bool:
+    """Such as "about 12", "<5" and "absent"."""
+    return any(word.lower() in EXCUSES for word in words) or all(re.search(r"(?<![A-Za-z])\d", word) for word in words)
 
 
 def _unlike_the_rows_below(row: Row, header: Row, profile: Profile) -> bool:
@@ -224,14 +229,16 @@ def _unlike_the_rows_below(row: Row, header: Row, profile: Profile) -> bool:
     if len(below) < 4 or row.filled < 2 or any(kind in VALUES for kind in row.looks):
         return False
     columns = list(zip(*(other.cells for other in below), strict=True))
+    is_new = not any(cell in cells for cell, cells in zip(row.cells, columns, strict=True) if cell)
     if not row.cells[0] and 0 in profile.values and all(columns[0]):  # no respondent's number
-        return "" in header.cells[1:] or not any(cell in columns[place] for place, cell in enumerate(row.cells) if cell)
-    signs = 0
-    for name, cell, cells in zip(header.cells, row.cells, columns, strict=True):
-        if cell in cells:
-            return False
-        is_question = cell.endswith("?") and not any(other.endswith("?") for other in cells)
-        is_the_name = name and re.sub(r"[\W_]", "", cell).lower() == re.sub(r"[\W_]", "", name).lower()
-        lacks_digits = cell and all(re.search(r"\d", each) for each in cells) and not re.search(r"\d", cell)
-        signs += bool(is_question or is_the_name) + bool(lacks_digits)
-    return signs >= 2 and row.filled >= header.filled and Look.MISSING not in row.looks and len(set(row.cells)) > 2
+        return "" in header.cells[1:] or (is_new and "Response" in row.cells)
+    named = sum(
+        (cell.endswith("?") and not any(other.endswith("?") for other in cells))
+        or _letters(cell) == _letters(name) != ""
+        for name, cell, cells in zip(header.cells, row.cells, columns, strict=True)
+    )
+    return is_new and named > 1 and row.filled >= header.filled
+
+
+def _letters(cell: str) -> str:
+    return re.sub(r"[\W_]", "", cell).lower()

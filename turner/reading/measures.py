@@ -22,12 +22,13 @@ _UNITS = {spelling: unit.split()[0] for unit in _SPELLINGS.split("|") for spelli
 _AMOUNT = "[-+−]?\\d(?:[\\d.,'’ \xa0\u202f]*\\d)?"
 _SPACE = "[ \xa0\u202f]"
 _CLOCK = "^(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
-_RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL[^\\d]*$"
+_RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL\\pL[^\\d]*$"
+_LEADING_DIGITS = re.compile("^[0-9]+")
 _MOST_LABELS = 12
 RATINGS = "ratings"
 _DURATION_NAME = re.compile(
-    r"duration|elapsed|length|time (on|spent|taken|to)|(engagement|watch|wait|handle|lap|run|chip|total) ?time|"
-    r"\b(avg|average|pace|hours)\b|dauer|durée|duración|duração|durata",
+    r"duration|elapsed|length|time (on|spent|taken)\b|(engagement|watch|wait|handle|lap|run|chip|total) ?time|"
+    r"\b(pace|hours)\b|dauer|durée|duración|duração|durata",
     re.IGNORECASE,
 )
 
@@ -47,7 +48,8 @@ class Measures:
     found: np.ndarray  # which cells were measures
     unit: str | None  # None for 1:30, which is 1.5 whether of hours or of minutes
     what: str  # for the note
-    may_be_times_of_day: bool = False
+    in_doubt: bool = False  # whether they are amounts at all
+    assumed: np.ndarray | None = None  # cells such as 7:30 that were taken for minutes and seconds
 
 
 def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measures | None:
@@ -63,7 +65,7 @@ def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measure
     suffixes = (_WITH_UNIT.match(cell) for cell in sample.to_pylist() if len(cell) < 40)
     for unit, count in Counter(_UNITS[found[1].strip()] for found in suffixes if found).most_common(1):
         # With "placebo" as one of a few recurring labels, "5 mg" and "10 mg" are labels too.
-        are_labels = count < len(sample) and 3 * len(pc.unique(sample)) <= min(len(sample), 3 * _MOST_LABELS)
+        are_labels = count < len(sample) and 2 * len(pc.unique(sample)) <= min(len(sample), 2 * _MOST_LABELS)
         if 2 * count >= len(sample) and (forced or not are_labels):
             pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"
             bare = pc.replace_substring_regex(column.cells, pattern, "\\1")
@@ -79,12 +81,18 @@ def _ratings(column: RawColumn, sample: pa.Array, forced: bool) -> Measures | No
     if not (forced or is_bare.any()) or not (is_bare | matches(sample, _RATING)).all():
         return None
     found = matches(column.cells, _RATING)
-    worded = pc.unique(column.cells.filter(found))
-    points = pc.unique(pc.replace_substring_regex(worded, _RATING, "\\1"))
-    if not found.any() or len(points) < len(worded) or pc.any(pc.is_in(sample, points)).as_py():
+    worded = [int(_LEADING_DIGITS.findall(label)[0]) for label in pc.unique(column.cells.filter(found)).to_pylist()]
+    if not worded or not (forced or _is_scale(worded, set(map(int, sample.filter(is_bare).to_pylist())))):
         return None
     bare = pc.replace_substring_regex(column.cells, _RATING, "\\1")
     return Measures(RawColumn(bare, column.stored_numbers), found, None, RATINGS)
+
+
+def _is_scale(worded: list[int], bare: set[int]) -> bool:
+    """The words mark the ends and perhaps the middle. "9 - Refused" does not."""
+    if len(set(worded)) < len(worded) or bare.intersection(worded) or min(bare) < 1:
+        return False
+    return any(max(bare) < top and set(worded) <= {0, 1, (top + 1) // 2, top} for top in (5, 7, 10))
 
 
 def _times(name: str, column: RawColumn) -> Measures:
@@ -99,7 +107,9 @@ def _times(name: str, column: RawColumn) -> Measures:
     values = np.where(matches(sign, "-"), -1, 1) * (hours * 3600 + middle * 60 + last) / (1 if in_seconds else 60)
     cells = pc.if_else(found, pa.array(values).cast(column.cells.type), column.cells)
     stored = found if column.stored_numbers is None else found | column.stored_numbers
-    fits_a_day = values.min() >= 0 and (hours if in_seconds else middle).max() < 24
-    could_be = bool(fits_a_day) and not _DURATION_NAME.search(name.replace("_", " "))
+    # Without a telling name, 14:30:00 may be a time of day and 25:21 a score.
+    in_doubt = not (values.min() < 0 or hours.max() >= 24 or _DURATION_NAME.search(name.replace("_", " ")))
+    lacks_hours = found & ~matches(fields[0], "\\d") & ~matches(fields[2], "[.,]")
+    assumed = lacks_hours if in_seconds and lacks_hours.any() else None
     what = "seconds" if in_seconds else "decimals"
-    return Measures(RawColumn(cells, stored), found, "s" if in_seconds else None, what, could_be)
+    return Measures(RawColumn(cells, stored), found, "s" if in_seconds else None, what, in_doubt, assumed)

@@ -5,7 +5,7 @@ from itertools import takewhile
 import numpy as np
 
 from turner.reading.grid import Grid
-from turner.reading.header import Row, rows_at
+from turner.reading.header import Row, are_untidy_values, rows_at
 from turner.reading.journal import Journal, quote_some
 from turner.reading.looks import VALUES, Look
 
@@ -27,7 +27,7 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, journal: Jou
         above = rows_at(grid, body, np.arange(max(start - _ROWS_COMPARED, 0), start))
         places = {place for row in above for place in _values(row)}
         words = {names.cells[place] for place in places if names.looks[place] is Look.WORD}
-        if not words:
+        if not words or are_untidy_values(words):
             continue
         where = journal.name_lines([line])
         remedy = journal.remedy(f"Read only the table from {where}", header_row=line)
@@ -49,6 +49,8 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, journal: Jou
             f"seems to start: {quote_some([', '.join(filter(None, names.cells))])}."
         )
         journal.warn("second-table", text, remedy)
+        as_one = journal.remedy("Read them as one table", keep_lines=[line])
+        journal.inform("one-table", f"If {where} is data and not a header, the table goes on below it.", as_one)
         return np.r_[body[:start], rest[kept]]
     return body
 

@@ -17,6 +17,9 @@ _PLACEHOLDERS = "na n.a. n.a nan nat 0000-00-00 : . .. ... … - -- --- – — 
 PLACEHOLDERS = NEVER_A_LABEL | frozenset(_PLACEHOLDERS.split())
 # Among numbers or dates these are gaps too, but beside "yes" and "no" they are a third answer.
 MISSING = PLACEHOLDERS | {"none", "unknown", "not available", "not applicable", "no data", "blank"}
+# Written in place of one value, so a row of them is data and not a header.
+_EXCUSES = "absent sick nd bdl lod loq trace undetermined pending tbd tbc dnf dns dq dsq refused withdrawn closed shut"
+EXCUSES = frozenset(_EXCUSES.split())
 INFINITE = frozenset({"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"})
 
 _MONTH_NAMES = (

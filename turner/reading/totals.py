@@ -1,6 +1,7 @@
 """Rows that sum up other rows. Read as data, one of them wrecks every statistic."""
 
 import re
+from collections import Counter
 
 import numpy as np
 import pyarrow as pa
@@ -17,11 +18,11 @@ from turner.reading.numerals import parse_numbers, read_marks
 
 _SUM = (
     "total|totals|grand total|grand totals|subtotal|subtotals|sub-total|sub-totals|sub total|sub totals|sum|summe|"
-    "gesamt|gesamtsumme|gesamtergebnis|insgesamt|zwischensumme|total général|total general|total geral|sous-total|"
-    "somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|celkový součet|yhteensä|összesen|toplam|"
-    "итого|итог|всего|合計|総計|小計|集計|合计|总计|小计|汇总|합계|총합계|소계|opening balance|closing balance"
+    "gesamt|gesamtsumme|gesamtergebnis|ergebnis|insgesamt|zwischensumme|total général|total general|total geral|"
+    "sous-total|somme|totale|totaal|eindtotaal|totalt|summa|suma|razem|celkem|celkový součet|yhteensä|összesen|toplam|"
+    "итого|итог|всего|合計|総計|小計|集計|合计|总计|小计|汇总|합계|총합계|소계|요약|opening balance|closing balance"
 )
-_AFTER_A_GROUP = " (?:ergebnis|요약|average|count|max|min|stddev|mittelwert|anzahl|moyenne|nombre|promedio|cuenta)$"
+_AFTER_A_GROUP = " (?:average|count|max|min|stddev|mittelwert|anzahl|moyenne|nombre|promedio|cuenta)$"
 _SUMMARY = (
     r"average|avg|mean|median|mittelwert|durchschnitt|moyenne|promedio|"
     r"std?\.? ?dev|standard (?:deviation|error)|standardabweichung"
@@ -51,19 +52,27 @@ class Totals:
             found = np.flatnonzero(matches(cells[1:], _AFTER_A_GROUP, ignore_case=True)) + 1
             groups = pc.replace_substring_regex(cells.take(found), " [^ ]+$", "")
             closes = flags(pc.equal(groups, cells.take(found - 1)))
-            # "Platelet count" may follow "Platelet" as data, but then does so again and again.
-            if closes.sum() > 1 and len(pc.unique(groups)) == len(groups):
-                self.certain += found[closes | (found == len(cells) - 1)].tolist()
+            # "Wind max" may follow "Wind" as data, but not after several rows of it and with a grand one last.
+            follows_several = flags(pc.equal(groups, cells.take(np.maximum(found - 2, 0)))) & (found > 1)
+            if closes.sum() > 1 and closes[:-1].all() and follows_several.any() and found[-1] == len(cells) - 1:
+                self.certain += found.tolist() if len(pc.unique(groups)) == len(groups) else []
 
     def find_by_arithmetic(self) -> None:
         if not self.number_places or len(self.body) > subtotals.MOST_ROWS:
             return
         places = np.array(subtotals.rows_that_sum_others(self._numbers()), int)
-        if len(places):
-            labelled = self._mentioning_a_sum()[0][places]
-            labelled |= [
-                Look.WORD not in row.looks and "" in row.cells for row in rows_at(self.grid, self.body, places)
-            ]
+        if not len(places):
+            return
+        rows = rows_at(self.grid, self.body, places)
+        labelled = self._mentioning_a_sum()[0][places]
+        labelled |= [Look.WORD not in row.looks and "" in row.cells for row in rows]
+        # "weight" after "fat" and "lean" for each person is a measure in its own right.
+        names = (
+            Counter(row.cells[place] for row in rows if row.looks[place] is Look.WORD) for place in self.label_places
+        )
+        if not labelled.any() and len(rows) > 1 and any(len(rows) in counts.values() for counts in names):
+            self.doubtful = places.tolist()
+        else:
             self.certain, self.likely = places[labelled].tolist(), places[~labelled].tolist()
 
     def find_by_label(self) -> None:
@@ -152,18 +161,20 @@ class Totals:
         )
 
     def _find_inexact(self, row: Row, place: int) -> None:
-        """A row without its label that is an average, or dwarfs the rest: web analytics total more than they list."""
+        """A row with no words that is an average, or dwarfs the rest: web analytics total more than they list."""
         lacks_label = self._lacks_a_label(row)
-        if len(self.body) < 6 or not (lacks_label or (row.after_gap and Look.WORD not in row.looks)):
+        if len(self.body) < 6 or Look.WORD in row.looks or not (lacks_label or row.after_gap):
             return
         values = self._numbers()
         shown, others = values[place], np.delete(values, place, axis=0)
-        sums = np.nansum(others, axis=0)
-        dwarfs = (shown > 2 * np.fmax.reduce(others)) & (2 * shown > sums) & (sums > 0)
+        known, sums = ~np.isnan(shown), np.nansum(others, axis=0)
         means = sums / np.count_nonzero(~np.isnan(others), axis=0)
-        is_average = place > 0 and _agrees(shown, means, 1) and not (others == shown).any(axis=0).all()
-        if is_average or (lacks_label and dwarfs.any() and 3 * dwarfs.sum() >= np.count_nonzero(~np.isnan(shown))):
+        is_average = (np.abs(shown - means) < 0.0051)[known].all() and (shown % 1 > 0).any()
+        dwarfs = (shown > 2 * np.fmax.reduce(others)) & (shown > 0.75 * sums) & (sums > 0)
+        if place and is_average and Look.DATE not in row.looks and not (others == shown).any(axis=0).all():
             self.likely.append(place)
+        elif lacks_label and dwarfs.any() and 3 * dwarfs.sum() >= known.sum():
+            (self.likely if place else self.doubtful).append(place)  # the first may be visits with no referrer
 
     def _equals_sums(self, place: int) -> bool:
         values = self._numbers()
@@ -173,7 +184,8 @@ class Totals:
         above = [row for row in self.profile.rows if self.body[0] <= row.index < last.index]
         if len(above) < 2:
             return
-        lacks_label = any(not cell and all(row.cells[place] for row in above) for place, cell in enumerate(last.cells))
+        places = {0, *self.label_places}
+        lacks_label = any(not last.cells[place] and all(row.cells[place] for row in above) for place in places)
         if not lacks_label and last.filled > len(self.profile.data_cells(last)):
             return
         # Spare an ordinary long file the sums: its last row is not above all of its first rows.
@@ -187,7 +199,8 @@ class Totals:
         equal = np.isclose(values[-1, shown], sums, rtol=1e-9, atol=0) & (terms >= 2)
         place = len(self.body) - 1
         if lacks_label and equal.any() and equal.mean() >= 0.5:
-            (self.certain if terms[equal].sum() >= 4 else self.likely).append(place)
+            is_sure = terms[equal].sum() >= 4 and Look.WORD not in last.looks
+            (self.certain if is_sure else self.likely).append(place)
         elif equal.any() and equal.all() and terms.min() >= 3:
             if len(equal) > 1 or last.after_gap:
                 self.likely.append(place)

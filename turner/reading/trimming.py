@@ -64,7 +64,8 @@ class Trimmer:
             is_corner = names != header.cells and not names[0] and row.cells[0] and row.filled == 1
             if not (is_rule or is_corner or is_second_header(row, header, profile)):
                 break
-            sure = bool(is_rule or is_corner or len(profile.word_cells(row)) > 1)
+            has_label = any(cell and place not in profile.values for place, cell in enumerate(row.cells))
+            sure = bool(is_rule or is_corner or (len(profile.word_cells(row)) > 1 and not has_label))
             self._drop(np.array([row.index]), "second header", sure)
             if not is_rule and row.index not in self.kept:
                 names = completed_names(names, row.cells)
@@ -98,7 +99,7 @@ class Trimmer:
             self._drop(marked, "comment")
 
     def drop_totals(self, profile: Profile) -> bool:
-        count = len(self.body)
+        count, doubts = len(self.body), set()
         for find in (Totals.find_by_group_name, Totals.find_by_arithmetic, Totals.find_by_label):
             body = self.body
             totals = Totals(self.grid, body, profile)
@@ -106,7 +107,12 @@ class Trimmer:
                 find(totals)
             self._drop(body[totals.certain], "total")
             self._drop(body[totals.likely], "total", sure=False)
-        doubtful = [row for row in self.grid.describe(body[totals.doubtful], "total") if row.line not in self.keep]
+            doubts.update(body[totals.doubtful].tolist())
+        doubtful = [
+            row
+            for row in self.grid.describe(np.intersect1d(self.body, list(doubts)).astype(int), "total")
+            if row.line not in self.keep
+        ]
         if doubtful:
             self.journal.warn(
                 "possible-total",
