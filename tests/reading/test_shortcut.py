@@ -142,6 +142,8 @@ COLUMNS = {
     "rounded": lambda rng: f"{rng.randrange(500)}.0",
     "size": lambda rng: f"{rng.gauss(5, 3):.{rng.choice([2, 3, 17])}f}",
     "dose": lambda rng: f"{rng.uniform(1, 9):.3f}",
+    "day": lambda rng: f"{rng.uniform(45_000, 46_000):.2f}",
+    "version": lambda rng: f"{rng.randrange(3)}.{rng.randrange(12)}",
     "gappy": lambda rng: rng.choice(["", "3", "41"]),
     "from R": lambda rng: rng.choice(["NA", "0.5", "41"]),
     "team": lambda rng: rng.choice(["Red", "Blue Jays", "Zürich", '"a, b"']),

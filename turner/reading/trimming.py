@@ -108,11 +108,8 @@ class Trimmer:
             self._drop(body[totals.certain], "total")
             self._drop(body[totals.likely], "total", sure=False)
             doubts.update(body[totals.doubtful].tolist())
-        doubtful = [
-            row
-            for row in self.grid.describe(np.intersect1d(self.body, list(doubts)).astype(int), "total")
-            if row.line not in self.keep
-        ]
+        still_in = self.body[np.isin(self.body, list(doubts))] if doubts else self.body[:0]
+        doubtful = [row for row in self.grid.describe(still_in, "total") if row.line not in self.keep]
         if doubtful:
             self.journal.warn(
                 "possible-total",

@@ -2,21 +2,24 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import all_match, among, contains, filled
+from turner.reading.cells import all_match, among, contains, filled, matches
+from turner.reading.codes import looks_like_codes
 from turner.reading.columns import convert_columns
 from turner.reading.conversion import Column
-from turner.reading.dates import ISO, MONTH_POINT_YEAR
+from turner.reading.dates import DATE_NAME, ISO, MONTH_POINT_YEAR
 from turner.reading.decoding import decode
 from turner.reading.delimited import split_text
 from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS
 from turner.reading.layout import lay_out
 from turner.reading.looks import Look, look
+from turner.reading.numerals import PLAIN_NUMBER
 from turner.reading.sources import container_of, refuse_other_text
 from turner.reading.spellings import MISSING
 
@@ -32,7 +35,9 @@ Form = Literal[
 ]
 
 _HEAD, _TAIL = 1 << 16, 1 << 12
-_EVIDENT_POINT = re.compile(r"\.(\d\d?|\d{4,})$|^-?(0|\d{4,})\.")
+# Not 1.234, whose point may group thousands, nor 10.2024, which may be a month.
+_EVIDENT_FRACTION = r"^-?\d+\.(\d?[1-9]|[1-9]0|\d{4,}[1-9])$|^-?0\.\d*[1-9]\d*$"
+_EVIDENT_POINT = r"\.(\d\d?|\d{4,})$|^-?(0|\d{4,})\."
 _SETTLED_BY_THE_HEAD = ("title", "blank-names", "repeated-names")
 
 
@@ -77,21 +82,24 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
     journal.notes += trial.notes
 
     trial.notes = []
-    columns = convert_columns(layout.columns, layout.lines, trial)
-    forms = {name: _form(column, layout.columns[name].cells) for name, column in columns.items()}
+    cells = {name: column.cells for name, column in layout.columns.items()}
+    spared = set(_plain_fractions(cells)[1:])  # the first stays, to show the others the decimal mark
+    others = {name: column for name, column in layout.columns.items() if name not in spared}
+    columns = convert_columns(others, layout.lines, trial)
+    forms = {name: _form(columns[name], cells[name]) if name in columns else "fraction" for name in cells}
     typed = [name for name, form in forms.items() if form not in ("labels", "other")]
     require(trial.decisions.decimal == "." and any(column.kind == "number" for column in columns.values()))
     remarks = [note for note in trial.notes if note.column is None or note.column in typed]
     require(all(note.code == "missing" for note in remarks))
     # A header of years would pass for a row of numbers if it came again.
     require(any(look(name) is Look.WORD for name in typed))
-    for name, raw in layout.columns.items():  # a first or last row without its label may be a total
-        is_filled = filled(raw.cells)
-        require(columns[name].kind == "number" or is_filled[[0, -1]].all() or not is_filled[1:10].all())
+    for name, column in columns.items():  # a first or last row without its label may be a total
+        is_filled = filled(cells[name])
+        require(column.kind == "number" or is_filled[[0, -1]].all() or not is_filled[1:10].all())
     gaps = {""}
     if remarks:
-        cells = pa.concat_arrays([layout.columns[str(note.column)].cells for note in remarks])
-        gaps = set(pc.unique(cells.filter(among(cells, MISSING))).to_pylist())
+        gappy = pa.concat_arrays([cells[str(note.column)] for note in remarks])
+        gaps = set(pc.unique(gappy.filter(among(gappy, MISSING))).to_pylist())
     require(len(gaps) == 1)
     journal.decisions = replace(trial.decisions, day_first=None)
 
@@ -102,6 +110,15 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
     return Plan(forms, str(found.separator), gaps.pop(), first_line, above.end(), stop)
 
 
+def _plain_fractions(cells: dict[str, pa.Array]) -> list[str]:
+    """Columns of plain numbers, with one such as 0.25 among them. A wide file is quicker searched all at once."""
+    together, shape = pa.concat_arrays(list(cells.values())), (len(cells), -1)
+    is_plain = (matches(together, PLAIN_NUMBER) | ~filled(together)).reshape(shape).all(axis=1)
+    has_fraction = matches(together, _EVIDENT_FRACTION).reshape(shape).any(axis=1)
+    names = compress(cells, is_plain & has_fraction)
+    return [name for name in names if not (DATE_NAME.search(name) or looks_like_codes(name, cells[name]))]
+
+
 def _form(column: Column, cells: pa.Array) -> Form:
     if column.kind == "date" and all_match(cells, ISO):
         return "moment" if contains(cells, ":") else "day"
@@ -109,6 +126,5 @@ def _form(column: Column, cells: pa.Array) -> Form:
         return "labels" if column.kind != "date" and len(pc.unique(cells)) < FEW_LABELS else "other"
     if (column.values % 1 > 0).any():
         require(not all_match(cells, MONTH_POINT_YEAR))  # 10.2024, with 03.2024 to come
-        shows_the_mark = any(_EVIDENT_POINT.search(cell or "") for cell in cells[:200].to_pylist())
-        return "fraction" if shows_the_mark else "thousandths"
+        return "fraction" if matches(cells, _EVIDENT_POINT).any() else "thousandths"
     return "whole with a point" if contains(cells, ".") else "whole"
