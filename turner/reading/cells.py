@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 SPACES = " \t\n\r\v\f\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
-_CACHED_CELLS = 1 << 16  # as many as stay in the processor's cache
+_CACHED_CELLS, _CACHED_BYTES = 1 << 16, 1 << 19  # as many as stay in the processor's cache
 
 
 def _starts(cells: pa.Array) -> np.ndarray:
@@ -42,17 +42,17 @@ def byte_of_each(cells: pa.Array, place: int) -> np.ndarray:
     return content[min(place, len(content) - 1) :].take(starts[:-1], mode="clip")
 
 
-def may_open_or_close_with(cells: pa.Array, words: Iterable[str]) -> np.ndarray:
-    """Judged by two bytes at each end, in any case. This rules out most cells ten times as fast as a pattern."""
+def may_have_at_an_end(cells: pa.Array, words: Iterable[str], closing: bool) -> np.ndarray:
+    """Judged by a cell's first or last two bytes, in any case. This rules out most far quicker than a pattern."""
+    first, second = (-2, -1) if closing else (0, 1)
     spellings = [form.encode() for word in words for form in (word.lower(), word.upper())]
+    wanted = np.zeros(1 << 16, bool)
+    wanted[[(word[first] << 8 | word[second]) | 0x2020 for word in spellings]] = True
     found = np.zeros(len(cells), bool)
-    for first, second in ((0, 1), (-2, -1)):
-        wanted = np.zeros(1 << 16, bool)
-        wanted[[(word[first] << 8 | word[second]) | 0x2020 for word in spellings]] = True
-        for start in range(0, len(cells), _CACHED_CELLS):
-            part = cells.slice(start, _CACHED_CELLS)
-            pairs = byte_of_each(part, first).astype(np.uint16) << 8 | byte_of_each(part, second)
-            found[start : start + len(part)] |= wanted.take(pairs | 0x2020)
+    for start in range(0, len(cells), _CACHED_CELLS):
+        part = cells.slice(start, _CACHED_CELLS)
+        pairs = byte_of_each(part, first).astype(np.uint16) << 8 | byte_of_each(part, second)
+        found[start : start + len(part)] = wanted.take(pairs | 0x2020)
     return found
 
 
@@ -64,7 +64,8 @@ def only_digits(cells: pa.Array) -> bool:
 
 
 def contains(cells: pa.Array, sign: str) -> bool:
-    return bool((utf8_bytes(cells) == ord(sign)).any())
+    content = utf8_bytes(cells)
+    return any((content[at : at + _CACHED_BYTES] == ord(sign)).any() for at in range(0, len(content), _CACHED_BYTES))
 
 
 def trim(cells: pa.Array) -> pa.Array:

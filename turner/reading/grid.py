@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import blank_where, filled, flags, matches, trim, utf8_bytes
+from turner.reading.cells import blank_where, contains, filled, flags, matches, trim, utf8_bytes
 from turner.reading.journal import shorten
 from turner.reading.table import LeftOut, Reason
 from turner.reading.threads import map_in_threads
@@ -64,9 +64,8 @@ class Grid:
 
 def _plainly_typed(cells: pa.Array) -> pa.Array:
     """Undo ="007", with which exports shield codes from Excel, and East Asian full-width digits."""
-    content = utf8_bytes(cells)
-    highest = content.max(initial=0)
-    if highest >= ord("=") and (content == ord("=")).any():
+    highest = utf8_bytes(cells).max(initial=0)
+    if highest >= ord("=") and contains(cells, "="):
         cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', "\\1")
         cells = blank_where(cells, flags(pc.equal(cells, "")))
     if highest >= 0xEF and (wide := matches(cells, "^[-０-９0-9．.，,－＋％%／：￥]+$")).any():

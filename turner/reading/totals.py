@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.reading import subtotals
-from turner.reading.cells import flags, matches, may_open_or_close_with, utf8_bytes
+from turner.reading.cells import contains, flags, matches, may_have_at_an_end, utf8_bytes
 from turner.reading.decimal_mark import with_mark
 from turner.reading.grid import Grid
 from turner.reading.header import Profile, Row, rows_at
@@ -225,7 +225,10 @@ class Totals:
 def mentions_a_sum(cells: pa.Array) -> bool:
     if utf8_bytes(cells).max(initial=0) < ord("A"):
         return False
-    suspects = cells.filter(may_open_or_close_with(cells, _SUM.split("|")))
+    may_mention = may_have_at_an_end(cells, _SUM.split("|"), closing=False)
+    if contains(cells, " "):
+        may_mention |= may_have_at_an_end(cells, _SUM.split("|"), closing=True)
+    suspects = cells.filter(may_mention)
     return len(suspects) > 0 and bool(matches(suspects, _MENTIONS_SUM, ignore_case=True).any())
 
 

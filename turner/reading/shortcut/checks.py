@@ -78,12 +78,13 @@ def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> K
 
 def _converted(name: str, cells: pa.Array, lines: np.ndarray, journal: Journal) -> Column:
     content = utf8_bytes(cells)
-    if (highest := content.max(initial=0)) >= 0x80:
+    lowest, highest = content.min(initial=255), content.max(initial=0)
+    if highest >= 0x80:
         cells.validate(full=True)  # as UTF-8
-    if content.min(initial=255) < ord(" ") or highest >= 0xEF:
+    if lowest < ord(" ") or highest >= 0xEF:
         require(not matches(cells, "[\\n\\r\\x00\\x1a\ufeff]").any())  # line breaks, and what decoding removes
     require(Grid([cells], lines).columns[0] is cells)  # nothing to trim or respell
-    require(not (contains(cells, "#") and flags(pc.starts_with(cells, "# ")).any()))  # a comment
+    require(not (lowest <= ord(" ") and contains(cells, "#") and flags(pc.starts_with(cells, "# ")).any()))  # a comment
     require(not mentions_a_sum(cells))
     column = convert_columns({name: RawColumn(cells)}, lines, journal)[name]
     require(column.kind != "number" and journal.decisions.decimal == ".")  # either would bear on other columns
