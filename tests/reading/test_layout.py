@@ -161,6 +161,8 @@ def test_blank_and_repeated_names_and_empty_columns():
     [
         ("day,hours,staff\nMon,5,6\nTue,7,9\n", {"day": ["Mon", "Tue"], "hours": [5, 7], "staff": [6, 9]}),
         ("shop,rent\nAsh,500\nBirch,700\n", {"shop": ["Ash", "Birch"], "rent": [500, 700]}),
+        ("page,views\nhome,500\nhelp,70\n", {"page": ["home", "help"], "views": [500, 70]}),
+        ("year,views,\n2023,500,\n2024,70,\n", {"year": [2023, 2024], "views": [500, 70]}),
         ("a,b,c,d\n1,2,3,4\n5,6,7,9\n", {"a": [1, 5], "b": [2, 6], "c": [3, 7], "d": [4, 9]}),
     ],
 )

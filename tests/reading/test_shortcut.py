@@ -73,6 +73,7 @@ USUAL_FORMS = {
     "NA, as R writes it": PLAIN.replace(b",7,", b",NA,").replace(b"East,1,", b"NA,1,").replace(b"East,2,", b",2,"),
     "postcodes": PLAIN.replace(b"East", b"02134").replace(b"West End", b"90210"),
     "American dates": PLAIN.replace(b"2024-01-", b"12/25/20"),
+    "American dates with gaps": PLAIN.replace(b"2024-01-07", b"").replace(b"2024-01-", b"12/25/20"),
     "times": PLAIN.replace(b"-01\n", b"-01 05:30:00\n"),
     "two spellings of a label": file_with("east,1,1.5,NO,2024-01-01", 300),
 }

@@ -33,7 +33,8 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, journal: Jou
         remedy = journal.remedy(f"Read only the table from {where}", header_row=line)
         # "Ann, absent" after a blank line is untidy data, so one word is not enough.
         shared = set(names.cells) & set(header.cells) - {""}
-        signs = titles or shared or len(words) > 1 or names.filled > header.filled
+        reshaped = names.filled > header.filled or names.fields == below.fields != header.fields
+        signs = titles or shared or reshaped or len(words) > 1 or not places.issuperset(_values(below))
         if not signs or _recurs(names, above):
             text = (
                 f"A second table may start on {where}, but was read as part of the first; "

@@ -25,6 +25,7 @@ _TYPES: dict[Form, tuple[pa.DataType, pa.DataType | None]] = {
     "whole with a point": (pa.string(), pa.float64()),
     "day": (pa.date32(), pa.timestamp("us")),
     "moment": (pa.timestamp("us"), pa.timestamp("us")),
+    "local day": (pa.large_string(), None),
     "labels": (pa.large_string(), None),
     "other": (pa.large_string(), None),
 }

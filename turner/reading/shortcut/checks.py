@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.reading import subtotals
-from turner.reading.cells import blank_where, byte_lengths, contains, flags, matches, spread, utf8_bytes
+from turner.reading.cells import all_match, blank_where, byte_lengths, contains, flags, matches, spread, utf8_bytes
 from turner.reading.columns import convert_columns
 from turner.reading.conversion import LARGEST_EXACT, MISSING_CODES, Column, narrowed, tell_of_gaps
 from turner.reading.grid import Grid, RawColumn
@@ -16,7 +16,7 @@ from turner.reading.labels import FEW_LABELS, as_strings
 from turner.reading.looks import VALUES, look
 from turner.reading.outline import LEAST_BLANK
 from turner.reading.shortcut.blocks import Rows
-from turner.reading.shortcut.ends import Plan, require
+from turner.reading.shortcut.ends import LOCAL_DAY, Plan, require
 from turner.reading.table import Kind
 from turner.reading.threads import map_in_threads
 from turner.reading.totals import mentions_a_sum
@@ -31,6 +31,8 @@ def checked_columns(rows: Rows, plan: Plan, lines: np.ndarray, journal: Journal)
             cells = _as_typed(rows.texts[name], plan.gap)
             if plan.forms[name] == "labels" and (kind := _kind_if_unchanged(name, cells, own)):
                 return Column(kind, as_strings(cells)), own
+            if plan.forms[name] == "local day" and (days := _days_by_spelling(name, cells, own)):
+                return days, own
             return _converted(name, cells.combine_chunks(), lines, own), own
         values, gaps = rows.values[name], rows.gaps[name]
         column = _dates(values) if values.dtype.kind == "M" else _numbers(values, gaps)
@@ -74,6 +76,21 @@ def _kind_if_unchanged(name: str, cells: pa.ChunkedArray, journal: Journal) -> K
         return None
     journal.absorb(trial)
     return column.kind
+
+
+def _days_by_spelling(name: str, cells: pa.ChunkedArray, journal: Journal) -> Column | None:
+    """Reads each different day once, if all are dates and their order is beyond doubt."""
+    encoded = pa.chunked_array(map_in_threads(pc.dictionary_encode, cells.chunks, len(cells))).unify_dictionaries()
+    spellings, trial = encoded.chunk(0).dictionary, replace(journal, notes=[])
+    spellings.validate(full=True)  # as UTF-8
+    if not all_match(spellings, LOCAL_DAY):
+        return None
+    days = _converted(name, spellings, np.arange(len(spellings)), trial)
+    if days.kind != "date" or any(note.level == "warning" for note in trial.notes):
+        return None
+    journal.absorb(trial)
+    places = np.concatenate([chunk.indices.fill_null(-1).to_numpy() for chunk in encoded.chunks])
+    return Column("date", np.append(days.values, np.datetime64("NaT", "us")).take(places))
 
 
 def _converted(name: str, cells: pa.Array, lines: np.ndarray, journal: Journal) -> Column:

@@ -30,10 +30,12 @@ Form = Literal[
     "whole with a point",
     "day",  # in ISO form
     "moment",  # the same, with a time
+    "local day",  # such as 31/12/2022
     "labels",  # text or yes/no with few different cells
     "other",
 ]
 
+LOCAL_DAY = r"^\d\d?[-/.]\d\d?[-/.]\d{4}$"
 _HEAD, _TAIL = 1 << 16, 1 << 12
 # Not 1.234, whose point may group thousands, nor 10.2024, which may be a month.
 _EVIDENT_FRACTION = r"^-?\d+\.(\d?[1-9]|[1-9]0|\d{4,}[1-9])$|^-?0\.\d*[1-9]\d*$"
@@ -87,7 +89,7 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
     others = {name: column for name, column in layout.columns.items() if name not in spared}
     columns = convert_columns(others, layout.lines, trial)
     forms = {name: _form(columns[name], cells[name]) if name in columns else "fraction" for name in cells}
-    typed = [name for name, form in forms.items() if form not in ("labels", "other")]
+    typed = [name for name, form in forms.items() if form not in ("local day", "labels", "other")]
     require(trial.decisions.decimal == "." and any(column.kind == "number" for column in columns.values()))
     remarks = [note for note in trial.notes if note.column is None or note.column in typed]
     require(all(note.code == "missing" for note in remarks))
@@ -122,6 +124,8 @@ def _plain_fractions(cells: dict[str, pa.Array]) -> list[str]:
 def _form(column: Column, cells: pa.Array) -> Form:
     if column.kind == "date" and all_match(cells, ISO):
         return "moment" if contains(cells, ":") else "day"
+    if column.kind == "date" and all_match(cells, LOCAL_DAY):
+        return "local day"
     if column.kind != "number":
         return "labels" if column.kind != "date" and len(pc.unique(cells)) < FEW_LABELS else "other"
     if (column.values % 1 > 0).any():
