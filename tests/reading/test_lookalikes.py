@@ -83,6 +83,11 @@ def test_days_without_a_year_stay_text(cells):
     assert read_text(text_of(cells)).kinds["v"] == "text"
 
 
+def test_a_day_without_its_year_among_dates_is_a_stray():
+    table = read_text(text_of(["2024-03-13", "2024-03-14", "Mar 15", "2024-03-16"]))
+    assert (table.frame["v"].isna().tolist(), warnings(table)) == ([False, False, True, False], ["stray-values"])
+
+
 def test_dates_that_a_spreadsheet_program_half_converted():
     swapped = [[datetime.date(2024, 11, 3), 1], [datetime.date(2024, 12, 3), 5], ["13/03/2024", 2], ["14/03/2024", 7]]
     assert warnings(read(xlsx(A=[["day", "v"], *swapped]))) == ["dates-swapped"]

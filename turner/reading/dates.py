@@ -112,6 +112,8 @@ def _split_into_parts(texts: pa.Array) -> tuple[dict[str, np.ndarray], bool, boo
     waiting = np.arange(len(texts))
     has_zones = has_short_years = False
     for form in (*_FORMS, _COMPACT, MONTH_AND_SHORT_YEAR):
+        if form == MONTH_AND_SHORT_YEAR and len(waiting) < len(texts):
+            break  # among fuller dates, Mar 15 is a day that lacks its year
         found = pc.extract_regex(texts.take(waiting), form)
         hit = filled(found)
         if not hit.any():
