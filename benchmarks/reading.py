@@ -3,7 +3,6 @@
 import csv
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import seconds
 from turner.reading import read
 
 REPEATS = 15
@@ -86,12 +86,6 @@ def write(path: Path, make: Maker, megabytes: float, **dialect: Any) -> float:
     return path.stat().st_size / 1e6
 
 
-def seconds(reader: Callable[[Path], object], path: Path) -> float:
-    start = time.perf_counter()
-    reader(path)
-    return time.perf_counter() - start
-
-
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
@@ -101,14 +95,14 @@ def main() -> None:
         for name, (make, dialect) in CLEAN.items():
             write(path, make, 100, **dialect)
             # In turns, so that a busy spell of the machine slows both alike.
-            times = [(seconds(read, path), seconds(pd.read_csv, path)) for _ in range(REPEATS)]
+            times = [(seconds(lambda: read(path), 1), seconds(lambda: pd.read_csv(path), 1)) for _ in range(REPEATS)]
             ours, theirs = map(statistics.median, zip(*times, strict=True))
             print(f"| {name} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f} |", flush=True)
         print("\n| Orders with decimal commas | `turner.read` | Time per MB, against the smallest |\n|---|---|---|")
         smallest = None
         for megabytes in (10, 30, 100):
             size = write(path, orders, megabytes, sep=";", decimal=",")
-            taken = statistics.median(seconds(read, path) for _ in range(REPEATS))
+            taken = statistics.median(seconds(lambda: read(path), 1) for _ in range(REPEATS))
             smallest = smallest or taken / size
             print(f"| {size:.0f} MB | {taken:.2f} s | {taken / size / smallest:.2f} |")
 

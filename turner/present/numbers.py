@@ -132,10 +132,10 @@ class Display:
         se = self.precision * (100 if self.in_hundredths else 1)
         if self.term.shown_as == "odds":
             se = min(se, 0.99) * shown
-        if self.unit in _CURRENCIES and 1 <= se < 10:
-            se /= 10  # money has two decimals or none
         marks = (self.term.null, self.term.low, self.term.high)
-        text = rounded(shown, se, apart_from=[float(self.scaled(mark)) for mark in marks if mark is not None])
+        text = rounded(
+            shown, self._for_cents(se), apart_from=[float(self.scaled(mark)) for mark in marks if mark is not None]
+        )
         is_change = self.null == 0 and (self.term.unit_of is not None or self.in_hundredths)
         return f"+{text}" if is_change and shown > 0 else text
 
@@ -145,6 +145,10 @@ class Display:
         if not math.isfinite(value):
             return text
         return self._as_money(text) if self.unit in _CURRENCIES else text + "%" * (self.unit == "%")
+
+    def _for_cents(self, se: float) -> float:
+        """Money has two decimals or none."""
+        return se / 10 if self.unit in _CURRENCIES and 1 <= se < 10 else se
 
     def _as_money(self, text: str) -> str:
         sign = text[0] if text[0] in "+-" else ""
@@ -166,7 +170,7 @@ class Display:
         """A standard error or a bias, which is a distance on the scale of the estimate."""
         factor = 100 if self.in_hundredths else 1
         if self.unit in _CURRENCIES and math.isfinite(size):
-            return self._as_money(rounded(size, self.precision / (10 if 1 <= self.precision < 10 else 1)))
+            return self._as_money(rounded(size, self._for_cents(self.precision)))
         text = significant(size, 2) if self.term.shown_as == "log" else rounded(size * factor, self.precision * factor)
         if self.term.shown_as == "odds":
             return f"{text} (log odds)"

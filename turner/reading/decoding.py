@@ -185,8 +185,7 @@ def _other_script_page(sample: bytes) -> str | None:
     best = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()).best()
     page = codecs.lookup(best.encoding).name if best else None
     # A little Chinese is valid Korean too, but then has far more Chinese characters than Korean is written with.
-    if page == "cp949" and 10 * len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", str(best))) > len(
-        re.findall("[가-힣]", str(best))
-    ):
+    chinese, korean = (len(re.findall(letters, str(best))) for letters in ("[\u4e00-\u9fff\uf900-\ufaff]", "[가-힣]"))
+    if page == "cp949" and 10 * chinese > korean:
         return "gb18030"
     return page

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from turner.caching import cached_property
 from turner.reading import subtotals
 from turner.reading.cells import contains, flags, matches, may_have_at_an_end, utf8_bytes
 from turner.reading.decimal_mark import with_mark
@@ -60,7 +61,7 @@ class Totals:
     def find_by_arithmetic(self) -> None:
         if not self.number_places or len(self.body) > subtotals.MOST_ROWS:
             return
-        places = np.array(subtotals.rows_that_sum_others(self._numbers()), int)
+        places = np.array(subtotals.rows_that_sum_others(self._values), int)
         if not len(places):
             return
         rows = rows_at(self.grid, self.body, places)
@@ -107,7 +108,7 @@ class Totals:
 
     def _add_up(self, places: np.ndarray, data: np.ndarray, closing: np.ndarray) -> np.ndarray:
         """Whether each of these rows is the sum of the group above it, the group below, or all the data."""
-        values = self._numbers()
+        values = self._values
         shown = values[places]
         running = np.vstack([np.zeros(values.shape[1]), np.nancumsum(values * data[:, None], axis=0)])
         counted = np.r_[0, np.cumsum(data)]
@@ -154,8 +155,10 @@ class Totals:
         return [place for place, _ in run] if any(telling for _, telling in run) else []
 
     def _lacks_a_label(self, row: Row) -> bool:
-        others = [other for other in self.profile.rows if self.body[0] <= other.index != row.index]
-        others = others if row.index == self.body[0] else [other for other in others if other.index < row.index][:-3]
+        if row.index == self.body[0]:
+            others = [other for other in self.profile.rows if other.index > row.index]
+        else:  # the few just above it may be summary rows too
+            others = [other for other in self.profile.rows if self.body[0] <= other.index < row.index][:-3]
         return len(others) > 1 and any(
             not row.cells[place] and all(other.cells[place] for other in others) for place in self.label_places
         )
@@ -165,7 +168,7 @@ class Totals:
         lacks_label = self._lacks_a_label(row)
         if len(self.body) < 6 or Look.WORD in row.looks or not (lacks_label or row.after_gap):
             return
-        values = self._numbers()
+        values = self._values
         shown, others = values[place], np.delete(values, place, axis=0)
         known, sums = ~np.isnan(shown), np.nansum(others, axis=0)
         means = sums / np.count_nonzero(~np.isnan(others), axis=0)
@@ -177,7 +180,7 @@ class Totals:
             (self.likely if place else self.doubtful).append(place)  # the first may be visits with no referrer
 
     def _equals_sums(self, place: int) -> bool:
-        values = self._numbers()
+        values = self._values
         return place >= 2 and bool(_agrees(values[place], np.nansum(values[:place], axis=0), 1))
 
     def _find_unlabelled(self, last: Row) -> None:
@@ -192,7 +195,7 @@ class Totals:
         sample = self._numbers(np.array([*(row.index for row in above), last.index]))
         if not lacks_label and (np.abs(sample[-1]) < np.abs(np.nan_to_num(sample[:-1])).max(axis=0)).all():
             return
-        values = self._numbers()
+        values = self._values
         shown = ~np.isnan(values[-1])
         terms = np.count_nonzero(np.nan_to_num(values[:-1, shown]), axis=0)
         sums = np.nansum(values[:-1, shown], axis=0)
@@ -207,10 +210,14 @@ class Totals:
             elif terms[0] >= 4:
                 self.doubtful.append(place)
 
-    def _numbers(self, rows: np.ndarray | None = None) -> np.ndarray:
+    @cached_property
+    def _values(self) -> np.ndarray:
+        return self._numbers(self.body)
+
+    def _numbers(self, rows: np.ndarray) -> np.ndarray:
         """The first few number columns, read well enough to check a sum."""
         places = self.number_places[: subtotals.MOST_COLUMNS]
-        columns = [self.grid.column(place, self.body if rows is None else rows) for place in places]
+        columns = [self.grid.column(place, rows) for place in places]
         columns = [found.column if (found := find_measures("", column)) else column for column in columns]
         marks = [read_marks(column.cells).evident for column in columns]
         usual = next(filter(None, marks), ".")

@@ -17,7 +17,7 @@ from turner.reading.decoding import decode
 from turner.reading.delimited import split_text
 from turner.reading.journal import Journal
 from turner.reading.labels import FEW_LABELS
-from turner.reading.layout import lay_out
+from turner.reading.layout import Layout, lay_out
 from turner.reading.looks import Look, look
 from turner.reading.numerals import PLAIN_NUMBER
 from turner.reading.sources import container_of, refuse_other_text
@@ -84,6 +84,17 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
     journal.notes += trial.notes
 
     trial.notes = []
+    forms, gap = _forms_and_gap(layout, trial)
+    journal.decisions = replace(trial.decisions, day_first=None)
+
+    above = re.match(rb"(?:[^\r\n]*\r?\n){%d}" % (first_line - 1), head)
+    if above is None:
+        raise NotClean
+    stop = size - (len(tail) - len(tail.rstrip(b"\r\n")))
+    return Plan(forms, str(found.separator), gap, first_line, above.end(), stop)
+
+
+def _forms_and_gap(layout: Layout, trial: Journal) -> tuple[dict[str, Form], str]:
     cells = {name: column.cells for name, column in layout.columns.items()}
     spared = set(_plain_fractions(cells)[1:])  # the first stays, to show the others the decimal mark
     others = {name: column for name, column in layout.columns.items() if name not in spared}
@@ -103,13 +114,7 @@ def plan_from_ends(file: pa.NativeFile, journal: Journal) -> Plan:
         gappy = pa.concat_arrays([cells[str(note.column)] for note in remarks])
         gaps = set(pc.unique(gappy.filter(among(gappy, MISSING))).to_pylist())
     require(len(gaps) == 1)
-    journal.decisions = replace(trial.decisions, day_first=None)
-
-    above = re.match(rb"(?:[^\r\n]*\r?\n){%d}" % (first_line - 1), head)
-    if above is None:
-        raise NotClean
-    stop = size - (len(tail) - len(tail.rstrip(b"\r\n")))
-    return Plan(forms, str(found.separator), gaps.pop(), first_line, above.end(), stop)
+    return forms, gaps.pop()
 
 
 def _plain_fractions(cells: dict[str, pa.Array]) -> list[str]:
