@@ -21,7 +21,7 @@ import pandas as pd
 import turner
 from benchmarks.common import print_table, seconds
 from benchmarks.speed import LINEAR, make_frame, whole_analysis
-from turner.reading.examples import examples
+from turner.reading import examples
 
 TURNER = str(Path(sys.executable).with_name("turner"))
 CONVERSIONS = {"model": "compare", "y": "bought", "group": "page", "statistic": "proportion"}

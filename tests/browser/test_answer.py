@@ -12,7 +12,7 @@ from tests.browser.samples import PLANTED_ROW, QUESTION, orders
 from turner.inference.intervals import Request
 from turner.plugin.registry import models
 from turner.present.words import answer
-from turner.reading.examples import examples
+from turner.reading import examples
 
 
 def expected(data, model, request=None, **arguments):

@@ -2,7 +2,7 @@ import pytest
 
 import turner
 from tests.core.helpers import ROOT, load
-from turner.reading.examples import examples
+from turner.reading import examples
 
 
 def test_every_data_file_is_in_the_catalogue():

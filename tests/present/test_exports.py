@@ -12,7 +12,7 @@ from turner.inference.intervals import Request
 from turner.present import exports
 from turner.present.report import render_report
 from turner.present.words import answer
-from turner.reading.examples import examples
+from turner.reading import examples
 
 OUTCOME, GROUP = "=cmd|' /C calc'!A0", "</script><img src=x>"
 

@@ -13,7 +13,7 @@ from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.influence import influence_figure
 from turner.present.words import findings, headlines
-from turner.reading.examples import examples
+from turner.reading import examples
 
 AWKWARD = {
     "constant": ({"y": [3.0] * 9}, "mean", {}),

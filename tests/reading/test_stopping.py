@@ -7,8 +7,7 @@ import pytest
 from tests.reading.helpers import xlsx
 from turner.control import controlled
 from turner.errors import Cancelled, TurnerError
-from turner.reading import read, workbook
-from turner.reading.refusal import Refusal
+from turner.reading import Refusal, read, workbook
 
 
 def test_a_refusal_quotes_the_first_lines_and_those_around_the_fault():

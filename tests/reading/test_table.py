@@ -8,8 +8,7 @@ import pytest
 
 from tests.reading.helpers import note, read_text, values, xlsx
 from turner.errors import TurnerError
-from turner.reading import as_table, read
-from turner.reading.examples import examples
+from turner.reading import as_table, examples, read
 
 MESSY = "Sales\nshop;day;paid;sum €\nA;01/02/2024;ja;1,5 €\nb;03/04/2024;nein;?\nB;;ja;2 €\nTotal;;;3,5 €\n"
 

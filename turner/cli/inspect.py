@@ -28,7 +28,7 @@ def inspect(file: str, reading: Mapping[str, Any], as_json: bool) -> None:
 
 
 def _describe(table: "Table") -> Iterator[str]:
-    from turner.reading.journal import counted
+    from turner.reading import counted
 
     rows, columns = table.frame.shape
     yield f"{table.source}: {counted(rows, 'row')}, {counted(columns, 'column')}"
@@ -57,7 +57,7 @@ def _settings(table: "Table") -> str:
 
 
 def _column_lines(table: "Table") -> Iterator[str]:
-    from turner.reading.journal import shorten
+    from turner.reading import shorten
 
     lines = [("Column", "Kind", "Missing", "First values")]
     for summary, cells in zip(table.column_summaries(), zip(*table.preview(4), strict=True), strict=True):

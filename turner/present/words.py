@@ -153,7 +153,7 @@ def joint_remark(result: "Result") -> str:
 
 def source_name(table: "Table") -> str:
     """The file's name without its folder, or an example's title."""
-    from turner.reading.examples import examples
+    from turner.reading import examples
 
     if table.source.startswith("example:") and (found := examples().get(table.source.removeprefix("example:"))):
         return found.title
@@ -190,7 +190,7 @@ def review_summary(result: "Result") -> str:
 def question(result: "Result") -> str:
     """An example's own question while the analysis is the one that it suggests; otherwise the model's."""
     from turner.analysis.settings import Settings
-    from turner.reading.examples import examples
+    from turner.reading import examples
 
     model = result.plan.model
     for example in examples().values():

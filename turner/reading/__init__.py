@@ -8,14 +8,15 @@ from typing import IO, Any
 import pandas as pd
 
 from turner.errors import TurnerError
+from turner.reading.catalogue import Example, example, examples
 from turner.reading.columns import check_kind_names, convert_columns
 from turner.reading.decoding import decode
 from turner.reading.delimited import split_text
-from turner.reading.examples import example
 from turner.reading.frames import assemble, table_from_frame
-from turner.reading.journal import Journal
+from turner.reading.journal import Journal, counted, shorten
 from turner.reading.layout import lay_out
 from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
+from turner.reading.memory import memory_needed
 from turner.reading.overrides import NO_SEPARATOR, SEPARATORS, checked_overrides
 from turner.reading.parquet import read_parquet
 from turner.reading.refusal import Refusal
@@ -34,12 +35,20 @@ __all__ = [
     "SEPARATORS",
     "ColumnSummary",
     "Decisions",
+    "Example",
     "Kind",
     "LeftOut",
     "Limits",
+    "Refusal",
     "Table",
     "as_table",
+    "counted",
+    "examples",
+    "is_table_like",
+    "load",
+    "memory_needed",
     "read",
+    "shorten",
 ]
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
@@ -94,6 +103,11 @@ def read(
         units = {column: unit for column, unit in found.units.items() if column in table.kinds}
         return replace(table, units={**table.units, **units})
     return _read(source, label, journal)
+
+
+def is_table_like(data: Any) -> bool:
+    """Whether `data` is a table already, and not a file to read."""
+    return isinstance(data, Table | pd.DataFrame)
 
 
 def as_table(data: Any) -> Table:

@@ -13,9 +13,7 @@ import pandas as pd
 
 from turner.control import check_cancelled
 from turner.plugin.columns import levels_of
-from turner.reading import ColumnSummary, Decisions, Limits, Table, read
-from turner.reading.examples import Example, examples
-from turner.reading.sources import load
+from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, read
 
 MOST_LEVELS = 200
 _ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")

@@ -13,8 +13,7 @@ from turner.analysis.plan import make_plan
 from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
-from turner.reading import Limits
-from turner.reading.refusal import Refusal
+from turner.reading import Limits, Refusal
 from turner.web import draft as drafts
 from turner.web.dataset import Dataset, Origin, Refused, open_dataset
 from turner.web.visit import Message, Visit

@@ -7,8 +7,7 @@ from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.control import controlled
 from turner.plugin.registry import models
-from turner.reading import read
-from turner.reading.examples import examples
+from turner.reading import examples, read
 
 HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling holds the interpreter
 

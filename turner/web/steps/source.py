@@ -10,7 +10,7 @@ from turner.plugin.registry import models
 from turner.present.grids import Grid
 from turner.present.methods import table_size
 from turner.present.words import source_name
-from turner.reading.examples import Example, examples
+from turner.reading import Example, examples
 from turner.web import parts, untrusted
 from turner.web.dataset import Origin, Refused, Upload
 from turner.web.hosting.settings import MB, HostSettings
