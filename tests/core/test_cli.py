@@ -10,7 +10,7 @@ from pytest import approx
 import turner
 from tests.core.helpers import CALLS, ROOT, label, load, mixed_frame
 from turner.inference.intervals import Request
-from turner.present.reproduce import python_call, shell_command
+from turner.present.reproduce import python_call, shell_command, ways_to_repeat
 
 MTCARS = ROOT / "data" / "mtcars.csv"
 
@@ -113,7 +113,10 @@ def test_the_printed_call_and_command_reproduce_the_result(call, cli, rng, tmp_p
     }
     analysis, request = turner.analyze(table, **renamed, resamples=199, seed=5, exclude=[4, 9]), Request("basic", 0.9)
     expected = analysis.to_dict(0.9, "basic")
-    code, out, err = cli(*shlex.split(shell_command(analysis, request))[1:], "--json")
+    ways = ways_to_repeat(analysis, request)
+    command = ways.get("On the command line") or ways["In sh, bash or zsh"]
+    assert shlex.split(command) == shlex.split(shell_command(analysis, request))
+    code, out, err = cli(*shlex.split(command)[1:], "--json")
     assert (code, err) == (0, "")
     assert json.loads(out)["terms"] == expected["terms"]
     scope = {}

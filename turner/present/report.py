@@ -10,7 +10,7 @@ from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.influence import influence_figure
-from turner.present.reproduce import python_call, shell_command
+from turner.present.reproduce import ways_to_repeat
 
 ASSETS = Path(__file__).with_name("assets")
 MOST_DETAILED = 4
@@ -53,8 +53,7 @@ def render_report(result: Result, request: Request, baseline: Result | None = No
         notes=[note for note in notes if note.code != "interval"],
         to_review=grids.rows_grid(table, result.rows_to_review, "Rows to review, the most influential first"),
         influence=influence_figure(result, plot, found[0] if len(found) == 1 else None, 0.5),
-        python_call=python_call(result, request),
-        shell_command=shell_command(result, request),
+        ways_to_repeat=ways_to_repeat(result, request),
         styles="\n".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css")),
         scripts=[path.read_text("utf-8") for path in (plotly_script(), ASSETS / "figures.js")],
     )

@@ -8,6 +8,7 @@ from turner.analysis.result import Result
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.present.flags import flags_for
+from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
 
 STAND_IN = "data.csv"  # for a table that came from no file
 
@@ -42,11 +43,29 @@ def python_call(result: Result, request: Request) -> str:
     return "\n".join(lines)
 
 
-def shell_command(result: Result, request: Request) -> str:
-    """Quoted for a POSIX shell."""
+def _command_words(result: Result, request: Request) -> list[str]:
     source = result.table.source or STAND_IN
     source = f"./{source}" if source.startswith("-") and source != "-" else source
     options = (
         word for part in (result.table.overrides, _arguments(result), _view(request)) for word in flags_for(part)
     )
-    return shlex.join(["turner", "run", source, result.settings.model.name, *options])
+    return ["turner", "run", source, result.settings.model.name, *options]
+
+
+def shell_command(result: Result, request: Request) -> str:
+    """Quoted for a POSIX shell, to be run by a program. For a person to paste, see `ways_to_repeat`."""
+    return shlex.join(_command_words(result, request))
+
+
+def ways_to_repeat(result: Result, request: Request) -> dict[str, str]:
+    """Code by its heading: the Python call, then one command for every shell, or one for each."""
+    commands = command_lines(_command_words(result, request))
+    heading = "In Python"
+    if not commands:
+        heading += " (no command line can take these names)"
+    elif left_out := shells_left_out(commands):
+        heading += f" (the command cannot be written for {' or '.join(left_out)})"
+    ways = {heading: python_call(result, request)}
+    for shell, command in commands.items():
+        ways["On the command line" if shell == ANY_SHELL else f"In {shell}"] = command
+    return ways

@@ -10,7 +10,7 @@ from turner.analysis import saved
 from turner.errors import TurnerError
 from turner.present import exports
 from turner.present.report import render_report
-from turner.present.reproduce import python_call, shell_command
+from turner.present.reproduce import ways_to_repeat
 from turner.web import parts
 from turner.web.visit import Shown, Visit
 
@@ -90,8 +90,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def code() -> TagChild:
         if (shown := visit.shown()) is None:
             return None
-        ways = {"In Python": python_call, "On the command line": shell_command}
-        texts = {title: write(shown.result, shown.request) for title, write in ways.items()}
+        texts = ways_to_repeat(shown.result, shown.request)
         return [
             [
                 tags.div(
