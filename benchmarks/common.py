@@ -1,5 +1,6 @@
-"""Tables, timing and seeded repetition, for every benchmark."""
+"""Tables, timing, ports and seeded repetition, for every benchmark."""
 
+import socket
 import time
 import zlib
 from collections.abc import Callable, Iterable, Sequence
@@ -25,6 +26,13 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def free_port() -> int:
+    """On loopback, for a server that must be told its port before it starts."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def _one(trial: Callable[[np.random.Generator], Any], name: str, index: int) -> Any:

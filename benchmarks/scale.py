@@ -2,7 +2,6 @@
 
 import multiprocessing
 import resource
-import socket
 import subprocess
 import sys
 import time
@@ -19,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 import turner
-from benchmarks.common import print_table, seconds
+from benchmarks.common import free_port, print_table, seconds
 from benchmarks.speed import LINEAR, make_frame, whole_analysis
 from turner.reading import examples
 
@@ -88,9 +87,7 @@ def each_example() -> Iterator[list[str]]:
 
 
 def _until_served() -> float:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     start, local = time.perf_counter(), urllib.request.build_opener(urllib.request.ProxyHandler({}))
     command = [TURNER, "serve", "--no-browser", "--port", str(port)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:

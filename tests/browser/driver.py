@@ -9,10 +9,20 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
+
+
+def _system_chromium():
+    """None stands for Playwright's own. A snap, or Ubuntu's script that starts one, cannot see the tests' files."""
+    for path in filter(None, map(shutil.which, ("chromium", "chromium-browser"))):
+        with open(path, "rb") as program:
+            if not path.startswith("/snap/") and b"/snap/bin/" not in program.read(4096):
+                return path
+    return None
+
 
 LAUNCH: dict[str, Any] = {
-    "executable_path": shutil.which("chromium") or shutil.which("chromium-browser"),
+    "executable_path": _system_chromium(),
     "args": ["--disable-background-networking", "--disable-component-update"],
 }
 PATIENCE_MS = 60_000  # the first use of a kernel compiles it
@@ -113,3 +123,8 @@ class Visitor:
     @property
     def answer(self):
         return "\n".join(self.page.locator(".answer .statement").all_text_contents())
+
+
+if __name__ == "__main__":  # how `make test` learns whether it must install Chromium
+    with sync_playwright() as playwright:
+        playwright.chromium.launch(**LAUNCH).close()

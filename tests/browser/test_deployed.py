@@ -2,22 +2,20 @@
 
 import os
 import shutil
-import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
+import pytest
+
+from benchmarks.common import free_port
 from tests.browser.driver import Visitor, serving
 from tests.browser.samples import orders
 from tests.core.helpers import ROOT
 from tests.hosting.client import eventually, health, request
 
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 
 
 @contextmanager
@@ -41,6 +39,7 @@ def use(context, address):
     return visitor
 
 
+@pytest.mark.skipif(not NGINX, reason="nginx is not installed")
 def test_nginx_in_front_of_two_processes_under_a_path(browser, tmp_path):
     port = free_port()
     address = f"http://127.0.0.1:{port}/turner/"
@@ -53,8 +52,7 @@ def test_nginx_in_front_of_two_processes_under_a_path(browser, tmp_path):
         (tmp_path / "nginx.conf").write_text(
             f"daemon off; pid pid; events {{}} http {{ access_log off; {folders} {site} }}"
         )
-        nginx = shutil.which("nginx") or "/usr/sbin/nginx"
-        stack.enter_context(started([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"], address))
+        stack.enter_context(started([NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"], address))
 
         first = use(stack.enter_context(browser.new_context()), address.rstrip("/"))
         assert [url for url in first.requests if not url.startswith((address.rstrip("/"), "blob:", "data:"))] == []
