@@ -11,7 +11,8 @@ import pytest
 
 from tests.reading.helpers import ods, saved, values, with_entry, xls, xlsx
 from turner.errors import TurnerError
-from turner.reading import MAX_BYTES, Limits, read, workbook
+from turner.reading import MAX_BYTES, Limits, read
+from turner.reading.formats.workbook import sheet as workbook
 
 ROWS = [["a", "b", "c"], [1, 2, 3], [4, 5, 7], [8, 9, 1]]
 SHEET = "xl/worksheets/sheet1.xml"

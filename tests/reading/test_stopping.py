@@ -7,7 +7,8 @@ import pytest
 from tests.reading.helpers import xlsx
 from turner.control import controlled
 from turner.errors import Cancelled, TurnerError
-from turner.reading import Refusal, read, workbook
+from turner.reading import Refusal, read
+from turner.reading.formats.workbook import sheet as workbook
 
 
 def test_a_refusal_quotes_the_first_lines_and_those_around_the_fault():

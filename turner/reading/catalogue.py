@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ class Example:
     question: str
     credit: str
     call: Mapping[str, Any]  # the arguments of `analyze` that answer the question
-    units: Mapping[str, str]
+    units: Mapping[str, str] = field(default_factory=dict)
     variations: Sequence[Mapping[str, Any]] = ()  # further calls, run only to compile their kernels early
 
     @property
@@ -29,7 +29,7 @@ class Example:
 @cache
 def examples() -> Mapping[str, Example]:
     catalogue = tomllib.loads((shipped_folder("data") / "catalogue.toml").read_text(encoding="utf-8"))
-    return {name: Example(name=name, **{"units": {}, **entry}) for name, entry in catalogue.items()}
+    return {name: Example(name=name, **entry) for name, entry in catalogue.items()}
 
 
 def example(name: str) -> Example:

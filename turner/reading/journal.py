@@ -1,15 +1,20 @@
 """The record of one reading: what was asked for, what was decided, and the notes that say so."""
 
+import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import islice
+from typing import Any, Literal
 
 import numpy as np
 
+from turner.errors import TurnerError
 from turner.notes import Note, Remedy
 from turner.reading.limits import Limits
-from turner.reading.table import Decisions, LeftOut, Reason
 
+Kind = Literal["number", "text", "yes/no", "date"]
+KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
+Reason = Literal["title", "second header", "repeated header", "comment", "total", "footnote", "second table"]
 _LOOKS_LIKE: dict[Reason, str] = {
     "title": "a title or comment above the table",
     "second header": "a second header",
@@ -18,6 +23,48 @@ _LOOKS_LIKE: dict[Reason, str] = {
     "total": "a total",
     "footnote": "a footnote",
 }
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A line or sheet row that is not among the data. `keep_lines` restores any but a title."""
+
+    line: int
+    reason: Reason
+    text: str
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """What the file was read with, whether detected or given. None where a setting does not apply."""
+
+    format: str | None = None  # "text", "xlsx", "xls", "ods" or "parquet"
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None  # one character, or "none" for a single column
+    decimal: str | None = None
+    header_row: int | None = None  # 0 for no header
+    day_first: bool | None = None
+    left_out: tuple[LeftOut, ...] = ()
+
+
+class Refusal(TurnerError):
+    """A refusal that other settings might overcome, with what a form needs in order to offer them."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line  # the one at fault
+        self.decisions = Decisions()  # as far as the reading got
+        self.excerpt: dict[int, str] = {}  # a text file's first lines, and those around the fault
+
+    def quote_from(self, text: bytes) -> None:
+        wanted = set(range(1, 7))
+        if self.line:
+            wanted.update(range(max(self.line - 1, 1), self.line + 2))
+        for number, line in enumerate(islice(io.BytesIO(text), max(wanted)), 1):
+            if number in wanted:
+                self.excerpt[number] = shorten(line[:1_000].decode(errors="replace").rstrip("\n"), 200)
 
 
 @dataclass
@@ -34,11 +81,14 @@ class Journal:
     def decide(self, **settings: Any) -> None:
         self.decisions = replace(self.decisions, **settings)
 
-    def inform(self, code: str, text: str, remedy: Remedy | None = None, column: str | None = None) -> None:
-        self.notes.append(Note(code, "info", text, remedy, column=column))
+    def inform(
+        self, code: str, text: str, remedy: Remedy | None = None, *, column: str | None = None, sure: bool = True
+    ) -> None:
+        """Note a decision. One that is not `sure` is a warning."""
+        self.notes.append(Note(code, "info" if sure else "warning", text, remedy=remedy, column=column))
 
-    def warn(self, code: str, text: str, remedy: Remedy | None = None, column: str | None = None) -> None:
-        self.notes.append(Note(code, "warning", text, remedy, column=column))
+    def warn(self, code: str, text: str, remedy: Remedy | None = None, *, column: str | None = None) -> None:
+        self.inform(code, text, remedy, column=column, sure=False)
 
     def absorb(self, branch: "Journal") -> None:
         """Take over what was noted about one column, which another thread may have read."""
@@ -58,10 +108,13 @@ class Journal:
             merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
         return Remedy(label, merged)
 
+    def remedy_as_text(self, column: str, label: str = "Read it as text") -> Remedy:
+        return self.remedy(label, kinds={column: "text"})
+
     def record(self, rows: Sequence[LeftOut]) -> None:
         self.decide(left_out=tuple(sorted((*self.decisions.left_out, *rows), key=lambda row: row.line)))
 
-    def leave_out(self, rows: Sequence[LeftOut], sure: bool = True, reversible: bool = True) -> None:
+    def leave_out(self, rows: Sequence[LeftOut], *, sure: bool = True, reversible: bool = True) -> None:
         """Record rows that share one reason, in one note."""
         if not rows:
             return
@@ -76,15 +129,16 @@ class Journal:
             remedy = self.remedy(f"Use {self.line_word} {lines[-1]} as the header", header_row=lines[-1])
         else:
             remedy = self.remedy(f"Keep {self.name_lines(lines)}", keep_lines=lines)
-        (self.inform if sure else self.warn)(reason.replace(" ", "-"), text, remedy if reversible else None)
+        self.inform(reason.replace(" ", "-"), text, remedy if reversible else None, sure=sure)
 
     def name_lines(self, lines: Sequence[int] | np.ndarray, most: int = 5) -> str:
         """ "line 4", "lines 4 and 9" or "lines 1, 2, 3, 4, 5 and 7 more"."""
         if len(lines) == 1:
             return f"{self.line_word} {lines[0]}"
         shown = [str(line) for line in lines[:most]]
-        last = f"{len(lines) - most:,} more" if len(lines) > most else shown.pop()
-        return f"{self.line_word}s {', '.join(shown)} and {last}"
+        if len(lines) > most:
+            shown.append(f"{len(lines) - most:,} more")
+        return f"{self.line_word}s {', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def shorten(text: str, most: int = 80) -> str:

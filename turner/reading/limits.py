@@ -8,6 +8,8 @@ MAX_BYTES = 200_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 2_000
 MAX_UNPACKED_BYTES = 1_000_000_000
+BYTES_PER_CELL = 8  # what a cell counts towards the unpacked size: one float
+ROOM_AROUND_THE_DATA = 1_000  # rows of a grid that may turn out to be titles, headers and notes
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,10 @@ class Limits:
         )
 
     def check_grid(self, rows: int, columns: int) -> None:
-        """Refuse a block of cells before it is built. It may still include a title, header and notes."""
+        """Refuse a block of cells before it is built."""
         self.check_columns(columns)
-        self.check_rows(rows - _ROOM_AROUND_THE_DATA)
-        self.check_unpacked(rows * columns * 8)
-
-
-_ROOM_AROUND_THE_DATA = 1_000
+        self.check_rows(rows - ROOM_AROUND_THE_DATA)
+        self.check_unpacked(rows * columns * BYTES_PER_CELL)
 
 
 def megabytes(size: int) -> str:

@@ -17,7 +17,7 @@ def completed_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
     """ "Rate these | " above "Price | Service" gives "Rate these Price" and "Rate these Service"."""
     groups: list[str] = []
     for name in names:
-        groups.append(name or "".join(groups[-1:]))
+        groups.append(groups[-1] if groups and not name else name)
     uses = Counter(group for group, name, cell in zip(groups, names, below, strict=True) if name or cell)
     return [
         f"{group} {cell}".strip() if cell and (not name or uses[group] > 1) else name
@@ -28,24 +28,19 @@ def completed_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
 def unique_names(names: Sequence[str], journal: Journal, had_header: bool = True) -> list[str]:
     """A name that occurs once is never changed, even when a made-up name would collide with it."""
     taken = set(names)
-    if len(taken) == len(names) and "" not in taken:
-        return list(names)
     seen: set[str] = set()
     result: list[str] = []
-    blank: list[str] = []
-    repeated: list[str] = []
     for place, name in enumerate(names, 1):
-        unique = name
-        if not name or name in seen:
-            unique = stem = name or f"column {place}"
-            copy = 1
-            while unique in taken:
-                copy += 1
-                unique = f"{stem} ({copy})"
-            (repeated if name else blank).append(unique)
+        unique = stem = name or f"column {place}"
+        copy = 1
+        while unique in taken and (not name or name in seen):
+            copy += 1
+            unique = f"{stem} ({copy})"
         taken.add(unique)
         seen.add(name)
         result.append(unique)
+    blank = [new for old, new in zip(names, result, strict=True) if not old]
+    repeated = [new for old, new in zip(names, result, strict=True) if old and new != old]
     if blank and had_header:
         journal.inform("blank-names", f"Gave names to columns that had none: {listing(blank, 5)}.")
     if repeated:

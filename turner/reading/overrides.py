@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from turner.errors import TurnerError, listing
-from turner.reading.table import KINDS
+from turner.reading.journal import KINDS
 
 NO_SEPARATOR = "none"
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " ", "none": NO_SEPARATOR}

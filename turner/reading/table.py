@@ -1,45 +1,24 @@
-"""A table, and how it was read."""
+"""A table, how it was read, and how it shows itself."""
 
 import hashlib
+import html
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from turner.control import check_cancelled
 from turner.notes import Note
-from turner.reading.spellings import YES
+from turner.reading.cells import utf8_bytes
+from turner.reading.journal import Decisions, Kind, counted, shorten
+from turner.reading.values.spellings import YES
 
-Kind = Literal["number", "text", "yes/no", "date"]
-KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
-Reason = Literal["title", "second header", "repeated header", "comment", "total", "footnote", "second table"]
-
-
-@dataclass(frozen=True)
-class LeftOut:
-    """A line or sheet row that is not among the data. `keep_lines` restores any but a title."""
-
-    line: int
-    reason: Reason
-    text: str
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """What the file was read with, whether detected or given. None where a setting does not apply."""
-
-    format: str | None = None  # "text", "xlsx", "xls", "ods" or "parquet"
-    sheets: tuple[str, ...] = ()
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None  # one character, or "none" for a single column
-    decimal: str | None = None
-    header_row: int | None = None  # 0 for no header
-    day_first: bool | None = None
-    left_out: tuple[LeftOut, ...] = ()
+_ROWS_SHOWN, _COLUMNS_SHOWN, _WARNINGS_SHOWN = 5, 20, 5  # about one screen
 
 
 @dataclass(frozen=True)
@@ -50,32 +29,48 @@ class ColumnSummary:
     unit: str | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Data rows with one kind for each column.
+    """Data rows with one kind for each column, as `read` returns them.
 
-    `frame` has unique string column names and a default index. Number columns are numeric with
-    NaN for missing, dates are datetime64, and text and yes/no columns hold their labels as strings.
+    Attributes:
+        frame: A DataFrame with unique names and a default index. Numbers have NaN for missing, dates are
+            datetime64, and text and yes/no columns hold their labels as strings.
+        kinds: "number", "text", "yes/no" or "date", by column.
+        notes: What the reading decided. A warning means that something was assumed or lost.
+        lines: Each row's line or sheet row in the file, from 1. None for a DataFrame.
+        units: Such as "$" or "%", for the columns whose cells carried one.
+        source: The path as given, an upload's name or "example:NAME". Empty for a DataFrame.
+        overrides: The arguments of `read` that were given, with which it repeats the reading.
+        decisions: The settings that the file was read with, and the lines that were left out.
+
+    >>> from turner import read
+    >>> read(b"shop,sales\\nNorth,$12\\nSouth,$7\\n", name="sales.csv")
+    sales.csv: 2 rows, 2 columns
+        shop      sales
+        text number ($)
+    1  North         12
+    2  South          7
     """
 
     frame: pd.DataFrame
     kinds: Mapping[str, Kind]
     notes: tuple[Note, ...] = ()
-    lines: np.ndarray | None = None  # each row's line or sheet row in the file, from 1
-    units: Mapping[str, str] = field(default_factory=dict)  # "$" or "%", where the cells carried one
-    source: str = ""  # the path as given, an upload's name or "example:NAME"; empty for a DataFrame
-    overrides: Mapping[str, Any] = field(default_factory=dict)  # the arguments of `read` that were given
-    decisions: Decisions = Decisions()
+    lines: np.ndarray | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    source: str = ""
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    decisions: Decisions = field(default_factory=Decisions)
 
     def yes_as_one(self, column: str) -> np.ndarray:
         """A yes/no column as 1.0, 0.0 and NaN."""
         codes, labels = pd.factorize(self.frame[column])
-        # Missing cells have the code -1, which picks the NaN at the end.
-        return np.array([*(float(label.strip().lower() in YES) for label in labels), np.nan])[codes]
+        numbers = [float(label.strip().lower() in YES) for label in labels]
+        return np.append(numbers, np.nan)[codes]  # a missing cell has the code -1, which picks the NaN
 
     def column_summaries(self) -> list[ColumnSummary]:
         return [
-            ColumnSummary(name, self.kinds[name], int(column.isna().sum()), self.units.get(name))
+            ColumnSummary(name, self.kinds[name], missing=int(column.isna().sum()), unit=self.units.get(name))
             for name, column in self.frame.items()
         ]
 
@@ -85,27 +80,39 @@ class Table:
         return [[_json_value(cell) for cell in row] for row in head.itertuples(index=False, name=None)]
 
     def digest(self) -> str:
-        """A SHA-256 of the names and values, the same for every file form of one table."""
+        """A fingerprint of the names and values, the same for every file form of one table.
+
+        Returns:
+            A SHA-256, as 64 hexadecimal digits.
+
+        >>> from turner import read
+        >>> read(b"x,y\\n1.5,2\\n").digest() == read(b"x;y\\n1,5;2\\n").digest()
+        True
+        """
         sha = hashlib.sha256(json.dumps([len(self.frame), list(self.frame.columns)]).encode())
-        for name, column in self.frame.items():
-            kind = self.kinds[name]
-            missing = column.isna().to_numpy()
-            sha.update(np.packbits(missing).tobytes())
-            if missing.all():
-                continue
-            sha.update(kind.encode())
-            if kind == "text":
-                labels = pa.array(column[~missing].tolist(), pa.large_string())
-                _, ends, letters = labels.buffers()
-                offsets = np.frombuffer(ends, np.int64, len(labels) + 1)
-                sha.update(offsets.astype("<i8").tobytes())
-                sha.update(letters[: offsets[-1]])
-            elif kind == "date":
-                sha.update(column.to_numpy("datetime64[us]")[~missing].astype("<i8").tobytes())
-            else:
-                values = self.yes_as_one(name) if kind == "yes/no" else column.to_numpy(float)
-                sha.update((values[~missing] + 0.0).astype("<f8").tobytes())  # adding 0 turns -0 into 0
+        for name in self.frame:
+            for content in self._canonical_bytes(name):
+                check_cancelled()
+                sha.update(content)
         return sha.hexdigest()
+
+    def _canonical_bytes(self, name: str) -> Iterator[Any]:
+        """Saved analyses hold the digest, so this layout must never change."""
+        column, kind = self.frame[name], self.kinds[name]
+        missing = column.isna().to_numpy()
+        yield np.packbits(missing)
+        if missing.all():
+            return
+        yield kind.encode()
+        if kind == "text":
+            labels = pa.chunked_array(pa.array(column, pa.large_string())).drop_null()
+            yield np.append(0, np.cumsum(pc.binary_length(labels).to_numpy())).astype("<i8")
+            yield from map(utf8_bytes, labels.chunks)
+        elif kind == "date":
+            yield column.to_numpy("datetime64[us]")[~missing].astype("<i8")
+        else:
+            values = self.yes_as_one(name) if kind == "yes/no" else column.to_numpy(float)
+            yield (values[~missing] + 0.0).astype("<f8")  # adding 0 turns -0 into 0
 
     def to_dict(self) -> dict[str, Any]:
         """How the file was read, as strict JSON."""
@@ -122,6 +129,40 @@ class Table:
             "digest": self.digest(),
         }
 
+    def __repr__(self) -> str:
+        corner = self._corner().to_string(line_width=100, sparsify=False)
+        return "\n".join([self._heading(), corner, *self._warnings()])
+
+    def _repr_html_(self) -> str:
+        warnings = "".join(f"<p>{html.escape(text)}</p>" for text in self._warnings())
+        content = f"<p><b>{html.escape(self._heading())}</b></p>{self._corner().to_html(sparsify=False)}{warnings}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'  # or text between two $ is set as maths
+
+    def _heading(self) -> str:
+        rows, columns = self.frame.shape
+        heading = f"{_printable(self.source, 200) or 'Table'}: {counted(rows, 'row')}, {counted(columns, 'column')}"
+        return heading + (f" (the first {_COLUMNS_SHOWN} shown)" if columns > _COLUMNS_SHOWN else "")
+
+    def _corner(self) -> pd.DataFrame:
+        """The first rows and columns as text, under their names and kinds."""
+        head = self.frame.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN].astype(object)
+        kinds = [self.kinds[name] + (f" ({self.units[name]})" if name in self.units else "") for name in head]
+        corner = head.map(lambda cell: "" if pd.isna(cell) else _printable(str(_json_value(cell))))
+        corner.columns = pd.MultiIndex.from_arrays([[_printable(name) for name in head], kinds])
+        return corner.set_axis(range(1, len(corner) + 1))
+
+    def _warnings(self) -> list[str]:
+        texts = [note.text for note in self.notes if note.level == "warning"]
+        lines = [f"Warning: {_printable(text, 500)}" for text in texts[:_WARNINGS_SHOWN]]
+        if len(texts) > _WARNINGS_SHOWN:
+            lines.append(f"See .notes for {counted(len(texts) - _WARNINGS_SHOWN, 'more warning')}.")
+        return lines
+
+
+def _printable(text: str, most: int = 30) -> str:
+    """Shortened, and with any character that could move the cursor or reorder a line spelled out."""
+    return shorten("".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text[: most + 1]), most)
+
 
 def _json_value(cell: Any) -> Any:
     if pd.isna(cell):
@@ -132,5 +173,5 @@ def _json_value(cell: Any) -> Any:
 
 
 def _note_dict(note: Note) -> dict[str, Any]:
-    remedy = note.remedy and {"label": note.remedy.label, "changes": dict(note.remedy.changes)}
+    remedy = {"label": note.remedy.label, "changes": dict(note.remedy.changes)} if note.remedy else None
     return {**note.to_dict(), "column": note.column, "remedy": remedy}

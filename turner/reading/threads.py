@@ -1,6 +1,6 @@
-"""Running Arrow and NumPy work, which releases the GIL, on a few cores."""
+"""Running Arrow and NumPy work, which releases the interpreter lock, on a few cores."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TypeVar
@@ -13,18 +13,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _MOST_THREADS = 4  # other visitors share the machine
-_ROWS_WORTH_THREADS = 50_000
+_CELLS_WORTH_THREADS = 200_000  # a smaller table takes only milliseconds
 
 
-def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], rows: int) -> list[Result]:
-    """`work` on each item, in order. Small tables stay on the calling thread."""
-    return list(stream_from_threads(work, items, rows))
-
-
-def stream_from_threads(
-    work: Callable[[Item], Result], items: Sequence[Item], rows: int
-) -> Generator[Result, None, None]:
-    """The same, giving each result as soon as it is ready. Closing it drops the work that has not begun."""
+def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], cells: int) -> list[Result]:
+    """`work` on each item, in order, for a table of this many cells."""
     context = copy_context()  # holds the signal to cancel
 
     def unless_cancelled(item: Item) -> Result:
@@ -32,8 +25,7 @@ def stream_from_threads(
         return work(item)
 
     threads = min(pa.cpu_count(), _MOST_THREADS, len(items))
-    if rows < _ROWS_WORTH_THREADS or threads < 2:
-        yield from map(unless_cancelled, items)
-        return
+    if cells < _CELLS_WORTH_THREADS or threads < 2:
+        return [unless_cancelled(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:
-        yield from pool.map(lambda item: context.copy().run(unless_cancelled, item), items)
+        return list(pool.map(lambda item: context.copy().run(unless_cancelled, item), items))

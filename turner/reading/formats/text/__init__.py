@@ -1,0 +1,1 @@
+"""Delimited text: decoded, its separator found, and split."""

@@ -1,0 +1,108 @@
+"""Surveying an Excel 97-2003 file: a stream of records inside a small file system of sectors."""
+
+import struct
+from collections.abc import Iterator
+
+from turner.control import check_cancelled
+from turner.errors import TurnerError
+from turner.reading.formats.workbook.survey import BUILT_IN_PERCENT_FORMATS, DAMAGED, SheetSurvey, is_percent_format
+
+_BEGIN, _SHEET, _FORMAT, _STYLE, _PASSWORD, _NUMBER_RUN = 0x809, 0x85, 0x41E, 0xE0, 0x2F, 0xBD
+_CELLS = (0x203, 0x27E, 0x06, 0xFD, 0x204, 0x205)  # number, short number, formula, two of text, boolean
+_NO_SECTOR = 0xFFFFFFFA
+_PROTECTED = "The workbook is protected by a password; save a copy without one."
+
+
+def survey_xls(data: bytes) -> dict[str, SheetSurvey]:
+    try:
+        return _survey(_workbook_stream(data))
+    except (struct.error, LookupError, ValueError):
+        raise TurnerError(DAMAGED) from None
+
+
+def _numbers(raw: bytes) -> list[int]:
+    return [number for (number,) in struct.iter_unpack("<I", raw)]
+
+
+def _chain(content: bytes, size: int, following: list[int], *, first: int) -> bytes:
+    """The sectors from the first on, each of which names the one that follows."""
+    parts: list[bytes] = []
+    sector = first
+    while sector < _NO_SECTOR:
+        if len(parts) * size > len(content):
+            raise ValueError("the sectors form a loop")
+        parts.append(content[sector * size : (sector + 1) * size])
+        sector = following[sector]
+    return b"".join(parts)
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    size = {9: 512, 12: 4096}[data[30]]
+    directory, _, small_below, small_table, _, more, more_count = struct.unpack_from("<7I", data, 48)
+    content = data[size:]
+    table_sectors = _numbers(data[76:512])
+    for _ in range(min(more_count, len(content) // size)):
+        *listed, more = _numbers(content[more * size : (more + 1) * size])
+        table_sectors += listed
+    needed = table_sectors[: len(content) // size // (size // 4) + 1]
+    following = _numbers(b"".join(content[sector * size : (sector + 1) * size] for sector in needed))
+    entries = _chain(content, size, following, first=directory)
+    streams = {
+        name.decode("utf-16-le", "replace").partition("\0")[0].lower(): (start, length)
+        for name, start, length in struct.iter_unpack("<64s52xII4x", entries)
+    }
+    if "encryptedpackage" in streams:
+        raise TurnerError(_PROTECTED)
+    start, length = streams.get("workbook") or streams["book"]
+    if length >= small_below:
+        return _chain(content, size, following, first=start)[:length]
+    small_content = _chain(content, size, following, first=struct.unpack_from("<I", entries, 116)[0])
+    small_following = _numbers(_chain(content, size, following, first=small_table))
+    return _chain(small_content, 64, small_following, first=start)[:length]
+
+
+def _records(stream: bytes) -> Iterator[tuple[int, int, bytes]]:
+    place = 0
+    while place + 4 <= len(stream):
+        check_cancelled()
+        kind, length = struct.unpack_from("<HH", stream, place)
+        yield place, kind, stream[place + 4 : place + 4 + length]
+        place += 4 + length
+
+
+def _text(raw: bytes, length: int, is_unicode: bool) -> str:
+    if not is_unicode:  # Excel 95
+        return raw[:length].decode("cp1252", "replace")
+    if raw[0] & 1:  # two bytes for each character
+        return raw[1 : 1 + 2 * length].decode("utf-16-le", "replace")
+    return raw[1 : 1 + length].decode("latin-1")
+
+
+def _survey(stream: bytes) -> dict[str, SheetSurvey]:
+    is_unicode = stream[4:6] == b"\x00\x06"
+    is_percent = dict.fromkeys(BUILT_IN_PERCENT_FORMATS, True)
+    formats: list[int] = []
+    starts: dict[int, str] = {}
+    sheets: dict[str, SheetSurvey] = {}
+    survey = SheetSurvey()
+    for place, kind, body in _records(stream):
+        if kind in _CELLS or kind == _NUMBER_RUN:
+            row, first = struct.unpack_from("<HH", body)
+            offsets = range(4, len(body) - 2, 6) if kind == _NUMBER_RUN else range(4, 5)
+            survey.cover(range(row, row + 1), range(first, first + len(offsets)), len(offsets))
+            for column, offset in enumerate(offsets, first):
+                style = int.from_bytes(body[offset : offset + 2], "little")
+                if style < len(formats) and is_percent.get(formats[style]):
+                    survey.percent_cells.extend((row, column))
+        elif kind == _PASSWORD:
+            raise TurnerError(_PROTECTED)
+        elif kind == _SHEET:
+            starts[struct.unpack_from("<I", body)[0]] = _text(body[7:], body[6], is_unicode)
+        elif kind == _FORMAT:
+            code = _text(body[4 if is_unicode else 3 :] + b"\0", body[2], is_unicode)
+            is_percent[struct.unpack_from("<H", body)[0]] = is_percent_format(code)
+        elif kind == _STYLE:
+            formats.append(struct.unpack_from("<H", body, 2)[0])
+        elif kind == _BEGIN and place in starts:
+            survey = sheets[starts[place]] = SheetSurvey()
+    return sheets
