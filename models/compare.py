@@ -98,7 +98,7 @@ class Compare(Summary):
 
     def _levels(self, sample: Sample) -> np.ndarray:
         summary = np.mean if self.smooth else np.median
-        groups = [sample.y[sample.group == code] for code in range(len(sample.labels["group"]))]
+        groups = [sample.y[rows] for rows in sample.group_slices()]
         return np.array([summary(y) if y.size else np.nan for y in groups])
 
     def _is_share(self, sample: Sample) -> bool:
@@ -152,11 +152,10 @@ class Compare(Summary):
             return self._combined_wilson(sample, tail)
         if self.relative or not self.smooth:
             return None
-        sizes = np.bincount(sample.group)
-        variances = np.array([sample.y[rows].var(ddof=1) for rows in sample.group_slices()]) / sizes
-        total = np.add(*self._split(sample, variances))
-        df = total**2 / np.add(*self._split(sample, variances**2 / (sizes - 1)))
-        return formulas.t_interval("welch", self.estimate(sample), np.sqrt(total), df, tail)
+        groups = [sample.y[rows] for rows in sample.group_slices()]
+        reference = groups.pop(self._reference(sample))
+        low, high = np.transpose([formulas.welch_interval(y, reference, tail) for y in groups])
+        return Textbook("welch", low, high)
 
     def _combined_wilson(self, sample: Sample, tail: float) -> Textbook:
         """Newcombe's way of joining two Wilson intervals, and Donner and Zou's form of it for a ratio."""

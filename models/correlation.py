@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
@@ -21,9 +23,9 @@ def _products(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
     return [x, y, x * x, y * y, x * y]
 
 
-def _fourth_products(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+def _fourth_products(sample: Sample, y: np.ndarray) -> Iterator[np.ndarray]:
     x, centre = sample.once(_centres)
-    return [x**a * (y - centre) ** b for a, b in _POWERS]
+    return (x**a * (y - centre) ** b for a, b in _POWERS)
 
 
 def _tie_groups(sample: Sample, name: str) -> np.ndarray:

@@ -61,7 +61,8 @@ class Linear(LeastSquares):
         return super().leave_one_out(sample)[0], self.fit == "ols"
 
     def fitted(self, sample: Sample) -> Fitted:
-        leverage = (self.basis(sample).columns ** 2).sum(axis=0)
+        columns = self.basis(sample).columns
+        leverage = np.einsum("ji,ji->i", columns, columns)
         return Fitted(sample.once(self.residuals), leverage, sample.x, mean_zero=self.fit == "ols")
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:

@@ -69,7 +69,7 @@ class Logistic(Regression):
         return logistic_fits(columns, batch.drawn, sample.y, start)
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        chances = special.expit(np.einsum("rj,ji->ri", weights, self.basis(batch.sample).columns))
+        chances = special.expit(self.basis(batch.sample).predictions(weights))
         y = batch.responses if isinstance(batch, Responses) else batch.sample.y
         return y - chances, chances * (1 - chances)
 
@@ -79,10 +79,11 @@ class Logistic(Regression):
     def residuals(self, sample: Sample) -> np.ndarray:
         return self._scores_at_fit(sample)[0][0]
 
+    def _covariance(self, sample: Sample) -> np.ndarray:
+        return np.linalg.inv(self.basis(sample).information(self._scores_at_fit(sample)[1][0]))
+
     def textbook(self, sample: Sample, tail: float) -> Textbook:
-        columns = self.basis(sample).columns
-        information = (columns * self._scores_at_fit(sample)[1]) @ columns.T
-        return self.classical_interval(sample, "wald", np.linalg.inv(information), math.inf, tail)
+        return self.classical_interval(sample, "wald", sample.once(self._covariance), math.inf, tail)
 
     def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
         return special.expit(super().curve(batch, grid))

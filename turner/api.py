@@ -5,30 +5,41 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from turner import control
 from turner.analysis import saved
 from turner.analysis.as_json import as_json
 from turner.analysis.plan import make_plan
-from turner.analysis.result import Result
+from turner.analysis.result import Result, stoppable
+from turner.analysis.run import run
 from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
 from turner.errors import TurnerError
 from turner.inference.intervals import Request
 from turner.plugin.parameters import in_range
-from turner.reading import Table, as_table, read
+from turner.reading import as_table, is_table_like, read
 from turner.resampling import remote
 
 
 class Analysis(Result):
     """What `analyze` returns. docs/api.md lists what is public."""
 
+    def __repr__(self) -> str:
+        from turner.present.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from turner.present.notebook import as_html
+
+        return as_html(self)
+
+    @stoppable
     def to_dict(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
     ) -> dict[str, Any]:
         """The summary, notes and settings as strict JSON values."""
         return as_json(self, Request(interval, level, scale, side))
 
+    @stoppable
     def report(
         self,
         path: str | Path,
@@ -43,6 +54,7 @@ class Analysis(Result):
 
         return _write(path, render_report(self, Request(interval, level, scale, side)))
 
+    @stoppable
     def save(
         self,
         path: str | Path,
@@ -87,7 +99,7 @@ def reopen(path: str | Path, data: Any = None) -> Analysis:
     """Run a saved analysis again, on `data` or on the file that it names. A note says if the data changed."""
     stored = load_saved(path)
     data = saved_source(stored, path) if data is None else data
-    table = as_table(data) if isinstance(data, Table | pd.DataFrame) else read(data, **stored.reading)
+    table = as_table(data) if is_table_like(data) else read(data, **stored.reading)
     return analyze(stored.noted(table), **stored.arguments)
 
 
@@ -132,9 +144,8 @@ def analyze(
         **parameters,
     )
     workers = None if workers is None else in_range("workers", workers, 1, 1024, whole=True)
-    plan = make_plan(as_table(data), settings)
-    with (
-        remote.connected(executor) as pool,
-        control.controlled(executor=pool, workers=workers, progress=progress, cancel=cancel),
-    ):
-        return Analysis(plan)
+    with control.controlled(workers=workers, cancel=cancel):
+        plan = make_plan(as_table(data), settings)
+        with remote.connected(executor) as pool, control.controlled(executor=pool, progress=progress):
+            result = run(plan)
+    return Analysis(**{**vars(result), "cancel": cancel})

@@ -6,6 +6,8 @@ Python 3.11's holds one lock for all instances of a class, so one visitor's slow
 from collections.abc import Callable
 from typing import Any, Generic, TypeVar
 
+from turner.control import check_cancelled
+
 T = TypeVar("T")
 
 
@@ -16,4 +18,5 @@ class cached_property(Generic[T]):
     def __get__(self, instance: Any, owner: type | None = None) -> T:
         if instance is None:
             return self  # type: ignore[return-value]
+        check_cancelled()  # what is worth keeping takes time
         return instance.__dict__.setdefault(self.compute.__name__, self.compute(instance))

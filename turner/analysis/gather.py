@@ -58,12 +58,19 @@ def _unsteadiness(evidence: Evidence) -> float:
     return max((2 * error / digit for error, digit in zip(errors, digits, strict=True) if digit), default=0.0)
 
 
-def gather_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Evidence, Note]:
-    """Each round starts afresh, so asking for the final number of resamples gives the same result."""
+def most_resamples(plan: Plan) -> int:
+    """The number asked for, or the most that "auto" will draw."""
+    if plan.settings.resamples != "auto":
+        return plan.resamples
     rows = len(plan.choice.main.sample)
     affordable = min(AUTO_WORK / (rows * plan.model.cost(plan.sample)), MAX_REPLICATES / len(plan.terms))
+    return max(plan.resamples, min(AUTO_CAP, int(affordable) // 10_000 * 10_000 - 1))
+
+
+def gather_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Evidence, Note]:
+    """Each round starts afresh, so asking for the final number of resamples gives the same result."""
     resamples, (start, end) = plan.resamples, portion
-    cap = max(resamples, min(AUTO_CAP, int(affordable) // 10_000 * 10_000 - 1))
+    cap = most_resamples(plan)
     while True:
         evidence = gather(plan, jackknife, resamples, (start, start := (start + end) / 2))
         unsteadiness = _unsteadiness(evidence)

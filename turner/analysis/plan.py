@@ -1,23 +1,18 @@
 """All that can be decided, and refused, before any resampling."""
 
-import time
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from turner import control
-from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
-from turner.diagnostics.jackknife import MAX_TRACKED
+from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.limits import MAX_REPLICATES, MAX_TERMS
 from turner.plugin import Model, Sample, Term
 from turner.plugin.prepare import build_sample
 from turner.reading import Table
-from turner.resampling.bootstrap import bootstrap_job
 from turner.resampling.choice import Choice, choose_scheme
-from turner.resampling.engine import Stream
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +30,7 @@ class Plan:
 
     @property
     def resamples(self) -> int:
-        """For "auto", how many are drawn first."""
-        return self.settings.resamples if isinstance(self.settings.resamples, int) else DEFAULT_RESAMPLES
-
-    def seconds(self) -> float:
-        """About how long the run will take on this machine, from timing one chunk of each scheme."""
-        total = 0.0
-        for scheme in {self.choice.main, self.choice.of_units}:
-            job = bootstrap_job(self.model, scheme, self.resamples, self.settings.seed, Stream.MAIN)
-            job.run(0)  # the first pays for compiling, and for work that all chunks share
-            start = time.perf_counter()
-            job.run(0)
-            total += (time.perf_counter() - start) * job.chunks
-        if len(self.sample) <= MAX_TRACKED or self.model.cost(self.sample) > 4:
-            total *= 1 + min(len(self.choice.units), MAX_TRACKED) / self.resamples  # the jackknife's refits
-        return total / (control.current().workers or control.cores()) + 5e-7 * len(self.sample) * len(self.terms)
+        return self.settings.first_resamples
 
 
 def make_plan(table: Table, settings: Settings) -> Plan:

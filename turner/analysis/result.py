@@ -1,31 +1,34 @@
 """A finished analysis, and the tables that can be read from it."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from turner import control
-from turner.analysis.gather import gather, gather_until_stable
 from turner.analysis.plan import Plan
+from turner.analysis.settings import Settings
 from turner.caching import cached_property
-from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
-from turner.diagnostics.checks import Verdict, run_checks, verdict
+from turner.diagnostics.checks import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
-from turner.diagnostics.findings import Findings
 from turner.diagnostics.influence import Influence, Plot
-from turner.diagnostics.jackknife import jackknife
-from turner.diagnostics.review import to_review
+from turner.diagnostics.jackknife import Jackknife
 from turner.inference import curves, distribution_fit
+from turner.inference.evidence import Evidence
 from turner.inference.intervals import INTERVALS, Intervals, Request, intervals
 from turner.inference.significance import ALTERNATIVES, Tests, run_tests
 from turner.inference.simulation_error import simulation_error
 from turner.inference.summaries import Shape, shape
 from turner.notes import Note
+from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
-from turner.plugin.prepare import columns_used
+from turner.reading import Table
 from turner.resampling.families import find_family
+
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 JUMPY_JACKKNIFE = Note(
     "jackknife-unreliable",
@@ -36,37 +39,52 @@ JUMPY_JACKKNIFE = Note(
 )
 
 
+def stoppable(method: Method) -> Method:
+    """Work that is done on request stops too if the analysis's `cancel` is set meanwhile.
+
+    One that was set beforehand is ignored: a timer that ran out after the run must not spoil its result.
+    """
+
+    @wraps(method)
+    def call(self: "Result", *arguments: Any, **named: Any) -> Any:
+        if self.cancel is None or self.cancel.is_set() or self.cancel is control.current().cancel:
+            return method(self, *arguments, **named)
+        with control.controlled(cancel=self.cancel):
+            return method(self, *arguments, **named)
+
+    return cast(Method, call)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """Making one runs the bootstrap, the diagnostics and the checks. Tests and curves are run when asked for."""
+    """What `run` found. Tests, curves and other intervals are worked out when asked for, and remembered."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.table, self.settings, self.terms = plan, plan.table, plan.settings, plan.terms
-        self._intervals: dict[Request, Intervals] = {}
-        self._tests: dict[tuple[str | None, ...], Tests] = {}
-        self._fallbacks: dict[str, Note] = {}
-        self._jackknife = jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed)
-        notes = [Note("scheme", "info", plan.choice.explanation)]
-        if plan.settings.resamples == "auto":
-            self.evidence, stopped = gather_until_stable(plan, self._jackknife, (0.02, 0.97))
-            notes.append(stopped)
-        else:
-            self.evidence = gather(plan, self._jackknife, plan.resamples, (0.02, 0.97))
-        working = working_jackknife(self.terms, self._jackknife)
-        after = AfterBootstrap(self.terms, self.evidence.of_units, working.typical)
-        review = to_review(self.evidence, working, after)
-        self._influence = Influence(plan.sample.rows, self._jackknife.without, working, after, review)
-        self.rows_to_review = self._influence.rows_to_review()
-        usual, columns = self.intervals(Request()), tuple(columns_used(plan.model))
-        errors = simulation_error(self.evidence, usual)
-        checked = run_checks(Findings(self.table, columns, self.evidence, working, usual, errors, self.rows_to_review))
-        notes += [] if plan.model.smooth else [JUMPY_JACKKNIFE]
-        self._notes = [*checked, *plan.sample.notes, *notes, *self._reading_notes()]
-        control.report(1.0)
+    plan: Plan
+    evidence: Evidence
+    leave_one_out: Jackknife
+    diagnostics: Influence
+    rows_to_review: list[int]  # the most influential first
+    run_notes: tuple[Note, ...]  # all but those about one interval
+    cancel: control.Signal | None = None
+    known_intervals: dict[Request, Intervals] = field(default_factory=dict)
+    known_simulation_errors: dict[Request, np.ndarray] = field(default_factory=dict)
+    known_tests: dict[tuple[str | None, ...], Tests] = field(default_factory=dict)
+    fallbacks_met: dict[str, Note] = field(default_factory=dict)
 
-    def _reading_notes(self) -> list[Note]:
-        """A doubt about a column that the analysis does not use is no reason to doubt the answer."""
-        used = {None, self.settings.strata, self.settings.cluster, *columns_used(self.plan.model)}
-        return [note if note.column in used else replace(note, level="info") for note in self.table.notes]
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "cancel": None}  # an event cannot be pickled
+
+    @property
+    def table(self) -> Table:
+        return self.plan.table
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @property
+    def terms(self) -> Sequence[Term]:
+        return self.plan.terms
 
     @property
     def scheme(self) -> str:
@@ -85,15 +103,15 @@ class Result:
     def notes(self) -> list[Note]:
         """Includes the fallbacks of every interval that `summary` has been asked for."""
         notes = self.notes_for(Request())
-        return notes + [note for note in self._fallbacks.values() if note not in notes]
+        return notes + [note for note in self.fallbacks_met.values() if note not in notes]
 
     def notes_for(self, request: Request) -> list[Note]:
         found = self.intervals(request)
-        return [*self._notes, Note("interval", "info", found.reason), *found.fallbacks]
+        return [*self.run_notes, Note("interval", "info", found.reason), *found.fallbacks]
 
     @property
     def verdict(self) -> Verdict:
-        return verdict(self._notes)
+        return verdict(self.run_notes)
 
     @property
     def replicates(self) -> pd.DataFrame:
@@ -109,20 +127,22 @@ class Result:
         return [shape(*pair) for pair in zip(self.evidence.main.values.T, self.plan.estimate, strict=True)]
 
     def intervals(self, request: Request) -> Intervals:
-        if request not in self._intervals:
-            self._intervals[request] = intervals(self.evidence, request)
-        return self._intervals[request]
+        if request not in self.known_intervals:
+            self.known_intervals[request] = intervals(self.evidence, request)
+        return self.known_intervals[request]
 
+    @stoppable
     def summary(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
     ) -> pd.DataFrame:
         """By term: estimate, se, bias, skewness, (excess) kurtosis, low, high and method."""
         found = self.intervals(Request(interval, level, scale, side))
-        self._fallbacks |= {note.text: note for note in found.fallbacks}
+        self.fallbacks_met.update({note.text: note for note in found.fallbacks})
         ends = {name: [getattr(each, name) for each in found.by_term] for name in ("low", "high", "method")}
         shapes = dict(zip(Shape._fields, zip(*self.shapes, strict=True), strict=True))
         return self._by_term({"estimate": self.plan.estimate, **shapes, **ends})
 
+    @stoppable
     def all_intervals(self, level: float = 0.95) -> pd.DataFrame:
         """By term and interval: low, high and method. Methods that are undefined for a term are absent."""
         found = {name: self.intervals(Request(name, level)).by_term for name in INTERVALS}
@@ -134,14 +154,19 @@ class Result:
         ]
         return pd.DataFrame(rows, columns=["term", "interval", "low", "high", "method"]).set_index(["term", "interval"])
 
+    @stoppable
     def simulation_error(self, level: float = 0.95, interval: str = "recommended") -> pd.DataFrame:
         """By term: how much se, low and high would vary from seed to seed, as standard deviations."""
-        errors = simulation_error(self.evidence, self.intervals(Request(interval, level)))
+        request = Request(interval, level)
+        if request not in self.known_simulation_errors:
+            self.known_simulation_errors[request] = simulation_error(self.evidence, self.intervals(request))
+        errors = self.known_simulation_errors[request]
         return self._by_term(dict(zip(("se", "low", "high"), errors.T, strict=True)))
 
+    @stoppable
     def jackknife(self, delete: int = 1) -> pd.DataFrame:
         """By term: mean, variance, bias, and the delta method's standard error. `attrs["notes"]` has any caveats."""
-        plan, each, notes = self.plan, self._jackknife, []
+        plan, each, notes = self.plan, self.leave_one_out, []
         if in_range("delete", delete, 1, len(plan.sample), whole=True) == 1:
             mean, variance, bias = each.mean, each.layer_variances.sum(axis=0), each.bias
             notes += [] if plan.model.smooth else [JUMPY_JACKKNIFE.text]
@@ -165,27 +190,29 @@ class Result:
         terms = list(range(len(names))) if term is None else [names.index(one_of("term", term, names))]
         return terms, in_range("quantile", quantile, 0.001, 0.999), in_range("threshold", threshold, 0.5, 0.999999)
 
+    @stoppable
     def influence(
         self, term: str | None = None, quantile: float = 0.5, *, threshold: float = 0.95, scaled: bool = True
     ) -> pd.DataFrame:
         """By row number: without, influence, relative, disruption, outside_band and review."""
-        return self._influence.table(*self._influence_arguments(term, quantile, threshold), scaled)
+        return self.diagnostics.table(*self._influence_arguments(term, quantile, threshold), scaled)
 
     def influence_plot(self, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
-        return self._influence.plot(*self._influence_arguments(term, quantile, threshold))
+        return self.diagnostics.plot(*self._influence_arguments(term, quantile, threshold))
 
     def test_details(
         self, alternative: str = "two-sided", family: str | None = None, against: str | None = None
     ) -> Tests:
         key = (one_of("alternative", alternative, ALTERNATIVES), family, against)
-        if key not in self._tests:
+        if key not in self.known_tests:
             if family is None and against is None:
-                self._tests[key] = run_tests(self.evidence, alternative)
+                self.known_tests[key] = run_tests(self.evidence, alternative)
             else:
                 families = find_family(family or self.settings.family or ""), find_family(against or "", "against")
-                self._tests[key] = Tests((distribution_fit.family_test(self.evidence, *families),))
-        return self._tests[key]
+                self.known_tests[key] = Tests((distribution_fit.family_test(self.evidence, *families),))
+        return self.known_tests[key]
 
+    @stoppable
     def tests(
         self, alternative: str = "two-sided", *, family: str | None = None, against: str | None = None
     ) -> pd.DataFrame:
@@ -196,6 +223,7 @@ class Result:
         frame.attrs["notes"] = list(found.skipped)
         return frame
 
+    @stoppable
     def qq(self, family: str, level: float = 0.95) -> pd.DataFrame:
         """A Q-Q plot against the fitted family: expected, observed, the envelope's low and high, and outside."""
         return distribution_fit.qq_envelope(self.evidence, find_family(family), in_range("level", level, 0.5, 0.999))
@@ -204,6 +232,7 @@ class Result:
     def _curves(self) -> curves.Curves | None:
         return curves.resample_curves(self.evidence)
 
+    @stoppable
     def curve(self, level: float = 0.95) -> pd.DataFrame | None:
         """x, fitted, low and high on a grid; None unless the model is a curve against one number."""
         if self._curves is None:

@@ -60,6 +60,11 @@ class Settings:
             tuple(sorted({in_range("A row in exclude", row, 1, 10**9, whole=True) for row in rows})),
         )
 
+    @property
+    def first_resamples(self) -> int:
+        """How many are drawn; for "auto", in the first round."""
+        return self.resamples if isinstance(self.resamples, int) else DEFAULT_RESAMPLES
+
     def arguments(self) -> dict[str, Any]:
         """Every argument of `analyze` but the data, as JSON values. `build(**arguments)` gives these settings back."""
         own = {name: value for name, value in vars(self).items() if name != "model"}

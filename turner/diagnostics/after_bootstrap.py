@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference.summaries import quantile
 from turner.kernels.deletion import absent_from, deletion_quantiles
@@ -70,6 +71,7 @@ class AfterBootstrap:
         return np.ascontiguousarray(order), np.ascontiguousarray(np.take_along_axis(self.values.T, order, axis=1))
 
     def deletion(self, term: int, levels: Sequence[float]) -> Deletion:
+        check_cancelled()
         order, ascending = (part[term] for part in self._sorted)
         without = deletion_quantiles(self.run.bits, order, ascending, np.array(levels, float), len(self.typical))
         usual = without[self.typical & np.isfinite(without[:, 0])]

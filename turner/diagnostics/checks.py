@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from turner.control import check_cancelled
 from turner.diagnostics import data_checks, replicate_checks
 from turner.diagnostics.dependence import dependence
 from turner.diagnostics.findings import Findings
@@ -30,7 +31,11 @@ class Verdict(NamedTuple):
 
 
 def run_checks(findings: Findings) -> list[Note]:
-    return [note for check in CHECKS for note in check(findings)]
+    notes: list[Note] = []
+    for check in CHECKS:
+        check_cancelled()
+        notes += check(findings)
+    return notes
 
 
 def verdict(notes: Iterable[Note]) -> Verdict:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.diagnostics.findings import Findings
 from turner.inference.evidence import Evidence
 from turner.notes import Note, Remedy
@@ -61,6 +62,7 @@ def small_strata(findings: Findings) -> Iterator[Note]:
 
 
 def _top_share(squares: np.ndarray, top: int, total: float) -> float:
+    check_cancelled()
     return float(np.partition(np.nan_to_num(squares), -top)[-top:].sum() / total) if total > 0 else 0.0
 
 
@@ -97,6 +99,7 @@ def heavy_tail(findings: Findings) -> Iterator[Note]:
 
 
 def _wild(values: np.ndarray) -> bool:
+    check_cancelled()
     low, high = np.quantile(values, [0.05, 0.95])
     return bool(values.std() > high - low > 0)
 

@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.diagnostics.jackknife import refit_without
 from turner.errors import TurnerError
 from turner.plugin import Model, Sample
@@ -21,7 +22,11 @@ def _subsets(members: np.ndarray, d: int, most: int, rng: np.random.Generator) -
     """All of them when they are few, else a random selection; and whether they are all."""
     if min(d, len(members) - d) < 20 and math.comb(len(members), d) <= most:
         return np.array(list(combinations(members, d))), True
-    return np.array([rng.choice(members, d, replace=False) for _ in range(most)], np.int32), False
+    subsets = np.empty((most, d), np.int32)
+    for subset in subsets:
+        check_cancelled()
+        subset[:] = rng.choice(members, d, replace=False)
+    return subsets, False
 
 
 def delete_d(

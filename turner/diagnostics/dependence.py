@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from turner.control import check_cancelled
 from turner.diagnostics.findings import Findings
 from turner.notes import Note, Remedy
 
@@ -41,6 +42,7 @@ def _is_sorted(values: np.ndarray, runs: np.ndarray | None = None) -> bool:
 
 def _runs(column: pd.Series, layers: np.ndarray | int = 0) -> np.ndarray | None:
     """Codes of a column whose equal values stand together (within each layer), in a few rows each at least."""
+    check_cancelled()
     codes = pd.factorize(column, use_na_sentinel=False)[0]
     codes = pd.factorize(codes + len(codes) * layers)[0]
     return codes if 0 < codes.max() < len(codes) / 2 + 0.5 and (np.diff(codes) >= 0).all() else None

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from turner.caching import cached_property
+from turner.control import blocks_of, check_cancelled
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, disruption_limit
 from turner.diagnostics.jackknife import Jackknife
 
@@ -35,18 +37,27 @@ class Influence:
     after: AfterBootstrap
     review: np.ndarray  # units x terms
 
-    def _sizes(self, terms: Sequence[int], scaled: bool, units: np.ndarray | slice) -> tuple[np.ndarray, np.ndarray]:
+    @cached_property
+    def first_rows(self) -> np.ndarray:
+        """The row number that stands for each unit."""
+        units = self.jackknife.units
+        return self.rows if units.kind == "row" else pd.Series(self.rows).groupby(units.of_row).min().to_numpy()
+
+    def _sizes(self, terms: Sequence[int], scaled: bool, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Influence and relative influence: signed for one term, a Euclidean norm for several."""
         jackknife, count = self.jackknife, len(self.jackknife.units)
         if len(terms) == 1:
-            return (count - 1) * jackknife.pulls[units, terms[0]], jackknife.relative[units, terms[0]]
+            pulls = jackknife.pulls[units, terms[0]]
+            return (count - 1) * pulls, pulls / jackknife.spread[terms[0]]
         se = np.where(self.after.se > 0, self.after.se, 1) if scaled else np.ones(len(terms))
-        norms = np.linalg.norm(jackknife.pulls[units] / se, axis=1)
+        norms = np.empty(len(units))
+        for block in blocks_of(len(units), len(terms)):
+            norms[block] = np.linalg.norm(jackknife.pulls[units[block]] / se, axis=1)
         spread = np.sqrt((jackknife.squares / se**2).sum() / (count - 1))
         return (count - 1) * norms, norms / (spread or 1)
 
     def _by_unit(
-        self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool, units: np.ndarray | slice
+        self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool, units: np.ndarray
     ) -> dict[str, np.ndarray]:
         disruption = np.full(len(self.without), np.nan)
         disruption[self.jackknife.tracked] = self.after.disruption(terms, quantile, scaled)
@@ -54,6 +65,7 @@ class Influence:
         if len(terms) == 1 and not scaled:  # one term's band is in its own units either way
             standardised = disruption / self.after.deletion(terms[0], [quantile]).spread ** 2
         influence, relative = self._sizes(terms, scaled, units)
+        check_cancelled()
         return {
             "without": self.without[units, terms[0]] if len(terms) == 1 else np.full(len(influence), np.nan),
             "influence": influence,
@@ -64,15 +76,15 @@ class Influence:
         }
 
     def table(self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool) -> pd.DataFrame:
-        order = np.argsort(self.rows, kind="stable")
+        order = np.argsort(self.rows)
+        check_cancelled()
         columns = self._by_unit(terms, quantile, threshold, scaled, self.jackknife.units.of_row[order])
         return pd.DataFrame(columns, index=pd.Index(self.rows[order], name="row"))
 
     def plot(self, terms: Sequence[int], quantile: float, threshold: float) -> Plot:
-        units, tracked = self.jackknife.units, self.jackknife.tracked
-        first_rows = pd.Series(self.rows).groupby(units.of_row).min().to_numpy() if units.kind != "row" else self.rows
+        tracked = self.jackknife.tracked
         points = pd.DataFrame(
-            self._by_unit(terms, quantile, threshold, True, tracked), pd.Index(first_rows[tracked], name="row")
+            self._by_unit(terms, quantile, threshold, True, tracked), pd.Index(self.first_rows[tracked], name="row")
         )
         order = np.argsort(points["relative"].to_numpy(), kind="stable")
         if len(terms) > 1:

@@ -1,10 +1,12 @@
 """The estimate without each unit in turn."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from turner.caching import cached_property
+from turner.control import blocks_of, check_cancelled
 from turner.plugin import Counts, Model, Sample
 from turner.plugin.model import evaluated
 from turner.resampling.engine import Stream, chunk_size, generator, results
@@ -59,32 +61,36 @@ class Jackknife:
             weights[chosen] *= (len(self.units) - (~self.typical).sum()) / len(chosen)
         return weights
 
-    def _by_layer(self, values: np.ndarray) -> np.ndarray:
-        """Weighted sums: layers x terms."""
-        weighted = np.where(self._weights > 0, values * self._weights, 0)
-        if len(self.units.layer_sizes) == 1:
-            return weighted.sum(axis=0, keepdims=True)
-        return np.column_stack([np.bincount(self.units.layer, column) for column in weighted.T])
+    def _by_layer(self, values_of: Callable[[slice], np.ndarray]) -> np.ndarray:
+        """Weighted sums, layers x terms, of the values that are given for each block of units."""
+        totals = np.zeros((len(self.units.layer_sizes), len(self.estimate)))
+        for block in blocks_of(*self.without.shape):
+            weights, layer = self._weights[block], self.units.layer[block]
+            weighted = np.where(weights > 0, values_of(block) * weights, 0)
+            if len(totals) == 1:
+                totals += weighted.sum(axis=0)
+            else:
+                totals += np.column_stack([np.bincount(layer, column, len(totals)) for column in weighted.T])
+        return totals
 
     @cached_property
     def _mean_shifts(self) -> np.ndarray:
-        return self._by_layer(self.without - self.estimate) / np.maximum(self._by_layer(np.ones((1, 1))), 1)
+        sizes = np.bincount(self.units.layer, self._weights[:, 0])[:, None]
+        return self._by_layer(lambda block: self.without[block] - self.estimate) / np.maximum(sizes, 1)
 
     @cached_property
     def pulls(self) -> np.ndarray:
         """The mean of the layer's leave-one-out estimates, less each one."""
-        pulls = self._mean_shifts[self.units.layer] - (self.without - self.estimate)
-        pulls[np.abs(pulls) <= 4 * np.spacing(np.abs(self.estimate))] = 0
+        pulls, rounding = np.empty_like(self.without), 4 * np.spacing(np.abs(self.estimate))
+        for block in blocks_of(*pulls.shape):
+            found = self._mean_shifts[self.units.layer[block]] - (self.without[block] - self.estimate)
+            pulls[block] = np.where(np.abs(found) <= rounding, 0, found)
         return pulls
-
-    @property
-    def influence(self) -> np.ndarray:
-        return (len(self.units) - 1) * self.pulls
 
     @cached_property
     def squares(self) -> np.ndarray:
         """The sum of squared pulls: layers x terms."""
-        return self._by_layer(self.pulls**2)
+        return self._by_layer(lambda block: self.pulls[block] ** 2)
 
     @property
     def _shrink(self) -> np.ndarray:
@@ -107,7 +113,8 @@ class Jackknife:
     @property
     def acceleration(self) -> np.ndarray:
         """BCa's; NaN where every leave-one-out estimate is the same."""
-        cubes = (self._shrink**3 * self._by_layer(self.pulls * self.pulls * self.pulls)).sum(axis=0)
+        by_layer = self._by_layer(lambda block: np.square(self.pulls[block]) * self.pulls[block])
+        cubes = (self._shrink**3 * by_layer).sum(axis=0)
         with np.errstate(all="ignore"):
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
 
@@ -115,26 +122,38 @@ class Jackknife:
     def effective_df(self) -> np.ndarray:
         """About the number of units if their pulls are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):
-            fourths = self._by_layer(np.square(self.relative**2)).sum(axis=0)
+            fourths = self._by_layer(lambda block: np.square((self.pulls[block] / self.spread) ** 2)).sum(axis=0)
             return np.where(fourths > 0, 3 * (len(self.units) - 1) ** 2 / fourths, np.inf)
 
     @cached_property
-    def relative(self) -> np.ndarray:
+    def spread(self) -> np.ndarray:
+        """For each term, what the pulls are divided by to give relative influence."""
         spread = np.sqrt(self.squares.sum(axis=0) / (len(self.units) - 1))
-        return self.pulls / np.where(spread > 0, spread, 1)
+        return np.where(spread > 0, spread, 1)
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:
     """Each row's largest distance from a column's mean, in standard deviations; a NaN is the largest of all."""
-    distances = np.abs(values - np.nanmean(values, axis=0))
-    spread = np.sqrt(np.nanmean(distances**2, axis=0))
-    return np.nan_to_num((distances / np.where(spread > 0, spread, 1)).max(axis=1), nan=1e9)
+
+    def column_means(of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        totals = np.sum([np.nansum(of(values[block]), axis=0) for block in blocks_of(*values.shape)], axis=0)
+        return totals / np.count_nonzero(~np.isnan(values), axis=0)
+
+    centre = column_means(lambda part: part)
+    spread = np.sqrt(column_means(lambda part: (part - centre) ** 2))
+    spread = np.where(spread > 0, spread, 1)
+    largest = [(np.abs(values[block] - centre) / spread).max(axis=1) for block in blocks_of(*values.shape)]
+    return np.nan_to_num(np.concatenate(largest), nan=1e9)
 
 
 def _by_unit(units: Units, values: np.ndarray) -> np.ndarray:
     if units.kind == "row":
         return values
-    return np.column_stack([np.bincount(units.of_row, column) for column in values.T])
+    sums = np.empty((len(units), values.shape[1]))
+    for index, column in enumerate(values.T):
+        check_cancelled()
+        sums[:, index] = np.bincount(units.of_row, column)
+    return sums
 
 
 def _unusual(model: Model, sample: Sample, units: Units) -> np.ndarray:
@@ -158,9 +177,12 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
         without, accuracy = np.full((count, len(estimate)), np.nan), "sampled"
         scores = _unusual(model, sample, units)
     else:
-        without = estimate + _by_unit(units, shortcut[0] - estimate)
+        without = _by_unit(units, shortcut[0] - estimate)
+        check_cancelled()
+        without += estimate
         without[~np.isfinite(without).all(axis=1)] = np.nan
         accuracy = "exact" if shortcut[1] and units.kind == "row" else "one-step"
+        del shortcut  # as large as the design
         scores = _standardised(without)
     half = MAX_TRACKED // 2
     ranked = np.argpartition(-scores, [REFITTED_WHEN_EXACT, half])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.plugin import Model, Sample
 from turner.resampling.units import Units
 
@@ -11,6 +12,7 @@ ODD_RESIDUAL, ODD_VALUE = 4.0, 5.5
 
 def _robust_distances(values: np.ndarray, sample: Sample | None = None) -> np.ndarray:
     """From the median, in scaled median absolute deviations. A group's own spread counts only if it is wider."""
+    check_cancelled()
     by_group = sample.per_group if sample else lambda summary, values: summary(values)
     distances = np.abs(values - by_group(np.median, values))
     spread = np.maximum(np.median(distances), by_group(np.median, distances)) / 0.6745

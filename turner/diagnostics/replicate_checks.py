@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.diagnostics.findings import Findings
 from turner.limits import MAX_RESAMPLES
 from turner.notes import Note, Remedy
@@ -43,6 +44,7 @@ def failed_resamples(findings: Findings) -> Iterator[Note]:
 
 def _commonest_share(values: np.ndarray) -> tuple[float, int]:
     """The share of the commonest value, and how many values hold 95% of the replicates."""
+    check_cancelled()
     ascending = np.sort(values)
     changes = np.flatnonzero(np.diff(ascending) > 1e-7 * values.std() + 4 * np.spacing(np.abs(values).max()))
     shares = np.sort(np.diff([-1, *changes.tolist(), len(values) - 1]))[::-1] / len(values)

@@ -9,7 +9,7 @@ from scipy import special
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, on_working_scale
 from turner.diagnostics.jackknife import Jackknife, refit_without
 from turner.diagnostics.oddness import odd_units
-from turner.errors import TurnerError
+from turner.errors import Cancelled, TurnerError
 from turner.inference.evidence import Evidence
 from turner.plugin import Model, Sample
 from turner.resampling.blocks import Blocks
@@ -95,6 +95,8 @@ def _is_odd_alone(evidence: Evidence, unit: int, aside: np.ndarray) -> bool:
     sample, fewer, remaining = _without(evidence, aside[aside != unit])
     try:
         return bool(odd_units(evidence.model, sample, fewer)[np.searchsorted(remaining, unit)])
+    except Cancelled:
+        raise
     except TurnerError:  # the model cannot be fitted without them
         return False
 

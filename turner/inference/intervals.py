@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.errors import TurnerError
 from turner.inference.evidence import Evidence
 from turner.inference.methods import METHODS, NEEDS_SCALE, SCALES, Draws, Undefined, joint_tail
@@ -55,6 +56,7 @@ class Intervals:
 
 
 def ends_from(draws: Draws, method: str, scale: str | None, levels: np.ndarray) -> np.ndarray:
+    check_cancelled()
     if scale is None:
         return METHODS[method](draws, levels)
     with np.errstate(over="ignore"):
@@ -84,7 +86,7 @@ def _attempt(
 ) -> Interval:
     if method == "textbook":
         with np.errstate(all="ignore"):
-            found = evidence.model.textbook(evidence.sample, tail)
+            found = evidence.sample.once(evidence.model.textbook, tail)
         if found is None or not np.isfinite([found.low[term], found.high[term]]).all():
             raise Undefined("there is no textbook formula for it")
         return Interval(float(found.low[term]), float(found.high[term]), found.name)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.inference.summaries import quantile
 from turner.resampling.nested import share_below
 
@@ -137,9 +138,10 @@ SCALES = {
 def joint_tail(pivots: np.ndarray, tail: float, sides: int) -> float:
     """The tail for each column at which all of them together miss as often as one would at `tail`."""
     size, columns = pivots.shape
-    ascending = np.sort(pivots, axis=0)
     depth = np.full(size, size)
-    for column, sorted_column in zip(pivots.T, ascending.T, strict=True):
+    for column in pivots.T:
+        check_cancelled()
+        sorted_column = np.sort(column)
         depth = np.minimum(depth, np.searchsorted(sorted_column, column, "right"))
         if sides == 2:
             depth = np.minimum(depth, size - np.searchsorted(sorted_column, column, "left"))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.plugin import Batch, Counts, Sample
 from turner.resampling.responses import ResponseScheme, random_signs
 from turner.resampling.scheme import Scheme
@@ -25,6 +26,7 @@ class Shuffled(ResponseScheme):
         if self.sample.strata is None:
             return rng.permuted(values, axis=1, out=values)
         for rows in self._strata:
+            check_cancelled()
             values[:, rows] = rng.permuted(values[:, rows], axis=1)
         return values
 
@@ -87,6 +89,7 @@ def tilted_chances(sample: Sample) -> np.ndarray | None:
         return None
 
     def gap(tilt: float) -> float:
+        check_cancelled()
         return (special.softmax(tilt * first) * first).sum() - (special.softmax(-tilt * second) * second).sum()
 
     reach = 1.0

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turner.control import check_cancelled
+
 
 def quantile(ascending: np.ndarray, levels: np.ndarray | float) -> np.ndarray:
     """The (B + 1)p order statistic, interpolated (R's type 6)."""
@@ -24,6 +26,7 @@ class Shape(NamedTuple):
 
 
 def shape(values: np.ndarray, estimate: float) -> Shape:
+    check_cancelled()
     errors = values - estimate
     bias = float(errors.mean())
     if np.ptp(values) == 0:

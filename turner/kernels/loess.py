@@ -5,6 +5,7 @@ import numpy as np
 from turner.kernels.compiler import kernel
 from turner.kernels.linalg import accumulate, keep_drawn, solve
 from turner.kernels.order import weighted_rank
+from turner.kernels.stopping import is_stopped, stoppable_kernel
 
 
 @kernel
@@ -50,8 +51,10 @@ def _local_fit(x: np.ndarray, y: np.ndarray, counts: np.ndarray, target: float, 
     return fit[0] if solve(gram, fit) else np.nan
 
 
-@kernel
-def loess_curves(counts: np.ndarray, data: np.ndarray, targets: np.ndarray, span: float) -> np.ndarray:
+@stoppable_kernel
+def loess_curves(
+    stop: np.ndarray, counts: np.ndarray, data: np.ndarray, targets: np.ndarray, span: float
+) -> np.ndarray:
     """One predictor: data[0] is x, ascending, and data[1] is y. Returns resamples x targets."""
     n = data.shape[1]
     out = np.full((counts.shape[0], targets.size), np.nan)
@@ -67,6 +70,8 @@ def loess_curves(counts: np.ndarray, data: np.ndarray, targets: np.ndarray, span
         if wanted < 3:
             continue
         for t, target in enumerate(targets):
+            if is_stopped(stop):
+                return out
             radius = _radius(x, below[: size + 1], target, wanted)
             first, last = np.searchsorted(x, target - radius), np.searchsorted(x, target + radius)
             out[r, t] = _local_fit(x[first:last], y[first:last], weights[first:last], target, radius)
@@ -90,9 +95,9 @@ def _trimmed_sd(cells: np.ndarray, ascending: np.ndarray, order: np.ndarray, siz
     return np.sqrt(spread / (kept - 1)) if spread > 1e-12 * squares else np.nan
 
 
-@kernel
+@stoppable_kernel
 def loess_points(
-    counts: np.ndarray, data: np.ndarray, ascending: np.ndarray, orders: np.ndarray, span: float
+    stop: np.ndarray, counts: np.ndarray, data: np.ndarray, ascending: np.ndarray, orders: np.ndarray, span: float
 ) -> np.ndarray:
     """Several predictors, less the target, then y, in the rows of `data`.
 
@@ -105,6 +110,8 @@ def loess_points(
     work = np.empty((7, n))
     squared_radius = 0.0
     for r in range(counts.shape[0]):
+        if is_stopped(stop):
+            break
         size = keep_drawn(counts[r], data, index, drawn)
         weights, scores, squares = work[0, :size], work[1, :size], work[2, :size]
         for i in range(size):

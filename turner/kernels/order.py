@@ -3,6 +3,7 @@
 import numpy as np
 
 from turner.kernels.compiler import kernel
+from turner.kernels.stopping import is_stopped, stoppable_kernel
 
 _STRIDE = 256
 
@@ -121,8 +122,8 @@ def _centred_ranks(cells: np.ndarray, order: np.ndarray, ties: np.ndarray, ranks
     return squares
 
 
-@kernel
-def rank_correlations(counts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+@stoppable_kernel
+def rank_correlations(stop: np.ndarray, counts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Spearman's correlation of each resample.
 
     The rows of x and of y are: each row's tie group, the order that sorts the rows, and their groups in that order.
@@ -131,6 +132,8 @@ def rank_correlations(counts: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.nd
     x_ranks, y_ranks = np.empty(x[2, -1] + 1, np.int32), np.empty(y[2, -1] + 1, np.int32)
     x_ties, y_ties = x[0], y[0]
     for r in range(counts.shape[0]):
+        if is_stopped(stop):
+            break
         cells = counts[r]
         spread = _centred_ranks(cells, x[1], x[2], x_ranks) * _centred_ranks(cells, y[1], y[2], y_ranks)
         cross = 0.0

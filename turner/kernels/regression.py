@@ -5,6 +5,7 @@ import numpy as np
 from turner.kernels.compiler import kernel
 from turner.kernels.linalg import TILE, accumulate, keep_drawn, solve, subtract_fit
 from turner.kernels.order import weighted_rank
+from turner.kernels.stopping import is_stopped, stoppable_kernel
 
 HUBER_K = 1.345
 MAD_OF_NORMAL = 0.6745
@@ -20,7 +21,9 @@ def _length(vector: np.ndarray) -> float:
 
 
 @kernel
-def _huber(design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: np.ndarray, fit: np.ndarray) -> bool:
+def _huber(
+    stop: np.ndarray, design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: np.ndarray, fit: np.ndarray
+) -> bool:
     """Start at least squares. `fit` receives the coefficients, then the scale."""
     total, terms = counts.sum(), design.shape[0]
     weights, scores = np.empty(TILE), np.empty(TILE)
@@ -32,6 +35,8 @@ def _huber(design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: 
         gram, step = np.zeros((terms, terms)), np.zeros(terms)
         reweigh = not (newton and moved < 30 * median)
         for start in range(0, counts.size, TILE):
+            if is_stopped(stop):
+                return False
             part, copies = residuals[start : start + TILE], counts[start:]
             for i in range(part.size):
                 weights[i] = copies[i] * (cut / abs(part[i]) if abs(part[i]) > cut else 1.0)
@@ -58,8 +63,8 @@ def _huber(design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: 
     return False
 
 
-@kernel
-def huber_fits(design: np.ndarray, counts: np.ndarray, responses: np.ndarray) -> np.ndarray:
+@stoppable_kernel
+def huber_fits(stop: np.ndarray, design: np.ndarray, counts: np.ndarray, responses: np.ndarray) -> np.ndarray:
     """Coefficients, then the scale, for each resample. Either of counts and responses may be one row."""
     terms, n = design.shape
     out = np.zeros((max(counts.shape[0], responses.shape[0]), terms + 1))
@@ -67,23 +72,29 @@ def huber_fits(design: np.ndarray, counts: np.ndarray, responses: np.ndarray) ->
     weights, residuals = np.empty(n), np.empty(n)
     size = 0
     for r in range(out.shape[0]):
+        if is_stopped(stop):
+            break
         cells, y = counts[r % counts.shape[0]], responses[r % responses.shape[0]]
         if r < counts.shape[0]:
             size = keep_drawn(cells, design, index, drawn)
         for i in range(size):
             weights[i], residuals[i] = cells[index[i]], y[index[i]]
-        if not _huber(drawn, weights[:size], residuals[:size], work, out[r]):
+        if not _huber(stop, drawn, weights[:size], residuals[:size], work, out[r]):
             out[r, :] = np.nan
     return out
 
 
 @kernel
-def _logistic(design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int, fit: np.ndarray) -> bool:
+def _logistic(
+    stop: np.ndarray, design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int, fit: np.ndarray
+) -> bool:
     """Newton's method from `fit`. Under separation the steps never shrink, so it ends with False."""
     weights, scores, against = np.empty(TILE), np.empty(TILE), np.empty(TILE)
     for _ in range(steps):
         gram, step = np.zeros((fit.size, fit.size)), np.zeros(fit.size)
         for start in range(0, counts.size, TILE):
+            if is_stopped(stop):
+                return False
             copies, outcomes = counts[start : start + TILE], y[start:]
             against[: copies.size] = 0  # minus the log odds
             subtract_fit(design, start, fit, against[: copies.size])
@@ -102,21 +113,25 @@ def _logistic(design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int,
     return False
 
 
-@kernel
-def logistic_fits(design: np.ndarray, counts: np.ndarray, y: np.ndarray, start: np.ndarray) -> np.ndarray:
+@stoppable_kernel
+def logistic_fits(
+    stop: np.ndarray, design: np.ndarray, counts: np.ndarray, y: np.ndarray, start: np.ndarray
+) -> np.ndarray:
     """Maximum-likelihood coefficients for each resample, NaN where there are none."""
     terms, n = design.shape
     out = np.empty((counts.shape[0], terms))
     drawn, index = np.empty((terms, n)), np.empty(n, np.uint32)
     weights, outcomes = np.empty(n), np.empty(n)
     for r in range(counts.shape[0]):
+        if is_stopped(stop):
+            break
         size = keep_drawn(counts[r], design, index, drawn)
         for i in range(size):
             weights[i], outcomes[i] = counts[r, index[i]], y[index[i]]
         for j in range(terms):
             out[r, j] = start[j]
         for steps in (8, 30):  # a warm start is quick but can overshoot; zero is safe
-            if _logistic(drawn, weights[:size], outcomes[:size], steps, out[r]):
+            if _logistic(stop, drawn, weights[:size], outcomes[:size], steps, out[r]):
                 break
             out[r, :] = 0.0 if steps == 8 else np.nan
     return out

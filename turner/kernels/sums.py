@@ -7,6 +7,7 @@ and every product of columns stored, and whose thread count is shared by the who
 import numpy as np
 
 from turner.kernels.compiler import kernel
+from turner.kernels.stopping import is_stopped, stoppable_kernel
 
 _TILE = 512  # data rows at a time
 _FEATURES = 48  # features at a time; with _TILE, they fit the second-level cache
@@ -28,9 +29,11 @@ def _add_block(weights: np.ndarray, features: np.ndarray, width: int, out: np.nd
             out[r, k] += sums[k]
 
 
-@kernel
-def weighted_sums(weights: np.ndarray, columns: np.ndarray, pairs: np.ndarray, start: int, stop: int) -> np.ndarray:
-    """out[r, k] = the sum over rows start:stop of weights[r] * columns[a] * columns[b].
+@stoppable_kernel
+def weighted_sums(
+    stop: np.ndarray, weights: np.ndarray, columns: np.ndarray, pairs: np.ndarray, start: int, end: int
+) -> np.ndarray:
+    """out[r, k] = the sum over rows start:end of weights[r] * columns[a] * columns[b].
 
     (a, b) is pairs[k]; a negative b leaves the second factor out.
     """
@@ -38,8 +41,10 @@ def weighted_sums(weights: np.ndarray, columns: np.ndarray, pairs: np.ndarray, s
     out = np.zeros((resamples + 3, wanted + 2))
     floats = np.zeros((4, _TILE))
     features = np.zeros((min(wanted + 2, _FEATURES), _TILE))
-    for tile in range(start, stop, _TILE):
-        width = min(_TILE, stop - tile)
+    for tile in range(start, end, _TILE):
+        if is_stopped(stop):
+            break
+        width = min(_TILE, end - tile)
         for first in range(0, wanted, _FEATURES):
             count = min(_FEATURES, wanted - first)
             for k in range(count):

@@ -1,18 +1,19 @@
 """Many resamples of one sample. Schemes make batches and models evaluate them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.kernels.order import sorted_quantiles
 from turner.kernels.sums import column_sums
 from turner.plugin.sample import Sample
 
 # (sample, y) -> a few values for each row. y is sample.y, or resamples x rows of new responses.
-Features = Callable[[Sample, np.ndarray], Sequence[np.ndarray]]
+Features = Callable[[Sample, np.ndarray], Iterable[np.ndarray]]
 
 
 class Moments(NamedTuple):
@@ -34,7 +35,11 @@ def _powers(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
 
 
 def _stacked(sample: Sample, features: Features) -> np.ndarray:
-    return np.array([np.ones(len(sample)), *features(sample, sample.y)])
+    rows = [np.ones(len(sample))]
+    for feature in features(sample, sample.y):
+        check_cancelled()
+        rows.append(feature)
+    return np.array(rows)
 
 
 def _ascending(sample: Sample) -> tuple[np.ndarray | None, np.ndarray]:

@@ -5,6 +5,7 @@ import difflib
 import numpy as np
 import pandas as pd
 
+from turner.control import check_cancelled
 from turner.errors import TurnerError, listing
 from turner.limits import MAX_CELLS, MAX_MAGNITUDE, MAX_TERMS
 from turner.notes import Note
@@ -27,6 +28,7 @@ def require_column(table: Table, name: str, purpose: str) -> None:
 def level_codes(values: pd.Series) -> tuple[np.ndarray, list]:
     """Codes, and the distinct values that they index: numbers in order, text alphabetically."""
     codes, distinct = pd.factorize(values, sort=True)
+    check_cancelled()
     levels = distinct.tolist()
     if levels and isinstance(levels[0], str):
         order = sorted(range(len(levels)), key=lambda code: levels[code].casefold())
@@ -55,6 +57,7 @@ class Columns:
         self.notes: list[Note] = []
 
     def values(self, name: str) -> pd.Series:
+        check_cancelled()
         column = self.table.frame[name]
         return column if len(self.kept) == len(column) else column.iloc[self.kept]
 

@@ -1,9 +1,11 @@
-"""Textbook intervals, and the advice and ranges that several models share."""
+"""Textbook intervals, and the advice and ranges that several models share.
+
+statsmodels takes a second to import, so each formula does that only when it is used.
+"""
 
 import math
 
 import numpy as np
-from scipy import special
 
 from turner.plugin.model import Advice, Textbook
 from turner.plugin.sample import Sample
@@ -12,28 +14,32 @@ FEW_EVENTS = 30  # with fewer of either outcome, a share's resamples are too coa
 STUDENTIZED = Advice("studentized", "for averages it stays accurate when the data are few or skewed")
 
 
-def t_interval(name: str, estimate: np.ndarray, error: np.ndarray, df: np.ndarray, tail: float) -> Textbook:
-    margin = np.where(error > 0, -special.stdtrit(df, tail) * error, 0 * error)
-    return Textbook(name, np.atleast_1d(estimate - margin), np.atleast_1d(estimate + margin))
-
-
 def mean_interval(y: np.ndarray, tail: float) -> Textbook:
-    return t_interval("t", y.mean(), y.std(ddof=1) / np.sqrt(len(y)), np.array(len(y) - 1), tail)
+    """Student's interval."""
+    from statsmodels.stats.weightstats import DescrStatsW
+
+    low, high = DescrStatsW(y[:, None]).tconfint_mean(alpha=2 * tail)
+    return Textbook("t", low, high)
 
 
-def wilson(share: np.ndarray, size: np.ndarray, tail: float) -> Textbook:
-    z = -special.ndtri(tail)
-    centre = share + z * z / (2 * size)
-    margin = z * np.sqrt(share * (1 - share) / size + (z / (2 * size)) ** 2)
-    low, high = (np.atleast_1d((centre + sign * margin) / (1 + z * z / size)) for sign in (-1, 1))
-    return Textbook("wilson", np.where(share == 0, 0.0, low), np.where(share == 1, 1.0, high))
+def welch_interval(y: np.ndarray, reference: np.ndarray, tail: float) -> tuple[float, float]:
+    """For the mean of `y` less that of `reference`."""
+    from statsmodels.stats.weightstats import CompareMeans
+
+    if np.ptp(y) == 0 and np.ptp(reference) == 0:  # the degrees of freedom would be 0 / 0
+        return y[0] - reference[0], y[0] - reference[0]
+    return CompareMeans.from_data(y, reference).tconfint_diff(alpha=2 * tail, usevar="unequal")
 
 
 def share_interval(sample: Sample, tail: float) -> Textbook:
     """Wilson's interval for each group. Clusters count once each, as if their rows were all alike."""
+    from statsmodels.stats.proportion import proportion_confint
+
     groups, clusters = sample.group_slices(), sample.clusters
-    sizes = [rows.stop - rows.start if clusters is None else len(np.unique(clusters[rows])) for rows in groups]
-    return wilson(np.array([sample.y[rows].mean() for rows in groups]), np.array(sizes), tail)
+    sizes = np.array([len(sample.y[rows] if clusters is None else np.unique(clusters[rows])) for rows in groups])
+    shares = np.array([sample.y[rows].mean() for rows in groups])
+    low, high = proportion_confint(shares * sizes, sizes, alpha=2 * tail, method="wilson")
+    return Textbook("wilson", np.where(shares == 0, 0.0, low), np.where(shares == 1, 1.0, high))
 
 
 def is_zero_or_one(sample: Sample) -> bool:

@@ -7,7 +7,8 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self, dataclass_transform
 
 import numpy as np
 
-from turner.errors import TurnerError, listing
+from turner.control import check_cancelled
+from turner.errors import Cancelled, TurnerError, listing
 from turner.plugin.batch import Batch, LeaveOneOut
 from turner.plugin.hypotheses import Hypothesis
 from turner.plugin.parameters import Parameter
@@ -123,8 +124,11 @@ class Model:
         raise NotImplementedError
 
     def estimate_or_nan(self, sample: Sample) -> Any:
+        check_cancelled()
         try:
             return self.estimate(sample)
+        except Cancelled:
+            raise
         except (TurnerError, ArithmeticError, ValueError, IndexError):
             return np.nan
 
@@ -204,6 +208,7 @@ class Summary(Model):
 
 def evaluated(model: Model, batch: Batch) -> np.ndarray:
     """Resamples x terms. A resample on which any term is undefined is NaN throughout."""
+    check_cancelled()
     with np.errstate(all="ignore"):
         values = np.array(model.evaluate(batch), dtype=float).reshape(len(batch), -1)
     if not np.isfinite(values).all():
@@ -212,6 +217,7 @@ def evaluated(model: Model, batch: Batch) -> np.ndarray:
 
 
 def errors_of(model: Model, batch: Batch) -> np.ndarray | None:
+    check_cancelled()
     with np.errstate(all="ignore"):
         errors = model.standard_errors(batch)
     return None if errors is None else errors.reshape(len(batch), -1)

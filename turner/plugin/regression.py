@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import special
 
 from turner.caching import cached_property
+from turner.control import blocks_of
 from turner.errors import TurnerError
 from turner.kernels.linalg import solve_each
 from turner.kernels.sums import column_sums, cross_products
-from turner.plugin import formulas, topics
+from turner.plugin import topics
 from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.design import Basis, orthonormal_basis
 from turner.plugin.expression import Expression, parse
@@ -136,17 +138,23 @@ class Regression(Model):
         """One Newton step from the full fit."""
         columns, weights = self.basis(sample).columns, sample.once(self.solve)
         pulls, slopes = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
-        directions = np.linalg.pinv((columns * slopes) @ columns.T) @ columns
-        remaining = 1 - slopes * np.einsum("ji,ji->i", columns, directions)
-        directions *= pulls / np.where(remaining > 1e-9, remaining, np.nan)
-        return self.with_derived(sample, self.coefficients(sample, weights - directions.T)), False
+        slopes = np.broadcast_to(slopes, pulls.shape)
+        inverse = np.linalg.pinv(self.basis(sample).information(slopes))
+        without = np.empty((len(sample), len(self.terms(sample))))
+        for rows in blocks_of(len(sample), len(columns)):
+            directions = inverse @ columns[:, rows]
+            remaining = 1 - slopes[rows] * np.einsum("ji,ji->i", columns[:, rows], directions)
+            directions *= pulls[rows] / np.where(remaining > 1e-9, remaining, np.nan)
+            without[rows] = self.with_derived(sample, self.coefficients(sample, weights - directions.T))
+        return without, False
 
     def classical_interval(self, sample: Sample, name: str, covariance: np.ndarray, df: float, tail: float) -> Textbook:
         """From the covariance of the basis's weights. The derived term has none."""
         to_terms, estimate = self.basis(sample).to_terms, self.estimate(sample)
         errors = np.full(len(estimate), np.nan)
         errors[: len(to_terms)] = np.sqrt(np.diag(to_terms @ covariance @ to_terms.T))
-        return formulas.t_interval(name, estimate, errors, np.array(df), tail)
+        margins = -special.stdtrit(df, tail) * errors
+        return Textbook(name, estimate - margins, estimate + margins)
 
     def recommend(self, sample: Sample) -> Advice:
         return Advice("expanded", "it does not assume that the scatter around the fit is the same everywhere")
@@ -191,7 +199,7 @@ class LeastSquares(Regression):
         return sample.once(self.least_squares)[0] + change
 
     def residuals_at(self, batch: Batch, weights: np.ndarray) -> np.ndarray:
-        return self.centred_y(batch) - np.einsum("rj,ji->ri", weights, self.basis(batch.sample).columns)
+        return self.centred_y(batch) - self.basis(batch.sample).predictions(weights)
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return self.residuals_at(batch, weights), np.ones(1)

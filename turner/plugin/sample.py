@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.notes import Note
 
 T = TypeVar("T")
@@ -43,10 +44,13 @@ class Sample:
         """`compute(sample, *arguments)`, worked out on first use and shared by every chunk."""
         key = (compute, arguments)
         if key not in self._remembered:
+            check_cancelled()
             self._remembered[key] = compute(self, *arguments)
+            check_cancelled()
         return self._remembered[key]
 
     def take(self, index: np.ndarray) -> "Sample":
+        check_cancelled()
         per_row = {name: getattr(self, name) for name in ("rows", "positions", "groups", "strata", "clusters")}
         taken: dict[str, Any] = {name: part[index] for name, part in per_row.items() if part is not None}
         return replace(self, columns={name: part[index] for name, part in self.columns.items()}, **taken)
@@ -59,7 +63,11 @@ class Sample:
 
     def sorted_by(self, values: np.ndarray) -> "Sample":
         """In ascending order of `values`, within each group."""
-        return self.take(np.lexsort((values,) if self.groups is None else (values, self.groups)))
+        orders = []
+        for rows in self.group_slices():
+            check_cancelled()
+            orders.append(rows.start + np.argsort(values[rows], kind="stable"))
+        return self.take(np.concatenate(orders))
 
     def group_slices(self) -> list[slice]:
         """Each group's rows; all rows as one group if there is no group column."""

@@ -1,5 +1,7 @@
 """Bases for the models that summarise one column."""
 
+from bisect import bisect_left, bisect_right
+
 import numpy as np
 from scipy import special
 
@@ -59,8 +61,12 @@ class OrderStatistic(Summary):
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
         """Between the order statistics that the binomial distribution vouches for, if there are any."""
         n, ascending = len(sample), np.sort(sample.y)
-        at_most = special.bdtr(np.arange(n), n, self.share_below)
-        low, high = np.searchsorted(at_most, tail, "right") - 1, np.searchsorted(at_most, 1 - tail)
+
+        def chance_of_at_most(rows_below: int) -> float:
+            return special.bdtr(rows_below, n, self.share_below)
+
+        low = bisect_right(range(n), tail, key=chance_of_at_most) - 1
+        high = bisect_left(range(n), 1 - tail, key=chance_of_at_most)
         if low < 0 or high >= n:
             return None
         return Textbook("order statistics", ascending[[low]], ascending[[high]])

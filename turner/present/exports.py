@@ -1,5 +1,6 @@
 """CSV files. Their numbers are unrounded and on the API's scale: shares from 0 to 1, and log odds."""
 
+import codecs
 import re
 import unicodedata
 from typing import Any
@@ -8,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from turner.analysis.result import Result
+from turner.control import blocks_of
 from turner.inference.intervals import Request
 from turner.present.methods import run_behind
 from turner.present.words import findings, source_name
 
+_CELLS_AT_ONCE = 20_000  # writing holds the interpreter, and so every other visitor
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _SCALES = {"percent": "share", "points": "difference of shares", "lift": "ratio", "odds": "log odds ratio"}
 
@@ -23,10 +26,15 @@ def _inert(value: Any) -> Any:
 
 def _csv(frame: pd.DataFrame) -> bytes:
     """With a byte-order mark, without which Excel misreads accents."""
-    columns = [column if column.dtype.kind in "biufM" else column.map(_inert) for _, column in frame.items()]
     header = [_inert(name) for name in frame.columns]
-    safe = pd.concat(columns, axis=1, ignore_index=True)
-    return safe.to_csv(index=False, header=header, lineterminator="\r\n").encode("utf-8-sig", "replace")
+    pieces = [codecs.BOM_UTF8]
+    for rows in blocks_of(len(frame), len(header), _CELLS_AT_ONCE):
+        block = frame.iloc[rows]
+        columns = [column if column.dtype.kind in "biufM" else column.map(_inert) for _, column in block.items()]
+        safe = pd.concat(columns, axis=1, ignore_index=True)
+        text = safe.to_csv(index=False, header=header if rows.start == 0 else False, lineterminator="\r\n")
+        pieces.append(text.encode("utf-8", "replace"))
+    return b"".join(pieces)
 
 
 def _excluded(result: Result) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.kernels.deletion import pack_absent
 from turner.kernels.draw import draw_blocks
 from turner.plugin import Batch, Counts, Model, Sample
@@ -53,6 +54,7 @@ def influence_series(sample: Sample, model: Model) -> np.ndarray:
 
 
 def autocovariances(series: np.ndarray, lags: int) -> np.ndarray:
+    check_cancelled()
     size = 1 << (len(series) + lags).bit_length()
     spectrum = np.abs(np.fft.rfft(series - series.mean(), size)) ** 2
     return np.fft.irfft(spectrum, size)[: lags + 1] / len(series)

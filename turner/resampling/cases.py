@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.kernels.deletion import pack_absent
 from turner.kernels.draw import SEGMENT, draw_counts
 from turner.plugin import Batch, Counts, Model, Sample
@@ -96,6 +97,7 @@ def _pooled(sample: Sample) -> PooledCases | None:
         return None
     cells = sample.once(row_layers)
     for column in columns:
+        check_cancelled()
         codes, distinct = pd.factorize(column)
         cells, distinct = pd.factorize(cells * len(distinct) + codes)
         if len(distinct) > most:

@@ -3,10 +3,11 @@
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from turner import control
 from turner.plugin import Batch
 from turner.resampling import remote
+from turner.resampling.remote import Workers
 from turner.resampling.scheme import Scheme
 
 CHUNK_WORK = 2**22  # rows x resamples x cost: a few milliseconds, so that cancelling is prompt
@@ -88,52 +90,70 @@ class Resampling:
         return np.concatenate(values), np.concatenate(kept) if kept else None
 
 
-class _InThisThread(Executor):
-    def submit(self, work: Callable[..., Any], /, *arguments: Any, **named: Any) -> Future:
-        future: Future = Future()
-        future.set_result(work(*arguments, **named))
-        return future
-
-
 def run_chunks(job: Job, chunks: range) -> list[Any]:
     return [job.run(chunk) for chunk in chunks]
 
 
+def _run_here(job: Job, chunks: range) -> Future:
+    future: Future = Future()
+    future.set_result(run_chunks(job, chunks))
+    return future
+
+
+def _run_unless(abandoned: control.Flag, job: Job, chunks: range) -> list[Any]:
+    with control.controlled(cancel=abandoned):
+        return run_chunks(job, chunks)
+
+
+@contextmanager
+def _workers_for(job: Job) -> Iterator[Workers]:
+    executor, count = control.current().executor, control.current().workers or control.cores()
+    with ExitStack() as cleanup:
+        if executor is None and min(count, job.chunks) == 1:
+            yield Workers(partial(_run_here, job), tasks_in_flight=1)
+            return
+        if executor is None:
+            executor = cleanup.enter_context(ThreadPoolExecutor(count, "turner-chunk"))
+        if isinstance(executor, ThreadPoolExecutor):
+            abandoned = control.Flag()
+            cleanup.callback(abandoned.set)  # after Cancel, an error or Ctrl+C, chunks under way stop too
+            run = partial(_run_unless, abandoned, job)
+            yield Workers(lambda chunks: executor.submit(run, chunks), tasks_in_flight=2 * count)
+        else:
+            yield cleanup.enter_context(remote.workers_of(executor, run_chunks, job, count))
+
+
 def results(job: Job, portion: tuple[float, float] | None = None) -> Iterator[Any]:
     """Each chunk's result, in order. Progress is reported as running through `portion`."""
-    settings, pending, done = control.current(), deque[Any](), 0
-    workers = settings.workers or control.cores()
-    if job.chunks > LIGHT_CHUNKS and settings.before_heavy_work:
-        settings.before_heavy_work()
-    with ExitStack() as cleanup:
-        control.check_cancelled()
-        executor, handle, per_task, window = settings.executor, job, 1, 2 * workers
-        if executor is None and min(workers, job.chunks) == 1:
-            executor, window = _InThisThread(), 1
-        elif executor is None:
-            executor = cleanup.enter_context(ThreadPoolExecutor(workers, "turner-chunk"))
-        elif not isinstance(executor, ThreadPoolExecutor):
-            executor, handle, window = cleanup.enter_context(remote.sharing(executor, job, workers))
-            per_task = min(16, 1 + job.chunks // (2 * window))  # a task must outweigh sending it
-        cleanup.callback(lambda: [future.cancel() for future in pending])
-        starts = deque(range(0, job.chunks, per_task))
-        while starts or pending:
-            while starts and len(pending) < window:
-                start = starts.popleft()
-                pending.append(executor.submit(run_chunks, handle, range(start, min(start + per_task, job.chunks))))
-            finished = _wait(pending[0])
-            pending.popleft()
-            done += len(finished)
-            if portion:
-                control.report(portion[0] + (portion[1] - portion[0]) * done / job.chunks)
-            yield from finished
+    before_heavy_work = control.current().before_heavy_work
+    if job.chunks > LIGHT_CHUNKS and before_heavy_work:
+        before_heavy_work()
+    control.check_cancelled()
+    with _workers_for(job) as workers:
+        step = workers.chunks_per_task
+        tasks = deque(range(start, min(start + step, job.chunks)) for start in range(0, job.chunks, step))
+        pending, done = deque[Any](), 0
+        try:
+            while tasks or pending:
+                while tasks and len(pending) < workers.tasks_in_flight:
+                    pending.append(workers.submit(tasks.popleft()))
+                finished = _wait(pending[0], workers)
+                pending.popleft()
+                done += len(finished)
+                if portion:
+                    control.report(portion[0] + (portion[1] - portion[0]) * done / job.chunks)
+                yield from finished
+        finally:
+            for future in pending:
+                future.cancel()
 
 
-def _wait(future: Any) -> list[Any]:
+def _wait(future: Any, workers: Workers) -> list[Any]:
     """Not result(timeout): Dask's can fail when the task finishes just as the time runs out."""
     finished = threading.Event()
     future.add_done_callback(lambda _: finished.set())
     control.check_cancelled()
-    while not (future.done() or finished.wait(0.05)):
+    while not (future.done() or finished.wait(control.POLL_SECONDS)):
         control.check_cancelled()
+        workers.check_alive()
     return future.result()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from turner.control import check_cancelled
 from turner.plugin import Model
 from turner.plugin.model import evaluated
 from turner.resampling.engine import Stream, chunk_size, generator, results
@@ -45,6 +46,7 @@ class _Nesting:
         out[:, 0] = evaluated(self.model, batch)
         step = chunk_size(len(self.scheme.sample), 1, self.scheme.bytes_per_row)
         for index in np.flatnonzero(np.isfinite(out[:, 0, 0])).tolist():
+            check_cancelled()
             scheme = self.scheme.within(self.model, batch, index)
             assert scheme is not None
             sizes = np.diff([*range(0, self.inner, step), self.inner])

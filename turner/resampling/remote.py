@@ -2,17 +2,32 @@
 
 import os
 import pickle
+import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
+from turner import control
 from turner.errors import TurnerError
 
 CONNECT_SECONDS = 5
+ROLL_CALL_SECONDS = 1
+RESTART_SECONDS = 15  # a worker that Dask restarts by itself is back within a few
+MOST_CHUNKS_PER_TASK = 16
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where one job's chunks go."""
+
+    submit: Callable[[range], Any]  # gives a future of those chunks' results
+    tasks_in_flight: int
+    chunks_per_task: int = 1
+    check_alive: Callable[[], None] = lambda: None  # raises if waiting is pointless
 
 
 @contextmanager
@@ -44,24 +59,53 @@ def connected(executor: Any) -> Iterator[Any]:
         client.close()
 
 
+class _RollCall:
+    """A scheduler holds tasks for ever while it has no worker, so somebody has to notice."""
+
+    def __init__(self, client: Any) -> None:
+        self.client = client
+        self.last_answer = time.monotonic()
+
+    def __call__(self) -> None:
+        silence = time.monotonic() - self.last_answer
+        if silence < ROLL_CALL_SECONDS:
+            return
+        if self.client.nthreads():
+            self.last_answer = time.monotonic()
+        elif silence > RESTART_SECONDS:
+            raise TurnerError(
+                f"The Dask scheduler has had no worker for {RESTART_SECONDS:g} seconds, so the run cannot go on; "
+                "start a worker and try again, or leave the scheduler out to run on this machine."
+            )
+
+
 @contextmanager
-def sharing(executor: Any, job: Any, workers: int) -> Iterator[tuple[Any, Any, int]]:
-    """What to submit tasks to, what stands for the job in them, and how many to keep in flight."""
+def workers_of(executor: Any, run: Callable[[Any, range], Any], job: Any, count: int) -> Iterator[Workers]:
+    """Workers that call `run(job, chunks)` in other processes."""
+
+    def sized(submit: Callable[[range], Any], in_flight: int) -> Workers:
+        # A task must outweigh sending it.
+        return Workers(submit, in_flight, chunks_per_task=min(MOST_CHUNKS_PER_TASK, 1 + job.chunks // (2 * in_flight)))
+
     client = getattr(executor, "_client", executor)
     lost: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
     try:
         if not hasattr(client, "scatter"):
-            yield executor, job, 2 * max(workers, getattr(executor, "_max_workers", 1))
+            yield sized(partial(executor.submit, run, job), 2 * max(count, getattr(executor, "_max_workers", 1)))
             return
         from distributed import KilledWorker
 
         lost += (KilledWorker, OSError)
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+        roll_call = _RollCall(client)
+        while not (threads := sum(client.nthreads().values())):
+            control.check_cancelled()
+            roll_call()
+            time.sleep(control.POLL_SECONDS)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # A task's result, unlike scattered data, is made again if the workers that hold it die.
             shared = client.submit(pickle.loads, pickle.dumps(job), pure=False)
-        yield SimpleNamespace(submit=partial(client.submit, pure=False)), shared, 4 * sum(client.nthreads().values())
+        yield replace(sized(partial(client.submit, run, shared, pure=False), 4 * threads), check_alive=roll_call)
     except lost as error:
         raise TurnerError(
             "The workers could not be reached or stopped during the run; check that they are running, and try again."

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from turner import control
+from turner.analysis.forecast import rough_seconds, timed_seconds
 from turner.analysis.plan import Plan, make_plan
 from turner.analysis.result import Result
+from turner.analysis.run import run
 from turner.analysis.settings import Settings
-from turner.api import Analysis
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Table
 from turner.resampling import remote
@@ -45,7 +46,7 @@ class Meter:
 
 
 def expected_seconds(table: Table, draft: Draft, exclude: Rows) -> float:
-    return make_plan(table, Settings.build(**draft, exclude=exclude)).seconds()
+    return rough_seconds(table, Settings.build(**draft))
 
 
 def analyse(
@@ -80,10 +81,10 @@ def _run(table: Table, settings: Settings, meter: Meter, host: HostSettings, don
     start, outcome, result = time.monotonic(), "failed", None
     try:
         plan = make_plan(table, settings)
-        meter.expected_seconds = meter.expected_seconds or total * plan.seconds()
+        meter.expected_seconds = meter.expected_seconds or total * timed_seconds(plan)
         _check_affordable(plan, meter.expected_seconds, host)
         with remote.connected(None) as pool, control.controlled(executor=pool, progress=advance):
-            result, outcome = Analysis(plan), "done"
+            result, outcome = run(plan), "done"
         return result
     except TurnerError as error:
         outcome = "stopped" if isinstance(error, Cancelled) else "refused"

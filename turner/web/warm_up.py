@@ -3,7 +3,7 @@
 import threading
 
 from turner.analysis.plan import make_plan
-from turner.analysis.result import Result
+from turner.analysis.run import run
 from turner.analysis.settings import Settings
 from turner.control import controlled
 from turner.plugin.registry import models
@@ -18,7 +18,7 @@ def warm_up() -> None:
     calls = [(each.name, each.call) for each in in_order]
     for name, call in calls + [(each.name, call) for each in examples().values() for call in each.variations]:
         with controlled(workers=1):  # a pool could not be started while the server is stopping
-            result = Result(make_plan(read(f"example:{name}"), Settings.build(**call, resamples=199)))
+            result = run(make_plan(read(f"example:{name}"), Settings.build(**call, resamples=199)))
             result.influence_plot()
             result.curve()
 

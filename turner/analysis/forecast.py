@@ -1,0 +1,116 @@
+"""What an analysis will cost in time and memory, before it is spent."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from turner import control
+from turner.analysis.gather import most_resamples
+from turner.analysis.plan import Plan
+from turner.analysis.settings import Settings
+from turner.diagnostics.jackknife import MAX_TRACKED
+from turner.limits import MAX_CELLS, MAX_TERMS
+from turner.plugin import Model
+from turner.plugin.prepare import build_sample, column_parameters, columns_used
+from turner.reading import Table
+from turner.resampling.bootstrap import bootstrap_job
+from turner.resampling.cases import ROWS_PER_CELL
+from turner.resampling.engine import Stream
+
+FLOAT_BYTES = 8
+# One core's time for a row of a mean's resample. The shipped models take 1 to 4 ns for each unit of their `cost`.
+SECONDS_PER_COST = 1.6e-9
+SECONDS_PER_CELL = 5e-7  # for the work that is done once on each row and term: the jackknife and the checks
+CLOSED_FORM_COST = 4  # up to this cost, the shipped models need no refits for a large sample's jackknife
+GLIMPSE_ROWS, GLIMPSE_CELLS = 2_000, 100_000
+
+
+@dataclass(frozen=True)
+class Size:
+    """The dimensions that decide an analysis's memory.
+
+    The factors count copies of each array. They were read off the code, then raised until they covered the
+    peaks that benchmarks/limits.py measures.
+    """
+
+    rows: int
+    width: int  # numbers in each row of the sample
+    terms: int
+    resamples: int
+
+    @property
+    def kept_bytes(self) -> int:
+        """What the result holds on to: the sample and its basis, the jackknife, and the replicates."""
+        per_row = 3 * self.width + 2 * self.terms + 16
+        absences = self.resamples * min(self.rows, MAX_TRACKED) // 8
+        return FLOAT_BYTES * (self.rows * per_row + 8 * self.resamples * self.terms) + absences
+
+    @property
+    def scratch_bytes(self) -> int:
+        """The most that the run, or a later test, chart or interval, needs for a moment."""
+        per_row = self.terms + 16 + _workers() * (self.width + 20)
+        return FLOAT_BYTES * (self.rows * per_row + 4 * self.resamples * self.terms)
+
+
+def _workers() -> int:
+    return control.current().workers or control.cores()
+
+
+def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[int, int]:
+    width, groups = 0, 1
+    for parameter, names in column_parameters(model):
+        for name in (name for name in names if name in frame):
+            control.check_cancelled()
+            is_indicators = parameter.kind == "predictor_columns" and table.kinds[name] not in ("number", "date")
+            width += frame[name].nunique() if is_indicators else 1
+            if parameter.kind == "group_column":
+                groups = frame[name].nunique()
+    return width, groups
+
+
+def size_ahead(table: Table, settings: Settings) -> Size:
+    """From the columns' numbers of levels alone, so before any design is built."""
+    rows = len(table.frame)
+    width, groups = _width_and_groups(table.frame, table, settings.model)
+    most = min(MAX_TERMS, MAX_CELLS // max(rows, 1)) + 1  # more are refused before they take any room
+    return Size(rows, min(width, most), min(max(width, groups - 1), most), settings.first_resamples)
+
+
+def size_of(plan: Plan) -> Size:
+    width = sum(math.prod(column.shape[1:]) for column in plan.sample.columns.values())
+    return Size(len(plan.sample), width, len(plan.terms), most_resamples(plan))
+
+
+def rough_seconds(table: Table, settings: Settings) -> float:
+    """By arithmetic on a glimpse of the rows: nothing is fitted, and the work does not grow with the table."""
+    model, rows = settings.model, len(table.frame)
+    columns = table.frame.columns.intersection(columns_used(model))
+
+    def every_so_often(wanted: int) -> pd.DataFrame:
+        return table.frame.iloc[:: math.ceil(rows / wanted)][columns].reset_index(drop=True)
+
+    width, _ = _width_and_groups(every_so_often(GLIMPSE_ROWS), table, model)
+    glimpse = every_so_often(max(GLIMPSE_ROWS, GLIMPSE_CELLS // max(width, 1)))
+    sample = build_sample(replace(table, frame=glimpse, lines=None), model)
+    drawn_rows = rows
+    distinct = len(glimpse.drop_duplicates())
+    if distinct * ROWS_PER_CELL <= len(glimpse) and settings.cluster is None and settings.scheme in ("auto", "case"):
+        drawn_rows = distinct * ROWS_PER_CELL  # equal rows are pooled
+    resampling = SECONDS_PER_COST * drawn_rows * model.cost(sample) * settings.first_resamples
+    return resampling / _workers() + SECONDS_PER_CELL * rows * len(model.terms(sample))
+
+
+def timed_seconds(plan: Plan) -> float:
+    """About how long the run will take on this machine, from timing one chunk of each scheme."""
+    total = 0.0
+    for scheme in {plan.choice.main, plan.choice.of_units}:
+        job = bootstrap_job(plan.model, scheme, plan.resamples, plan.settings.seed, Stream.MAIN)
+        job.run(0)  # the first pays for compiling, and for work that all chunks share
+        start = time.perf_counter()
+        job.run(0)
+        total += (time.perf_counter() - start) * job.chunks
+    if len(plan.sample) <= MAX_TRACKED or plan.model.cost(plan.sample) > CLOSED_FORM_COST:
+        total *= 1 + min(len(plan.choice.units), MAX_TRACKED) / plan.resamples  # the jackknife's refits
+    return total / _workers() + SECONDS_PER_CELL * len(plan.sample) * len(plan.terms)

@@ -1,0 +1,63 @@
+"""The method, from a plan to its result."""
+
+from dataclasses import replace
+
+from turner import control
+from turner.analysis.gather import gather, gather_until_stable
+from turner.analysis.plan import Plan
+from turner.analysis.result import JUMPY_JACKKNIFE, Result
+from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
+from turner.diagnostics.checks import run_checks
+from turner.diagnostics.findings import Findings
+from turner.diagnostics.influence import Influence
+from turner.diagnostics.jackknife import jackknife
+from turner.diagnostics.review import to_review
+from turner.inference.intervals import Request, intervals
+from turner.inference.simulation_error import simulation_error
+from turner.notes import Note
+from turner.plugin.prepare import columns_used
+
+RESAMPLING_SHARE = (0.02, 0.97)  # of the progress that is reported
+
+
+def run(plan: Plan) -> Result:
+    """Tests, curves and other intervals are left until the result is asked for them."""
+    leave_one_out = jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed)
+
+    method_notes = [Note("scheme", "info", plan.choice.explanation)]
+    if plan.settings.resamples == "auto":
+        evidence, why_stopped = gather_until_stable(plan, leave_one_out, RESAMPLING_SHARE)
+        method_notes.append(why_stopped)
+    else:
+        evidence = gather(plan, leave_one_out, plan.resamples, RESAMPLING_SHARE)
+    if not plan.model.smooth:
+        method_notes.append(JUMPY_JACKKNIFE)
+
+    working = working_jackknife(plan.terms, leave_one_out)
+    after = AfterBootstrap(plan.terms, evidence.of_units, working.typical)
+    influence = Influence(plan.sample.rows, leave_one_out.without, working, after, to_review(evidence, working, after))
+    rows_to_review = influence.rows_to_review()
+
+    recommended = intervals(evidence, Request())
+    errors = simulation_error(evidence, recommended)
+
+    columns = tuple(columns_used(plan.model))
+    checked = run_checks(Findings(plan.table, columns, evidence, working, recommended, errors, rows_to_review))
+
+    control.report(1.0)
+    return Result(
+        plan=plan,
+        evidence=evidence,
+        leave_one_out=leave_one_out,
+        diagnostics=influence,
+        rows_to_review=rows_to_review,
+        run_notes=(*checked, *plan.sample.notes, *method_notes, *_reading_notes(plan)),
+        known_intervals={Request(): recommended},
+        known_simulation_errors={Request(): errors},
+    )
+
+
+def _reading_notes(plan: Plan) -> list[Note]:
+    """A doubt about a column that the analysis does not use is no reason to doubt the answer."""
+    used = {None, plan.settings.strata, plan.settings.cluster, *columns_used(plan.model)}
+    return [note if note.column in used else replace(note, level="info") for note in plan.table.notes]

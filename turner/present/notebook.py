@@ -1,0 +1,42 @@
+"""How an analysis shows itself at a Python prompt and in a notebook: its answer, verdict and table."""
+
+import textwrap
+from html import escape
+
+import pandas as pd
+
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+from turner.present import grids, words
+from turner.text import printable
+
+WIDTH = 100
+MOST_TERMS = 30
+
+
+def _sentences_and_table(result: Result) -> tuple[list[str], pd.DataFrame]:
+    grid = grids.terms_grid(result, words.findings(result, Request()))
+    sentences = [*words.answer(result, Request()).split("\n"), f"{words.basis(result)} {grid.footnote}".strip()]
+    return sentences, pd.DataFrame(grid.rows, columns=grid.header)
+
+
+def as_text(result: Result) -> str:
+    sentences, table = _sentences_and_table(result)
+    lines = [textwrap.fill(printable(text), WIDTH) for text in sentences]
+    lines += ["", f"Verdict: {result.verdict.label}"]
+    for note in result.verdict.reasons:
+        lines.append(textwrap.fill(printable(note.text), WIDTH, initial_indent="  ! ", subsequent_indent="    "))
+    lines += ["", table.map(printable).to_string(index=False, max_rows=MOST_TERMS)]
+    return "\n".join(lines)
+
+
+def as_html(result: Result) -> str:
+    sentences, table = _sentences_and_table(result)
+    answer = "".join(f"<p>{escape(text)}</p>" for text in sentences)
+    reasons = "".join(f"<li>{escape(note.text)}</li>" for note in result.verdict.reasons)
+    verdict = f"<p><strong>Verdict: {result.verdict.label}</strong></p>"
+    if reasons:
+        verdict += f"<ul>{reasons}</ul>"
+    terms = table.to_html(index=False, max_rows=MOST_TERMS, border=0)
+    # Without these classes, a notebook would typeset whatever lies between two dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{answer}{verdict}{terms}</div>'
