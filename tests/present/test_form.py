@@ -6,8 +6,8 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError
 from turner.plugin.registry import models
 from turner.reading import Limits
-from turner.web import draft as drafts
-from turner.web.dataset import Origin, open_dataset
+from turner.web.state import draft as drafts
+from turner.web.state.dataset import Origin, open_dataset
 
 
 def dataset(text):

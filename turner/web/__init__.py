@@ -1,1 +1,1 @@
-"""The page. One Shiny module for each step, around the state of one visit; no statistics."""
+"""The page: panels that are built from widgets, around the state of one visit. No statistics."""

@@ -10,18 +10,18 @@ from starlette.types import Receive, Scope, Send
 
 from turner.present.report import ASSETS, plotly_script
 from turner.version import __version__
-from turner.web import parts
 from turner.web.faults import log
 from turner.web.hosting.guard import Guard
 from turner.web.hosting.host import Host
 from turner.web.hosting.settings import HostSettings, from_environment
-from turner.web.steps import answer, deeper, preview, question, rows, share, significance, source, status, what_if
-from turner.web.visit import Visit
+from turner.web.panels import answer, deeper, preview, question, rows, share, significance, source, status, what_if
+from turner.web.state.visit import Visit
 from turner.web.warm_up import warm_up_in_background
-from turner.web.widget_files import serve_widget_files
+from turner.web.widgets import elements
+from turner.web.widgets.widget_files import serve_widget_files
 
 STATIC = Path(__file__).with_name("static")
-_STEPS = {
+_PANELS = {
     "source": source,
     "question": question,
     "status": status,
@@ -62,7 +62,7 @@ def _welcome() -> Tag:
 
 
 def _result_tab(title: str, name: str, *content: TagChild) -> ui._navs.NavPanel:
-    empty = parts.card(
+    empty = elements.card(
         tags.p("Nothing here yet. Choose your question, then run the analysis."), class_="until-answered"
     )
     return ui.nav_panel(title, empty, tags.div(*content, class_="result once-answered"), value=name)
@@ -145,8 +145,8 @@ class GuardedApp(App):
 
         def server(input: Inputs, output: Outputs, session: Session) -> None:
             visit = Visit(session, host)
-            for name, step in _STEPS.items():
-                step.server(name, visit)
+            for name, panel in _PANELS.items():
+                panel.server(name, visit)
 
         super().__init__(page(settings), server, test_mode=False)
         self.sanitize_errors = True

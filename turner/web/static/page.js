@@ -1,4 +1,4 @@
-// The page's side of parts.py: sends what the user does, and keeps their place when the server redraws a part.
+// The page's side of widgets/elements.py: sends what the user does, and keeps their place when the server redraws a part.
 (() => {
   const SLIDER_PAUSE_MS = 70;
   const TYPING_PAUSE_MS = 400;

@@ -13,12 +13,14 @@ from turner.plugin.registry import models
 from turner.present.numbers import cell, duration
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
 from turner.resampling.families import FAMILIES
-from turner.web import draft as drafts
-from turner.web import parts, runs, untrusted
-from turner.web.dataset import Dataset
-from turner.web.draft import Draft
-from turner.web.visit import Visit
-from turner.web.work import Derived
+from turner.web import untrusted
+from turner.web.state import draft as drafts
+from turner.web.state import runs
+from turner.web.state.dataset import Dataset
+from turner.web.state.draft import Draft
+from turner.web.state.jobs import Derived
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
 
 LONG_RUN_SECONDS = 3
 
@@ -46,7 +48,7 @@ def _menu(selected: str) -> Tag:
     groups = [tags.optgroup(*choices, label=topic) for topic, choices in topics.items()]
     model = models()[selected]
     # A closed menu cuts a long question short, so it is spelled out underneath.
-    return parts.select("model", "What do you want to know?", groups, f"{model.title or selected}. {model.question}")
+    return elements.select("model", "What do you want to know?", groups, f"{model.title or selected}. {model.question}")
 
 
 def _column_ticks(parameter: Parameter, columns: list[str], chosen: list[str]) -> Tag:
@@ -66,7 +68,7 @@ def _column_ticks(parameter: Parameter, columns: list[str], chosen: list[str]) -
         )
         for place, name in enumerate(dict.fromkeys([*chosen, *columns]))
     ]
-    explanation = parts.hint(parameter.help) if parameter.help else None
+    explanation = elements.hint(parameter.help) if parameter.help else None
     return tags.fieldset(tags.legend(parameter.label), tags.div(*ticks, class_="ticks"), explanation, class_="field")
 
 
@@ -78,24 +80,24 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> Tag:
             return _column_ticks(parameter, columns, value or [])
         choices = ({} if parameter.required else {"": "None"}) | {column: column for column in columns}
         help = help if columns else "No column fits. Check the columns' kinds under Data, or ask another question."
-        return parts.select(name, label, parts.options(choices, value), help)
+        return elements.select(name, label, elements.options(choices, value), help)
     match parameter.kind:
         case "choice":
-            return parts.select(name, label, parts.options(parameter.choices, value), help)
+            return elements.select(name, label, elements.options(parameter.choices, value), help)
         case "level":
             levels = data.levels.get(draft.get(parameter.of) or "", ())
-            return parts.select(
-                name, label, parts.options({"": "Automatic"} | {each: each for each in levels}, value), help
+            return elements.select(
+                name, label, elements.options({"": "Automatic"} | {each: each for each in levels}, value), help
             )
         case "flag":
-            return parts.checkbox(name, label, bool(value), help)
+            return elements.checkbox(name, label, bool(value), help)
         case "number" | "whole_number":
-            return parts.entry(
+            return elements.entry(
                 name, label, value, help, type="number", step=1 if parameter.kind == "whole_number" else "any"
             )
         case "numbers":
-            return parts.entry(name, label, " ".join(map(cell, value or ())), f"{help} Put spaces between them.")
-    return parts.entry(name, label, value, help, spellcheck="false")
+            return elements.entry(name, label, " ".join(map(cell, value or ())), f"{help} Put spaces between them.")
+    return elements.entry(name, label, value, help, spellcheck="false")
 
 
 def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
@@ -104,33 +106,33 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
     few_levels = {"": "None"} | {name: name for name in data.levels}
     schemes = {"auto": "Automatic"} | {name: f"{name}: {SCHEMES[name]}" for name in drafts.schemes_offered(draft)}
     fields = [
-        parts.select(
+        elements.select(
             "cluster",
             "Repeated rows for each (clusters)",
-            parts.options(any_column, draft.get("cluster")),
+            elements.options(any_column, draft.get("cluster")),
             "If one customer or store has several rows, choose the column that says which.",
         ),
-        parts.select(
+        elements.select(
             "strata",
             "Sampled separately by (strata)",
-            parts.options(few_levels, draft.get("strata")),
+            elements.options(few_levels, draft.get("strata")),
             "If you fixed how many rows to collect from each region or segment, choose that column.",
         ),
-        parts.select(
+        elements.select(
             "scheme",
             "Resampling scheme",
-            parts.options(schemes, scheme),
+            elements.options(schemes, scheme),
             "What Turner draws at random to make new versions of your data.",
         ),
     ]
     if scheme == "parametric":
         fields.append(
-            parts.select("family", "Distribution", parts.options(list(FAMILIES), draft.get("family") or "normal"))
+            elements.select("family", "Distribution", elements.options(list(FAMILIES), draft.get("family") or "normal"))
         )
     if scheme in BLOCK_SCHEMES:
         help = "How many neighbouring rows stay together."
         fields.append(
-            parts.entry(
+            elements.entry(
                 "block_length",
                 "Block length",
                 draft.get("block_length"),
@@ -142,15 +144,15 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
         )
     return [
         *fields,
-        parts.entry(
+        elements.entry(
             "resamples",
             "Resamples",
             DEFAULT_RESAMPLES if resamples == "auto" else resamples,
             "Using more makes the last digits steadier. It does not narrow the interval.",
             type="number",
         ),
-        parts.checkbox("until_stable", "Resample until the digits are stable", resamples == "auto"),
-        parts.entry("seed", "Seed", draft.get("seed", 1), "The same seed gives the same answer.", type="number"),
+        elements.checkbox("until_stable", "Resample until the digits are stable", resamples == "auto"),
+        elements.entry("seed", "Seed", draft.get("seed", 1), "The same seed gives the same answer.", type="number"),
     ]
 
 
@@ -179,7 +181,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         take_form(values)
         visit.run()
 
-    @parts.live
+    @elements.live
     def fields() -> TagChild:
         revision = visit.form_revision()
         with reactive.isolate():
@@ -192,7 +194,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             *(tags.input(type="hidden", name=name, value=value) for name, value in marks.items()),
             _menu(draft["model"]),
             *(_control(parameter, draft, data) for parameter in drafts.visible_parameters(draft)),
-            parts.disclosure("advanced", "Advanced" + " (in use)" * bool(in_use), *_advanced(draft, data)),
+            elements.disclosure("advanced", "Advanced" + " (in use)" * bool(in_use), *_advanced(draft, data)),
         ]
 
     def time_a_sample(data: Dataset) -> Callable[[], float] | None:
@@ -201,9 +203,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return None
         return partial(runs.expected_seconds, data.table, draft, visit.excluded())
 
-    expected = Derived(visit.workshop, visit.data, time_a_sample)
+    expected = Derived(visit.jobs, visit.data, time_a_sample)
 
-    @parts.live
+    @elements.live
     def forecast() -> TagChild:
         seconds = None if expected.running() else expected()
-        return parts.hint(f"This should take {duration(seconds)}.") if seconds and seconds >= LONG_RUN_SECONDS else None
+        return (
+            elements.hint(f"This should take {duration(seconds)}.") if seconds and seconds >= LONG_RUN_SECONDS else None
+        )

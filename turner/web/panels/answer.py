@@ -15,10 +15,11 @@ from turner.present import glossary, grids, methods, words
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
-from turner.web import parts, untrusted
-from turner.web.chart import DRAWN, chart, fill_chart
-from turner.web.visit import Shown, Visit
-from turner.web.work import Derived
+from turner.web import untrusted
+from turner.web.state.jobs import Derived
+from turner.web.state.visit import Answer, Visit
+from turner.web.widgets import elements
+from turner.web.widgets.chart import DRAWN, chart, fill_chart
 
 MOST_SENTENCES = 2  # more estimates than this are easier to read in a table
 
@@ -27,18 +28,18 @@ MOST_SENTENCES = 2  # more estimates than this are easier to read in a table
 def headline_ui(report_button: Tag) -> Tag:
     actions = tags.div(ui.output_ui("copy"), report_button, class_="actions")
     controls = tags.div(ui.output_ui("confidence"), actions, class_="answer-controls")
-    return parts.card(ui.output_ui("headline", aria_live="polite"), controls, class_="answer")
+    return elements.card(ui.output_ui("headline", aria_live="polite"), controls, class_="answer")
 
 
 @module.ui
 def pictures_ui() -> Tag:
     charts = tags.div(chart("data_chart", picks="pick"), chart("intervals_chart"), class_="charts")
-    return parts.card(ui.output_ui("term_menu"), charts, ui.output_ui("picture_trouble"), needs=f"{DRAWN}, p")
+    return elements.card(ui.output_ui("term_menu"), charts, ui.output_ui("picture_trouble"), needs=f"{DRAWN}, p")
 
 
 @module.ui
 def uncertainty_ui() -> Tag:
-    return parts.card(
+    return elements.card(
         ui.output_ui("second_term_menu"),
         tags.div(chart("resamples_chart"), ui.output_ui("figures"), class_="charts"),
         ui.output_ui("all_terms"),
@@ -50,14 +51,14 @@ def uncertainty_ui() -> Tag:
 
 @module.ui
 def checks_ui() -> Tag:
-    return parts.card(ui.output_ui("checks"), title="Checks and notes")
+    return elements.card(ui.output_ui("checks"), title="Checks and notes")
 
 
 def _verdict(result: Result) -> Tag:
     label, reasons = result.verdict
-    review = parts.button("See the rows", "review").add_class("small") if result.rows_to_review else None
+    review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
     heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.VERDICTS[label]}")
-    return tags.div(heading, parts.note_list(reasons, "remedy"), review, class_="verdict", data_verdict=label)
+    return tags.div(heading, elements.note_list(reasons, "remedy"), review, class_="verdict", data_verdict=label)
 
 
 def _is_about_a_curve(result: Result, finding: words.Finding) -> bool:
@@ -69,25 +70,25 @@ def _is_about_a_curve(result: Result, finding: words.Finding) -> bool:
 def _statements(result: Result, main: list[words.Finding]) -> TagChild:
     if len(main) > MOST_SENTENCES:
         summary = tags.p(f"{words.overview(main)} {words.joint_remark(result)}", class_="statement")
-        return [summary, parts.grid(grids.headlines_grid(main), class_="headlines")]
+        return [summary, elements.grid(grids.headlines_grid(main), class_="headlines")]
     sentences = [each.sentences for each in main] + [words.joint_remark(result)]
     if _is_about_a_curve(result, main[0]):
         sentences.insert(0, "The curve is drawn below, with a band that shows how sure it is.")
     return [tags.p(text, class_="statement") for text in sentences if text]
 
 
-def _headline(shown: Shown) -> TagChild:
-    result, main = shown.result, words.headlines(shown.findings)
+def _headline(answer: Answer) -> TagChild:
+    result, main = answer.result, words.headlines(answer.findings)
     figure = None
     if len(main) == 1 and not _is_about_a_curve(result, main[0]):
-        interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(shown.request)}")
+        interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(answer.request)}")
         figure = tags.p(tags.span(main[0].value, class_="estimate"), interval, class_="figure", aria_hidden="true")
     return [
         tags.p(methods.settings_line(result), class_="eyebrow"),
         tags.h2(words.question(result)),
         figure,
         _statements(result, main),
-        parts.hint(f"{glossary.reading_aid(main[0].display.term)} {words.basis(result)}"),
+        elements.hint(f"{glossary.reading_aid(main[0].display.term)} {words.basis(result)}"),
         _verdict(result),
     ]
 
@@ -99,9 +100,9 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "remedy")
     def _remedy(key: Any) -> None:
-        if (shown := visit.shown()) and not visit.is_stale():
-            for note in shown.result.notes_for(shown.request):
-                if parts.note_key(note) == key:
+        if (answer := visit.answer()) and not visit.is_stale():
+            for note in answer.result.notes_for(answer.request):
+                if elements.note_key(note) == key:
                     return visit.apply_remedy(note)
 
     @untrusted.on(input, "review")
@@ -113,49 +114,51 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (result := visit.result()) and (number := untrusted.whole(row, 1, len(result.table.frame))):
             visit.toggle([number])
 
-    @parts.live
+    @elements.live
     def headline() -> TagChild:
-        shown = visit.shown()
-        return _headline(shown) if shown else parts.trouble(visit.shown.error()) or parts.waiting()
+        answer = visit.answer()
+        return _headline(answer) if answer else elements.trouble(visit.answer.error()) or elements.waiting()
 
-    @parts.live
+    @elements.live
     def copy() -> TagChild:
-        shown = visit.shown()
-        return shown and parts.copy_button("Copy the answer", words.answer_to_forward(shown.result, shown.request))
-
-    @parts.live
-    def figures() -> TagChild:
-        shown = visit.shown()
-        return shown and parts.grid(
-            grids.term_grid(shown.result, shown.finding(visit.term())), class_="explained stacked"
+        answer = visit.answer()
+        return answer and elements.copy_button(
+            "Copy the answer", words.answer_to_forward(answer.result, answer.request)
         )
 
-    @parts.live
+    @elements.live
+    def figures() -> TagChild:
+        answer = visit.answer()
+        return answer and elements.grid(
+            grids.term_grid(answer.result, answer.finding(visit.term())), class_="explained stacked"
+        )
+
+    @elements.live
     def all_terms() -> TagChild:
-        if (shown := visit.shown()) and len(shown.findings) > 1:
-            return parts.grid(grids.terms_grid(shown.result, shown.findings), class_="rows")
+        if (answer := visit.answer()) and len(answer.findings) > 1:
+            return elements.grid(grids.terms_grid(answer.result, answer.findings), class_="rows")
         return None
 
-    @parts.live
+    @elements.live
     def method_reason() -> TagChild:
-        if (shown := visit.shown()) is None:
+        if (answer := visit.answer()) is None:
             return None
-        found = shown.result.intervals(shown.request)
+        found = answer.result.intervals(answer.request)
         text = " ".join([found.reason, *(note.text for note in found.fallbacks)])
         return (
-            parts.waiting("Working out that interval…")
-            if shown.request.method != visit.request().method
-            else parts.hint(text)
+            elements.waiting("Working out that interval…")
+            if answer.request.method != visit.request().method
+            else elements.hint(text)
         )
 
-    @parts.live
+    @elements.live
     def checks() -> TagChild:
         if (result := visit.result()) is None:
             return None
         notes = [note for note in result.notes if note.level == "info" and not note.code.startswith("interval")]
         return [
             tags.p(f"{glossary.CHECKS} {words.warning_count(result)}"),
-            parts.note_list(notes, "remedy"),
+            elements.note_list(notes, "remedy"),
         ]
 
 
@@ -180,19 +183,19 @@ def _controls(input: Inputs, visit: Visit) -> None:
         with reactive.isolate():
             return visit.request()
 
-    @parts.live
+    @elements.live
     def confidence() -> Tag:
         help = "More confidence takes a wider range. 95% is usual."
-        return parts.slider("level", "Confidence", settled_request().level, 50, 99, help)
+        return elements.slider("level", "Confidence", settled_request().level, 50, 99, help)
 
-    @parts.live
+    @elements.live
     def method_menus() -> Tag:
         request, titles = settled_request(), {name: glossary.INTERVALS[name][0] for name in INTERVALS}
         return tags.div(
-            parts.select("method", "Interval method", parts.options(titles, request.method), sends=True),
-            parts.select("side", "Ends", parts.options(glossary.SIDES, request.side), sends=True),
-            parts.select(
-                "scale", "Scale", parts.options({"": "Automatic", **glossary.SCALES}, request.scale), sends=True
+            elements.select("method", "Interval method", elements.options(titles, request.method), sends=True),
+            elements.select("side", "Ends", elements.options(glossary.SIDES, request.side), sends=True),
+            elements.select(
+                "scale", "Scale", elements.options({"": "Automatic", **glossary.SCALES}, request.scale), sends=True
             ),
             class_="fields",
         )
@@ -202,11 +205,11 @@ def _controls(input: Inputs, visit: Visit) -> None:
             return None
         names = [term.name for term in result.terms]
         first = next((term.name for term in result.terms if term.headline), names[0])
-        return parts.select(
-            name, label, parts.options(names, untrusted.among(visit.term(), names) or first), sends=True
+        return elements.select(
+            name, label, elements.options(names, untrusted.among(visit.term(), names) or first), sends=True
         ).add_class("inline")
 
-    @parts.live
+    @elements.live
     def term_menu() -> TagChild:
         result = visit.result()
         predictors = result.plan.sample.columns.get("x") if result and result.plan.model.picture == "scatter" else None
@@ -214,24 +217,26 @@ def _controls(input: Inputs, visit: Visit) -> None:
             term_select("same_term", "Draw the data for") if predictors is not None and predictors[0].size > 1 else None
         )
 
-    @parts.live
+    @elements.live
     def second_term_menu() -> TagChild:
         return term_select("term", "Details for")
 
 
 def _charts(visit: Visit) -> None:
-    def drawn(draw: Callable[[Shown, words.Finding], Figure | None]) -> Derived[Figure | None]:
+    def drawn(draw: Callable[[Answer, words.Finding], Figure | None]) -> Derived[Figure | None]:
         def recipe(_: Result) -> Callable[[], Figure | None] | None:
-            shown = visit.shown()
-            return partial(draw, shown, shown.finding(visit.term())) if shown else None
+            answer = visit.answer()
+            return partial(draw, answer, answer.finding(visit.term())) if answer else None
 
-        return Derived(visit.workshop, visit.result, recipe)
+        return Derived(visit.jobs, visit.result, recipe)
 
-    data = drawn(lambda shown, finding: data_figure(shown.result, finding))
+    data = drawn(lambda answer, finding: data_figure(answer.result, finding))
     fill_chart("data_chart", lambda: (figure := data()) and figure.ringing(visit.selected()))
-    fill_chart("intervals_chart", drawn(lambda shown, _: intervals_figure(shown.result, shown.findings)))
-    fill_chart("resamples_chart", drawn(lambda shown, finding: resamples_figure(shown.result, finding)))
+    fill_chart("intervals_chart", drawn(lambda answer, _: intervals_figure(answer.result, answer.findings)))
+    fill_chart("resamples_chart", drawn(lambda answer, finding: resamples_figure(answer.result, finding)))
 
-    @parts.live
+    @elements.live
     def picture_trouble() -> TagChild:
-        return parts.waiting("Drawing your data…") if data.running() and not data() else parts.trouble(data.error())
+        return (
+            elements.waiting("Drawing your data…") if data.running() and not data() else elements.trouble(data.error())
+        )

@@ -11,9 +11,10 @@ from turner.present.methods import reading_summary
 from turner.present.numbers import counted
 from turner.present.words import source_name
 from turner.reading import KINDS, ColumnSummary, Table
-from turner.web import parts, untrusted
-from turner.web.reading_form import override_form, overrides_from
-from turner.web.visit import Visit
+from turner.web import untrusted
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+from turner.web.widgets.reading_form import override_form, overrides_from
 
 ROWS_SHOWN = 10
 COLUMNS_PER_PAGE = 30
@@ -22,12 +23,12 @@ MOST_LISTED = 30
 
 @module.ui
 def tab_ui() -> Tag:
-    return parts.card(ui.output_ui("summary"), ui.output_ui("table"), ui.output_ui("override_controls"))
+    return elements.card(ui.output_ui("summary"), ui.output_ui("table"), ui.output_ui("override_controls"))
 
 
 def _column_heading(position: int, column: ColumnSummary) -> Tag:
     kind = tags.select(
-        *parts.options(KINDS, column.kind),
+        *elements.options(KINDS, column.kind),
         id=module.resolve_id(f"kind{position}"),
         aria_label=f"Kind of {column.name}",
         class_="form-select form-select-sm",
@@ -44,7 +45,7 @@ def _left_out_lines(table: Table) -> TagChild:
     items = [
         tags.li(
             tags.span(f"Line {each.line} ({each.reason}): {each.text[:120]}"),
-            parts.button(f"Keep line {each.line}", "keep", each.line).add_class("small"),
+            elements.button(f"Keep line {each.line}", "keep", each.line).add_class("small"),
         )
         for each in lines[:MOST_LISTED]
     ]
@@ -86,14 +87,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _remedy(key: Any) -> None:
         data = visit.data()
         for note in data.table.notes if data else ():
-            if note.remedy and parts.note_key(note) == key:
+            if note.remedy and elements.note_key(note) == key:
                 visit.read_again(note.remedy.changes)
 
     @untrusted.on(input, "page")
     def _page(first: Any) -> None:
         page.set(untrusted.whole(first, 0, 10**6) or 0)
 
-    @parts.live
+    @elements.live
     def summary() -> TagChild:
         if (data := visit.data()) is None:
             return None
@@ -101,11 +102,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return [
             tags.h2(source_name(data.table)),
             tags.p(reading_summary(data.table)),
-            parts.hint(f"Source: {example.credit}") if example else None,
-            parts.note_list(data.table.notes, "remedy", mark_warnings=True),
+            elements.hint(f"Source: {example.credit}") if example else None,
+            elements.note_list(data.table.notes, "remedy", mark_warnings=True),
         ]
 
-    @parts.live
+    @elements.live
     def table() -> TagChild:
         visit.message()  # after a refused change, the kinds are drawn again as they really are
         if (data := visit.data()) is None:
@@ -121,14 +122,18 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             str(at): f"{at + 1} to {min(at + COLUMNS_PER_PAGE, total)}" for at in range(0, total, COLUMNS_PER_PAGE)
         }
         pager = (
-            parts.select("page", "Columns shown", parts.options(pages, first), sends=True) if len(pages) > 1 else None
+            elements.select("page", "Columns shown", elements.options(pages, first), sends=True)
+            if len(pages) > 1
+            else None
         )
-        return [pager, parts.grid(content, head=head, class_="preview rows")]
+        return [pager, elements.grid(content, head=head, class_="preview rows")]
 
-    @parts.live
+    @elements.live
     def override_controls() -> TagChild:
         if (data := visit.data()) is None:
             return None
         given = data.table.overrides
-        form = override_form(data.table.decisions, given, parts.button("Back to automatic", "reset") if given else None)
-        return parts.disclosure("reading", "Change how the file is read", form, _left_out_lines(data.table))
+        form = override_form(
+            data.table.decisions, given, elements.button("Back to automatic", "reset") if given else None
+        )
+        return elements.disclosure("reading", "Change how the file is read", form, _left_out_lines(data.table))

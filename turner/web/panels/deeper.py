@@ -14,25 +14,26 @@ from turner.present import glossary, grids, words
 from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
 from turner.resampling.families import FAMILIES
-from turner.web import parts, untrusted
-from turner.web.chart import chart, fill_chart
-from turner.web.visit import Shown, Visit
-from turner.web.work import Derived
+from turner.web import untrusted
+from turner.web.state.jobs import Derived
+from turner.web.state.visit import Answer, Visit
+from turner.web.widgets import elements
+from turner.web.widgets.chart import chart, fill_chart
 
 T = TypeVar("T")
 
 
 @module.ui
 def card_ui() -> Tag:
-    delete = parts.entry(
+    delete = elements.entry(
         "delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True, type="number", min=1
     )
     families = tags.div(
-        parts.select("family", "Distribution", parts.options(list(FAMILIES), "normal"), sends=True),
-        parts.select(
+        elements.select("family", "Distribution", elements.options(list(FAMILIES), "normal"), sends=True),
+        elements.select(
             "rival",
             "Test it against",
-            parts.options({"": "No test"} | {name: name for name in FAMILIES}, None),
+            elements.options({"": "No test"} | {name: name for name in FAMILIES}, None),
             sends=True,
         ),
         class_="fields",
@@ -43,29 +44,29 @@ def card_ui() -> Tag:
         tags.div(chart("qq_chart"), chart("rival_chart"), class_="charts"),
         ui.output_ui("rival_reading"),
     ]
-    return parts.card(
-        parts.disclosure("methods", "Compare all interval methods", ui.output_ui("all_intervals"), sends=True),
-        parts.disclosure("jackknife", "The jackknife", delete, ui.output_ui("jackknife_table"), sends=True),
-        parts.disclosure("seeds", "Would another seed change it?", ui.output_ui("simulation_error"), sends=True),
-        parts.disclosure(
+    return elements.card(
+        elements.disclosure("methods", "Compare all interval methods", ui.output_ui("all_intervals"), sends=True),
+        elements.disclosure("jackknife", "The jackknife", delete, ui.output_ui("jackknife_table"), sends=True),
+        elements.disclosure("seeds", "Would another seed change it?", ui.output_ui("simulation_error"), sends=True),
+        elements.disclosure(
             "spread",
             "Does the uncertainty depend on the value?",
             ui.output_ui("spread_status"),
             chart("spread_chart"),
             sends=True,
         ),
-        parts.disclosure("fit", "Does a distribution fit?", *fit, sends=True),
+        elements.disclosure("fit", "Does a distribution fit?", *fit, sends=True),
         title="Dig deeper",
     )
 
 
 def _status(derived: Derived) -> TagChild:
-    return parts.waiting() if derived.running() else parts.trouble(derived.error())
+    return elements.waiting() if derived.running() else elements.trouble(derived.error())
 
 
 def _table(derived: Derived[grids.Grid], class_: str) -> TagChild:
     content = derived()
-    return _status(derived) or (parts.grid(content, class_=class_) if content else None)
+    return _status(derived) or (elements.grid(content, class_=class_) if content else None)
 
 
 def _spread(result: Result, finding: words.Finding) -> Figure | None:
@@ -88,20 +89,20 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def while_open(section: str, recipe: Callable[[Result], Callable[[], T] | None]) -> Derived[T]:
         is_open = reactive.value(False)
         untrusted.on(input, section)(lambda value: is_open.set(value is True))
-        return Derived(visit.workshop, visit.result, lambda result: recipe(result) if is_open() else None)
+        return Derived(visit.jobs, visit.result, lambda result: recipe(result) if is_open() else None)
 
-    def with_intervals(work: Callable[[Shown, words.Finding], Any]) -> Callable[[Result], Any]:
-        return lambda _: (shown := visit.shown()) and partial(work, shown, shown.finding(visit.term()))
+    def with_intervals(work: Callable[[Answer, words.Finding], Any]) -> Callable[[Result], Any]:
+        return lambda _: (answer := visit.answer()) and partial(work, answer, answer.finding(visit.term()))
 
     def if_it_can_fit(recipe: Callable[[Result], Any]) -> Callable[[Result], Any]:
         return lambda result: recipe(result) if can_fit_distribution(result.evidence) else None
 
-    methods = while_open("methods", with_intervals(lambda shown, term: grids.all_intervals_grid(shown.result, term)))
+    methods = while_open("methods", with_intervals(lambda answer, term: grids.all_intervals_grid(answer.result, term)))
     jackknife = while_open("jackknife", lambda result: partial(grids.jackknife_grid, result, delete()))
     seeds = while_open(
-        "seeds", with_intervals(lambda shown, _: grids.simulation_error_grid(shown.result, shown.request))
+        "seeds", with_intervals(lambda answer, _: grids.simulation_error_grid(answer.result, answer.request))
     )
-    spread = while_open("spread", with_intervals(lambda shown, term: _spread(shown.result, term)))
+    spread = while_open("spread", with_intervals(lambda answer, term: _spread(answer.result, term)))
     qq = while_open("fit", if_it_can_fit(lambda result: partial(qq_figure, result, family(), 0.95)))
     test = while_open(
         "fit", if_it_can_fit(lambda result: (other := rival()) and partial(_rival_test, result, family(), other))
@@ -110,32 +111,32 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     fill_chart("qq_chart", qq)
     fill_chart("rival_chart", lambda: found[1] if (found := test()) else None)
 
-    @parts.live
+    @elements.live
     def all_intervals() -> TagChild:
         return _table(methods, "explained")
 
-    @parts.live
+    @elements.live
     def jackknife_table() -> TagChild:
         return _table(jackknife, "rows")
 
-    @parts.live
+    @elements.live
     def simulation_error() -> TagChild:
         return _table(seeds, "rows")
 
-    @parts.live
+    @elements.live
     def spread_status() -> TagChild:
         text = (
             "This check needs a formula for the standard error, and this statistic has none that works on these data."
         )
-        return _status(spread) or (None if spread() else parts.hint(text))
+        return _status(spread) or (None if spread() else elements.hint(text))
 
-    @parts.live
+    @elements.live
     def fit_status() -> TagChild:
         if (result := visit.result()) and not can_fit_distribution(result.evidence):
             text = "This needs one column of measurements. Ask for its average, without strata, clusters or blocks."
-            return parts.hint(text)
+            return elements.hint(text)
         return _status(qq)
 
-    @parts.live
+    @elements.live
     def rival_reading() -> TagChild:
         return _status(test) or (tags.p(found[0]) if (found := test()) else None)

@@ -14,10 +14,10 @@ from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Table
 from turner.resampling import remote
-from turner.web.draft import Draft
 from turner.web.faults import log
 from turner.web.hosting.queue import too_slow
 from turner.web.hosting.settings import HostSettings
+from turner.web.state.draft import Draft
 
 Rows = tuple[int, ...]
 HOPELESS = 4  # a forecast this far past the time limit is refused unrun; a busy server inflates forecasts

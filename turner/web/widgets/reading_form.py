@@ -7,7 +7,8 @@ from htmltools import Tag, TagChild, tags
 from shiny import module
 
 from turner.reading import SEPARATORS, Decisions
-from turner.web import parts, untrusted
+from turner.web import untrusted
+from turner.web.widgets import elements
 
 _ENCODINGS = {
     "utf-8": "UTF-8",
@@ -40,7 +41,7 @@ def override_form(decided: Decisions, given: Mapping[str, Any], *other_actions: 
 
     def choice(name: str, label: str, choices: Mapping[str, str], selected: Any, found: Any = None) -> Tag:
         detected = "Automatic" if found is None or name in given else f"Automatic ({choices.get(found, found)})"
-        return parts.select(name, label, parts.options({"": detected, **choices}, selected))
+        return elements.select(name, label, elements.options({"": detected, **choices}, selected))
 
     fields = []
     if len(decided.sheets) > 1:
@@ -59,7 +60,7 @@ def override_form(decided: Decisions, given: Mapping[str, Any], *other_actions: 
         found = "Automatic" if decided.header_row is None else f"Automatic ({decided.header_row})"
         attributes: dict[str, Any] = {"type": "number", "min": 0, "placeholder": found}
         fields.append(
-            parts.entry(
+            elements.entry(
                 "header_row", "Line with the headings", given.get("header_row"), "0 if there is none.", **attributes
             )
         )

@@ -11,7 +11,7 @@ from shinywidgets import output_widget, render_widget
 
 from turner.present.figures.figure import Figure
 from turner.web import faults
-from turner.web.parts import register
+from turner.web.widgets.elements import register
 
 DRAWN = "figure:not([hidden])"
 

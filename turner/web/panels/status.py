@@ -6,9 +6,10 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.present.numbers import duration
-from turner.web import draft as drafts
-from turner.web import parts, untrusted
-from turner.web.visit import Visit
+from turner.web import untrusted
+from turner.web.state import draft as drafts
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
 
 POLL_SECONDS = 0.25
 
@@ -16,7 +17,7 @@ POLL_SECONDS = 0.25
 @module.ui
 def strip_ui() -> Tag:
     # The button is drawn once: redrawn with the bar, it could vanish in the middle of a click.
-    progress = tags.div(ui.output_ui("progress"), parts.button("Cancel", "cancel"), class_="banner progress-banner")
+    progress = tags.div(ui.output_ui("progress"), elements.button("Cancel", "cancel"), class_="banner progress-banner")
     return tags.div(ui.output_ui("flags"), progress, ui.output_ui("message"), ui.output_ui("stale"), class_="status")
 
 
@@ -46,7 +47,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             visit.show_in_form(drafts.from_arguments(result.settings.arguments()))
             visit.message.set(None)
 
-    @parts.live
+    @elements.live
     def flags() -> Tag:
         """static/page.css shows, hides and fades by these, in the same update as the content."""
         states = {
@@ -54,16 +55,16 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             "answered": visit.result() is not None,
             "stale": visit.is_stale(),
             "working": working(),
-            "busy": visit.workshop.busy(),
+            "busy": visit.jobs.busy(),
         }
         return tags.span(id="state", hidden=True, class_=" ".join(name for name, holds in states.items() if holds))
 
-    @parts.live
+    @elements.live
     def progress() -> TagChild:
         if not working():
             return None
-        visit.workshop.redraw_after(POLL_SECONDS)
-        if place := visit.workshop.place_in_queue():
+        visit.jobs.redraw_after(POLL_SECONDS)
+        if place := visit.jobs.place_in_queue():
             text = f"Turner is busy. You are number {place} in the queue."
             return [tags.span(text), tags.progress(aria_label="Progress")]
         if visit.reading.running():
@@ -72,17 +73,20 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         text = f"Resampling… {duration(left)} left" if left and left >= 1.5 else "Resampling…"
         return [tags.span(text), tags.progress(value=f"{visit.meter.share:.3f}", max=1, aria_label="Progress")]
 
-    @parts.live
+    @elements.live
     def message() -> TagChild:
         if (current := visit.message()) is None:
             return None
         style, role = ("banner problem", "alert") if current.is_problem else ("banner", "status")
-        return tags.div(tags.p(current.text, role=role), parts.button("Dismiss", "dismiss"), class_=style)
+        return tags.div(tags.p(current.text, role=role), elements.button("Dismiss", "dismiss"), class_=style)
 
-    @parts.live
+    @elements.live
     def stale() -> TagChild:
         if not visit.is_stale() or working():
             return None
         text = tags.p(tags.strong("Out of date."), " The results below are for your earlier settings.", role="status")
-        actions = [parts.button("Run again", "again", primary=True), parts.button("Restore those settings", "revert")]
+        actions = [
+            elements.button("Run again", "again", primary=True),
+            elements.button("Restore those settings", "revert"),
+        ]
         return tags.div(text, tags.div(*actions, class_="actions"), class_="banner caution")

@@ -12,13 +12,13 @@ from turner.errors import TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note
 from turner.present.words import Finding, findings, headlines
-from turner.web import draft as drafts
 from turner.web import untrusted
-from turner.web.dataset import Dataset, Refused, open_dataset
-from turner.web.draft import Draft
 from turner.web.hosting.host import Host
-from turner.web.runs import Meter, Outcome, Rows, analyse
-from turner.web.work import Derived, Job, Workshop
+from turner.web.state import draft as drafts
+from turner.web.state.dataset import Dataset, Refused, open_dataset
+from turner.web.state.draft import Draft
+from turner.web.state.jobs import Derived, Job, Jobs
+from turner.web.state.runs import Meter, Outcome, Rows, analyse
 
 
 class Message(NamedTuple):
@@ -27,7 +27,7 @@ class Message(NamedTuple):
     refused: Refused | None = None
 
 
-class Shown(NamedTuple):
+class Answer(NamedTuple):
     """A result with the intervals that are on screen. Exports are made from this, so that they match."""
 
     result: Result
@@ -52,10 +52,10 @@ class InfluenceView(NamedTuple):
 
 class Visit:
     def __init__(self, session: Session, host: Host) -> None:
-        self.session, self.workshop = session, Workshop(session, host)
+        self.session, self.jobs = session, Jobs(session, host)
         self.settings = host.settings
         host.guests[session.id].on_refusal = self._refused
-        self.reading, self.running = Job(self.workshop, heavy=True), Job(self.workshop, heavy=True)
+        self.reading, self.running = Job(self.jobs, heavy=True), Job(self.jobs, heavy=True)
         self.meter = Meter()
         self.data = reactive.value[Dataset | None](None)
         self.draft = reactive.value[Draft]({})
@@ -67,11 +67,11 @@ class Visit:
         self.message = reactive.value[Message | None](None)
         # Counters that make controls be drawn again, when their values change other than by the user's hand.
         self.form_revision, self.view_revision = reactive.value(0), reactive.value(0)
-        self.shown = Derived(self.workshop, self.result, self._intervals)
+        self.answer = Derived(self.jobs, self.result, self._intervals)
 
         @reactive.effect
         def _drop_a_scale_that_does_not_fit() -> None:
-            if error := self.shown.error():
+            if error := self.answer.error():
                 with reactive.isolate():
                     self.complain(error)
                     if self.request().scale:
@@ -81,24 +81,24 @@ class Visit:
         """The guard turned something away. Whatever part of an upload got through is deleted."""
         for path in untrusted.uploads_of(self.session):
             path.unlink(missing_ok=True)
-        await self.workshop.update(partial(self.complain_of_new_data, text))
+        await self.jobs.update(partial(self.complain_of_new_data, text))
 
     def complain_of_new_data(self, text: str, refused: Refused | None = None) -> None:
         text += " Your earlier data are still here." * (self.data() is not None)
         self.message.set(Message(text, refused=refused))
 
-    def _intervals(self, result: Result) -> Callable[[], Shown]:
+    def _intervals(self, result: Result) -> Callable[[], Answer]:
         request, outcome = self.request(), self.outcome()
         baseline = outcome.baseline if outcome else None
 
-        def work() -> Shown:
+        def work() -> Answer:
             comparable = baseline
             try:
                 if baseline:
                     findings(baseline, request)
             except TurnerError:
                 comparable = None
-            return Shown(result, request, findings(result, request), comparable)
+            return Answer(result, request, findings(result, request), comparable)
 
         return work
 

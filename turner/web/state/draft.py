@@ -12,7 +12,7 @@ from turner.plugin.parameters import Parameter
 from turner.plugin.registry import models
 from turner.resampling.choice import BLOCK_SCHEMES, schemes_for
 from turner.web import untrusted
-from turner.web.dataset import Dataset
+from turner.web.state.dataset import Dataset
 
 Draft = dict[str, Any]
 

@@ -14,9 +14,9 @@ from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Limits, Refusal
-from turner.web import draft as drafts
-from turner.web.dataset import Dataset, Origin, Refused, open_dataset
-from turner.web.visit import Message, Visit
+from turner.web.state import draft as drafts
+from turner.web.state.dataset import Dataset, Origin, Refused, open_dataset
+from turner.web.state.visit import Message, Visit
 
 _JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
 

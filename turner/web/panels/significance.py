@@ -13,10 +13,11 @@ from turner.plugin import Model
 from turner.present import glossary, words
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
-from turner.web import parts, untrusted
-from turner.web.chart import chart, fill_chart
-from turner.web.visit import Visit
-from turner.web.work import Derived
+from turner.web import untrusted
+from turner.web.state.jobs import Derived
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+from turner.web.widgets.chart import chart, fill_chart
 
 ALTERNATIVES = {"two-sided": "Either way", "greater": "Only above zero", "less": "Only below zero"}
 
@@ -39,7 +40,7 @@ def _test(result: Result, name: str, alternative: str) -> _Tested:
 @module.ui
 def card_ui() -> Tag:
     charts = tags.div(chart("null_chart"), chart("tilted_chart"), class_="charts")
-    return parts.card(ui.output_ui("reading"), charts, ui.output_ui("menus"), class_="tests", needs="h2")
+    return elements.card(ui.output_ui("reading"), charts, ui.output_ui("menus"), class_="tests", needs="h2")
 
 
 @module.server
@@ -60,41 +61,41 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def recipe(result: Result) -> Callable[[], _Tested]:
         return partial(_test, result, name(), alternative())
 
-    tested = Derived(visit.workshop, visit.result, recipe)
+    tested = Derived(visit.jobs, visit.result, recipe)
     fill_chart("null_chart", lambda: found.null if (found := tested()) else None)
     fill_chart("tilted_chart", lambda: found.tilted if (found := tested()) else None)
 
-    @parts.live
+    @elements.live
     def reading() -> TagChild:
         found, heading = tested(), tags.h2("Could it be chance?")
         if found is None:
             result = visit.result()
             if result is None or type(result.plan.model).hypotheses is Model.hypotheses:
                 return None
-            return [heading, parts.trouble(tested.error()) or parts.waiting("Running the tests…")]
+            return [heading, elements.trouble(tested.error()) or elements.waiting("Running the tests…")]
         if not (found.tests.done or found.tests.skipped):
             return None
         others = [words.test_in_brief(test) for test in found.tests.done if test is not found.chosen]
         return [
             heading,
             tags.p(words.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
-            parts.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE * bool(found.chosen)])),
+            elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE * bool(found.chosen)])),
         ]
 
-    @parts.live
+    @elements.live
     def menus() -> TagChild:
         if (found := tested()) is None or found.chosen is None:
             return None
         titles = {test.name: words.test_title(test) for test in found.tests.done}
-        fields = [parts.select("test", "Test", parts.options(titles, found.chosen.name), sends=True)] * (
+        fields = [elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True)] * (
             len(titles) > 1
         )
         if found.chosen.name != "equal-means":  # a gap between several averages has no direction
             fields.append(
-                parts.select(
+                elements.select(
                     "alternative",
                     "Direction",
-                    parts.options(ALTERNATIVES, alternative()),
+                    elements.options(ALTERNATIVES, alternative()),
                     "Choose one only if you had decided on it before seeing the data.",
                     sends=True,
                 )

@@ -7,8 +7,9 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.plugin.prepare import row_list
 from turner.present import grids, words
-from turner.web import parts, untrusted
-from turner.web.visit import Visit
+from turner.web import untrusted
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
 
 
 @module.ui
@@ -30,27 +31,30 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _undo(extent: Any) -> None:
         visit.put_back(everything=extent == "all")
 
-    @parts.live
+    @elements.live
     def selection() -> TagChild:
         if not (rows := sorted(visit.selected())):
             return None
         text = tags.p(tags.strong(f"Selected: {row_list(rows, 5)}."), f" {words.CHECK_FIRST}", role="status")
-        actions = [parts.button("Leave these rows out", "leave_out", primary=True), parts.button("Clear", "clear")]
+        actions = [
+            elements.button("Leave these rows out", "leave_out", primary=True),
+            elements.button("Clear", "clear"),
+        ]
         return tags.div(text, tags.div(*actions, class_="actions"), class_="banner")
 
-    @parts.live
+    @elements.live
     def comparison() -> TagChild:
-        shown, outcome = visit.shown(), visit.outcome()
-        if not (shown and outcome and (rows := shown.result.settings.exclude)):
+        answer, outcome = visit.answer(), visit.outcome()
+        if not (answer and outcome and (rows := answer.result.settings.exclude)):
             return None
-        table = parts.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
-        if shown.baseline:
-            table = parts.grid(grids.what_if_grid(shown.result, shown.baseline, shown.request), class_="compared")
-        put_all_back = parts.button("Put all rows back", "undo", "all") if len(outcome.history) > 1 else None
-        return parts.card(
+        table = elements.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
+        if answer.baseline:
+            table = elements.grid(grids.what_if_grid(answer.result, answer.baseline, answer.request), class_="compared")
+        put_all_back = elements.button("Put all rows back", "undo", "all") if len(outcome.history) > 1 else None
+        return elements.card(
             tags.p(f"{words.CHECK_FIRST} Everything below, and every download, now leaves the same rows out."),
             table,
-            tags.div(parts.button("Undo", "undo"), put_all_back, class_="actions"),
+            tags.div(elements.button("Undo", "undo"), put_all_back, class_="actions"),
             title=f"What if we leave out {row_list(rows, 5)}?",
             class_="what-if",
         )

@@ -11,12 +11,13 @@ from turner.present.grids import Grid
 from turner.present.methods import table_size
 from turner.present.words import source_name
 from turner.reading import Example, examples
-from turner.web import parts, untrusted
-from turner.web.dataset import Origin, Refused, Upload
+from turner.web import untrusted
 from turner.web.hosting.settings import MB, HostSettings
-from turner.web.opening import Opener
-from turner.web.reading_form import override_form, overrides_from
-from turner.web.visit import Visit
+from turner.web.state.dataset import Origin, Refused, Upload
+from turner.web.state.opening import Opener
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+from turner.web.widgets.reading_form import override_form, overrides_from
 
 FEATURED = 6
 PASTED_NAME = "pasted-cells.tsv"
@@ -35,18 +36,20 @@ def sidebar_ui(settings: HostSettings) -> Tag:
         data_most_bytes=settings.message_bytes - 1000,
         class_="paste",
     )
-    choices = parts.options({"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None)
-    example_menu = parts.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
+    choices = elements.options(
+        {"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None
+    )
+    example_menu = elements.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
     return tags.section(
         tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"),
         ui.output_ui("current"),
         tags.div(ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"),
-        parts.hint(
+        elements.hint(
             f"CSV, Excel, OpenDocument, Parquet or a saved analysis, up to {settings.reading_limits.bytes / MB:g} MB. "
             "The file is deleted once it is read. Its contents stay in the server's memory, for you alone, "
             "until you close this tab."
         ).add_class("until-loaded"),
-        parts.disclosure("pasting", "Paste cells instead", paste),
+        elements.disclosure("pasting", "Paste cells instead", paste),
         example_menu,
     )
 
@@ -54,7 +57,7 @@ def sidebar_ui(settings: HostSettings) -> Tag:
 def _example_button(example: Example) -> Tag:
     model = models()[example.call["model"]]
     label = [tags.strong(example.question), tags.span(f"{example.title} · {model.title}")]
-    return tags.li(parts.button(label, "example", example.name).add_class("example"))
+    return tags.li(elements.button(label, "example", example.name).add_class("example"))
 
 
 @module.ui
@@ -63,7 +66,7 @@ def examples_ui() -> Tag:
     return tags.section(
         tags.h2("Or see it work on an example"),
         tags.ul(*buttons[:FEATURED], class_="examples"),
-        parts.disclosure(
+        elements.disclosure(
             "more", f"{len(buttons) - FEATURED} more examples", tags.ul(*buttons[FEATURED:], class_="examples")
         ),
         class_="until-loaded",
@@ -85,7 +88,7 @@ def _excerpt(refused: Refused) -> TagChild:
         for number, line in refused.excerpt.items()
     ]
     lines = Grid("Lines of the file", ["Line", "As it is in the file"], [])
-    return parts.grid(lines, rows=rows, class_="excerpt") if rows else None
+    return elements.grid(lines, rows=rows, class_="excerpt") if rows else None
 
 
 @module.server
@@ -102,7 +105,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _paste(form: Any) -> None:
         cells = form.get("cells") if isinstance(form, dict) else None
         if not isinstance(cells, str) or len(cells) > visit.settings.paste_mb * MB:
-            visit.complain_of_new_data(visit.workshop.host.paste_refusal())
+            visit.complain_of_new_data(visit.jobs.host.paste_refusal())
         elif cells.strip():
             opener.open(lambda: Origin(PASTED_NAME, cells.encode(errors="replace")))
         else:
@@ -130,19 +133,19 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _give_up(_: Any) -> None:
         visit.message.set(None)
 
-    @parts.live
+    @elements.live
     def retry() -> TagChild:
         if (file := refused()) is None:
             return None
-        return parts.card(
+        return elements.card(
             tags.p("If Turner guessed a setting wrongly, change it here. If not, mend the file and bring it again."),
             _excerpt(file),
-            override_form(file.decisions, file.overrides, parts.button("Forget this file", "give_up")),
+            override_form(file.decisions, file.overrides, elements.button("Forget this file", "give_up")),
             title=f"{file.origin.name} could not be read",
             class_="retry",
         )
 
-    @parts.live
+    @elements.live
     def current() -> TagChild:
         data, saved = visit.data(), opener.waiting()
         loaded = None
@@ -154,5 +157,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         request = tags.p("The saved analysis is open. Now upload ", tags.strong(name), " to run it.")
         return [
             loaded,
-            tags.div(request, parts.button("Forget it", "forget").add_class("small"), class_="banner", role="status"),
+            tags.div(
+                request, elements.button("Forget it", "forget").add_class("small"), class_="banner", role="status"
+            ),
         ]

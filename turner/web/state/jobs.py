@@ -41,7 +41,7 @@ def _guarded(work: Callable[[], T], ticket: Ticket, heavy: bool) -> T:
         ticket.queue.release(ticket)
 
 
-class Workshop:
+class Jobs:
     """All the work of one visit. Closing the tab cancels it."""
 
     def __init__(self, session: Session, host: Host) -> None:
@@ -116,18 +116,18 @@ class Workshop:
 class Job:
     """A place for one piece of work at a time. Starting another cancels the last, whose outcome is dropped."""
 
-    def __init__(self, workshop: Workshop, heavy: bool = False) -> None:
+    def __init__(self, jobs: Jobs, heavy: bool = False) -> None:
         self.running = reactive.value(False, name="running")  # unnamed, Shiny would search the stack for a name
-        self._workshop, self._heavy = workshop, heavy
-        self._ticket = workshop.ticket()
+        self._jobs, self._heavy = jobs, heavy
+        self._ticket = jobs.ticket()
         self._one_thread = asyncio.Lock()  # cancelled work may take a moment to stop, and must not pile up
         self._tasks: set[asyncio.Task] = set()
-        workshop.jobs.append(self)
+        jobs.jobs.append(self)
 
     def start(self, work: Callable[[], T], done: Callable[[T], Any], failed: Callable[[str], Any]) -> None:
         """`work` runs in a thread and must not read reactive values; `done` and `failed` may read and set them."""
         self._ticket.cancelled.set()
-        self._ticket = self._workshop.ticket()
+        self._ticket = self._jobs.ticket()
         self.running.set(True)
         task = asyncio.create_task(self._carry_out(work, self._ticket, done, failed))
         self._tasks.add(task)
@@ -143,7 +143,7 @@ class Job:
         outcome: Any
         try:
             async with self._one_thread:
-                outcome, deliver = await self._workshop.carry_out(work, ticket, self._heavy), done
+                outcome, deliver = await self._jobs.carry_out(work, ticket, self._heavy), done
         except TurnerError as error:
             outcome, deliver = str(error), failed  # type: ignore[assignment]
 
@@ -153,7 +153,7 @@ class Job:
                 with faults.contained(failed):
                     deliver(outcome)
 
-        await self._workshop.update(finish)
+        await self._jobs.update(finish)
 
 
 class _Made(NamedTuple):
@@ -170,9 +170,9 @@ class Derived(Generic[T]):
     """
 
     def __init__(
-        self, workshop: Workshop, subject: Callable[[], S | None], recipe: Callable[[S], Callable[[], T] | None]
+        self, jobs: Jobs, subject: Callable[[], S | None], recipe: Callable[[S], Callable[[], T] | None]
     ) -> None:
-        job, self._subject, self._made = Job(workshop), subject, reactive.value(_Made(), name="made")
+        job, self._subject, self._made = Job(jobs), subject, reactive.value(_Made(), name="made")
         self.running = job.running
 
         @reactive.effect(priority=1)

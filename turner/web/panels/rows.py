@@ -13,10 +13,11 @@ from turner.inference.intervals import Request
 from turner.present import glossary, grids, words
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
-from turner.web import parts, untrusted
-from turner.web.chart import chart, fill_chart
-from turner.web.visit import InfluenceView, Visit
-from turner.web.work import Derived, Job
+from turner.web import untrusted
+from turner.web.state.jobs import Derived, Job
+from turner.web.state.visit import InfluenceView, Visit
+from turner.web.widgets import elements
+from turner.web.widgets.chart import chart, fill_chart
 
 
 class _Influence(NamedTuple):
@@ -52,10 +53,10 @@ def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) ->
 def tab_ui() -> Tag:
     view = InfluenceView()
     sliders = [
-        parts.slider(
+        elements.slider(
             "quantile", "Quantile", view.quantile, 1, 99, "Which part of the resamples to watch: 50% is their middle."
         ),
-        parts.slider(
+        elements.slider(
             "threshold",
             "Threshold",
             view.threshold,
@@ -71,7 +72,7 @@ def tab_ui() -> Tag:
         tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)),
         class_="key",
     )
-    return parts.card(
+    return elements.card(
         ui.output_ui("summary"),
         chart("influence_chart", picks="pick"),
         tags.div(ui.output_ui("term_menu"), *sliders, class_="fields"),
@@ -107,7 +108,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     untrusted.on(input, "quantile")(partial(slide, "quantile", 0.1))
     untrusted.on(input, "threshold")(partial(slide, "threshold", 50))
     untrusted.on(input, "term")(lambda name: change_view(term=untrusted.text(name)))
-    finding_the_unit = Job(visit.workshop)
+    finding_the_unit = Job(visit.jobs)
 
     @untrusted.on(input, "pick")
     def _pick(row: Any) -> None:
@@ -126,34 +127,34 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def recipe(result: Result) -> Callable[[], _Influence]:
         return partial(_influence, result, visit.influence_view(), visit.selected())
 
-    influence = Derived(visit.workshop, visit.result, recipe)
+    influence = Derived(visit.jobs, visit.result, recipe)
     fill_chart("influence_chart", lambda: found.figure if (found := influence()) else None)
 
-    @parts.live
+    @elements.live
     def summary() -> TagChild:
         if (result := visit.result()) is None:
             return None
         return [
             tags.p(words.review_summary(result), class_="statement"),
-            parts.hint("Click a dot or a table row to select it, then see what the answer would be without it."),
+            elements.hint("Click a dot or a table row to select it, then see what the answer would be without it."),
         ]
 
-    @parts.live
+    @elements.live
     def term_menu() -> TagChild:
         if (result := visit.result()) is None or len(result.terms) == 1:
             return None
         choices = {"": "All terms together"} | {term.name: term.name for term in result.terms}
         with reactive.isolate():
             chosen = visit.influence_view().term_of(result)
-        return parts.select("term", "Influence on", parts.options(choices, chosen), sends=True)
+        return elements.select("term", "Influence on", elements.options(choices, chosen), sends=True)
 
-    @parts.live
+    @elements.live
     def table() -> TagChild:
         if (found := influence()) is None:
-            return parts.trouble(influence.error()) or parts.waiting()
+            return elements.trouble(influence.error()) or elements.waiting()
         flagged = found.flagged
         rows = [
             _table_row(row, flag, list(cells), row in found.selected)
             for row, flag, cells in zip(flagged.numbers, flagged.flags, flagged.grid.rows, strict=True)
         ]
-        return parts.grid(flagged.grid, rows=rows, class_="rows flagged")
+        return elements.grid(flagged.grid, rows=rows, class_="rows flagged")

@@ -11,8 +11,8 @@ from turner.errors import TurnerError
 from turner.present import exports
 from turner.present.report import render_report
 from turner.present.reproduce import ways_to_repeat
-from turner.web import parts
-from turner.web.visit import Shown, Visit
+from turner.web.state.visit import Answer, Visit
+from turner.web.widgets import elements
 
 
 def _link(name: str, label: str, primary: bool = False) -> Tag:
@@ -27,7 +27,7 @@ def report_button_ui() -> Tag:
 @module.ui
 def tab_ui() -> TagChild:
     def offer(title: str, text: str, *links: Tag) -> Tag:
-        return parts.card(tags.p(text), tags.div(*links, class_="actions"), title=title)
+        return elements.card(tags.p(text), tags.div(*links, class_="actions"), title=title)
 
     return [
         tags.div(
@@ -53,49 +53,51 @@ def tab_ui() -> TagChild:
             ),
             class_="offers",
         ),
-        parts.card(ui.output_ui("code"), title="Repeat it exactly"),
+        elements.card(ui.output_ui("code"), title="Repeat it exactly"),
     ]
 
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    def current() -> Shown:
-        if (shown := visit.shown()) is None:
+    def current() -> Answer:
+        if (answer := visit.answer()) is None:
             raise TurnerError("There is no result to download yet; run the analysis first.")
-        return shown
+        return answer
 
-    def offer(name: str, ending: str, recipe: Callable[[Shown], Callable[[], str | bytes]]) -> None:
+    def offer(name: str, ending: str, recipe: Callable[[Answer], Callable[[], str | bytes]]) -> None:
         async def content() -> AsyncIterator[str | bytes]:
-            yield await visit.workshop.do(recipe(current()))
+            yield await visit.jobs.do(recipe(current()))
 
         link = render.download_link(filename=lambda: exports.file_name(current().result, ending))
         output(id=name, suspend_when_hidden=False)(link(content))
 
-    def influence(shown: Shown) -> Callable[[], bytes]:
+    def influence(answer: Answer) -> Callable[[], bytes]:
         view = visit.influence_view()
-        return partial(exports.influence_csv, shown.result, view.term_of(shown.result), view.quantile, view.threshold)
+        return partial(exports.influence_csv, answer.result, view.term_of(answer.result), view.quantile, view.threshold)
 
     for name in ("report", "quick_report"):
-        offer(name, "report.html", lambda shown: partial(render_report, shown.result, shown.request, shown.baseline))
-    offer("summary", "summary.csv", lambda shown: partial(exports.summary_csv, shown.result, shown.request))
-    offer("replicates", "resamples.csv", lambda shown: partial(exports.replicates_csv, shown.result, shown.request))
+        offer(
+            name, "report.html", lambda answer: partial(render_report, answer.result, answer.request, answer.baseline)
+        )
+    offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, answer.result, answer.request))
+    offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))
     offer("influence", "influence.csv", influence)
     offer(
         "save",
         "analysis.json",
-        lambda shown: partial(saved.dumps, shown.result, shown.request, shown.finding(visit.term()).name),
+        lambda answer: partial(saved.dumps, answer.result, answer.request, answer.finding(visit.term()).name),
     )
 
-    @parts.live
+    @elements.live
     def code() -> TagChild:
-        if (shown := visit.shown()) is None:
+        if (answer := visit.answer()) is None:
             return None
-        texts = ways_to_repeat(shown.result, shown.request)
+        texts = ways_to_repeat(answer.result, answer.request)
         return [
             [
                 tags.div(
                     tags.h3(title),
-                    parts.copy_button("Copy", text, aria_label=f"Copy: {title}").add_class("small"),
+                    elements.copy_button("Copy", text, aria_label=f"Copy: {title}").add_class("small"),
                     class_="heading",
                 ),
                 tags.pre(text),

@@ -1,1 +1,0 @@
-"""One Shiny module for each step of the page."""
