@@ -16,6 +16,7 @@ def test_the_wheel_runs_and_writes_nothing_into_its_folder(tmp_path):
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"turner"}
+        assert "turner/py.typed" in wheel.namelist()
         wheel.extractall(site)
     installed = set(site.rglob("*"))
     script = (
