@@ -7,9 +7,9 @@ import click
 from turner import __version__
 from turner.cli.inspect import inspect
 from turner.cli.models import models
-from turner.cli.reading_flags import printable
 from turner.cli.run import run
 from turner.cli.serve import serve
+from turner.cli.terminal import printable, tolerate_any_text
 from turner.errors import TurnerError
 
 
@@ -29,11 +29,16 @@ turner.add_command(serve)
 
 
 def main() -> None:
+    tolerate_any_text()
     try:
-        turner(prog_name="turner", standalone_mode=False)
+        # On Windows, click would expand *, ~ and %NAME% even in a column's name.
+        turner(prog_name="turner", standalone_mode=False, windows_expand_args=False)
     except (TurnerError, click.ClickException) as error:
         message = error.format_message() if isinstance(error, click.ClickException) else str(error)
-        click.echo(printable(message), err=True)
+        click.echo(printable(message, sys.stderr), err=True)
         sys.exit(2)
-    except click.Abort:
+    except click.Abort as abort:
+        # click takes any EOFError for Ctrl+D at a prompt. Turner has no prompts, so it is a fault and must be seen.
+        if isinstance(abort.__cause__, EOFError):
+            raise abort.__cause__ from None
         sys.exit(130)

@@ -1,17 +1,21 @@
 """turner inspect: how a file was read."""
 
 import json
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from turner.cli.reading_flags import open_table, printable, reading_flags
+from turner.cli.reading_flags import open_table, reading_flags
+from turner.cli.terminal import printable
 from turner.present.flags import flags_for
+from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
 
 if TYPE_CHECKING:
+    from turner.notes import Remedy
     from turner.reading import Table
+
+MOST_REMEDY_WORDS = 24  # nobody would type more
 
 
 @click.command()
@@ -24,23 +28,39 @@ def inspect(file: str, reading: Mapping[str, Any], as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(table.to_dict(), indent=2, allow_nan=False))
     else:
-        click.echo("\n".join(map(printable, _describe(table))))
+        click.echo("\n".join(_describe(table)))
 
 
 def _describe(table: "Table") -> Iterator[str]:
     from turner.reading import counted
 
     rows, columns = table.frame.shape
-    yield f"{table.source}: {counted(rows, 'row')}, {counted(columns, 'column')}"
-    yield _settings(table)
+    yield printable(f"{table.source}: {counted(rows, 'row')}, {counted(columns, 'column')}")
+    yield printable(_settings(table))
     yield ""
     yield from _column_lines(table)
     if table.notes:
         yield ""
     for note in table.notes:
-        yield f"{'Warning' if note.level == 'warning' else 'Note'}: {note.text}"
-        if note.remedy and len(words := list(flags_for(note.remedy.changes))) <= 24:
-            yield f"  {note.remedy.label}: {shlex.join(words)}"
+        yield printable(f"{'Warning' if note.level == 'warning' else 'Note'}: {note.text}")
+        if note.remedy:
+            yield from map(printable, _remedy_lines(note.remedy))
+
+
+def _remedy_lines(remedy: "Remedy") -> Iterator[str]:
+    words = list(flags_for(remedy.changes))
+    if len(words) > MOST_REMEDY_WORDS:
+        return
+    lines = command_lines(words)
+    if ANY_SHELL in lines:
+        yield f"  {remedy.label}: {lines[ANY_SHELL]}"
+        return
+    yield f"  {remedy.label}:"
+    for shell, line in lines.items():
+        yield f"    In {shell}: {line}"
+    if shells_left_out(lines):
+        arguments = ", ".join(f"{name}={value!r}" for name, value in remedy.changes.items())
+        yield f"    In Python: turner.read(..., {arguments})"
 
 
 def _settings(table: "Table") -> str:
@@ -63,7 +83,7 @@ def _column_lines(table: "Table") -> Iterator[str]:
     for summary, cells in zip(table.column_summaries(), zip(*table.preview(4), strict=True), strict=True):
         kind = f"{summary.kind} ({summary.unit})" if summary.unit else summary.kind
         values = ", ".join("(missing)" if cell is None else shorten(str(cell), 24) for cell in cells)
-        lines.append((printable(summary.name), kind, f"{summary.missing:,}", values))
+        lines.append((printable(summary.name), printable(kind), f"{summary.missing:,}", printable(values)))
     name_width, kind_width = (min(40, max(len(line[place]) for line in lines)) for place in (0, 1))
     for name, kind, missing, values in lines:
         yield f"{name:<{name_width}}  {kind:<{kind_width}}  {missing:>9}  {values}"

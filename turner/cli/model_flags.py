@@ -16,7 +16,7 @@ PREFIX = "parameter_"
 def use_models(folder: str | None) -> None:
     """Through the environment, so that worker processes find them too."""
     if folder:
-        os.environ["TURNER_MODELS"] = folder
+        os.environ["TURNER_MODELS"] = os.path.expanduser(folder)
 
 
 models_flag = click.option(

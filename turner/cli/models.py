@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import click
 
 from turner.cli.model_flags import models_flag
+from turner.cli.terminal import printable
 
 if TYPE_CHECKING:
     from turner.plugin.parameters import Parameter
@@ -13,10 +14,12 @@ if TYPE_CHECKING:
 def _usage(parameter: "Parameter") -> str:
     flag = parameter.name.replace("_", "-")
     if parameter.kind == "flag":
-        return f"[--{'no-' * parameter.default}{flag}]"
+        return f"[--no-{flag}]" if parameter.default else f"[--{flag}]"
     value = "COL" if parameter.names_columns else "|".join(parameter.choices)
     usage = f"--{flag} {value or ('VALUE' if parameter.kind in ('level', 'text') else 'N')}"
-    return (usage if parameter.required else f"[{usage}]") + "..." * parameter.several
+    if not parameter.required:
+        usage = f"[{usage}]"
+    return f"{usage}..." if parameter.several else usage
 
 
 @click.command()
@@ -26,5 +29,5 @@ def models() -> None:
     from turner.plugin import registry
 
     for name, model in registry.models().items():
-        click.echo(f"{name:15} {model.question or model.title}")
-        click.echo(f"{'':15}   {' '.join(_usage(parameter) for parameter in model.parameters())}")
+        click.echo(printable(f"{name:15} {model.question or model.title}"))
+        click.echo(printable(f"{'':15}   {' '.join(map(_usage, model.parameters()))}"))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from turner.analysis.as_json import as_json, strict
 from turner.analysis.result import Result
-from turner.cli.reading_flags import printable
+from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.present import words
@@ -75,8 +75,10 @@ def _rows_to_review(result: Result) -> str:
     rows = table.frame.iloc[index].set_axis(pd.Index(result.rows_to_review[:MOST_ROWS], name="row"))
     if table.lines is not None:
         rows.insert(0, "(line)", table.lines[index], allow_duplicates=True)
-    more = len(result.rows_to_review) - len(index)
-    return f"Rows to review:\n{_table(rows, max_cols=14)}" + f"\nand {more:,} more" * (more > 0)
+    text = f"Rows to review:\n{_table(rows, max_cols=14)}"
+    if more := len(result.rows_to_review) - len(index):
+        text += f"\nand {more:,} more"
+    return text
 
 
 def as_text(result: Result, request: Request, extras: Extras) -> str:

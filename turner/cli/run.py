@@ -1,6 +1,7 @@
 """turner run"""
 
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from turner.analysis.saved import Saved
 
 _SETTINGS = ("strata", "cluster", "scheme", "block_length", "family", "resamples", "seed", "exclude")
+_PATH = os.path.expanduser  # no shell on Windows expands ~
 _VIEW = {"interval": "method", "level": "level", "scale": "scale", "side": "side"}
 
 
@@ -58,8 +60,8 @@ def _progress_line() -> Iterator[Any]:
 
 
 @click.command(cls=WithModelFlags, options_metavar="--y COL [OPTIONS]")
-@click.argument("file")
-@click.argument("model", required=False)
+@click.argument("file", type=_PATH)
+@click.argument("model", type=_PATH, required=False)
 @click.option("--strata", metavar="COL", help="Resample within each value of this column.")
 @click.option("--cluster", metavar="COL", help="Rows with one value here belong together.")
 @click.option("--scheme", metavar="NAME", help="How to resample. By default Turner chooses.")
@@ -78,8 +80,8 @@ def _progress_line() -> Iterator[Any]:
 @click.option("--qq", metavar="FAMILY", help="Add a Q-Q plot's points and envelope.")
 @click.option("--jackknife", type=int, metavar="D", help="Add the jackknife that deletes D rows at a time.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-@click.option("--report", metavar="OUT.html", help="Write a report.")
-@click.option("--save", metavar="OUT.json", help="Save the analysis, to run again later.")
+@click.option("--report", type=_PATH, metavar="OUT.html", help="Write a report.")
+@click.option("--save", type=_PATH, metavar="OUT.json", help="Save the analysis, to run again later.")
 @click.option("--workers", type=int, metavar="N", help="Threads; all cores by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (or set TURNER_SCHEDULER).")
 @models_flag
