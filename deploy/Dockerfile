@@ -16,6 +16,8 @@ WORKDIR /home/turner
 ENV NUMBA_CACHE_DIR=/home/turner/kernels
 RUN python -m turner.web.warm_up
 
+# The server listens on PORT, which a host may set.
+ENV PORT=8000
 EXPOSE 8000
-HEALTHCHECK --start-period=20s CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health', timeout=4)"]
-CMD ["turner", "serve", "--public", "--host", "0.0.0.0", "--port", "8000", "--no-browser"]
+HEALTHCHECK --start-period=20s CMD ["python", "-c", "import os, urllib.request as r; r.urlopen('http://127.0.0.1:%s/health' % os.environ['PORT'], timeout=4)"]
+CMD ["turner", "serve", "--public", "--host", "0.0.0.0", "--no-browser"]
