@@ -1,27 +1,46 @@
-PYTHON ?= python
+# Each target sets up what it needs, in .venv. The scripts in .setup do that, and do nothing the second time.
+#   make run ARGS="--port 9000 --no-browser"    flags for `turner serve`
+#   make run PYTHON=/path/to/python             the Python to make .venv from
 
-.PHONY: test lint bench pins
+BIN := .venv/bin
+PYTEST := -m pytest -q -n 2
+
+.PHONY: run test test-lowest lint bench pins
+.NOTPARALLEL:
+
+run:
+	@sh .setup/packages.sh
+	@$(BIN)/turner serve $(ARGS)
 
 # The browser suite runs in processes of its own, after the rest.
-test: lint
-	$(PYTHON) -m pytest -q -n 2 --dist loadfile tests --ignore tests/browser
-	$(PYTHON) -m pytest -q -n 2 --dist loadfile tests/browser
+test: lint test-lowest
+	@sh .setup/tools.sh
+	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/browser
+	$(BIN)/python $(PYTEST) --dist loadfile tests/browser
+
+# The tests marked `lowest`, on the oldest packages that pyproject.toml allows.
+test-lowest:
+	@sh .setup/packages.sh dev lowest
+	.venv/lowest/bin/python $(PYTEST) -m lowest --ignore tests/browser
 
 lint:
-	$(PYTHON) -m ruff check .
-	$(PYTHON) -m ruff format --check .
-	$(PYTHON) -m mypy
-	$(PYTHON) -c "from importlinter.cli import lint_imports_command as run; run()"
+	@sh .setup/packages.sh dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench:
-	$(PYTHON) -m benchmarks.speed
-	$(PYTHON) -m benchmarks.scale
-	$(PYTHON) -m benchmarks.approximation
-	$(PYTHON) -m benchmarks.reading
-	$(PYTHON) -m benchmarks.page
-	$(PYTHON) -m benchmarks.load
-	$(PYTHON) -m benchmarks.coverage --plot docs/images/coverage.png
-	$(PYTHON) -m benchmarks.alarms
+	@sh .setup/packages.sh dev bench
+	@sh .setup/tools.sh
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.approximation
+	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.load
+	$(BIN)/python -m benchmarks.coverage --plot docs/images/coverage.png
+	$(BIN)/python -m benchmarks.alarms
 
 pins:
-	$(PYTHON) -m uv pip compile --quiet --no-header --no-annotate --universal --python-version 3.11 pyproject.toml -o requirements.txt
+	@sh .setup/pins.sh
