@@ -71,7 +71,7 @@ def _measure(browser: Browser, address: str, sizes: tuple[int, ...]) -> Iterator
     yield from _sliders(visitor, "mtcars")
     for rows in sizes:
         received.clear()
-        visitor.reload()
+        visitor.start_afresh()
         page.set_default_timeout(600_000)
         visitor.upload(_orders(rows))
         visitor.run()

@@ -92,6 +92,12 @@ def blocks_of(rows: int, width: int, cells: int = 2**21) -> Iterator[slice]:
         yield slice(start, min(start + step, rows))
 
 
+def take_turn() -> None:
+    """Call this before work that grows with the data. A server may make it wait."""
+    if wait := current().before_heavy_work:
+        wait()
+
+
 def reserve_memory(size: int) -> None:
     """Call this before the work's memory grows to `size` bytes in all. A server may wait, or refuse."""
     if reserve := current().reserve:

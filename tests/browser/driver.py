@@ -54,6 +54,8 @@ class Visitor:
         page.set_default_timeout(PATIENCE_MS)
         page.on("pageerror", self._note_error)
         page.on("request", lambda request: self.requests.append(request.url))
+        if page.url.startswith(address):
+            self._drop_token()
         page.goto(address)
         page.wait_for_selector("#state", state="attached")
 
@@ -64,6 +66,13 @@ class Visitor:
     def reload(self):
         self.page.reload()
         self.page.wait_for_selector("#state", state="attached")
+
+    def _drop_token(self):
+        self.page.evaluate("() => sessionStorage.clear()")
+
+    def start_afresh(self):
+        self._drop_token()
+        self.reload()
 
     def settle(self):
         self.page.evaluate(_ROUND_TRIP)

@@ -134,7 +134,7 @@ def test_a_remedy_is_applied_and_shown_in_the_form(visitor):
 def test_a_hundred_thousand_rows_send_under_a_megabyte(visitor):
     received = []
     visitor.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(len(frame))))
-    visitor.reload()
+    visitor.start_afresh()
     visitor.upload(pd.DataFrame(np.random.default_rng(1).normal(size=(100_000, 4)), columns=list("abcd")).to_csv())
     visitor.unfold("Advanced")
     visitor.fill("Resamples", 999)

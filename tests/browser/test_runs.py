@@ -86,9 +86,24 @@ def test_cancel_stops_the_work_and_others_are_not_held_up(visitor, shared_contex
     assert stops_growing(server_folder / "marks")
 
 
-def test_a_dropped_connection_is_announced(visitor):
-    visitor.example("iris")
-    visitor.page.evaluate("Shiny.shinyapp.$socket.close()")
-    expect(visitor.page.get_by_role("dialog")).to_contain_text("The connection to Turner was lost")
-    visitor.page.get_by_role("button", name="Reload").click()
-    expect(visitor.page.get_by_role("heading", name="How sure can you be")).to_be_visible()
+def test_a_slow_interval_can_be_cancelled_and_the_last_one_stays(visitor, server_folder):
+    visitor.upload(orders())
+    visitor.unfold("Advanced")
+    visitor.fill("Resamples", 199)
+    visitor.choose(QUESTION, "patient")
+    visitor.run()
+    first = visitor.answer
+    visitor.field("Interval method").select_option("double")
+    expect(visitor.page.locator(".progress-banner")).to_contain_text("Working out the interval")
+    visitor.press("Cancel")
+    assert stops_growing(server_folder / "marks")
+    expect(visitor.field("Interval method")).to_have_value("recommended")
+    assert visitor.answer == first
+
+    visitor.page.locator("summary", has_text="Compare all interval methods").click()
+    expect(visitor.page.locator(".progress-banner")).to_contain_text("Digging deeper")
+    visitor.press("Cancel")
+    assert stops_growing(server_folder / "marks")
+    visitor.page.get_by_role("button", name="Try again").click()
+    expect(visitor.page.locator(".progress-banner")).to_contain_text("Digging deeper")
+    visitor.press("Cancel")

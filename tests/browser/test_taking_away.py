@@ -107,7 +107,7 @@ def test_a_saved_analysis_comes_back(visitor):
     visitor.tab("Share")
     name, saved = visitor.download("Save this analysis")
 
-    visitor.reload()
+    visitor.start_afresh()
     visitor.upload(saved, name)
     expect(page.locator("aside")).to_contain_text("Now upload orders.csv")
     visitor.upload(orders(), "orders.csv")

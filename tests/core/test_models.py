@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from pytest import approx
 from scipy import interpolate, stats
 from statsmodels.stats.diagnostic import het_white
-from statsmodels.stats.proportion import confint_proportions_2indep, proportion_confint
+from statsmodels.stats.proportion import confint_proportions_2indep
 
 from tests.core.helpers import codes, ends, load, mixed_frame, note, run
 from turner import TurnerError
@@ -111,7 +111,7 @@ def test_textbook_intervals(rng):
 
 @pytest.mark.parametrize("successes", [0, 1, 7, 20])
 def test_a_rare_outcome_gets_wilsons_interval(successes):
-    expected = proportion_confint(successes, 20, method="wilson")
+    expected = tuple(stats.binomtest(successes, 20).proportion_ci(method="wilson"))
     for values in (["yes"] * successes + ["no"] * (20 - successes), [1] * successes + [0] * (20 - successes)):
         for model in ("proportion", "mean"):
             analysis = run(values, model)

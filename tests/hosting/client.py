@@ -66,14 +66,15 @@ def swollen_workbook(megabytes):
 
 
 class Client:
-    def __init__(self, address, patience=60, **options):
+    def __init__(self, address, patience=60, token=None, **options):
         self.address, self.patience = address, patience
         self.outputs, self.errors, self.responses, self.session = {}, [], {}, None
+        self.token = self.farewell = None
         url = address.replace("http", "ws", 1) + "websocket/"
         self.socket = connect(
             url, proxy=None, max_size=None, max_queue=None, open_timeout=patience, ping_interval=None, **options
         ).__enter__()
-        self.socket.send(json.dumps({"method": "init", "data": {}}))
+        self.socket.send(json.dumps({"method": "init", "data": {"visit": token}}))
         self.until(lambda: "status-flags" in self.outputs)
 
     def __enter__(self):
@@ -91,6 +92,7 @@ class Client:
                 self.session = self.session or message["config"]["sessionId"]
                 self.outputs |= message.get("values") or {}
                 self.errors += [*(message.get("errors") or {}), *message.keys() & {"notification"}]
+                vars(self).update(message.get("custom", {}).get("turner-visit", {}))
                 if response := message.get("response"):
                     self.responses[response["tag"]] = response
 
@@ -131,7 +133,7 @@ class Client:
 
     def start(self, **values):
         """Submits the form for the mean of `amount`."""
-        values = {name: str(value) for name, value in values.items()}
+        values = {name: value if isinstance(value, list) else str(value) for name, value in values.items()}
         for control in ("question-changed", "question-run"):  # choosing a model redraws the form
             hidden = dict(re.findall(r'name="(_\w+)" value="([^"]*)"', self.markup("question-fields")))
             self.send(control, {**hidden, "model": "mean", "y": "amount", **values})

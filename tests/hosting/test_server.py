@@ -131,7 +131,7 @@ def test_visitors_past_the_limit_are_asked_to_come_back(visit, hosted):
         visit()
 
 
-def test_nothing_outlives_a_visit_or_crosses_to_another(visit, hosted, folder):
+def test_no_upload_outlives_a_connection_or_crosses_to_another(visit, hosted, folder):
     owner, other = visit(), visit()
     content, mean = amounts(50, seed=7)
     job = owner.call("uploadInit", [{"name": "a.csv", "size": len(content), "type": "text/csv"}])
@@ -181,7 +181,8 @@ def test_security_headers(hosted):
 def test_a_local_server_under_a_path_with_a_time_limit_then_sigterm(folder):
     environment = {"TURNER_MODELS": str(folder), "TURNER_RUN_SECONDS": "4", "TURNER_ROOT_PATH": "tools/turner/"}
     with (folder / "local").open("w") as log, serving(log, **environment) as (address, process):
-        assert request(address, "GET", "", headers={"Host": "rebound.test"})[0] == 400
+        status, _, body = request(address, "GET", "", headers={"Host": "rebound.test"})
+        assert status == 400 and b"TURNER_PUBLIC=1" in body and b"create_app(public=True)" in body
         assert request(address, "GET", "tools/turner")[1]["Location"] == "/tools/turner/"
         with Client(address + "tools/turner/", patience=120) as client:
             client.upload(SMALL)

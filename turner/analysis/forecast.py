@@ -53,6 +53,10 @@ class Size:
         per_row = self.terms + 16 + _workers() * (self.width + 20)
         return FLOAT_BYTES * (self.rows * per_row + 4 * self.resamples * self.terms)
 
+    @property
+    def peak_bytes(self) -> int:
+        return self.kept_bytes + self.scratch_bytes
+
 
 def _workers() -> int:
     return control.current().workers or control.cores()
@@ -89,7 +93,7 @@ def rough_seconds(table: Table, settings: Settings) -> float:
     columns = table.frame.columns.intersection(columns_used(model))
 
     def every_so_often(wanted: int) -> pd.DataFrame:
-        return table.frame.iloc[:: math.ceil(rows / wanted)][columns].reset_index(drop=True)
+        return table.frame[columns].iloc[:: math.ceil(rows / wanted)].reset_index(drop=True)
 
     width, _ = _width_and_groups(every_so_often(GLIMPSE_ROWS), table, model)
     glimpse = every_so_often(max(GLIMPSE_ROWS, GLIMPSE_CELLS // max(width, 1)))

@@ -25,18 +25,36 @@ def _listen(host: str, port: int | None) -> socket.socket:
         if port is None:
             return _listen(host, 0)
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "unknown host"
-        raise TurnerError(f"Turner cannot listen on {host}, port {port} ({cause}); change --host or --port.") from None
+        raise TurnerError(
+            f"Turner cannot listen on {host}, port {port} ({cause}); change --host, --port or PORT."
+        ) from None
+
+
+def where_to_listen(host: str | None, port: int | None, public: bool) -> tuple[str, int | None]:
+    """Flags come first. A hosting service names the port in PORT, and reaches it from outside the container."""
+    from turner.web.hosting.machine import is_known_host
+
+    given = os.environ.get("PORT", "").strip()
+    if port is None and given:
+        if not (given.isdecimal() and int(given) <= 65535):
+            raise TurnerError(f"PORT must be a number from 0 to 65535, not {given!r}; correct it, or give --port.")
+        port = int(given)
+    if host is None:
+        host = "0.0.0.0" if public and given and is_known_host() else "127.0.0.1"
+    return host, port
 
 
 @click.command()
-@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option("--host", help="The address to listen on. By default 127.0.0.1, or all on a known host that sets PORT.")
 @click.option(
-    "--port", type=click.IntRange(0, 65535), help=f"By default {DEFAULT_PORT}, or a free one if that is taken."
+    "--port",
+    type=click.IntRange(0, 65535),
+    help=f"By default the variable PORT, else {DEFAULT_PORT}, or a free one if that is taken.",
 )
 @click.option("--no-browser", is_flag=True, help="Do not open the page in a browser.")
 @click.option("--public", is_flag=True, help="Serve other people too, with limits for each visitor.")
 @models_flag
-def serve(host: str, port: int | None, no_browser: bool, public: bool) -> None:
+def serve(host: str | None, port: int | None, no_browser: bool, public: bool) -> None:
     """Open Turner in a web browser."""
     import uvicorn
 
@@ -44,6 +62,7 @@ def serve(host: str, port: int | None, no_browser: bool, public: bool) -> None:
     from turner.web.hosting.settings import from_environment
 
     settings = from_environment(public)
+    host, port = where_to_listen(host, port, settings.public)
     if not settings.public and host not in LOOPBACK:
         raise TurnerError(f"Listening on {host} would let other people in without any limits; add --public.")
     app, listener = create_app(settings), _listen(host, port)

@@ -39,4 +39,5 @@ def stoppable_kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         control.check_cancelled()
         return result
 
+    call.compiled = compiled  # type: ignore[attr-defined]
     return call

@@ -125,9 +125,8 @@ def _workers_for(job: Job) -> Iterator[Workers]:
 
 def results(job: Job, portion: tuple[float, float] | None = None) -> Iterator[Any]:
     """Each chunk's result, in order. Progress is reported as running through `portion`."""
-    before_heavy_work = control.current().before_heavy_work
-    if job.chunks > LIGHT_CHUNKS and before_heavy_work:
-        before_heavy_work()
+    if job.chunks > LIGHT_CHUNKS:
+        control.take_turn()
     control.check_cancelled()
     with _workers_for(job) as workers:
         step = workers.chunks_per_task

@@ -15,7 +15,7 @@ from turner.web.hosting.guard import Guard
 from turner.web.hosting.host import Host
 from turner.web.hosting.settings import HostSettings, from_environment
 from turner.web.panels import answer, deeper, preview, question, rows, share, significance, source, status, what_if
-from turner.web.state.visit import Visit
+from turner.web.state.keeping import open_visit
 from turner.web.warm_up import warm_up_in_background
 from turner.web.widgets import elements
 from turner.web.widgets.widget_files import serve_widget_files
@@ -88,17 +88,33 @@ def _tabs() -> TagChild:
     )
 
 
-def _connection_lost() -> Tag:
+def _dialog(name: str, title: str, text: str, buttons: dict[str, str]) -> Tag:
+    """static/connection.js opens these. Each button reloads the page, with the same visit or "afresh"."""
+    actions = [tags.button(label, type="button", class_="action", data_reload=how) for label, how in buttons.items()]
+    actions[0].add_class("primary")
+    heading = tags.h2(title, id=f"{name}-title")
     return tags.dialog(
-        tags.h2("The connection to Turner was lost", id="lost-title"),
-        tags.p(
-            "The page can no longer update, and your data are no longer held. Check that Turner is running and "
-            "that you are online, then reload and upload them again."
-        ),
-        tags.button("Reload", type="button", class_="action primary"),
-        id="connection-lost",
-        aria_labelledby="lost-title",
+        heading, tags.p(text), tags.div(*actions, class_="actions"), id=name, aria_labelledby=f"{name}-title"
     )
+
+
+def _connection(settings: HostSettings) -> TagChild:
+    lost = (
+        f"This page will reconnect by itself. Your data and answer are kept for {source.keeping_time(settings)}, "
+        "unless Turner is stopped or runs short of memory. If this lasts, check that Turner is running and that "
+        "you are online."
+    )
+    moved = "It was opened there with your data and answer. One tab at a time can show it."
+    return [
+        tags.span(id="visit", hidden=True),
+        _dialog("connection-lost", "The connection to Turner was lost", lost, {"Reload": "same"}),
+        _dialog(
+            "visit-moved",
+            "This visit goes on in another tab",
+            moved,
+            {"Bring it back here": "same", "Start a new one here": "afresh"},
+        ),
+    ]
 
 
 def page(settings: HostSettings) -> Tag:
@@ -106,7 +122,7 @@ def page(settings: HostSettings) -> Tag:
     return ui.page_bootstrap(
         _files("plotly", plotly_script().parent, [plotly_script().name], []),
         _files("turner-present", ASSETS, ["figures.js"], ["theme.css"]),
-        _files("turner-page", STATIC, ["page.js", "chart.js"], ["page.css", "controls.css"]),
+        _files("turner-page", STATIC, ["connection.js", "page.js", "chart.js"], ["page.css", "controls.css"]),
         ui.head_content(tags.link(rel="icon", href=f"lib/turner-page-{__version__}/icon.svg")),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
         tags.a("Skip to the results", href="#main", class_="skip once-loaded"),
@@ -131,7 +147,7 @@ def page(settings: HostSettings) -> Tag:
             ),
             class_="layout",
         ),
-        _connection_lost(),
+        _connection(settings),
         title="Turner",
         lang="en",
     )
@@ -144,7 +160,7 @@ class GuardedApp(App):
         host = Host(settings)
 
         def server(input: Inputs, output: Outputs, session: Session) -> None:
-            visit = Visit(session, host)
+            visit = open_visit(session, host)
             for name, panel in _PANELS.items():
                 panel.server(name, visit)
 
@@ -157,13 +173,14 @@ class GuardedApp(App):
         await self._guard(scope, receive, send)
 
 
-def create_app(settings: HostSettings | None = None, warm_up: bool = True) -> App:
+def create_app(settings: HostSettings | None = None, warm_up: bool = True, *, public: bool = False) -> App:
+    """The settings come from the environment unless given. `public` is for hosts that let no variable be set."""
     if not log.hasHandlers():
         handler = logging.StreamHandler()
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         log.addHandler(handler)
     log.setLevel(logging.INFO)
-    app = GuardedApp(settings or from_environment())
+    app = GuardedApp(settings or from_environment(public))
     gc.freeze()  # the libraries stay for good, so the collection after each visit need not look through them
     if warm_up:
         warm_up_in_background()

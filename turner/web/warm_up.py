@@ -21,6 +21,7 @@ def warm_up() -> None:
             result = run(make_plan(read(f"example:{name}"), Settings.build(**call, resamples=199)))
             result.influence_plot()
             result.curve()
+            result.summary(interval="textbook")  # imports statsmodels
 
 
 def warm_up_in_background() -> None:

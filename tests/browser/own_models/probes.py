@@ -22,6 +22,15 @@ class Slow(Model):
         return 1e5  # small chunks
 
 
+class Patient(Slow):
+    """Claims to be cheap, so that a bootstrap inside each resample is attempted."""
+
+    name = "patient"
+
+    def cost(self, sample: Sample) -> float:
+        return 1.0
+
+
 class Broken(Model):
     name = "broken"
 

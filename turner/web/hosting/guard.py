@@ -8,12 +8,24 @@ from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, PlainTextResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from turner.errors import TurnerError
 from turner.web.hosting.host import Guest, Host
 from turner.web.hosting.socket_guard import guard_socket
 
 _UPLOAD = re.compile(r"/session/([^/]+)/upload/")
+_DOWNLOAD = re.compile(r"/session/[^/]+/download/")
 _FULL = "Turner has as many visitors as it can take right now. Try again in a few minutes."
-_WRONG_HOST = "Turner does not answer to this name. Its host can allow it with --public, TURNER_PUBLIC or TURNER_HOSTS."
+_NOT_PUBLIC = """This copy of Turner is set up for one person's own computer, so it does not answer to this name.
+
+If you host it for others, make it public in one of these ways, and start it again:
+
+- start it with: turner serve --public
+- or set the environment variable TURNER_PUBLIC=1
+- or, where no variable can be set, end app.py with: app = create_app(public=True)
+
+To keep it private under another name, list that name in the environment variable TURNER_HOSTS.
+"""
+_WRONG_HOST = "Turner does not answer to this name. If you host it, add the name to TURNER_HOSTS and start it again."
 # Shiny and Plotly need inline and evaluated code, and anywidget loads a blob. None of it may reach another host.
 _POLICY = (
     "default-src 'self'; script-src 'self' 'unsafe-inline' 'unsafe-eval' blob:; style-src 'self' 'unsafe-inline'; "
@@ -86,7 +98,24 @@ class Guard:
             response = await self._upload(guest, scope, receive, send) if guest else Response(status_code=404)
             if response is None:
                 return None
+        if response is None and _DOWNLOAD.match(path):
+            return await self._download(scope, receive, send)
         return await (response or self.app)(scope, receive, send)
+
+    async def _download(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Shiny announces success before it has the file. That is held back, so that a refusal can be given."""
+        held: list[Message] = []
+
+        async def once_there_is_content(message: Message) -> None:
+            held.append(message)
+            while message["type"] != "http.response.start" and held:
+                await send(held.pop(0))
+
+        try:
+            await self.app(scope, receive, once_there_is_content)
+        except* TurnerError as errors:
+            if held:  # or Shiny has answered already
+                await PlainTextResponse(str(errors.exceptions[0]), 409)(scope, receive, send)
 
     def _own_answer(self, path: str, root: str, headers: Headers) -> Response | None:
         if path == "/health":  # before the Host check: a load balancer may ask by address
@@ -94,11 +123,11 @@ class Guard:
             counts = {"visitors": self.host.connections, "running": len(queue.running), "waiting": len(queue.waiting)}
             return JSONResponse({"status": "ok", **counts})
         if not self._knows_host(headers):
-            return PlainTextResponse(_WRONG_HOST, 400)
+            return PlainTextResponse(_WRONG_HOST if self.settings.public else _NOT_PUBLIC, 400)
         if path == "":  # the page's addresses are relative, so it needs its slash
             return RedirectResponse(f"{root}/")
         if path == "/" and self.host.is_full:
-            return PlainTextResponse(_FULL, 503, {"Retry-After": "60"})
+            return PlainTextResponse(_FULL, 503, {"Retry-After": "60", "Refresh": "60"})
         return None
 
     async def _upload(self, guest: Guest, scope: Scope, receive: Receive, send: Send) -> Response | None:

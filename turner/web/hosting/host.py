@@ -3,8 +3,10 @@
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
+from turner.web.hosting.memory import Budget
 from turner.web.hosting.queue import RunQueue
 from turner.web.hosting.settings import MB, HostSettings
+from turner.web.hosting.visits import Visits
 
 
 @dataclass(eq=False)
@@ -22,6 +24,8 @@ class Guest:
 class Host:
     def __init__(self, settings: HostSettings) -> None:
         self.settings, self.queue = settings, RunQueue(settings)
+        self.visits = Visits(60 * settings.keep_minutes)
+        self.budget = Budget(settings.memory_mb * MB, self.visits)
         self.connections = 0
         self.guests: dict[str, Guest] = {}  # by Shiny's session id
 
@@ -37,7 +41,7 @@ class Host:
         if guest.sent_bytes + to_come > self.settings.visitor_mb * MB:
             return (
                 f"That would take this visit past its limit of {self.settings.visitor_mb:g} MB of data in all; "
-                "download what you need, then reload the page to start afresh."
+                "download what you need, then press “Forget my data” to start afresh."
             )
         return None
 

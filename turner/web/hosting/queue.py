@@ -1,78 +1,68 @@
 """Takes heavy work in turn, so that only a few visitors compute at once."""
 
-import math
 import threading
-import time
+from typing import Protocol
 
 from turner.errors import Cancelled, TurnerError
 from turner.web.hosting.settings import HostSettings
+from turner.web.hosting.visits import KeptVisit
+
+POLL_SECONDS = 0.1
 
 
-class Ticket:
-    """One piece of work. Light work never asks for a turn, and so never waits."""
+class Busy(TurnerError):
+    """Refused because of other visitors, so worth trying again."""
 
-    def __init__(self, queue: "RunQueue", owner: object) -> None:
-        self.queue, self.owner = queue, owner
-        self.cancelled = threading.Event()
-        self.deadline = math.inf
 
-    def is_set(self) -> bool:
-        """Whether to stop: the engine takes a ticket for its cancel event."""
-        return self.cancelled.is_set() or time.monotonic() > self.deadline
+def is_worth_retrying(error: TurnerError | None) -> bool:
+    return isinstance(error, Cancelled | Busy)
 
-    def wait_for_turn(self) -> None:
-        self.queue.admit(self)
+
+class Entrant(Protocol):
+    """A piece of work that waits for its turn, or for memory."""
+
+    visit: KeptVisit
+    cancelled: threading.Event
 
 
 class RunQueue:
-    """First come, first served. All of one visitor's work shares one place."""
+    """First come, first served. All of one visit's work shares one place."""
 
     def __init__(self, settings: HostSettings) -> None:
         self.settings = settings
-        self.running: list[Ticket] = []
-        self.waiting: list[Ticket] = []
+        self.running: list[Entrant] = []
+        self.waiting: list[Entrant] = []
         self._changed = threading.Condition()
 
-    def _owners_waiting(self) -> list[object]:
-        return list(dict.fromkeys(ticket.owner for ticket in list(self.waiting)))
+    def place_of(self, visit: KeptVisit) -> int:
+        """From 1; 0 if none of the visit's work is waiting."""
+        visits = list(dict.fromkeys(entrant.visit for entrant in list(self.waiting)))
+        return visits.index(visit) + 1 if visit in visits else 0
 
-    def place_of(self, owner: object) -> int:
-        """From 1; 0 if none of the visitor's work is waiting."""
-        owners = self._owners_waiting()
-        return owners.index(owner) + 1 if owner in owners else 0
+    def _may_start(self, entrant: Entrant) -> bool:
+        busy = {each.visit for each in self.running}
+        has_room = entrant.visit in busy or len(busy) + 1 <= self.settings.runs
+        return has_room and self.place_of(entrant.visit) == 1
 
-    def _may_start(self, ticket: Ticket) -> bool:
-        busy = {each.owner for each in self.running}
-        has_room = ticket.owner in busy or len(busy) + 1 <= self.settings.runs
-        return has_room and self.place_of(ticket.owner) == 1
-
-    def admit(self, ticket: Ticket) -> None:
+    def admit(self, entrant: Entrant) -> None:
         with self._changed:
-            if ticket in self.running:
+            if entrant in self.running:
                 return
-            self.waiting.append(ticket)
+            self.waiting.append(entrant)
             try:
-                if not self._may_start(ticket) and self.place_of(ticket.owner) > self.settings.queue:
-                    raise TurnerError("Turner is busy and its queue is full. Try again in a minute.")
-                while not self._may_start(ticket):
-                    if ticket.cancelled.is_set():
+                if not self._may_start(entrant) and self.place_of(entrant.visit) > self.settings.queue:
+                    raise Busy("Turner is busy and its queue is full. Try again in a minute.")
+                while not self._may_start(entrant):
+                    if entrant.cancelled.is_set():
                         raise Cancelled
-                    self._changed.wait(0.1)
-                self.running.append(ticket)
-                ticket.deadline = time.monotonic() + self.settings.run_seconds
+                    self._changed.wait(POLL_SECONDS)
+                self.running.append(entrant)
             finally:
-                self.waiting.remove(ticket)
+                self.waiting.remove(entrant)
                 self._changed.notify_all()
 
-    def release(self, ticket: Ticket) -> None:
+    def release(self, entrant: Entrant) -> None:
         with self._changed:
-            if ticket in self.running:
-                self.running.remove(ticket)
+            if entrant in self.running:
+                self.running.remove(entrant)
                 self._changed.notify_all()
-
-
-def too_slow(settings: HostSettings) -> TurnerError:
-    return TurnerError(
-        f"This takes longer than this server's limit of {settings.run_seconds:g} seconds. Use fewer resamples or "
-        "rows, or run Turner on your own computer."
-    )

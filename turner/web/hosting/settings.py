@@ -2,15 +2,23 @@
 
 import math
 import os
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 
 from turner.control import cores
 from turner.errors import TurnerError
 from turner.limits import MAX_REPLICATES
 from turner.reading import MAX_BYTES, MAX_UNPACKED_BYTES, Limits
+from turner.web.hosting import machine
 
 MB = 1_000_000
+MEMORY_SHARE = 0.8  # of the machine's; the rest is for the system, and for the error of the estimates
+LEAST_MEMORY_MB = 600  # an idle server, and room to read a small file
+_LEAST = {"queue": 0, "keep_minutes": 0, "runs": 1, "visitors": 1, "memory_mb": LEAST_MEMORY_MB}
 _SWITCH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+
+
+def _default_memory_mb() -> float:
+    return max(LEAST_MEMORY_MB, round(MEMORY_SHARE * machine.memory_bytes() / MB))
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,8 @@ class HostSettings:
     origins: tuple[str, ...] = ()  # besides the server's own
     frame_ancestors: tuple[str, ...] = ()
     root_path: str = ""
+    memory_mb: float = field(default_factory=_default_memory_mb)
+    keep_minutes: float = 12 * 60
 
     @property
     def reading_limits(self) -> Limits:
@@ -55,11 +65,11 @@ def _public_defaults() -> HostSettings:
         run_seconds=120,
         replicates=10_000_000,
         hosts=(),
+        keep_minutes=15,
     )
 
 
-def _number(name: str, text: str) -> float:
-    least = 0 if name == "TURNER_QUEUE" else 1 if name in ("TURNER_RUNS", "TURNER_VISITORS") else 0.001
+def _number(name: str, text: str, least: float) -> float:
     try:
         if least <= float(text) < 1e12:
             return float(text)
@@ -69,20 +79,19 @@ def _number(name: str, text: str) -> float:
 
 
 def from_environment(public: bool = False) -> HostSettings:
-    on_connect = "CONNECT" in (os.environ.get("POSIT_PRODUCT"), os.environ.get("RSTUDIO_PRODUCT"))
-    switch = os.environ.get("TURNER_PUBLIC", "").strip().lower() or str(on_connect).lower()
+    switch = os.environ.get("TURNER_PUBLIC", "").strip().lower() or str(machine.is_known_host()).lower()
     if switch not in _SWITCH:
         raise TurnerError(f"TURNER_PUBLIC must be 1 or 0, not {switch!r}.")
     settings = _public_defaults() if public or _SWITCH[switch] else HostSettings()
     changes: dict = {}
-    for field in fields(settings):
-        name = f"TURNER_{field.name.upper()}"
-        if field.name == "public" or not (text := os.environ.get(name, "").strip()):
+    for setting in fields(settings):
+        name = f"TURNER_{setting.name.upper()}"
+        if setting.name == "public" or not (text := os.environ.get(name, "").strip()):
             continue
-        if field.type is float:
-            changes[field.name] = _number(name, text)
-        elif field.type is str:
-            changes[field.name] = f"/{text.strip('/')}".rstrip("/")
+        if setting.type is float:
+            changes[setting.name] = _number(name, text, _LEAST.get(setting.name, 0.001))
+        elif setting.type is str:
+            changes[setting.name] = f"/{text.strip('/')}".rstrip("/")
         else:
-            changes[field.name] = tuple(item.lower().rstrip("/") for item in text.replace(",", " ").split())
+            changes[setting.name] = tuple(item.lower().rstrip("/") for item in text.replace(",", " ").split())
     return replace(settings, **changes)

@@ -46,9 +46,8 @@ class _Watch:
             message = await self._receive()
             if message["type"] != "websocket.receive":
                 return message
-            if max(self._small_bytes / MOST_SMALL_BYTES, self._unread / MOST_UNREAD_BYTES) > 1 or not message.get(
-                "text"
-            ):
+            is_flooded = self._small_bytes > MOST_SMALL_BYTES or self._unread > MOST_UNREAD_BYTES
+            if is_flooded or not message.get("text"):
                 return {"type": "websocket.disconnect", "code": 1008}
             if (refusal := await self._refusal(message["text"])) is None:
                 return message

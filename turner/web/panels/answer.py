@@ -16,8 +16,9 @@ from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
 from turner.web import untrusted
-from turner.web.state.jobs import Derived
-from turner.web.state.visit import Answer, Visit
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import DRAWN, chart, fill_chart
 
@@ -223,20 +224,25 @@ def _controls(input: Inputs, visit: Visit) -> None:
 
 
 def _charts(visit: Visit) -> None:
-    def drawn(draw: Callable[[Answer, words.Finding], Figure | None]) -> Derived[Figure | None]:
-        def recipe(_: Result) -> Callable[[], Figure | None] | None:
-            answer = visit.answer()
-            return partial(draw, answer, answer.finding(visit.term())) if answer else None
+    def drawn(draw: Callable[[Answer, words.Finding], Figure | None], of_rows: bool = False) -> Derived[Figure | None]:
+        def recipe(result: Result) -> Task[Figure | None] | None:
+            if (answer := visit.answer()) is None:
+                return None
+            finding = answer.finding(visit.term())
+            size = scratch_bytes(result) if of_rows else 0
+            return Task("Drawing the charts", partial(draw, answer, finding), size, remembered_as=finding.name)
 
         return Derived(visit.jobs, visit.result, recipe)
 
-    data = drawn(lambda answer, finding: data_figure(answer.result, finding))
+    data = drawn(lambda answer, finding: data_figure(answer.result, finding), of_rows=True)
+    intervals = drawn(lambda answer, _: intervals_figure(answer.result, answer.findings))
+    resamples = drawn(lambda answer, finding: resamples_figure(answer.result, finding))
     fill_chart("data_chart", lambda: (figure := data()) and figure.ringing(visit.selected()))
-    fill_chart("intervals_chart", drawn(lambda answer, _: intervals_figure(answer.result, answer.findings)))
-    fill_chart("resamples_chart", drawn(lambda answer, finding: resamples_figure(answer.result, finding)))
+    fill_chart("intervals_chart", intervals)
+    fill_chart("resamples_chart", resamples)
 
     @elements.live
     def picture_trouble() -> TagChild:
-        return (
-            elements.waiting("Drawing your data…") if data.running() and not data() else elements.trouble(data.error())
-        )
+        if data.running() and not data():
+            return elements.waiting("Drawing your data…")
+        return elements.trouble(data.error() or intervals.error() or resamples.error())

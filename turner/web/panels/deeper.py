@@ -15,8 +15,9 @@ from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
-from turner.web.state.jobs import Derived
-from turner.web.state.visit import Answer, Visit
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
@@ -89,7 +90,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def while_open(section: str, recipe: Callable[[Result], Callable[[], T] | None]) -> Derived[T]:
         is_open = reactive.value(False)
         untrusted.on(input, section)(lambda value: is_open.set(value is True))
-        return Derived(visit.jobs, visit.result, lambda result: recipe(result) if is_open() else None)
+
+        def task(result: Result) -> Task[T] | None:
+            work = recipe(result) if is_open() else None
+            return Task("Digging deeper", work, scratch_bytes(result)) if work else None
+
+        return Derived(visit.jobs, visit.result, task)
 
     def with_intervals(work: Callable[[Answer, words.Finding], Any]) -> Callable[[Result], Any]:
         return lambda _: (answer := visit.answer()) and partial(work, answer, answer.finding(visit.term()))

@@ -1,6 +1,5 @@
 """Step 2: the question. Its controls come from the model's declared parameters."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -17,8 +16,9 @@ from turner.web import untrusted
 from turner.web.state import draft as drafts
 from turner.web.state import runs
 from turner.web.state.dataset import Dataset
+from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
-from turner.web.state.jobs import Derived
+from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
@@ -197,13 +197,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             elements.disclosure("advanced", "Advanced" + " (in use)" * bool(in_use), *_advanced(draft, data)),
         ]
 
-    def time_a_sample(data: Dataset) -> Callable[[], float] | None:
+    def forecast_time(data: Dataset) -> Task[float] | None:
         result, draft = visit.result(), visit.draft()
         if visit.running.running() or (result and drafts.same_question(draft, result.settings)):
             return None
-        return partial(runs.expected_seconds, data.table, draft, visit.excluded())
+        return Task("Forecasting the time", partial(runs.expected_seconds, data.table, draft))
 
-    expected = Derived(visit.jobs, visit.data, time_a_sample)
+    expected = Derived(visit.jobs, visit.data, forecast_time)
 
     @elements.live
     def forecast() -> TagChild:

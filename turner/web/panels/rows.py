@@ -1,6 +1,5 @@
 """Step 4: the rows that the answer leans on."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,8 +13,9 @@ from turner.present import glossary, grids, words
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
 from turner.web import untrusted
-from turner.web.state.jobs import Derived, Job
-from turner.web.state.visit import InfluenceView, Visit
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Job, Task
+from turner.web.state.visit import InfluenceView, Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
@@ -36,9 +36,7 @@ def _first_rows(result: Result, selected: frozenset[int]) -> frozenset[int]:
     rows, units = result.plan.sample.rows, result.plan.choice.units
     if units.kind == "row" or not selected:
         return selected
-    first = np.full(len(units), rows.max())
-    np.minimum.at(first, units.of_row, rows)
-    return frozenset(first[units.of_row[np.isin(rows, list(selected))]].tolist())
+    return frozenset(result.diagnostics.first_rows[units.of_row[np.isin(rows, list(selected))]].tolist())
 
 
 def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) -> _Influence:
@@ -51,21 +49,6 @@ def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) ->
 
 @module.ui
 def tab_ui() -> Tag:
-    view = InfluenceView()
-    sliders = [
-        elements.slider(
-            "quantile", "Quantile", view.quantile, 1, 99, "Which part of the resamples to watch: 50% is their middle."
-        ),
-        elements.slider(
-            "threshold",
-            "Threshold",
-            view.threshold,
-            50,
-            99.5,
-            "A higher one widens the band, so fewer rows fall outside.",
-            0.5,
-        ),
-    ]
     key = tags.dl(
         tags.div(tags.dt(grids.FLAG_LABELS["review"], class_="review"), tags.dd(glossary.REVIEW)),
         tags.div(tags.dt(grids.FLAG_LABELS["outside"], class_="outside"), tags.dd(glossary.OUTSIDE_BAND)),
@@ -75,7 +58,7 @@ def tab_ui() -> Tag:
     return elements.card(
         ui.output_ui("summary"),
         chart("influence_chart", picks="pick"),
-        tags.div(ui.output_ui("term_menu"), *sliders, class_="fields"),
+        tags.div(*map(ui.output_ui, ("term_menu", "quantile_slider", "threshold_slider")), class_="fields"),
         ui.output_ui("table"),
         key,
         title="Which rows is the answer leaning on?",
@@ -122,10 +105,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if result.plan.choice.units.kind == "row":
             toggle([number])
         else:
-            finding_the_unit.start(partial(_whole_unit, result, number), toggle, visit.complain)
+            task = Task("Finding its rows", partial(_whole_unit, result, number), scratch_bytes(result))
+            finding_the_unit.start(task, toggle, visit.show_error)
 
-    def recipe(result: Result) -> Callable[[], _Influence]:
-        return partial(_influence, result, visit.influence_view(), visit.selected())
+    def recipe(result: Result) -> Task[_Influence]:
+        work = partial(_influence, result, visit.influence_view(), visit.selected())
+        # The plot follows a fixed number of units. Only finding the rows of a cluster or block goes through all.
+        size = 0 if result.plan.choice.units.kind == "row" else scratch_bytes(result)
+        return Task("Drawing the rows' influence", work, size, remembered_as=visit.selected())
 
     influence = Derived(visit.jobs, visit.result, recipe)
     fill_chart("influence_chart", lambda: found.figure if (found := influence()) else None)
@@ -147,6 +134,19 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         with reactive.isolate():
             chosen = visit.influence_view().term_of(result)
         return elements.select("term", "Influence on", elements.options(choices, chosen), sends=True)
+
+    with reactive.isolate():
+        at_first = visit.influence_view()
+
+    @elements.live
+    def quantile_slider() -> Tag:
+        help = "Which part of the resamples to watch: 50% is their middle."
+        return elements.slider("quantile", "Quantile", at_first.quantile, 1, 99, help)
+
+    @elements.live
+    def threshold_slider() -> Tag:
+        help = "A higher one widens the band, so fewer rows fall outside."
+        return elements.slider("threshold", "Threshold", at_first.threshold, 50, 99.5, help, step=0.5)
 
     @elements.live
     def table() -> TagChild:

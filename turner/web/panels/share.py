@@ -11,8 +11,11 @@ from turner.errors import TurnerError
 from turner.present import exports
 from turner.present.report import render_report
 from turner.present.reproduce import ways_to_repeat
-from turner.web.state.visit import Answer, Visit
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
+
+TEXT_PER_BYTE = 4  # a download may hold a copy of the whole table, and then its text twice over
 
 
 def _link(name: str, label: str, primary: bool = False) -> Tag:
@@ -66,7 +69,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     def offer(name: str, ending: str, recipe: Callable[[Answer], Callable[[], str | bytes]]) -> None:
         async def content() -> AsyncIterator[str | bytes]:
-            yield await visit.jobs.do(recipe(current()))
+            answer, data = current(), visit.data()
+            size = scratch_bytes(answer.result) + (TEXT_PER_BYTE * data.bytes if data else 0)
+            try:
+                yield await visit.jobs.download(Task("Preparing the download", recipe(answer), size))
+            except TurnerError as error:
+                await visit.jobs.update(partial(visit.show_error, error))
+                raise
 
         link = render.download_link(filename=lambda: exports.file_name(current().result, ending))
         output(id=name, suspend_when_hidden=False)(link(content))

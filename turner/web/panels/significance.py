@@ -1,6 +1,5 @@
 """The tests under the answer, for the models that offer any."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,8 +13,9 @@ from turner.present import glossary, words
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
 from turner.web import untrusted
-from turner.web.state.jobs import Derived
-from turner.web.state.visit import Visit
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
@@ -27,6 +27,10 @@ class _Tested(NamedTuple):
     chosen: Test | None = None
     null: Figure | None = None
     tilted: Figure | None = None
+
+
+def _offers_tests(result: Result) -> bool:
+    return type(result.plan.model).hypotheses is not Model.hypotheses
 
 
 def _test(result: Result, name: str, alternative: str) -> _Tested:
@@ -58,8 +62,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _alternative(value: Any) -> None:
         alternative.set(untrusted.among(value, ALTERNATIVES) or "two-sided")
 
-    def recipe(result: Result) -> Callable[[], _Tested]:
-        return partial(_test, result, name(), alternative())
+    def recipe(result: Result) -> Task[_Tested] | None:
+        if not _offers_tests(result):
+            return None
+        return Task("Running the tests", partial(_test, result, name(), alternative()), scratch_bytes(result))
 
     tested = Derived(visit.jobs, visit.result, recipe)
     fill_chart("null_chart", lambda: found.null if (found := tested()) else None)
@@ -70,7 +76,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         found, heading = tested(), tags.h2("Could it be chance?")
         if found is None:
             result = visit.result()
-            if result is None or type(result.plan.model).hypotheses is Model.hypotheses:
+            if result is None or not _offers_tests(result):
                 return None
             return [heading, elements.trouble(tested.error()) or elements.waiting("Running the tests…")]
         if not (found.tests.done or found.tests.skipped):

@@ -40,18 +40,32 @@ def sidebar_ui(settings: HostSettings) -> Tag:
         {"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None
     )
     example_menu = elements.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
+    forget = tags.button(
+        "Forget my data",
+        type="button",
+        class_="action small quiet once-holding",
+        title=f"Erase your data and answer from the server now, not {keeping_time(settings)} after you close this tab",
+        data_sends="forget",
+        data_value="",
+    )
     return tags.section(
-        tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"),
+        tags.div(tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"), forget, class_="heading"),
         ui.output_ui("current"),
         tags.div(ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"),
         elements.hint(
             f"CSV, Excel, OpenDocument, Parquet or a saved analysis, up to {settings.reading_limits.bytes / MB:g} MB. "
-            "The file is deleted once it is read. Its contents stay in the server's memory, for you alone, "
-            "until you close this tab."
+            "The file is deleted once it is read. Its contents stay in the server's memory, for this tab alone, "
+            f"until you press “Forget my data” or {keeping_time(settings)} after you close the tab."
         ).add_class("until-loaded"),
         elements.disclosure("pasting", "Paste cells instead", paste),
         example_menu,
     )
+
+
+def keeping_time(settings: HostSettings) -> str:
+    hours, minutes = settings.keep_minutes / 60, settings.keep_minutes
+    number, unit = (hours, "hour") if hours >= 1 and hours.is_integer() else (minutes, "minute")
+    return f"{number:g} {unit}" if number == 1 else f"{number:g} {unit}s"
 
 
 def _example_button(example: Example) -> Tag:
@@ -118,7 +132,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "forget")
     def _forget(_: Any) -> None:
-        opener.waiting.set(None)
+        visit.waiting.set(None)
 
     def refused() -> Refused | None:
         message = visit.message()
@@ -147,7 +161,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def current() -> TagChild:
-        data, saved = visit.data(), opener.waiting()
+        data, saved = visit.data(), visit.waiting()
         loaded = None
         if data:
             loaded = tags.p(tags.strong(source_name(data.table)), tags.span(table_size(data.table)), class_="data-name")

@@ -21,17 +21,37 @@ def strip_ui() -> Tag:
     return tags.div(ui.output_ui("flags"), progress, ui.output_ui("message"), ui.output_ui("stale"), class_="status")
 
 
+def _progress(visit: Visit) -> tuple[str, float | None]:
+    """What is going on, and the share of it that is done if that is known."""
+    host, kept = visit.jobs.host, visit.jobs.visit
+    if all(ticket.cancelled.is_set() for ticket in visit.tickets_on_show()):
+        return "Stopping…", None
+    if place := host.queue.place_of(kept):
+        return f"Turner is busy. You are number {place} in the queue.", None
+    if host.budget.is_awaited_by(kept):
+        return "Turner is busy. Waiting for other work to free some memory.", None
+    if visit.reading.running():
+        return "Reading the data…", None
+    if not visit.running.running():
+        return f"{next(iter(visit.jobs.slow().values()))}…", None
+    left = visit.meter.seconds_left()
+    text = f"Resampling… {duration(left)} left" if left and left >= 1.5 else "Resampling…"
+    return text, visit.meter.share
+
+
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     def working() -> bool:
-        return visit.running.running() or visit.reading.running()
+        return bool(visit.tickets_on_show())
 
     @untrusted.on(input, "cancel")
     def _cancel(_: Any) -> None:
-        if working():
-            visit.running.cancel()
-            visit.reading.cancel()
-            visit.tell("Cancelled.")
+        for ticket in visit.tickets_on_show():
+            ticket.cancelled.set()
+
+    @untrusted.on(input, "retry")
+    def _retry(_: Any) -> None:
+        visit.jobs.retries.set(visit.jobs.retries() + 1)
 
     @untrusted.on(input, "dismiss")
     def _dismiss(_: Any) -> None:
@@ -51,6 +71,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def flags() -> Tag:
         """static/page.css shows, hides and fades by these, in the same update as the content."""
         states = {
+            "holding": visit.holds_anything(),
             "loaded": visit.data() is not None,
             "answered": visit.result() is not None,
             "stale": visit.is_stale(),
@@ -64,14 +85,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if not working():
             return None
         visit.jobs.redraw_after(POLL_SECONDS)
-        if place := visit.jobs.place_in_queue():
-            text = f"Turner is busy. You are number {place} in the queue."
-            return [tags.span(text), tags.progress(aria_label="Progress")]
-        if visit.reading.running():
-            return [tags.span("Reading the data…"), tags.progress(aria_label="Progress")]
-        left = visit.meter.seconds_left()
-        text = f"Resampling… {duration(left)} left" if left and left >= 1.5 else "Resampling…"
-        return [tags.span(text), tags.progress(value=f"{visit.meter.share:.3f}", max=1, aria_label="Progress")]
+        text, share = _progress(visit)
+        return [
+            tags.span(text),
+            tags.progress(value=None if share is None else f"{share:.3f}", max=1, aria_label="Progress"),
+        ]
 
     @elements.live
     def message() -> TagChild:

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turner.control import check_cancelled
+from turner.control import check_cancelled, reserve_memory
 from turner.plugin.columns import levels_of
-from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, read
+from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, memory_needed, read
 
 MOST_LEVELS = 200
+LINE_NUMBER_BYTES = 8
 _ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")
 _SERIAL_NAME = re.compile(r"(?i)(^|[^a-z])(no|nr|num|number|key|code|index|row)\.?$|#")
 
@@ -26,6 +27,10 @@ class Origin:
 
     name: str
     content: bytes | None = field(default=None, repr=False)
+
+    @property
+    def size(self) -> int:
+        return len(self.content or b"")
 
     @property
     def example(self) -> Example | None:
@@ -40,6 +45,7 @@ class Dataset:
     columns: list[ColumnSummary]
     levels: Mapping[str, list[str]]  # of the columns that have few
     identifiers: frozenset[str]
+    bytes: int  # of memory
     token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells a form drawn for other data
 
     def numbers_rows_as(self, other: "Dataset") -> bool:
@@ -70,6 +76,7 @@ class Upload:
 
     def take(self) -> Origin:
         try:
+            reserve_memory(self.path.stat().st_size)
             return Origin(self.name, load(self.path, Limits()))
         finally:
             self._delete()
@@ -79,7 +86,9 @@ def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -
     if example := origin.example:
         table = read(f"example:{example.name}", **overrides)
     else:
-        table = read(origin.content or b"", name=origin.name, limits=limits, **overrides)
+        content = origin.content or b""
+        reserve_memory(origin.size + memory_needed(content, limits))
+        table = read(content, name=origin.name, limits=limits, **overrides)
     levels, identifiers = {}, set()
     for name, column in table.frame.items():
         check_cancelled()
@@ -88,7 +97,8 @@ def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -
             levels[name] = levels_of(table, name)
         if _is_identifier(name, head, table.kinds[name]):
             identifiers.add(name)
-    return Dataset(origin, table, table.column_summaries(), levels, frozenset(identifiers))
+    held = origin.size + int(table.frame.memory_usage(deep=True).sum()) + LINE_NUMBER_BYTES * len(table.frame)
+    return Dataset(origin, table, table.column_summaries(), levels, frozenset(identifiers), held)
 
 
 def _is_identifier(name: str, values: pd.Series, kind: str) -> bool:

@@ -1,13 +1,14 @@
-"""The only way that heavy work leaves the page.
+"""The only way that work leaves the page.
 
 One event loop and one reactive lock serve every visitor, so anything that grows with the data runs in a
-thread. A thread cannot be killed: it stops when the engine next looks at its cancel event.
+thread, on a ticket. A thread cannot be killed: it stops when the engine next looks at its ticket.
 """
 
 import asyncio
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
 
 from shiny import Session, reactive
 from shiny.session import session_context
@@ -15,75 +16,100 @@ from shiny.session import session_context
 from turner.control import check_cancelled, controlled
 from turner.errors import Cancelled, TurnerError
 from turner.web import faults
-from turner.web.hosting import memory
 from turner.web.hosting.host import Host
-from turner.web.hosting.queue import Ticket, too_slow
+from turner.web.hosting.ticket import Ticket, too_slow
+from turner.web.hosting.visits import KeptVisit
 
-S = TypeVar("S")
 T = TypeVar("T")
+
+SLOW_SECONDS = 0.7  # after this long, work shows above the tabs, beside Cancel
+LIGHT_BYTES = 32_000_000  # work on this little takes a fraction of a second, so it skips the queue
 
 # Far more threads than cores, so that a slider never waits for a free one behind long or queued runs.
 _threads = ThreadPoolExecutor(1024, "turner-page")
 
 
-def _guarded(work: Callable[[], T], ticket: Ticket, heavy: bool) -> T:
+@dataclass(frozen=True)
+class Task(Generic[T]):
+    doing: str  # as in "Running the tests"
+    work: Callable[[], T]  # runs in a thread, so it must not read reactive values
+    bytes: int = 0  # the memory that it needs, unless it reserves that itself as it goes
+    remembered_as: Hashable = None  # done again under the same name, it only looks up what it found before
+
+
+def _on_ticket(task: Task[T], ticket: Ticket) -> T:
+    ticket.start_clock()
     try:
-        with controlled(cancel=ticket, before_heavy_work=ticket.wait_for_turn):
+        with controlled(cancel=ticket, before_heavy_work=ticket.wait_for_turn, reserve=ticket.reserve):
             check_cancelled()
-            if heavy:
-                ticket.wait_for_turn()
-            return work()
+            if task.bytes > LIGHT_BYTES:
+                ticket.reserve(task.bytes)
+            return task.work()
     except Exception as error:
         if isinstance(error, Cancelled) and not ticket.cancelled.is_set():
-            raise too_slow(ticket.queue.settings) from None
+            raise too_slow(ticket.host.settings) from None
         raise faults.for_the_visitor(error) from None
-    finally:
-        ticket.queue.release(ticket)
 
 
 class Jobs:
-    """All the work of one visit. Closing the tab cancels it."""
+    """All the work of one connection, which ends with it."""
 
-    def __init__(self, session: Session, host: Host) -> None:
-        self.session, self.host = session, host
-        self.jobs: list[Job] = []
+    def __init__(self, session: Session, host: Host, visit: KeptVisit) -> None:
+        self.session, self.host, self.visit = session, host, visit
+        self.all: list[Job] = []
         self.closed = False
+        self.slow = reactive.value[dict[Ticket, str]]({})  # what each is doing
+        self.retries = reactive.value(0)  # presses of "Try again"
         self._tickets: set[Ticket] = set()
         self._one_download = asyncio.Lock()
         self._ticks, self._ticking = reactive.value(0, name="ticks"), set[asyncio.Task]()
-        session.on_ended(self._close)
 
-    def _close(self) -> None:
+    def close(self) -> None:
         self.closed = True
         for ticket in self._tickets:
             ticket.cancelled.set()
-        memory.release_soon()
+        self.host.budget.give_back_soon()
 
     def ticket(self) -> Ticket:
-        return Ticket(self.host.queue, self.session.id)
+        return Ticket(self.host, self.visit)
 
-    def place_in_queue(self) -> int:
-        return self.host.queue.place_of(self.session.id)
-
-    async def carry_out(self, work: Callable[[], T], ticket: Ticket, heavy: bool) -> T:
-        """Heavy work queues at once; other work only if it turns out to need a long run of the engine."""
+    def _submit(self, task: Task[T], ticket: Ticket) -> Future[T]:
         if self.closed:
-            raise Cancelled
-        self._tickets.add(ticket)
-        try:
-            return await asyncio.get_running_loop().run_in_executor(_threads, _guarded, work, ticket, heavy)
-        except asyncio.CancelledError:
             ticket.cancelled.set()
-            raise
+        self._tickets.add(ticket)
+        return _threads.submit(_on_ticket, task, ticket)
+
+    async def _wait(self, submitted: Future[T], task: Task[T], ticket: Ticket) -> T:
+        future = asyncio.wrap_future(submitted)
+        try:
+            finished, _ = await asyncio.wait([future], timeout=SLOW_SECONDS)
+            if not finished:
+                await self.update(lambda: self.slow.set({**self.slow(), ticket: task.doing}))
+            return await future
         finally:
             self._tickets.discard(ticket)
             if self.closed:
-                memory.release_soon()
+                self.host.budget.give_back_soon()
 
-    async def do(self, work: Callable[[], T]) -> T:
-        """For a download. Raises only TurnerError. Never await it in an effect or an output, which hold the lock."""
+    async def carry_out(self, task: Task[T], ticket: Ticket) -> T:
+        """Raises only TurnerError. The caller releases the ticket, and calls `no_longer_slow`."""
+        return await self._wait(self._submit(task, ticket), task, ticket)
+
+    def no_longer_slow(self, ticket: Ticket) -> None:
+        if ticket in self.slow():
+            self.slow.set({each: doing for each, doing in self.slow().items() if each is not ticket})
+
+    async def download(self, task: Task[T]) -> T:
+        """Raises only TurnerError. Never await it in an effect or an output, which hold the lock."""
         async with self._one_download:
-            return await self.carry_out(work, self.ticket(), heavy=False)
+            ticket = self.ticket()
+            submitted = self._submit(task, ticket)
+            submitted.add_done_callback(lambda _: ticket.release())
+            try:
+                return await self._wait(submitted, task, ticket)
+            finally:
+                ticket.cancelled.set()  # if the browser gave up first
+                await asyncio.shield(self.update(lambda: self.no_longer_slow(ticket)))
 
     async def update(self, change: Callable[[], Any]) -> None:
         """Set reactive values from outside an effect, and show the result."""
@@ -110,92 +136,62 @@ class Jobs:
             self._ticking.add(asyncio.create_task(tick()))
 
     def busy(self) -> bool:
-        return any(job.running() for job in self.jobs)
+        return any(job.running() for job in self.all)
 
 
 class Job:
-    """A place for one piece of work at a time. Starting another cancels the last, whose outcome is dropped."""
+    """A place for one task at a time. Starting another drops the last."""
 
-    def __init__(self, jobs: Jobs, heavy: bool = False) -> None:
+    def __init__(self, jobs: Jobs) -> None:
         self.running = reactive.value(False, name="running")  # unnamed, Shiny would search the stack for a name
-        self._jobs, self._heavy = jobs, heavy
-        self._ticket = jobs.ticket()
-        self._one_thread = asyncio.Lock()  # cancelled work may take a moment to stop, and must not pile up
-        self._tasks: set[asyncio.Task] = set()
-        jobs.jobs.append(self)
+        self.ticket: Ticket | None = None
+        self._jobs = jobs
+        self._one_thread = asyncio.Lock()  # dropped work may take a moment to stop, and must not pile up
+        self._under_way: set[asyncio.Task] = set()
+        jobs.all.append(self)
 
-    def start(self, work: Callable[[], T], done: Callable[[T], Any], failed: Callable[[str], Any]) -> None:
-        """`work` runs in a thread and must not read reactive values; `done` and `failed` may read and set them."""
-        self._ticket.cancelled.set()
-        self._ticket = self._jobs.ticket()
+    def start(self, task: Task[T], done: Callable[[T], Any], failed: Callable[[TurnerError], Any]) -> None:
+        """`done` and `failed` may read and set reactive values. Cancel reaches `failed` once the work has stopped."""
+        self.drop()
+        self.ticket = self._jobs.ticket()
         self.running.set(True)
-        task = asyncio.create_task(self._carry_out(work, self._ticket, done, failed))
-        self._tasks.add(task)
-        task.add_done_callback(self._tasks.discard)
+        carrying_out = asyncio.create_task(self._carry_out(task, self.ticket, done, failed))
+        self._under_way.add(carrying_out)
+        carrying_out.add_done_callback(self._under_way.discard)
 
-    def cancel(self) -> None:
-        self._ticket.cancelled.set()
+    def drop(self) -> None:
+        """Stops the work, and calls neither `done` nor `failed`."""
+        if self.ticket:
+            self.ticket.cancelled.set()
+        self.ticket = None
         self.running.set(False)
 
     async def _carry_out(
-        self, work: Callable[[], T], ticket: Ticket, done: Callable[[T], Any], failed: Callable[[str], Any]
+        self, task: Task[T], ticket: Ticket, done: Callable[[T], Any], failed: Callable[[TurnerError], Any]
     ) -> None:
-        outcome: Any
+        value, problem = None, None
         try:
             async with self._one_thread:
-                outcome, deliver = await self._jobs.carry_out(work, ticket, self._heavy), done
+                value = await self._jobs.carry_out(task, ticket)
         except TurnerError as error:
-            outcome, deliver = str(error), failed  # type: ignore[assignment]
+            problem = error.with_traceback(None)  # its frames hold the work's arrays
+            problem.__context__ = problem.__cause__ = None
 
-        def finish() -> None:
-            if not ticket.cancelled.is_set():
-                self.running.set(False)
-                with faults.contained(failed):
-                    deliver(outcome)
-
-        await self._jobs.update(finish)
-
-
-class _Made(NamedTuple):
-    subject: Any = None
-    value: Any = None
-    error: str = ""
-
-
-class Derived(Generic[T]):
-    """A value that is worked out from a subject, such as a result, whenever it or a setting changes.
-
-    `recipe` reads the settings and returns the work, or None if nothing is wanted. While a setting changes the
-    last value stays, so that a slider does not flicker; but a value made from another subject is never given out.
-    """
-
-    def __init__(
-        self, jobs: Jobs, subject: Callable[[], S | None], recipe: Callable[[S], Callable[[], T] | None]
-    ) -> None:
-        job, self._subject, self._made = Job(jobs), subject, reactive.value(_Made(), name="made")
-        self.running = job.running
-
-        @reactive.effect(priority=1)
-        def _refresh() -> None:
-            current, work = subject(), None
-            with faults.contained():
-                work = None if current is None else recipe(current)
-            if work is None:
-                job.cancel()
-                self._made.set(_Made())
+        def deliver() -> None:
+            self._jobs.no_longer_slow(ticket)
+            if ticket is not self.ticket:
                 return
-            job.start(
-                work,
-                lambda value: self._made.set(_Made(current, value)),
-                lambda message: self._made.set(_Made(current, error=message)),
-            )
+            self.ticket = None
+            self.running.set(False)
+            if ticket.cancelled.is_set():
+                failed(Cancelled("Cancelled."))
+            elif problem:
+                failed(problem)
+            else:
+                with faults.contained(lambda text: failed(TurnerError(text))):
+                    done(value)  # type: ignore[arg-type]
 
-    def _current(self) -> _Made:
-        made = self._made()
-        return made if made.subject is self._subject() else _Made()
-
-    def __call__(self) -> T | None:
-        return self._current().value
-
-    def error(self) -> str:
-        return self._current().error
+        try:
+            await self._jobs.update(deliver)
+        finally:
+            ticket.release()  # only now, when the visit's own account covers what the work made

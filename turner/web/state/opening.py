@@ -6,16 +6,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from shiny import reactive
-
 from turner.analysis import saved as saved_files
-from turner.analysis.plan import make_plan
 from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Limits, Refusal
 from turner.web.state import draft as drafts
 from turner.web.state.dataset import Dataset, Origin, Refused, open_dataset
+from turner.web.state.runs import plan_within_budget
 from turner.web.state.visit import Message, Visit
 
 _JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
@@ -30,7 +28,7 @@ class _Opened(NamedTuple):
 
 def _with_saved(origin: Origin, saved: Saved, limits: Limits, overrides: Mapping[str, Any] | None = None) -> _Opened:
     data = open_dataset(origin, saved.reading if overrides is None else overrides, limits)
-    make_plan(data.table, Settings.build(**saved.arguments))  # refuses data that the analysis does not fit
+    plan_within_budget(data.table, Settings.build(**saved.arguments), data.bytes)  # refuses data that do not fit it
     table = saved.noted(data.table)
     remark = "Opened the saved analysis. The data are the same as when it was saved."
     return _Opened(replace(data, table=table), saved, remark if table is data.table else table.notes[0].text)
@@ -67,22 +65,21 @@ def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | 
 class Opener:
     def __init__(self, visit: Visit) -> None:
         self.visit = visit
-        self.waiting = reactive.value[Saved | None](None)  # a saved analysis whose data have yet to come
 
     def open(self, fetch: Callable[[], Origin]) -> None:
         visit, data = self.visit, self.visit.data()
-        work = partial(_open, fetch, data.origin if data else None, self.waiting(), visit.settings.reading_limits)
-        visit.reading.start(work, self._done, visit.complain_of_new_data)
+        work = partial(_open, fetch, data.origin if data else None, visit.waiting(), visit.settings.reading_limits)
+        visit.read(work, self._done, visit.complain_of_new_data)
 
     def retry(self, refused: Refused, overrides: Mapping[str, Any]) -> None:
         """Whatever goes wrong, the file stays for another try."""
         visit = self.visit
-        work = partial(_open_data, refused.origin, overrides, self.waiting(), visit.settings.reading_limits)
+        work = partial(_open_data, refused.origin, overrides, visit.waiting(), visit.settings.reading_limits)
         still_refused = replace(refused, overrides=overrides, line=None)
-        visit.reading.start(work, self._done, partial(visit.complain_of_new_data, refused=still_refused))
+        visit.read(work, self._done, partial(visit.complain_of_new_data, refused=still_refused))
 
     def open_example(self, name: str) -> None:
-        self.waiting.set(None)
+        self.visit.waiting.set(None)
         self.open(partial(Origin, f"example:{name}"))
 
     def _done(self, opened: _Opened) -> None:
@@ -90,7 +87,7 @@ class Opener:
         if refused:
             visit.complain_of_new_data(remark, refused)
             return
-        self.waiting.set(None if data else saved)
+        visit.waiting.set(None if data else saved)
         if data and saved:
             visit.use_data(data, drafts.from_arguments(saved.arguments))
             visit.show_view(saved.request, saved.term)

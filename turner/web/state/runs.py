@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from turner import control
-from turner.analysis.forecast import rough_seconds, timed_seconds
+from turner.analysis.forecast import rough_seconds, size_ahead, size_of, timed_seconds
 from turner.analysis.plan import Plan, make_plan
 from turner.analysis.result import Result
 from turner.analysis.run import run
@@ -15,19 +15,37 @@ from turner.errors import Cancelled, TurnerError
 from turner.reading import Table
 from turner.resampling import remote
 from turner.web.faults import log
-from turner.web.hosting.queue import too_slow
 from turner.web.hosting.settings import HostSettings
+from turner.web.hosting.ticket import too_slow
 from turner.web.state.draft import Draft
 
 Rows = tuple[int, ...]
-HOPELESS = 4  # a forecast this far past the time limit is refused unrun; a busy server inflates forecasts
+
+# How far past the time limit a forecast must be for the run to be refused. A busy server inflates a timed
+# forecast a few times over. A rough one trusts the model's `cost`, which a user's own model may only guess.
+HOPELESS_WHEN_TIMED = 4
+HOPELESS_UNTIMED = 50
+
+
+@dataclass(frozen=True)
+class Order:
+    """A run that was asked for."""
+
+    draft: Draft
+    exclude: Rows
+    history: tuple[Rows, ...]  # what was left out before each what-if, for undoing it
+    step: str | None  # the tab to open when it is done
 
 
 @dataclass(frozen=True)
 class Outcome:
     result: Result
     baseline: Result | None  # with no rows left out, if some are
-    history: tuple[Rows, ...]  # what was left out before each what-if, for undoing it
+    history: tuple[Rows, ...]
+
+    @property
+    def results(self) -> list[Result]:
+        return [self.result] if self.baseline is None else [self.result, self.baseline]
 
 
 @dataclass
@@ -45,58 +63,86 @@ class Meter:
         return self.expected_seconds and self.expected_seconds * (1 - self.share)
 
 
-def expected_seconds(table: Table, draft: Draft, exclude: Rows) -> float:
+def expected_seconds(table: Table, draft: Draft) -> float:
     return rough_seconds(table, Settings.build(**draft))
 
 
-def analyse(
-    table: Table,
-    draft: Draft,
-    exclude: Rows,
-    history: tuple[Rows, ...],
-    earlier: Sequence[Result],
-    meter: Meter,
-    host: HostSettings,
-) -> Outcome:
+def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Plan:
+    """Reserves the memory for the plan and its run, on top of the `beside` bytes that this work already holds."""
+    control.take_turn()
+    control.reserve_memory(beside + size_ahead(table, settings).peak_bytes)
+    plan = make_plan(table, settings)
+    control.reserve_memory(beside + size_of(plan).peak_bytes)
+    return plan
+
+
+def analyse(table: Table, order: Order, earlier: Sequence[Result], meter: Meter, host: HostSettings) -> Outcome:
     """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing."""
-    settings = Settings.build(**draft, exclude=exclude)
-    wanted = list(dict.fromkeys([settings, replace(settings, exclude=())]))
+    settings = Settings.build(**order.draft, exclude=order.exclude)
+    with_all_rows = replace(settings, exclude=())
     results = {each.settings: each for each in earlier if each.table is table}
-    meter.started = time.monotonic()  # time in the queue does not count
-    missing = [each for each in wanted if each not in results]
-    for done, each in enumerate(missing):
+    missing = [each for each in dict.fromkeys([settings, with_all_rows]) if each not in results]
+    runner = _Runner(table, meter, host, len(missing))
+    for each in missing:
         try:
-            results[each] = _run(table, each, meter, host, done, len(missing))
+            results[each] = runner.run(each)
         except TurnerError as error:
             # Rows may have been left out precisely because the analysis fails with them.
             if each is settings or isinstance(error, Cancelled):
                 raise
-    return Outcome(results[settings], results.get(wanted[-1]) if exclude else None, history)
+    return Outcome(results[settings], results.get(with_all_rows) if order.exclude else None, order.history)
 
 
-def _run(table: Table, settings: Settings, meter: Meter, host: HostSettings, done: int, total: int) -> Result:
-    def advance(share: float) -> None:
-        meter.share = (done + share) / total
+@dataclass
+class _Runner:
+    """Runs a few analyses one after another, on one meter."""
 
-    start, outcome, result = time.monotonic(), "failed", None
-    try:
-        plan = make_plan(table, settings)
-        meter.expected_seconds = meter.expected_seconds or total * timed_seconds(plan)
-        _check_affordable(plan, meter.expected_seconds, host)
-        with remote.connected(None) as pool, control.controlled(executor=pool, progress=advance):
-            result, outcome = run(plan), "done"
-        return result
-    except TurnerError as error:
-        outcome = "stopped" if isinstance(error, Cancelled) else "refused"
-        raise
-    finally:  # sizes and names of methods only: nothing that the user typed or uploaded
-        facts = settings.model.name, len(table.frame), result.resamples if result else settings.resamples
-        log.info("run model=%s rows=%d resamples=%s outcome=%s seconds=%.2f", *facts, outcome, time.monotonic() - start)
+    table: Table
+    meter: Meter
+    host: HostSettings
+    total: int
+    finished: list[Result] = field(default_factory=list)
 
+    def run(self, settings: Settings) -> Result:
+        start, outcome, resamples = time.monotonic(), "failed", settings.resamples
+        try:
+            plan = self._affordable_plan(settings)
+            with remote.connected(None) as pool, control.controlled(executor=pool, progress=self._advance):
+                result = run(plan)
+            self.finished.append(result)
+            outcome, resamples = "done", result.resamples
+            return result
+        except TurnerError as error:
+            outcome = "stopped" if isinstance(error, Cancelled) else "refused"
+            raise
+        finally:  # sizes and names of methods only: nothing that the user typed or uploaded
+            facts = settings.model.name, len(self.table.frame), resamples, outcome, time.monotonic() - start
+            log.info("run model=%s rows=%d resamples=%s outcome=%s seconds=%.2f", *facts)
 
-def _check_affordable(plan: Plan, seconds: float, host: HostSettings) -> None:
-    if plan.resamples * len(plan.terms) > host.replicates:
-        most = int(host.replicates // len(plan.terms))
-        raise TurnerError(f"For this question, this server allows at most {most:,} resamples; ask for fewer.")
-    if seconds > HOPELESS * host.run_seconds and not os.environ.get("TURNER_SCHEDULER"):
-        raise too_slow(host)
+    def _advance(self, share: float) -> None:
+        self.meter.share = (len(self.finished) + share) / self.total
+
+    def _affordable_plan(self, settings: Settings) -> Plan:
+        self._refuse_if_hopeless(self._rough_seconds(settings) / HOPELESS_UNTIMED)
+        held = sum(size_of(result.plan).kept_bytes for result in self.finished)
+        plan = plan_within_budget(self.table, settings, beside=held)
+        if plan.resamples * len(plan.terms) > self.host.replicates:
+            most = int(self.host.replicates // len(plan.terms))
+            raise TurnerError(f"For this question, this server allows at most {most:,} resamples; ask for fewer.")
+        if self.meter.expected_seconds is None:
+            self.meter.expected_seconds = self.total * timed_seconds(plan)
+            self.meter.started = time.monotonic()  # time in the queue does not count
+        self._refuse_if_hopeless(self.meter.expected_seconds / HOPELESS_WHEN_TIMED)
+        return plan
+
+    def _rough_seconds(self, settings: Settings) -> float:
+        try:
+            return rough_seconds(self.table, settings)
+        except Cancelled:
+            raise
+        except TurnerError:  # a glimpse can be refused where the whole table is not
+            return 0.0
+
+    def _refuse_if_hopeless(self, least_seconds: float) -> None:
+        if least_seconds > self.host.run_seconds and not os.environ.get("TURNER_SCHEDULER"):
+            raise too_slow(self.host)

@@ -1,24 +1,30 @@
 """The state of one visit, and every way in which it changes."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from shiny import Session, reactive, ui
 
+from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
-from turner.errors import TurnerError
+from turner.analysis.saved import Saved
+from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note
 from turner.present.words import Finding, findings, headlines
 from turner.web import untrusted
 from turner.web.hosting.host import Host
+from turner.web.hosting.ticket import Ticket
+from turner.web.hosting.visits import KeptVisit
 from turner.web.state import draft as drafts
 from turner.web.state.dataset import Dataset, Refused, open_dataset
+from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
-from turner.web.state.jobs import Derived, Job, Jobs
-from turner.web.state.runs import Meter, Outcome, Rows, analyse
+from turner.web.state.jobs import Job, Jobs, Task
+from turner.web.state.runs import Meter, Order, Outcome, Rows, analyse
+
+T = TypeVar("T")
 
 
 class Message(NamedTuple):
@@ -39,6 +45,22 @@ class Answer(NamedTuple):
         return next((each for each in self.findings if each.name == term), headlines(self.findings)[0])
 
 
+def _answer(result: Result, request: Request, baseline: Result | None) -> Answer:
+    try:
+        if baseline:
+            findings(baseline, request)
+    except Cancelled:
+        raise
+    except TurnerError:  # that interval does not suit it, so there is nothing to compare with
+        baseline = None
+    return Answer(result, request, findings(result, request), baseline)
+
+
+def scratch_bytes(result: Result) -> int:
+    """For work that goes through a result's rows again."""
+    return size_of(result.plan).scratch_bytes
+
+
 class InfluenceView(NamedTuple):
     term: str = ""
     quantile: float = 0.5
@@ -51,14 +73,16 @@ class InfluenceView(NamedTuple):
 
 
 class Visit:
-    def __init__(self, session: Session, host: Host) -> None:
-        self.session, self.jobs = session, Jobs(session, host)
-        self.settings = host.settings
-        host.guests[session.id].on_refusal = self._refused
-        self.reading, self.running = Job(self.jobs, heavy=True), Job(self.jobs, heavy=True)
+    def __init__(self, session: Session, host: Host, kept: KeptVisit) -> None:
+        self.session, self.settings, self.guest = session, host.settings, host.guests[session.id]
+        self.guest.on_refusal = self._refused
+        self.jobs = Jobs(session, host, kept)
+        self.reading, self.running = Job(self.jobs), Job(self.jobs)
         self.meter = Meter()
         self.data = reactive.value[Dataset | None](None)
+        self.waiting = reactive.value[Saved | None](None)  # a saved analysis whose data have yet to come
         self.draft = reactive.value[Draft]({})
+        self.order = reactive.value[Order | None](None)  # the last run that was asked for
         self.outcome = reactive.value[Outcome | None](None)
         self.request = reactive.value(Request())
         self.term = reactive.value[str | None](None)
@@ -67,15 +91,29 @@ class Visit:
         self.message = reactive.value[Message | None](None)
         # Counters that make controls be drawn again, when their values change other than by the user's hand.
         self.form_revision, self.view_revision = reactive.value(0), reactive.value(0)
-        self.answer = Derived(self.jobs, self.result, self._intervals)
+        self.answer = Derived(self.jobs, self.result, self._intervals, keep_after_failure=True)
 
         @reactive.effect
-        def _drop_a_scale_that_does_not_fit() -> None:
+        def _go_back_to_an_interval_that_works() -> None:
             if error := self.answer.error():
                 with reactive.isolate():
-                    self.complain(error)
-                    if self.request().scale:
-                        self.show_view(replace(self.request(), scale=None), self.term())
+                    self.show_error(error)
+                    last = self.answer()
+                    fallback = last.request if last else Request(level=self.request().level)
+                    if fallback != self.request():
+                        self.show_view(fallback, self.term())
+
+    def _refused_file(self) -> Refused | None:
+        message = self.message()
+        return message.refused if message else None
+
+    def holds_anything(self) -> bool:
+        return bool(self.data() or self.waiting() or self._refused_file() or self.reading.running())
+
+    def held_bytes(self) -> int:
+        data, outcome, refused = self.data(), self.outcome(), self._refused_file()
+        sizes = [size_of(result.plan).kept_bytes for result in outcome.results] if outcome else []
+        return sum(sizes) + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
 
     async def _refused(self, text: str) -> None:
         """The guard turned something away. Whatever part of an upload got through is deleted."""
@@ -84,23 +122,20 @@ class Visit:
         await self.jobs.update(partial(self.complain_of_new_data, text))
 
     def complain_of_new_data(self, text: str, refused: Refused | None = None) -> None:
-        text += " Your earlier data are still here." * (self.data() is not None)
+        if self.data() is not None:
+            text += " Your earlier data are still here."
         self.message.set(Message(text, refused=refused))
 
-    def _intervals(self, result: Result) -> Callable[[], Answer]:
+    def _intervals(self, result: Result) -> Task[Answer]:
         request, outcome = self.request(), self.outcome()
-        baseline = outcome.baseline if outcome else None
-
-        def work() -> Answer:
-            comparable = baseline
-            try:
-                if baseline:
-                    findings(baseline, request)
-            except TurnerError:
-                comparable = None
-            return Answer(result, request, findings(result, request), comparable)
-
-        return work
+        with reactive.isolate():
+            last = self.answer()
+        if last and last.request == request:
+            return Task("Working out the interval", lambda: last)  # the same object, so nothing is drawn again
+        work = partial(_answer, result, request, outcome.baseline if outcome else None)
+        # The run has done all that the recommended interval needs of the rows.
+        size = 0 if request.method == "recommended" else scratch_bytes(result)
+        return Task("Working out the interval", work, size, remembered_as=request.method)
 
     def result(self) -> Result | None:
         outcome = self.outcome()
@@ -125,6 +160,9 @@ class Visit:
     def tell(self, text: str) -> None:
         self.message.set(Message(text, is_problem=False))
 
+    def show_error(self, error: TurnerError) -> None:
+        self.message.set(Message(str(error), is_problem=not isinstance(error, Cancelled)))
+
     def go_to(self, step: str) -> None:
         ui.update_navset("step", step, session=self.session)
 
@@ -139,13 +177,22 @@ class Visit:
 
     def use_data(self, data: Dataset, draft: Draft) -> None:
         """The result goes with the data that it came from."""
-        self.running.cancel()
+        self.running.drop()
         self.data.set(data)
         self.outcome.set(None)
         self.selected.set(frozenset())
         self.message.set(None)
         self.show_in_form(draft)
         self.show_view(Request(level=self.request().level), None)
+
+    def read(self, work: Callable[[], T], done: Callable[[T], Any], complain: Callable[[str], Any]) -> None:
+        def failed(error: TurnerError) -> None:
+            if isinstance(error, Cancelled):
+                self.show_error(error)
+            else:
+                complain(str(error))
+
+        self.reading.start(Task("Reading the data", work), done, failed)
 
     def read_again(self, overrides: Mapping[str, Any], then_run: bool = False) -> None:
         if (old := self.data()) is None:
@@ -162,19 +209,22 @@ class Visit:
         def failed(text: str) -> None:
             self.complain(f"{text} The data are as they were.")
 
-        self.reading.start(partial(open_dataset, old.origin, overrides, self.settings.reading_limits), done, failed)
+        self.read(partial(open_dataset, old.origin, overrides, self.settings.reading_limits), done, failed)
 
     def run(
         self, exclude: Rows | None = None, history: tuple[Rows, ...] | None = None, step: str | None = "answer"
     ) -> None:
         """Answers the question in the form. Rows that were left out stay out unless `exclude` says otherwise."""
+        if history is None:
+            history = last.history if (last := self.outcome()) else ()
+        self.carry_out(Order(self.draft(), self.excluded() if exclude is None else exclude, history, step))
+
+    def carry_out(self, order: Order) -> None:
         if (data := self.data()) is None:
             return
-        draft, last = self.draft(), self.outcome()
-        if history is None:
-            history = last.history if last else ()
-        earlier = list(filter(None, [last.result, last.baseline])) if last else []
+        last = self.outcome()
         self.meter = Meter()
+        self.order.set(order)
         self.message.set(None)
 
         def done(outcome: Outcome) -> None:
@@ -182,12 +232,22 @@ class Visit:
                 self.show_view(Request(level=self.request().level), None)
             self.outcome.set(outcome)
             self.selected.set(frozenset())
-            if step:
-                self.go_to(step)
+            if order.step:
+                self.go_to(order.step)
 
-        rows = self.excluded() if exclude is None else exclude
-        work = partial(analyse, data.table, draft, rows, history, earlier, self.meter, self.settings)
-        self.running.start(work, done, lambda text: self.complain(drafts.in_form_words(text, draft)))
+        def failed(error: TurnerError) -> None:
+            if isinstance(error, Cancelled):
+                self.show_error(error)
+            else:
+                self.complain(drafts.in_form_words(str(error), order.draft))
+
+        work = partial(analyse, data.table, order, last.results if last else [], self.meter, self.settings)
+        self.running.start(Task("Resampling", work), done, failed)
+
+    def tickets_on_show(self) -> list[Ticket]:
+        """The work that the page reports as under way."""
+        started = [job.ticket for job in (self.reading, self.running) if job.running() and job.ticket]
+        return [*started, *self.jobs.slow()]
 
     def apply_remedy(self, note: Note) -> None:
         data, result = self.data(), self.result()

@@ -2,7 +2,7 @@
 (() => {
   const SLIDER_PAUSE_MS = 70;
   const TYPING_PAUSE_MS = 400;
-  const STATES = ["loaded", "answered", "stale", "working"];
+  const STATES = ["holding", "loaded", "answered", "stale", "working"];
   const openSections = new Set();
   const timers = new WeakMap();
   const early = [];
@@ -94,7 +94,6 @@
     const sender = target.closest("[data-sends][data-value]");
     if (sender) send(sender.dataset.sends, sender.dataset.value);
     if (target.matches("[data-copy]")) copy(target);
-    if (target.matches("#connection-lost button")) location.reload();
   });
 
   function noteToggle({ target }) {
@@ -147,6 +146,4 @@
     document.getElementById("main").dataset.step = target.dataset.value;
     showResults();
   });
-
-  $(document).on("shiny:disconnected", () => document.getElementById("connection-lost").showModal());
 })();

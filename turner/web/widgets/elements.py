@@ -12,9 +12,11 @@ from shiny import render
 from shiny.module import resolve_id
 from shiny.session import require_active_session, session_context
 
+from turner.errors import TurnerError
 from turner.notes import Note
 from turner.present.grids import Grid
 from turner.web import faults
+from turner.web.hosting.queue import is_worth_retrying
 
 
 def register(name: str, renderer: Callable[[Any], Any], function: Callable[[], Any]) -> Any:
@@ -79,7 +81,9 @@ def options(choices: Mapping[str, str] | Iterable[str], selected: Any) -> list[T
 
 
 def select(name: str, label: str, content: Sequence[Tag], help: str = "", *, sends: bool = False) -> Tag:
-    return _field(name, label, tags.select(*content, class_="form-select", **_identity(name, sends, help)), help)
+    # Without autocomplete="off", Firefox would put back after a reload a choice that the server does not have.
+    control = tags.select(*content, class_="form-select", autocomplete="off", **_identity(name, sends, help))
+    return _field(name, label, control, help)
 
 
 def entry(name: str, label: str, value: Any, help: str = "", *, sends: bool = False, **attributes: Any) -> Tag:
@@ -152,5 +156,8 @@ def waiting(text: str = "Working…") -> Tag:
     return tags.p(text, class_="hint waiting")
 
 
-def trouble(text: str) -> Tag | None:
-    return tags.p(text, class_="trouble", role="alert") if text else None
+def trouble(error: TurnerError | None) -> Tag | None:
+    if error is None:
+        return None
+    retry = tags.button("Try again", type="button", class_="action small", data_sends="status-retry", data_value="")
+    return tags.p(f"{error} ", retry if is_worth_retrying(error) else None, class_="trouble", role="alert")
