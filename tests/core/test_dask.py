@@ -77,7 +77,13 @@ def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
 
 def test_losing_the_last_worker_is_a_clear_error(rng, monkeypatch):
     monkeypatch.setattr("turner.resampling.remote.RESTART_SECONDS", 1)
-    settings = {"n_workers": 1, "processes": False, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    settings = {
+        "n_workers": 1,
+        "processes": False,
+        "protocol": "tcp",
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+    }
     with LocalCluster(**settings) as cluster, Client(cluster, set_as_default=False) as lonely:
         with pytest.raises(TurnerError, match="has had no worker"):
             run(rng.normal(size=20_000), resamples=99_999, executor=lonely, progress=lambda _: cluster.scale(0))
