@@ -15,13 +15,13 @@ run:
 # The browser suite runs in processes of its own, after the rest.
 test: lint test-lowest
 	@sh .setup/tools.sh
-	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/browser
-	$(BIN)/python $(PYTEST) --dist loadfile tests/browser
+	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/web/browser
+	$(BIN)/python $(PYTEST) --dist loadfile tests/web/browser
 
 # The tests marked `lowest`, on the oldest packages that pyproject.toml allows.
 test-lowest:
 	@sh .setup/packages.sh dev lowest
-	.venv/lowest/bin/python $(PYTEST) -m lowest --ignore tests/browser
+	.venv/lowest/bin/python $(PYTEST) -m lowest --ignore tests/web/browser
 
 lint:
 	@sh .setup/packages.sh dev

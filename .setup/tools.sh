@@ -3,7 +3,7 @@
 
 PATH="$PATH:/usr/sbin"
 
-chromium_starts() { "$python" -m tests.browser.driver >/dev/null 2>&1; }
+chromium_starts() { "$python" -m tests.web.browser.driver >/dev/null 2>&1; }
 
 # Ubuntu's Chromium is a snap, which cannot see the tests' files, and Homebrew's is not signed.
 system_chromium() {

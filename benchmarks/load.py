@@ -13,8 +13,8 @@ import numpy as np
 import psutil
 
 from benchmarks.common import print_table
-from tests.browser.driver import Server, serving
-from tests.hosting.client import Client, amounts, eventually, health, swollen_workbook
+from tests.web.browser.driver import Server, serving
+from tests.web.hosting.client import Client, amounts, eventually, health, swollen_workbook
 
 MEMORY_CAP = 2_500_000_000  # on address space for data, of which Arrow reserves a gigabyte unused
 Row = tuple[str, str, str]

@@ -8,7 +8,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from benchmarks.common import print_table
-from tests.browser.driver import LAUNCH, Visitor, serving
+from tests.web.browser.driver import LAUNCH, Visitor, serving
 
 # Timed in the browser: from the action until the chart, drawn again, shows the text.
 _UNTIL_DRAWN = """([control, value, chart, text]) => new Promise(done => {

@@ -2,10 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from turner.notes import Note
-from turner.plugin import Sample, Term, TurnerError, number, number_column, topics
-from turner.plugin.parameters import declare
-from turner.plugin.regression import LeastSquares
+from turner.plugin import (
+    LeastSquares,
+    Note,
+    Sample,
+    Term,
+    TurnerError,
+    number,
+    number_column,
+    time_column,
+    topics,
+)
 
 
 class Autoregression(LeastSquares):
@@ -21,7 +28,7 @@ class Autoregression(LeastSquares):
 
     y: str = number_column("Values over time")
     order: int = number("Periods to look back", 1, 1, 50)
-    time: str | None = declare("time_column", "Time", "Without one, the rows are taken in their order.", None)
+    time: str | None = time_column("Time", "Without one, the rows are taken in their order.")
 
     def prepare(self, sample: Sample) -> Sample:
         series, lags = sample.sorted_by(sample.positions), range(1, self.order + 1)

@@ -3,24 +3,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from turner.errors import listing
 from turner.plugin import (
     Advice,
     Batch,
+    Hypothesis,
+    Parameter,
     Sample,
+    Summary,
     Term,
     Textbook,
     TurnerError,
+    any_column,
     choice,
     flag,
     formulas,
     group_column,
+    level,
+    listing,
+    match_level,
+    success_level,
     topics,
 )
-from turner.plugin.columns import match_level
-from turner.plugin.hypotheses import Hypothesis
-from turner.plugin.model import Summary
-from turner.plugin.parameters import Parameter, declare, success_level
 
 
 class Compare(Summary):
@@ -32,13 +35,13 @@ class Compare(Summary):
     picture = "groups"
     measures_y = True
 
-    y: str = declare("any_column", "Outcome")
+    y: str = any_column("Outcome")
     group: str = group_column("Groups to compare")
     statistic: str = choice(
         "Compare their", {"mean": "Averages", "median": "Medians", "proportion": "Shares (conversion rates)"}
     )
     success: str | None = success_level(shown_if=("statistic", "proportion"))
-    reference: str | None = declare("level", "Compare against", "By default the first group.", None, of="group")
+    reference: str | None = level("Compare against", "By default the first group.", of="group")
     relative: bool = flag(
         "Show as a percentage lift", help="From 10% to 12% is 2 percentage points, but a lift of 20%."
     )
@@ -118,8 +121,8 @@ class Compare(Summary):
             like = replace(like, unit_of=None, shown_as="points") if self.binary else like
             sign, wording = "-", "difference in the {0}, {2} minus {1},"
         return [
-            replace(like, name=f"{level} {sign} {base}", meaning="the " + wording.format(subject, base, level))
-            for level in others
+            replace(like, name=f"{other} {sign} {base}", meaning="the " + wording.format(subject, base, other))
+            for other in others
         ]
 
     def estimate(self, sample: Sample) -> np.ndarray:

@@ -4,11 +4,22 @@ import numpy as np
 from scipy import special
 
 from turner.kernels.order import rank_correlations
-from turner.plugin import Batch, Counts, Responses, Sample, Term, Textbook, TurnerError, choice, number_column, topics
-from turner.plugin.batch import spread
-from turner.plugin.hypotheses import Hypothesis
-from turner.plugin.model import Summary
-from turner.plugin.parameters import declare
+from turner.plugin import (
+    Batch,
+    Counts,
+    Hypothesis,
+    Responses,
+    Sample,
+    Summary,
+    Term,
+    Textbook,
+    TurnerError,
+    axis_column,
+    choice,
+    formulas,
+    number_column,
+    topics,
+)
 
 _POWERS = [(a, b) for a in range(5) for b in range(5 - a)][1:]
 
@@ -49,7 +60,7 @@ def _ranked(sample: Sample) -> Sample:
 
 def _pearson(batch: Batch) -> np.ndarray:
     size, x, y, xx, yy, xy = batch.sums(_products)
-    scale = np.sqrt(spread(size, x, xx)) * np.sqrt(spread(size, y, yy))
+    scale = np.sqrt(formulas.sum_of_squares(size, x, xx)) * np.sqrt(formulas.sum_of_squares(size, y, yy))
     return np.where(scale > 0, np.clip((xy - x * y / size) / scale, -1, 1), np.nan)
 
 
@@ -62,7 +73,7 @@ class Correlation(Summary):
     picture = "scatter"
 
     y: str = number_column("First number")
-    x: str = declare("axis_column", "Second number")
+    x: str = axis_column("Second number")
     method: str = choice(
         "Kind of link", {"pearson": "Straight line (Pearson)", "spearman": "Any steady rise or fall (Spearman)"}
     )

@@ -4,17 +4,18 @@ from turner.kernels.regression import HUBER_K, huber_fits
 from turner.plugin import (
     Batch,
     Counts,
+    Fitted,
+    LeastSquares,
     Sample,
     Term,
     Textbook,
     TurnerError,
     choice,
+    derived_formula,
     flag,
     number_column,
     predictor_columns,
 )
-from turner.plugin.model import Fitted
-from turner.plugin.regression import LeastSquares, derived_formula, slope_wording
 
 
 class Linear(LeastSquares):
@@ -31,7 +32,10 @@ class Linear(LeastSquares):
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         return Term(
-            name, slope_wording(name, sample, f"difference in {self.y}", f"level of {self.y}"), null=0, unit_of=self.y
+            name,
+            self.slope_wording(name, sample, f"difference in {self.y}", f"level of {self.y}"),
+            null=0,
+            unit_of=self.y,
         )
 
     def _huber(self, batch: Batch) -> np.ndarray:
@@ -48,13 +52,13 @@ class Linear(LeastSquares):
         return weights
 
     def refit(self, batch: Batch) -> np.ndarray:
-        return super().refit(batch) if self.fit == "ols" else self._huber(batch)[:, :-1]
+        return super().refit(batch) if self.fit == "ols" else batch.once(self._huber)[:, :-1]
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        residuals, slopes = super().scores(batch, weights)
+        residuals, curvatures = super().scores(batch, weights)
         if self.fit == "ols":
-            return residuals, slopes
-        cut = HUBER_K * self._huber(batch)[:, -1:]
+            return residuals, curvatures
+        cut = HUBER_K * batch.once(self._huber)[:, -1:]
         return np.clip(residuals, -cut, cut), (np.abs(residuals) <= cut).astype(float)
 
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:

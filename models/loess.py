@@ -3,9 +3,20 @@ from dataclasses import replace
 import numpy as np
 
 from turner.kernels.loess import loess_curves, loess_points
-from turner.notes import Note
-from turner.plugin import Batch, Counts, Model, Sample, Term, TurnerError, number, number_column, number_columns, topics
-from turner.plugin.parameters import declare
+from turner.plugin import (
+    Batch,
+    Counts,
+    Model,
+    Note,
+    Sample,
+    Term,
+    TurnerError,
+    number,
+    number_column,
+    number_columns,
+    numbers,
+    topics,
+)
 
 
 def _target(sample: Sample) -> np.ndarray:
@@ -33,9 +44,7 @@ class Loess(Model):
 
     y: str = number_column("Outcome")
     x: tuple[str, ...] = number_columns("Predictors", "One to three number columns.", most=3)
-    at: tuple[float, ...] | None = declare(
-        "numbers", "At", "One value for each predictor. By default their medians.", None
-    )
+    at: tuple[float, ...] | None = numbers("At", "One value for each predictor. By default their medians.")
     span: float = number("Share of rows used", 0.75, 0.01, 1.0, "Smaller follows the data more closely.")
 
     def prepare(self, sample: Sample) -> Sample:

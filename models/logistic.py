@@ -4,10 +4,21 @@ import numpy as np
 from scipy import special
 
 from turner.kernels.regression import logistic_fits
-from turner.plugin import Batch, Counts, Responses, Sample, Term, Textbook, TurnerError, predictor_columns
-from turner.plugin.hypotheses import Hypothesis
-from turner.plugin.parameters import declare, success_level
-from turner.plugin.regression import Regression, derived_formula, slope_wording
+from turner.plugin import (
+    Batch,
+    Counts,
+    Hypothesis,
+    Regression,
+    Responses,
+    Sample,
+    Term,
+    Textbook,
+    TurnerError,
+    derived_formula,
+    outcome_column,
+    predictor_columns,
+    success_level,
+)
 
 
 def _score(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
@@ -21,7 +32,7 @@ class Logistic(Regression):
     menu_order = 42
     failure_cause = "the predictors separated the two outcomes, or a category was missing"
 
-    y: str = declare("outcome_column", "Outcome", "A column with two values, such as yes and no.")
+    y: str = outcome_column("Outcome", "A column with two values, such as yes and no.")
     x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")
     success: str | None = success_level()
     derived: str | None = derived_formula()
@@ -30,7 +41,7 @@ class Logistic(Regression):
         return f"{self.y} = {sample.labels['y'][0]}"
 
     def slope_term(self, name: str, sample: Sample) -> Term:
-        meaning = slope_wording(name, sample, f"odds ratio of {self._event(sample)}")
+        meaning = self.slope_wording(name, sample, f"odds ratio of {self._event(sample)}")
         return Term(name, meaning, null=0, shown_as="odds")
 
     def _fit(self, sample: Sample) -> np.ndarray:

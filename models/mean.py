@@ -1,6 +1,4 @@
-from turner.plugin import Sample, Term, number_column, topics
-from turner.plugin.formulas import possible_range
-from turner.plugin.summaries import Average
+from turner.plugin import Average, Sample, Term, formulas, number_column, topics
 
 
 class Mean(Average):
@@ -14,5 +12,5 @@ class Mean(Average):
     y: str = number_column("Values")
 
     def terms(self, sample: Sample) -> list[Term]:
-        low, high = (0, 1) if self.is_share(sample) else possible_range(sample.y)
+        low, high = (0, 1) if self.is_share(sample) else formulas.possible_range(sample.y)
         return [Term("mean", f"the average {self.y}", low, high, unit_of=self.y)]

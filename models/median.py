@@ -1,6 +1,4 @@
-from turner.plugin import Sample, Term, number_column, topics
-from turner.plugin.formulas import possible_range
-from turner.plugin.summaries import OrderStatistic
+from turner.plugin import OrderStatistic, Sample, Term, formulas, number_column, topics
 
 
 class Median(OrderStatistic):
@@ -13,4 +11,4 @@ class Median(OrderStatistic):
     y: str = number_column("Values")
 
     def terms(self, sample: Sample) -> list[Term]:
-        return [Term("median", f"the median {self.y}", *possible_range(sample.y), unit_of=self.y)]
+        return [Term("median", f"the median {self.y}", *formulas.possible_range(sample.y), unit_of=self.y)]

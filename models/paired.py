@@ -1,8 +1,13 @@
 import numpy as np
 
-from turner.plugin import Sample, Term, number_column, topics
-from turner.plugin.hypotheses import Hypothesis
-from turner.plugin.summaries import Average
+from turner.plugin import (
+    Average,
+    Hypothesis,
+    Sample,
+    Term,
+    number_column,
+    topics,
+)
 
 
 class Paired(Average):

@@ -1,6 +1,4 @@
-from turner.plugin import Sample, Term, topics
-from turner.plugin.parameters import declare, success_level
-from turner.plugin.summaries import Average
+from turner.plugin import Average, Sample, Term, outcome_column, success_level, topics
 
 
 class Proportion(Average):
@@ -11,7 +9,7 @@ class Proportion(Average):
     menu_order = 20
     picture = "shares"
 
-    y: str = declare("outcome_column", "Outcome")
+    y: str = outcome_column("Outcome")
     success: str | None = success_level()
 
     def terms(self, sample: Sample) -> list[Term]:

@@ -1,7 +1,4 @@
-from turner.notes import Note
-from turner.plugin import Sample, Term, number, number_column, topics
-from turner.plugin.formulas import possible_range
-from turner.plugin.summaries import OrderStatistic
+from turner.plugin import Note, OrderStatistic, Sample, Term, formulas, number, number_column, topics
 
 
 class Quantile(OrderStatistic):
@@ -30,4 +27,4 @@ class Quantile(OrderStatistic):
 
     def terms(self, sample: Sample) -> list[Term]:
         meaning = f"the value that {100 * self.q:g}% of {self.y} stays under"
-        return [Term("quantile", meaning, *possible_range(sample.y), unit_of=self.y)]
+        return [Term("quantile", meaning, *formulas.possible_range(sample.y), unit_of=self.y)]

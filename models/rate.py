@@ -3,9 +3,18 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from turner.plugin import Advice, Batch, Sample, Term, Textbook, TurnerError, number_column, topics
-from turner.plugin.formulas import STUDENTIZED
-from turner.plugin.model import Summary
+from turner.plugin import (
+    Advice,
+    Batch,
+    Sample,
+    Summary,
+    Term,
+    Textbook,
+    TurnerError,
+    formulas,
+    number_column,
+    topics,
+)
 
 
 class Rate(Summary):
@@ -43,7 +52,7 @@ class Rate(Summary):
         return np.sqrt(variance / size) / mean**2
 
     def recommend(self, sample: Sample) -> Advice:
-        return replace(STUDENTIZED, scale="log")
+        return replace(formulas.STUDENTIZED, scale="log")
 
     def textbook(self, sample: Sample, tail: float) -> Textbook:
         low, high = special.gammaincinv(len(sample), [[tail], [1 - tail]]) / sample.y.sum()

@@ -2,9 +2,17 @@ import math
 
 import numpy as np
 
-from turner.plugin import Advice, Batch, Sample, Term, TurnerError, number_column, topics
-from turner.plugin.formulas import STUDENTIZED
-from turner.plugin.model import Summary
+from turner.plugin import (
+    Advice,
+    Batch,
+    Sample,
+    Summary,
+    Term,
+    TurnerError,
+    formulas,
+    number_column,
+    topics,
+)
 
 
 def _typical_ratio(sample: Sample) -> float:
@@ -49,7 +57,7 @@ class Ratio(Summary):
         return np.sqrt(np.where(unexplained > 1e-13 * squares, unexplained, 0) * size / (size - 1)) / np.abs(x)
 
     def recommend(self, sample: Sample) -> Advice:
-        return STUDENTIZED
+        return formulas.STUDENTIZED
 
     def residuals(self, sample: Sample) -> np.ndarray:
         return sample.y - self.estimate(sample) * sample.x

@@ -1,13 +1,20 @@
 import numpy as np
 from scipy import special
 
-from turner.plugin import Advice, Batch, Sample, Term, Textbook, number_column, topics
-from turner.plugin.batch import group_medians
-from turner.plugin.model import Summary
+from turner.plugin import (
+    Advice,
+    Batch,
+    Sample,
+    Summary,
+    Term,
+    Textbook,
+    number_column,
+    topics,
+)
 
 
 def _powers(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
-    centred = y - sample.once(group_medians)
+    centred = y - sample.median_of_group()
     squares = centred * centred
     return [centred, squares, squares * centred, squares * squares]
 

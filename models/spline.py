@@ -1,9 +1,18 @@
 import numpy as np
 
 from turner.kernels.spline import spline_fits
-from turner.notes import Note
-from turner.plugin import Batch, Counts, Model, Sample, Term, TurnerError, number_column, topics
-from turner.plugin.parameters import declare
+from turner.plugin import (
+    Batch,
+    Counts,
+    Model,
+    Note,
+    Sample,
+    Term,
+    TurnerError,
+    axis_column,
+    number_column,
+    topics,
+)
 
 MAX_KNOTS = 2000
 MIN_KNOTS = 8
@@ -48,7 +57,7 @@ class Spline(Model):
     tells_copies_apart = True
 
     y: str = number_column("Outcome")
-    x: str = declare("axis_column", "Plotted against", "The column that runs along the bottom, such as time.")
+    x: str = axis_column("Plotted against", "The column that runs along the bottom, such as time.")
 
     def prepare(self, sample: Sample) -> Sample:
         sample = sample.sorted_by(sample.x)

@@ -20,7 +20,20 @@ from turner.resampling import remote
 
 
 class Analysis(Result):
-    """What `analyze` returns. docs/api.md lists what is public."""
+    """What `analyze` returns. It prints as its answer, verdict and table.
+
+    Attributes:
+        verdict: `.label` is "sound", "use with care" or "unreliable", and `.reasons` are the warnings.
+        notes: All that was decided or found. Each has `.code`, `.level`, `.text` and `.remedy`.
+        rows_to_review: The numbers of the rows that are both unusual and important.
+        replicates: A DataFrame with the statistic on each resample.
+        scheme, resamples, rows_used, table: What was run, and on what.
+
+    >>> import turner
+    >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+    >>> cars.scheme, cars.rows_used, cars.replicates.shape
+    ('residual', 32, (9999, 2))
+    """
 
     def __repr__(self) -> str:
         from turner.present.notebook import as_text
@@ -36,7 +49,13 @@ class Analysis(Result):
     def to_dict(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
     ) -> dict[str, Any]:
-        """The summary, notes and settings as strict JSON values."""
+        """The summary, notes and settings as strict JSON values. The arguments are those of `summary`.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> round(cars.to_dict()["terms"]["wt"]["estimate"], 3)
+        -5.344
+        """
         return as_json(self, Request(interval, level, scale, side))
 
     @stoppable
@@ -49,7 +68,13 @@ class Analysis(Result):
         scale: str | None = None,
         side: str = "two-sided",
     ) -> Path:
-        """Write one self-contained HTML file."""
+        """Write one self-contained HTML file to `path`, and return that. The rest is as for `summary`.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.report("cars.html").name
+        'cars.html'
+        """
         from turner.present.report import render_report
 
         return _write(path, render_report(self, Request(interval, level, scale, side)))
@@ -64,7 +89,15 @@ class Analysis(Result):
         scale: str | None = None,
         side: str = "two-sided",
     ) -> Path:
-        """Write the settings and a hash of the data, but no data, for `reopen`."""
+        """Write the settings and a hash of the data, but no data, to `path` for `reopen`, and return the path.
+
+        The other arguments are those of `summary`, which the page and `turner run` apply.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.save("cars.json").name
+        'cars.json'
+        """
         return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
 
 
@@ -96,7 +129,20 @@ def saved_source(stored: saved.Saved, path: str | Path) -> str:
 
 
 def reopen(path: str | Path, data: Any = None) -> Analysis:
-    """Run a saved analysis again, on `data` or on the file that it names. A note says if the data changed."""
+    """Run a saved analysis again.
+
+    Args:
+        path: The file that `save` wrote.
+        data: As for `analyze`. By default the file that the saved analysis names, looked for beside it first.
+
+    Returns:
+        The new analysis. A `data-changed` note says if the data are not the same.
+
+    >>> import turner
+    >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+    >>> turner.reopen(cars.save("cars.json")).summary().equals(cars.summary())
+    True
+    """
     stored = load_saved(path)
     data = saved_source(stored, path) if data is None else data
     table = as_table(data) if is_table_like(data) else read(data, **stored.reading)
@@ -121,10 +167,30 @@ def analyze(
     cancel: threading.Event | None = None,
     **parameters: Any,
 ) -> Analysis:
-    """Bootstrap a model on a Table, a DataFrame, a path or "example:NAME".
+    """Bootstrap a model, check the result, and find the rows that it leans on.
 
-    `parameters` are the model's own, such as `y` and `x`; `turner models` lists them. The same
-    data, settings and seed give the same result, whatever the `workers` or `executor`.
+    Args:
+        data: A Table, a pandas, Polars or Arrow table, a path or "example:NAME".
+        model: Its name, such as "mean" or "linear". `turner models` lists them.
+        strata: A column within whose values to resample.
+        cluster: A column whose equal values mark rows that are drawn together.
+        scheme: How to resample. By default Turner chooses.
+        block_length: For the block schemes.
+        family: For the parametric scheme.
+        resamples: A number, or "auto" to draw until the digits shown are stable.
+        seed: With the data and the settings it fixes the result, whatever the `workers` or `executor`.
+        exclude: Rows to leave out, counted from 1.
+        workers: How many threads; by default one for each core.
+        executor: A concurrent.futures executor, a Dask client or a scheduler's address.
+        progress: Called with the share that is done.
+        cancel: Set it to end the run with a TurnerError.
+        **parameters: The model's own, such as `y` and `x`.
+
+    Returns:
+        The analysis.
+
+    Raises:
+        TurnerError: For anything that the caller can mend. The message says how.
 
     >>> import turner
     >>> a = turner.analyze("example:mtcars", "correlation", y="mpg", x="wt")

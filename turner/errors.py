@@ -1,5 +1,6 @@
 """The errors that a user can cause."""
 
+import difflib
 from collections.abc import Iterable
 
 
@@ -12,6 +13,13 @@ class Cancelled(TurnerError):
 
     def __init__(self, message: str = "The run was cancelled.") -> None:
         super().__init__(message)
+
+
+def nearest(wanted: str, names: Iterable[str]) -> str | None:
+    """The name that was probably meant, if any is close."""
+    by_lower = {name.lower(): name for name in reversed(list(names))}
+    close = difflib.get_close_matches(wanted.lower(), by_lower, n=1)
+    return by_lower[close[0]] if close else None
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

@@ -1,6 +1,8 @@
-"""Users' text, made safe to print."""
+"""Small pieces of wording that every layer uses."""
 
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
 
 
 def printable(text: str) -> str:
@@ -11,3 +13,15 @@ def printable(text: str) -> str:
 def _is_control(sign: str) -> bool:
     reorders = "\u202a" <= sign <= "\u202e" or "\u2066" <= sign <= "\u2069"
     return reorders or unicodedata.category(sign) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def row_list(rows: Sequence[int] | Any, most: int = 8) -> str:
+    """Such as "row 3", "rows 3 and 9" or "rows 1, 2 and 40 more"."""
+    shown = [str(row) for row in rows[:most]]
+    if len(rows) > most:
+        shown.append(f"{len(rows) - most:,} more")
+    return f"row {shown[0]}" if len(shown) == 1 else f"rows {', '.join(shown[:-1])} and {shown[-1]}"

@@ -86,7 +86,7 @@ def test_only_an_estimate_in_the_values_own_terms_is_drawn_among_them(model, mar
 @pytest.mark.parametrize("method", ["recommended", "percentile"])
 def test_the_histogram_is_of_the_resamples_behind_the_interval(method):
     analysis = turner.analyze("example:cell_survival", "linear", y="log_survival", x="dose", intercept=False)
-    run = analysis.evidence.of_units if method == "recommended" else analysis.evidence.main
+    run = analysis.bootstrap.case_run if method == "recommended" else analysis.bootstrap.main
     (finding,) = findings(analysis, Request(method))
     curve = resamples_figure(analysis, finding).data[1]
     assert analysis.scheme == "residual"

@@ -33,7 +33,7 @@ def as_json(result: Result, request: Request) -> dict[str, Any]:
             "scheme": result.scheme,
             "block_length": result.plan.choice.block_length,
             "resamples": result.resamples,
-            "failed_resamples": result.evidence.main.failed,
+            "failed_resamples": result.bootstrap.main.failed,
             "seed": settings["seed"],
             "exclude": settings["exclude"],
             "rows_used": result.rows_used,

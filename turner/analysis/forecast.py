@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from turner import control
-from turner.analysis.gather import most_resamples
 from turner.analysis.plan import Plan
+from turner.analysis.resample import most_resamples
 from turner.analysis.settings import Settings
 from turner.diagnostics.jackknife import MAX_TRACKED
 from turner.limits import MAX_CELLS, MAX_TERMS
 from turner.plugin import Model
-from turner.plugin.prepare import build_sample, column_parameters, columns_used
+from turner.prepare.build import build_sample
 from turner.reading import Table
-from turner.resampling.bootstrap import bootstrap_job
 from turner.resampling.cases import ROWS_PER_CELL
 from turner.resampling.engine import Stream
+from turner.resampling.replicates import bootstrap_job
 
 FLOAT_BYTES = 8
 # One core's time for a row of a mean's resample. The shipped models take 1 to 4 ns for each unit of their `cost`.
@@ -64,7 +64,7 @@ def _workers() -> int:
 
 def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[int, int]:
     width, groups = 0, 1
-    for parameter, names in column_parameters(model):
+    for parameter, names in model.column_parameters():
         for name in (name for name in names if name in frame):
             control.check_cancelled()
             is_indicators = parameter.kind == "predictor_columns" and table.kinds[name] not in ("number", "date")
@@ -90,7 +90,7 @@ def size_of(plan: Plan) -> Size:
 def rough_seconds(table: Table, settings: Settings) -> float:
     """By arithmetic on a glimpse of the rows: nothing is fitted, and the work does not grow with the table."""
     model, rows = settings.model, len(table.frame)
-    columns = table.frame.columns.intersection(columns_used(model))
+    columns = table.frame.columns.intersection(model.columns_used())
 
     def every_so_often(wanted: int) -> pd.DataFrame:
         return table.frame[columns].iloc[:: math.ceil(rows / wanted)].reset_index(drop=True)
@@ -109,7 +109,7 @@ def rough_seconds(table: Table, settings: Settings) -> float:
 def timed_seconds(plan: Plan) -> float:
     """About how long the run will take on this machine, from timing one chunk of each scheme."""
     total = 0.0
-    for scheme in {plan.choice.main, plan.choice.of_units}:
+    for scheme in {plan.choice.main, plan.choice.cases}:
         job = bootstrap_job(plan.model, scheme, plan.resamples, plan.settings.seed, Stream.MAIN)
         job.run(0)  # the first pays for compiling, and for work that all chunks share
         start = time.perf_counter()

@@ -10,7 +10,7 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.limits import MAX_REPLICATES, MAX_TERMS
 from turner.plugin import Model, Sample, Term
-from turner.plugin.prepare import build_sample
+from turner.prepare.build import build_sample
 from turner.reading import Table
 from turner.resampling.choice import Choice, choose_scheme
 
@@ -50,7 +50,7 @@ def make_plan(table: Table, settings: Settings) -> Plan:
             "settings."
         )
     choice = choose_scheme(model, sample, settings.scheme, settings.block_length, settings.family)
-    return Plan(table, settings, sample, terms, estimate, choice)
+    return Plan(table=table, settings=settings, sample=sample, terms=terms, estimate=estimate, choice=choice)
 
 
 def _check_size(terms: Sequence[Term], settings: Settings) -> None:

@@ -12,12 +12,12 @@ from turner import control
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
 from turner.caching import cached_property
-from turner.diagnostics.checks import Verdict, verdict
+from turner.checks.verdict import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
 from turner.diagnostics.influence import Influence, Plot
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference import curves, distribution_fit
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.inference.intervals import INTERVALS, Intervals, Request, intervals
 from turner.inference.significance import ALTERNATIVES, Tests, run_tests
 from turner.inference.simulation_error import simulation_error
@@ -60,7 +60,7 @@ class Result:
     """What `run` found. Tests, curves and other intervals are worked out when asked for, and remembered."""
 
     plan: Plan
-    evidence: Evidence
+    bootstrap: Bootstrap
     leave_one_out: Jackknife
     diagnostics: Influence
     rows_to_review: list[int]  # the most influential first
@@ -93,7 +93,7 @@ class Result:
     @property
     def resamples(self) -> int:
         """How many were drawn, failed ones included."""
-        return self.evidence.main.job.resamples
+        return self.bootstrap.main.job.resamples
 
     @property
     def rows_used(self) -> int:
@@ -116,7 +116,7 @@ class Result:
     @property
     def replicates(self) -> pd.DataFrame:
         """By resample number. Resamples on which the statistic was undefined are absent."""
-        run = self.evidence.main
+        run = self.bootstrap.main
         return pd.DataFrame(run.values, pd.Index(run.numbers + 1, name="resample"), [term.name for term in self.terms])
 
     def _by_term(self, columns: dict[str, Any]) -> pd.DataFrame:
@@ -124,18 +124,34 @@ class Result:
 
     @cached_property
     def shapes(self) -> list[Shape]:
-        return [shape(*pair) for pair in zip(self.evidence.main.values.T, self.plan.estimate, strict=True)]
+        return [shape(*pair) for pair in zip(self.bootstrap.main.values.T, self.plan.estimate, strict=True)]
 
     def intervals(self, request: Request) -> Intervals:
         if request not in self.known_intervals:
-            self.known_intervals[request] = intervals(self.evidence, request)
+            self.known_intervals[request] = intervals(self.bootstrap, request)
         return self.known_intervals[request]
 
     @stoppable
     def summary(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
     ) -> pd.DataFrame:
-        """By term: estimate, se, bias, skewness, (excess) kurtosis, low, high and method."""
+        """Each term's estimate and interval.
+
+        Args:
+            level: The confidence level.
+            interval: "recommended", "percentile", "expanded", "basic", "normal", "bca", "studentized", "double" or
+                "textbook". One that is undefined for the data falls back to another, with a note.
+            scale: "log" or "fisher", to work the interval out on that scale.
+            side: "lower" or "upper", for that bound alone.
+
+        Returns:
+            By term: estimate, se, bias, skewness, (excess) kurtosis, low, high and method.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.summary(0.9).loc["wt", ["estimate", "se"]].astype(float).round(1).tolist()
+        [-5.3, 0.6]
+        """
         found = self.intervals(Request(interval, level, scale, side))
         self.fallbacks_met.update({note.text: note for note in found.fallbacks})
         ends = {name: [getattr(each, name) for each in found.by_term] for name in ("low", "high", "method")}
@@ -144,7 +160,16 @@ class Result:
 
     @stoppable
     def all_intervals(self, level: float = 0.95) -> pd.DataFrame:
-        """By term and interval: low, high and method. Methods that are undefined for a term are absent."""
+        """Every kind of interval at this confidence `level`. It is slow, since one resamples the resamples.
+
+        Returns:
+            By term and interval: low, high and method. Methods that are undefined for a term are absent.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.all_intervals().loc[("wt", "textbook"), ["low", "high"]].astype(float).round(2).tolist()
+        [-6.49, -4.2]
+        """
         found = {name: self.intervals(Request(name, level)).by_term for name in INTERVALS}
         rows = [
             (term.name, name, each.low, each.high, each.method)
@@ -156,27 +181,48 @@ class Result:
 
     @stoppable
     def simulation_error(self, level: float = 0.95, interval: str = "recommended") -> pd.DataFrame:
-        """By term: how much se, low and high would vary from seed to seed, as standard deviations."""
+        """How much `summary(level, interval)` would vary from seed to seed.
+
+        Returns:
+            By term: the standard deviations of se, low and high.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> bool(cars.simulation_error().loc["wt", "se"] < 0.01)
+        True
+        """
         request = Request(interval, level)
         if request not in self.known_simulation_errors:
-            self.known_simulation_errors[request] = simulation_error(self.evidence, self.intervals(request))
+            self.known_simulation_errors[request] = simulation_error(self.bootstrap, self.intervals(request))
         errors = self.known_simulation_errors[request]
         return self._by_term(dict(zip(("se", "low", "high"), errors.T, strict=True)))
 
     @stoppable
     def jackknife(self, delete: int = 1) -> pd.DataFrame:
-        """By term: mean, variance, bias, and the delta method's standard error. `attrs["notes"]` has any caveats."""
+        """A second opinion, from leaving out `delete` rows, clusters or blocks at a time.
+
+        Returns:
+            By term: mean, variance, bias, and delta_se, the delta method's standard error. `attrs["notes"]` has any
+            caveats.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.jackknife()["variance"].round(2).tolist()
+        [5.7, 0.53]
+        """
         plan, each, notes = self.plan, self.leave_one_out, []
         if in_range("delete", delete, 1, len(plan.sample), whole=True) == 1:
-            mean, variance, bias = each.mean, each.layer_variances.sum(axis=0), each.bias
-            notes += [] if plan.model.smooth else [JUMPY_JACKKNIFE.text]
+            mean, variance, bias = each.mean, each.stratum_variances.sum(axis=0), each.bias
+            if not plan.model.smooth:
+                notes.append(JUMPY_JACKKNIFE.text)
         else:
             mean, variance, bias, complete = delete_d(
-                plan.model, plan.sample, each.units, plan.estimate, delete, self.settings.seed
+                plan.model, plan.sample, each.units, estimate=plan.estimate, d=delete, seed=self.settings.seed
             )
-            notes += [] if complete else ["There are too many subsets to try all, so they were sampled."]
+            if not complete:
+                notes.append("There are too many subsets to try all, so they were sampled.")
         independent = each.units.kind == "row" and plan.sample.strata is None
-        delta = self.evidence.formula_error if independent else None
+        delta = self.bootstrap.formula_error if independent else None
         frame = self._by_term(
             {"mean": mean, "variance": variance, "bias": bias, "delta_se": np.nan if delta is None else delta}
         )
@@ -194,7 +240,22 @@ class Result:
     def influence(
         self, term: str | None = None, quantile: float = 0.5, *, threshold: float = 0.95, scaled: bool = True
     ) -> pd.DataFrame:
-        """By row number: without, influence, relative, disruption, outside_band and review."""
+        """What each row does to the answer.
+
+        Args:
+            term: One term's name, or None for all together.
+            quantile: The point of the replicates whose shift is the disruption.
+            threshold: The chance that an ordinary row stays inside the band.
+            scaled: Whether terms are divided by their standard errors before they are combined.
+
+        Returns:
+            By row number: without, influence, relative, disruption, outside_band and review.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> int(cars.influence("wt")["relative"].abs().idxmax())
+        17
+        """
         return self.diagnostics.table(*self._influence_arguments(term, quantile, threshold), scaled)
 
     def influence_plot(self, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
@@ -206,17 +267,30 @@ class Result:
         key = (one_of("alternative", alternative, ALTERNATIVES), family, against)
         if key not in self.known_tests:
             if family is None and against is None:
-                self.known_tests[key] = run_tests(self.evidence, alternative)
+                self.known_tests[key] = run_tests(self.bootstrap, alternative)
             else:
                 families = find_family(family or self.settings.family or ""), find_family(against or "", "against")
-                self.known_tests[key] = Tests((distribution_fit.family_test(self.evidence, *families),))
+                self.known_tests[key] = Tests((distribution_fit.family_test(self.bootstrap, *families),))
         return self.known_tests[key]
 
     @stoppable
     def tests(
         self, alternative: str = "two-sided", *, family: str | None = None, against: str | None = None
     ) -> pd.DataFrame:
-        """By test name: statistic and p_value. With `family` and `against`, the test of one against the other."""
+        """The model's tests of "no difference" or "no link".
+
+        Args:
+            alternative: "two-sided", "greater" or "less".
+            family, against: Two distributions, to test the first against the second instead.
+
+        Returns:
+            By test name: statistic and p_value. `attrs["notes"]` says why any test was not run.
+
+        >>> import turner
+        >>> teeth = turner.analyze("example:tooth_growth", "compare", y="len", group="supp")
+        >>> teeth.tests().index.tolist()
+        ['permutation', 'equal-means', 'tilted']
+        """
         found = self.test_details(alternative, family, against)
         rows = {test.name: (test.statistic, test.p_value) for test in found.done}
         frame = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="test"), ["statistic", "p_value"], float)
@@ -225,17 +299,35 @@ class Result:
 
     @stoppable
     def qq(self, family: str, level: float = 0.95) -> pd.DataFrame:
-        """A Q-Q plot against the fitted family: expected, observed, the envelope's low and high, and outside."""
-        return distribution_fit.qq_envelope(self.evidence, find_family(family), in_range("level", level, 0.5, 0.999))
+        """A Q-Q plot against the fitted `family`, with an envelope that holds all points with chance `level`.
+
+        Returns:
+            expected, observed, the envelope's low and high, and outside.
+
+        >>> import turner
+        >>> hours = turner.analyze("example:aircondit", "mean", y="hours")
+        >>> bool(hours.qq("gamma")["outside"].any())
+        False
+        """
+        return distribution_fit.qq_envelope(self.bootstrap, find_family(family), in_range("level", level, 0.5, 0.999))
 
     @cached_property
     def _curves(self) -> curves.Curves | None:
-        return curves.resample_curves(self.evidence)
+        return curves.resample_curves(self.bootstrap)
 
     @stoppable
     def curve(self, level: float = 0.95) -> pd.DataFrame | None:
-        """x, fitted, low and high on a grid; None unless the model is a curve against one number."""
+        """The fitted curve, with a band that holds at each point with chance `level`.
+
+        Returns:
+            x, fitted, low and high on a grid; None unless the model is a curve against one number.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.curve().shape
+        (50, 4)
+        """
         if self._curves is None:
             return None
-        low, high = curves.band(self.evidence, self._curves, in_range("level", level, 0.5, 0.9999)).T
+        low, high = curves.band(self.bootstrap, self._curves, in_range("level", level, 0.5, 0.9999)).T
         return pd.DataFrame({"x": self._curves.grid, "fitted": self._curves.fitted, "low": low, "high": high})

@@ -3,19 +3,18 @@
 from dataclasses import replace
 
 from turner import control
-from turner.analysis.gather import gather, gather_until_stable
 from turner.analysis.plan import Plan
+from turner.analysis.resample import resample, resample_until_stable
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
+from turner.checks import run_checks
+from turner.checks.inspection import Inspection
 from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
-from turner.diagnostics.checks import run_checks
-from turner.diagnostics.findings import Findings
 from turner.diagnostics.influence import Influence
 from turner.diagnostics.jackknife import jackknife
 from turner.diagnostics.review import to_review
 from turner.inference.intervals import Request, intervals
 from turner.inference.simulation_error import simulation_error
 from turner.notes import Note
-from turner.plugin.prepare import columns_used
 
 RESAMPLING_SHARE = (0.02, 0.97)  # of the progress that is reported
 
@@ -26,28 +25,37 @@ def run(plan: Plan) -> Result:
 
     method_notes = [Note("scheme", "info", plan.choice.explanation)]
     if plan.settings.resamples == "auto":
-        evidence, why_stopped = gather_until_stable(plan, leave_one_out, RESAMPLING_SHARE)
+        bootstrap, why_stopped = resample_until_stable(plan, leave_one_out, RESAMPLING_SHARE)
         method_notes.append(why_stopped)
     else:
-        evidence = gather(plan, leave_one_out, plan.resamples, RESAMPLING_SHARE)
+        bootstrap = resample(plan, leave_one_out, plan.resamples, RESAMPLING_SHARE)
     if not plan.model.smooth:
         method_notes.append(JUMPY_JACKKNIFE)
 
     working = working_jackknife(plan.terms, leave_one_out)
-    after = AfterBootstrap(plan.terms, evidence.of_units, working.typical)
-    influence = Influence(plan.sample.rows, leave_one_out.without, working, after, to_review(evidence, working, after))
+    after = AfterBootstrap(plan.terms, bootstrap.case_run, working.typical)
+    review = to_review(bootstrap, working, after)
+    influence = Influence(plan.sample.rows, leave_one_out.without, jackknife=working, after=after, review=review)
     rows_to_review = influence.rows_to_review()
 
-    recommended = intervals(evidence, Request())
-    errors = simulation_error(evidence, recommended)
+    recommended = intervals(bootstrap, Request())
+    errors = simulation_error(bootstrap, recommended)
 
-    columns = tuple(columns_used(plan.model))
-    checked = run_checks(Findings(plan.table, columns, evidence, working, recommended, errors, rows_to_review))
+    inspection = Inspection(
+        table=plan.table,
+        columns=tuple(plan.model.columns_used()),
+        bootstrap=bootstrap,
+        jackknife=working,
+        recommended=recommended,
+        simulation_error=errors,
+        rows_to_review=rows_to_review,
+    )
+    checked = run_checks(inspection)
 
     control.report(1.0)
     return Result(
         plan=plan,
-        evidence=evidence,
+        bootstrap=bootstrap,
         leave_one_out=leave_one_out,
         diagnostics=influence,
         rows_to_review=rows_to_review,
@@ -59,5 +67,5 @@ def run(plan: Plan) -> Result:
 
 def _reading_notes(plan: Plan) -> list[Note]:
     """A doubt about a column that the analysis does not use is no reason to doubt the answer."""
-    used = {None, plan.settings.strata, plan.settings.cluster, *columns_used(plan.model)}
+    used = {None, plan.settings.strata, plan.settings.cluster, *plan.model.columns_used()}
     return [note if note.column in used else replace(note, level="info") for note in plan.table.notes]

@@ -7,7 +7,8 @@ from typing import Any
 from turner.errors import TurnerError
 from turner.limits import MAX_RESAMPLES, MAX_SEED, MIN_RESAMPLES
 from turner.plugin import Model
-from turner.plugin.parameters import in_range, level_label, one_of
+from turner.plugin.levels import level_label
+from turner.plugin.parameters import in_range, one_of
 from turner.plugin.registry import find_model
 from turner.resampling.choice import SCHEMES
 from turner.resampling.families import find_family
@@ -47,17 +48,17 @@ class Settings:
         if not (isinstance(resamples, str) and resamples == "auto"):
             resamples = in_range("resamples", resamples, MIN_RESAMPLES, MAX_RESAMPLES, whole=True)
         length = None if block_length in (None, "auto") else in_range("block_length", block_length, 1, 10**7)
-        rows = () if exclude is None else exclude if isinstance(exclude, Iterable) else (exclude,)
+        rows = _as_list(exclude)
         return cls(
-            find_model(model).build(parameters),
-            _column("strata", strata),
-            _column("cluster", cluster),
-            one_of("scheme", scheme, ("auto", *SCHEMES)),
-            int(length) if length and length.is_integer() else length,
-            None if family is None else find_family(family).name,
-            resamples,
-            in_range("seed", seed, 0, MAX_SEED, whole=True),
-            tuple(sorted({in_range("A row in exclude", row, 1, 10**9, whole=True) for row in rows})),
+            model=find_model(model).build(parameters),
+            strata=_column("strata", strata),
+            cluster=_column("cluster", cluster),
+            scheme=one_of("scheme", scheme, ("auto", *SCHEMES)),
+            block_length=int(length) if length and length.is_integer() else length,
+            family=None if family is None else find_family(family).name,
+            resamples=resamples,
+            seed=in_range("seed", seed, 0, MAX_SEED, whole=True),
+            exclude=tuple(sorted({in_range("A row in exclude", row, 1, 10**9, whole=True) for row in rows})),
         )
 
     @property
@@ -69,6 +70,12 @@ class Settings:
         """Every argument of `analyze` but the data, as JSON values. `build(**arguments)` gives these settings back."""
         own = {name: value for name, value in vars(self).items() if name != "model"}
         return {"model": self.model.name, **self.model.arguments(), **own, "exclude": list(self.exclude)}
+
+
+def _as_list(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, Iterable) else [value]
 
 
 def _column(name: str, value: Any) -> str | None:

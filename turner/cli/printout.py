@@ -28,9 +28,12 @@ class Extras:
     caveats: list[str]
 
     @classmethod
-    def gather(cls, result: Result, request: Request, options: dict[str, Any]) -> "Extras":
-        found = [result.test_details(options["alternative"])] if options["tests"] else []
-        found += [result.test_details("two-sided", *options["fit_test"])] if options["fit_test"] else []
+    def requested(cls, result: Result, request: Request, options: dict[str, Any]) -> "Extras":
+        found = []
+        if options["tests"]:
+            found.append(result.test_details(options["alternative"]))
+        if options["fit_test"]:
+            found.append(result.test_details("two-sided", *options["fit_test"]))
         caveats = [reason for each in found for reason in each.skipped]
         if found and not caveats and not any(each.done for each in found):
             caveats.append("This model has no test with these settings.")

@@ -111,7 +111,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     with _progress_line() as progress:
         running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
         analysis = analyze(stored.noted(table) if stored else table, **arguments, **running)
-    extras = printout.Extras.gather(analysis, request, options)
+    extras = printout.Extras.requested(analysis, request, options)
     for write, path in ((analysis.report, options["report"]), (analysis.save, options["save"])):
         if path:
             write(path, request.level, request.method, scale=request.scale, side=request.side)

@@ -1,1 +1,1 @@
-"""The jackknife, the jackknife-after-bootstrap, and the checks that turn a result into notes."""
+"""The jackknife, the jackknife-after-bootstrap, and the rows that they point to."""

@@ -13,7 +13,7 @@ from turner.diagnostics.jackknife import Jackknife
 from turner.inference.summaries import quantile
 from turner.kernels.deletion import absent_from, deletion_quantiles
 from turner.plugin import Term
-from turner.resampling.bootstrap import Bootstrap
+from turner.resampling.replicates import Replicates
 
 LEVELS = (0.05, 0.5, 0.95)
 
@@ -53,7 +53,7 @@ class Deletion(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class AfterBootstrap:
     terms: Sequence[Term]
-    run: Bootstrap
+    run: Replicates
     typical: np.ndarray  # for each tracked unit, whether it helps to set the band
 
     @cached_property

@@ -32,20 +32,20 @@ def _subsets(members: np.ndarray, d: int, most: int, rng: np.random.Generator) -
 def delete_d(
     model: Model, sample: Sample, units: Units, estimate: np.ndarray, d: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
-    """The mean, variance and bias, and whether every subset was used. Layers are treated one at a time."""
-    sizes = units.layer_sizes
+    """The mean, variance and bias, and whether every subset was used. Strata are treated one at a time."""
+    sizes = units.stratum_sizes
     d = in_range("delete", d, 1, sizes[sizes > 1].min() - 1, whole=True)
     most = max(MIN_SUBSETS, min(MAX_SUBSETS // len(sizes), MAX_CELLS // d, int(2e9 / len(sample))))
     rng, complete = generator(seed, Stream.SUBSETS), True
     mean, variance, bias = np.zeros((3, len(estimate)))
-    for layer in np.flatnonzero(sizes > 1):
-        subsets, exhaustive = _subsets(np.flatnonzero(units.layer == layer), d, most, rng)
+    for stratum in np.flatnonzero(sizes > 1):
+        subsets, exhaustive = _subsets(np.flatnonzero(units.stratum == stratum), d, most, rng)
         shifts = refit_without(model, sample, units, subsets) - estimate
         shifts = shifts[np.isfinite(shifts[:, 0])]
         if len(shifts) < len(subsets) / 2:
             raise TurnerError(f"The statistic is mostly undefined without {d} {units.kind}s; delete fewer.")
-        factor, complete = (sizes[layer] - d) / d, complete and exhaustive
-        mean += shifts.mean(axis=0) * sizes[layer] / len(units)
+        factor, complete = (sizes[stratum] - d) / d, complete and exhaustive
+        mean += shifts.mean(axis=0) * sizes[stratum] / len(units)
         variance += factor * shifts.var(axis=0)
         bias += factor * shifts.mean(axis=0)
     return estimate + mean, variance, bias if complete else np.full_like(bias, np.nan), complete

@@ -61,73 +61,73 @@ class Jackknife:
             weights[chosen] *= (len(self.units) - (~self.typical).sum()) / len(chosen)
         return weights
 
-    def _by_layer(self, values_of: Callable[[slice], np.ndarray]) -> np.ndarray:
-        """Weighted sums, layers x terms, of the values that are given for each block of units."""
-        totals = np.zeros((len(self.units.layer_sizes), len(self.estimate)))
+    def _by_stratum(self, values_of: Callable[[slice], np.ndarray]) -> np.ndarray:
+        """Weighted sums, strata x terms, of the values that are given for each block of units."""
+        totals = np.zeros((len(self.units.stratum_sizes), len(self.estimate)))
         for block in blocks_of(*self.without.shape):
-            weights, layer = self._weights[block], self.units.layer[block]
+            weights, stratum = self._weights[block], self.units.stratum[block]
             weighted = np.where(weights > 0, values_of(block) * weights, 0)
             if len(totals) == 1:
                 totals += weighted.sum(axis=0)
             else:
-                totals += np.column_stack([np.bincount(layer, column, len(totals)) for column in weighted.T])
+                totals += np.column_stack([np.bincount(stratum, column, len(totals)) for column in weighted.T])
         return totals
 
     @cached_property
     def _mean_shifts(self) -> np.ndarray:
-        sizes = np.bincount(self.units.layer, self._weights[:, 0])[:, None]
-        return self._by_layer(lambda block: self.without[block] - self.estimate) / np.maximum(sizes, 1)
+        sizes = np.bincount(self.units.stratum, self._weights[:, 0])[:, None]
+        return self._by_stratum(lambda block: self.without[block] - self.estimate) / np.maximum(sizes, 1)
 
     @cached_property
-    def pulls(self) -> np.ndarray:
-        """The mean of the layer's leave-one-out estimates, less each one."""
-        pulls, rounding = np.empty_like(self.without), 4 * np.spacing(np.abs(self.estimate))
-        for block in blocks_of(*pulls.shape):
-            found = self._mean_shifts[self.units.layer[block]] - (self.without[block] - self.estimate)
-            pulls[block] = np.where(np.abs(found) <= rounding, 0, found)
-        return pulls
+    def deviations(self) -> np.ndarray:
+        """The mean of the stratum's leave-one-out estimates, less each one."""
+        deviations, rounding = np.empty_like(self.without), 4 * np.spacing(np.abs(self.estimate))
+        for block in blocks_of(*deviations.shape):
+            found = self._mean_shifts[self.units.stratum[block]] - (self.without[block] - self.estimate)
+            deviations[block] = np.where(np.abs(found) <= rounding, 0, found)
+        return deviations
 
     @cached_property
     def squares(self) -> np.ndarray:
-        """The sum of squared pulls: layers x terms."""
-        return self._by_layer(lambda block: self.pulls[block] ** 2)
+        """The sum of squared deviations: strata x terms."""
+        return self._by_stratum(lambda block: self.deviations[block] ** 2)
 
     @property
     def _shrink(self) -> np.ndarray:
-        return 1 - 1 / self.units.layer_sizes[:, None]
+        return 1 - 1 / self.units.stratum_sizes[:, None]
 
     @property
-    def layer_variances(self) -> np.ndarray:
+    def stratum_variances(self) -> np.ndarray:
         return self._shrink * self.squares
 
     @property
     def mean(self) -> np.ndarray:
-        return self.estimate + self.units.layer_sizes @ self._mean_shifts / len(self.units)
+        return self.estimate + self.units.stratum_sizes @ self._mean_shifts / len(self.units)
 
     @property
     def bias(self) -> np.ndarray:
         """NaN unless exact: n times a small difference magnifies any approximation."""
-        bias = (self.units.layer_sizes - 1) @ self._mean_shifts
+        bias = (self.units.stratum_sizes - 1) @ self._mean_shifts
         return bias if self.accuracy == "exact" else np.full_like(bias, np.nan)
 
     @property
     def acceleration(self) -> np.ndarray:
         """BCa's; NaN where every leave-one-out estimate is the same."""
-        by_layer = self._by_layer(lambda block: np.square(self.pulls[block]) * self.pulls[block])
-        cubes = (self._shrink**3 * by_layer).sum(axis=0)
+        by_stratum = self._by_stratum(lambda block: np.square(self.deviations[block]) * self.deviations[block])
+        cubes = (self._shrink**3 * by_stratum).sum(axis=0)
         with np.errstate(all="ignore"):
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
 
     @property
     def effective_df(self) -> np.ndarray:
-        """About the number of units if their pulls are normal, and 3 if one unit carries all the variance."""
+        """About the number of units if their deviations are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):
-            fourths = self._by_layer(lambda block: np.square((self.pulls[block] / self.spread) ** 2)).sum(axis=0)
+            fourths = self._by_stratum(lambda block: np.square((self.deviations[block] / self.spread) ** 2)).sum(axis=0)
             return np.where(fourths > 0, 3 * (len(self.units) - 1) ** 2 / fourths, np.inf)
 
     @cached_property
     def spread(self) -> np.ndarray:
-        """For each term, what the pulls are divided by to give relative influence."""
+        """For each term, what the deviations are divided by to give relative influence."""
         spread = np.sqrt(self.squares.sum(axis=0) / (len(self.units) - 1))
         return np.where(spread > 0, spread, 1)
 
@@ -169,7 +169,7 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
     if count <= MAX_TRACKED:
         everyone = np.arange(count)
         without = refit_without(model, sample, units, everyone[:, None])
-        return Jackknife(units, estimate, without, everyone, np.ones(count, bool))
+        return Jackknife(units, estimate, without, tracked=everyone, typical=np.ones(count, bool))
     with np.errstate(all="ignore"):
         shortcut = model.leave_one_out(sample)
     # Rows' shifts add up to their cluster's only if the statistic is smooth.
@@ -192,4 +192,4 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
     typical = np.isin(tracked, np.setdiff1d(drawn, ranked[:half]) if accuracy == "sampled" else drawn)
     refitted = ranked[:REFITTED_WHEN_EXACT] if accuracy == "exact" else tracked
     without[refitted] = refit_without(model, sample, units, refitted[:, None])
-    return Jackknife(units, estimate, without, tracked, typical, accuracy)
+    return Jackknife(units, estimate, without, tracked=tracked, typical=typical, accuracy=accuracy)

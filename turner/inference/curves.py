@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import Draws, expanded
 from turner.plugin import Counts
 from turner.resampling.engine import Resampling, Stream
@@ -13,7 +13,8 @@ from turner.resampling.engine import Resampling, Stream
 GRID_POINTS = 50
 MAX_RESAMPLES = 2000
 MIN_RESAMPLES = 200
-MAX_WORK = 4e9
+MAX_WORK = 4e9  # rows x cost x resamples: a few seconds
+GRID_COST = 10
 
 
 class Curves(NamedTuple):
@@ -22,25 +23,27 @@ class Curves(NamedTuple):
     replicates: np.ndarray  # resamples x grid; NaN where a resample has no curve
 
 
-def resample_curves(evidence: Evidence) -> Curves | None:
-    model, sample, job = evidence.model, evidence.sample, evidence.preferred.job
+def resample_curves(bootstrap: Bootstrap) -> Curves | None:
+    model, sample, job = bootstrap.model, bootstrap.sample, bootstrap.preferred.job
     axis = model.curve_axis(sample)
     if axis is None:
         return None
     grid = np.unique(axis)
     grid = grid if len(grid) == 2 else np.linspace(grid[0], grid[-1], GRID_POINTS)
-    cost = job.cost + 10
+    cost = job.cost + GRID_COST
     affordable = max(MIN_RESAMPLES, int(MAX_WORK / (len(job.scheme.sample) * cost)))
     resamples = min(job.resamples, MAX_RESAMPLES, affordable)
-    curves = Resampling(job.scheme, partial(model.curve, grid=grid), resamples, cost, job.seed, Stream.MAIN)
+    curves = Resampling(
+        job.scheme, partial(model.curve, grid=grid), resamples, cost=cost, seed=job.seed, stream=Stream.MAIN
+    )
     return Curves(grid, model.curve(Counts.everything(sample), grid)[0], curves.collect()[0])
 
 
-def band(evidence: Evidence, curves: Curves, level: float) -> np.ndarray:
+def band(bootstrap: Bootstrap, curves: Curves, level: float) -> np.ndarray:
     """Grid x (low, high): the expanded percentile interval at each point. NaN where most resamples fail."""
     levels, ends = np.array([1 - level, 1 + level]) / 2, np.full((len(curves.grid), 2), np.nan)
     for point, (fitted, values) in enumerate(zip(curves.fitted, curves.replicates.T, strict=True)):
         if (defined := np.isfinite(values)).mean() >= 0.5:
-            draws = Draws(fitted, fitted, values[defined], evidence.widening.max(), evidence.df.min())
+            draws = Draws(fitted, fitted, values[defined], bootstrap.widening.max(), bootstrap.df.min())
             ends[point] = expanded(draws, levels)
     return ends

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from turner.errors import TurnerError
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import joint_tail
 from turner.inference.significance import Test, p_value, simulate
 from turner.plugin import Batch, Responses
@@ -16,20 +16,20 @@ from turner.resampling.responses import Parametric
 MAX_POINTS = 100
 
 
-def can_fit_distribution(evidence: Evidence) -> bool:
-    model, sample = evidence.model, evidence.sample
-    one_sample = sample.groups is None and sample.strata is None and evidence.choice.units.kind == "row"
+def can_fit_distribution(bootstrap: Bootstrap) -> bool:
+    model, sample = bootstrap.model, bootstrap.sample
+    one_sample = sample.groups is None and sample.strata is None and bootstrap.choice.units.kind == "row"
     return model.measures_y and not model.binary and one_sample
 
 
-def _scheme(evidence: Evidence, family: Family) -> Parametric:
-    if not can_fit_distribution(evidence):
+def _scheme(bootstrap: Bootstrap, family: Family) -> Parametric:
+    if not can_fit_distribution(bootstrap):
         raise TurnerError(
             "A distribution can be fitted only to one column of independent measurements; "
             "use a model such as the mean, without groups, strata, clusters or blocks."
         )
-    family.check(evidence.sample.y, evidence.sample.rows)
-    return Parametric(evidence.sample, family)
+    family.check(bootstrap.sample.y, bootstrap.sample.rows)
+    return Parametric(bootstrap.sample, family)
 
 
 def _log_likelihood_ratio(family: Family, rival: Family, batch: Batch) -> np.ndarray:
@@ -39,20 +39,26 @@ def _log_likelihood_ratio(family: Family, rival: Family, batch: Batch) -> np.nda
     return np.where(rival.allows(y).all(axis=1), ratio, -np.inf)  # the rival could not have made such data
 
 
-def family_test(evidence: Evidence, family: Family, rival: Family) -> Test:
+def family_test(bootstrap: Bootstrap, family: Family, rival: Family) -> Test:
     if family is rival or family.continuous != rival.continuous:
         raise TurnerError(
             f"The {family.name} family cannot be tested against the {rival.name} family; choose two different "
             "families for measurements, or look at the Q-Q plot for counts."
         )
-    sample, scheme = evidence.sample, _scheme(evidence, family)
+    sample, scheme = bootstrap.sample, _scheme(bootstrap, family)
     rival.check(sample.y, sample.rows)
     statistic = partial(_log_likelihood_ratio, family, rival)
-    observed, null = float(statistic(Responses(sample, sample.y[None]))[0]), simulate(evidence, scheme, statistic)
+    observed, null = float(statistic(Responses(sample, sample.y[None]))[0]), simulate(bootstrap, scheme, statistic)
     null = np.where(np.isnan(null), observed, null)
     claim, measure = f"the values came from a {family.name} distribution", f"a lean towards the {rival.name}"
     return Test(
-        f"{family.name}-vs-{rival.name}", claim, measure, observed, p_value(observed, null, "greater"), null, "greater"
+        name=f"{family.name}-vs-{rival.name}",
+        claim=claim,
+        measure=measure,
+        statistic=observed,
+        p_value=p_value(observed, null, "greater"),
+        null=null,
+        alternative="greater",
     )
 
 
@@ -63,11 +69,11 @@ def _order_statistics(family: Family, ranks: np.ndarray, batch: Batch) -> np.nda
     return family.below(family.fit(batch.responses), chosen) if family.continuous else chosen
 
 
-def qq_envelope(evidence: Evidence, family: Family, level: float) -> pd.DataFrame:
+def qq_envelope(bootstrap: Bootstrap, family: Family, level: float) -> pd.DataFrame:
     """`low` and `high` hold a whole sample from the family, every point of it, with about chance `level`."""
-    y, scheme = evidence.sample.y, _scheme(evidence, family)
+    y, scheme = bootstrap.sample.y, _scheme(bootstrap, family)
     ranks = np.unique(np.linspace(0, len(y) - 1, MAX_POINTS).round().astype(int))
-    simulated = simulate(evidence, scheme, partial(_order_statistics, family, ranks))
+    simulated = simulate(bootstrap, scheme, partial(_order_statistics, family, ranks))
     # One rank further out: the simulated samples helped to place the envelope, and the real one did not.
     tail, fit = max(joint_tail(simulated, (1 - level) / 2, 2) - 1 / (len(simulated) + 1), 0), family.fit(y)
     ends = np.array(

@@ -1,21 +1,24 @@
 """From a request (method, level, scale, side) to each term's interval, falling back where a method is undefined."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import METHODS, NEEDS_SCALE, SCALES, Draws, Undefined, joint_tail
 from turner.notes import Note
+from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
-from turner.resampling.bootstrap import Bootstrap
+from turner.resampling.replicates import Replicates
 
 INTERVALS = ("recommended", *METHODS, "textbook")
+_PROPER_NAMES = {"bca": "BCa"} | {name: name.capitalize() for name in ("wilson", "welch", "wald", "fisher", "fisher z")}
 SIDES = ("two-sided", "lower", "upper")
-TINY_LAYER = 8  # below this the replicates cannot reach far enough, and a formula is the better fallback
+TINY_STRATUM = 8  # below this the replicates cannot reach far enough, and a formula is the better fallback
 
 
 @dataclass(frozen=True)
@@ -66,103 +69,116 @@ def ends_from(draws: Draws, method: str, scale: str | None, levels: np.ndarray) 
     return ends
 
 
-def _tail(evidence: Evidence, run: Bootstrap, method: str, request: Request) -> float:
-    tail, terms = (1 - request.level) / request.sides, len(evidence.terms)
-    if not evidence.model.joint or terms == 1:
+def _tail(bootstrap: Bootstrap, run: Replicates, method: str, request: Request) -> float:
+    tail, terms = (1 - request.level) / request.sides, len(bootstrap.terms)
+    if not bootstrap.model.joint or terms == 1:
         return tail
     if method == "textbook":
         return tail / terms
     pivots = run.values
     if method == "studentized":
         try:
-            pivots = -np.column_stack([evidence.draws(run, term, method).pivots for term in range(terms)])
+            pivots = -np.column_stack([bootstrap.draws(run, term, method).pivots for term in range(terms)])
         except Undefined:
             return tail / terms
     return joint_tail(-pivots if request.side == "upper" else pivots, tail, request.sides)
 
 
 def _attempt(
-    evidence: Evidence, run: Bootstrap, term: int, method: str, scale: str | None, tail: float, cautious: bool
+    bootstrap: Bootstrap, run: Replicates, term: int, method: str, scale: str | None, tail: float, cautious: bool
 ) -> Interval:
     if method == "textbook":
         with np.errstate(all="ignore"):
-            found = evidence.sample.once(evidence.model.textbook, tail)
+            found = bootstrap.sample.once(bootstrap.model.textbook, tail)
         if found is None or not np.isfinite([found.low[term], found.high[term]]).all():
             raise Undefined("there is no textbook formula for it")
         return Interval(float(found.low[term]), float(found.high[term]), found.name)
-    draws, levels = evidence.draws(run, term, method, cautious), np.array([tail, 1 - tail])
+    draws, levels = bootstrap.draws(run, term, method, cautious), np.array([tail, 1 - tail])
     low, high = ends_from(draws, method, scale, levels)
-    return Interval(float(low), float(high), method, scale, draws, levels)
+    return Interval(float(low), float(high), method, scale=scale, draws=draws, levels=levels)
 
 
 def _candidates(
-    evidence: Evidence, method: str, scale: str | None, recommended: bool
+    bootstrap: Bootstrap, method: str, scale: str | None, recommended: bool
 ) -> Iterator[tuple[str, str | None]]:
     if scale and method in NEEDS_SCALE:
         yield method, scale
     yield method, None
-    units = evidence.choice.units
-    if recommended and units.kind == "row" and evidence.sample.strata is None and units.layer_sizes.min() < TINY_LAYER:
+    units = bootstrap.choice.units
+    if (
+        recommended
+        and units.kind == "row"
+        and bootstrap.sample.strata is None
+        and units.stratum_sizes.min() < TINY_STRATUM
+    ):
         yield "textbook", None
     yield "expanded", None
 
 
 def describe(method: str, scale: str | None = None) -> str:
-    name = {"bca": "BCa", "wilson": "Wilson", "welch": "Welch", "wald": "Wald", "fisher z": "Fisher z"}.get(
-        method, method
-    )
-    return f"the {name} interval" + (f" on the {'Fisher' if scale == 'fisher' else scale} scale" if scale else "")
+    text = f"the {_PROPER_NAMES.get(method, method)} interval"
+    if scale:
+        text += f" on the {_PROPER_NAMES.get(scale, scale)} scale"
+    return text
 
 
-def intervals(evidence: Evidence, request: Request) -> Intervals:
+def _within_bounds(interval: Interval, term: Term, request: Request) -> Interval:
+    low = term.low if request.side == "upper" else interval.low
+    high = term.high if request.side == "lower" else interval.high
+    if request.method == "recommended":
+        low, high = (float(np.clip(end, term.low, term.high)) for end in (low, high))
+    return replace(interval, low=low, high=high)
+
+
+def _reason(bootstrap: Bootstrap, request: Request, shown: Interval, why: str) -> str:
     recommended = request.method == "recommended"
-    run = evidence.preferred if recommended else evidence.main
-    method = evidence.advice.method if recommended else request.method
-    scale = request.scale or (evidence.advice.scale if recommended else None)
-    if request.scale and not any(SCALES[request.scale].holds(value) for value in evidence.estimate):
+    source = " from resampling whole rows" if recommended and bootstrap.preferred is not bootstrap.main else ""
+    reason = f"This is {describe(shown.method, shown.scale)}{source}, chosen because {why}."
+    if recommended and shown.method == "expanded" and (bootstrap.cautious_df < bootstrap.df / 2).any():
+        reason += f" It is widened further, since some {bootstrap.choice.units.kind}s matter much more than others."
+    if recommended and shown.method == "studentized" and bootstrap.sample.groups is not None:
+        reason += " Each end reaches at least as far as the expanded interval's."
+    if bootstrap.model.joint and len(bootstrap.terms) > 1:
+        reason += f" It is widened to hold for all {len(bootstrap.terms)} comparisons at once."
+    return reason
+
+
+def intervals(bootstrap: Bootstrap, request: Request) -> Intervals:
+    if request.scale and not any(SCALES[request.scale].holds(value) for value in bootstrap.estimate):
         raise TurnerError(
             f"The {request.scale} scale needs an estimate {SCALES[request.scale].domain}, not "
-            f"{evidence.estimate[0]:g}; leave the scale out."
+            f"{bootstrap.estimate[0]:g}; leave the scale out."
         )
-    tails: dict[str, float] = {}
-    found, fallen_back = [], dict[tuple[str, str], list[str]]()
-    for index, term in enumerate(evidence.terms):
+    recommended = request.method == "recommended"
+    run, method, scale, why = bootstrap.main, request.method, request.scale, "it was requested"
+    if recommended:
+        advice = bootstrap.advice
+        run, method, scale, why = bootstrap.preferred, advice.method, scale or advice.scale, advice.reason
+    wanted = describe(method, scale if method in NEEDS_SCALE else None)
+    tail_for = cache(partial(_tail, bootstrap, run, request=request))
+
+    found: list[Interval] = []
+    fallen_back: dict[str, list[str]] = {}  # the terms' names, by what happened
+    for index, term in enumerate(bootstrap.terms):
         problem = ""
-        for name, on_scale in _candidates(evidence, method, scale, recommended):
-            tails[name] = tails.get(name) or _tail(evidence, run, name, request)
+        for name, on_scale in _candidates(bootstrap, method, scale, recommended):
             try:
-                interval = _attempt(evidence, run, index, name, on_scale, tails[name], recommended)
+                interval = _attempt(
+                    bootstrap, run, index, method=name, scale=on_scale, tail=tail_for(name), cautious=recommended
+                )
                 break
             except Undefined as error:
                 problem = problem or str(error)
         if problem:
-            fallen_back.setdefault((problem, describe(interval.method, interval.scale)), []).append(term.name)
-        low = term.low if request.side == "upper" else interval.low
-        high = term.high if request.side == "lower" else interval.high
-        if recommended:
-            low, high = (float(np.clip(end, term.low, term.high)) for end in (low, high))
-        found.append(Interval(low, high, interval.method, interval.scale, interval.draws, interval.levels))
-    wanted = describe(method, scale if method in NEEDS_SCALE else None)
-    fallbacks = tuple(
-        Note(
-            "interval-fallback",
-            "info",
-            f"For {', '.join(names)}, {wanted} is undefined because {problem}. Turner gives {used} instead.",
-        )
-        for (problem, used), names in fallen_back.items()
-    )
-    every_term_fell_back = sum(map(len, fallen_back.values())) == len(found)
-    if every_term_fell_back:
+            used = describe(interval.method, interval.scale)
+            event = f"{wanted} is undefined because {problem}. Turner gives {used} instead."
+            fallen_back.setdefault(event, []).append(term.name)
+        found.append(_within_bounds(interval, term, request))
+
+    if sum(map(len, fallen_back.values())) == len(found):
         why = f"{wanted} is undefined for these data"
-    else:
-        why = evidence.advice.reason if recommended else "it was requested"
-    shown = next((item for item in found if item.method == method), found[0])
-    source = " from resampling whole rows" if run is not evidence.main else ""
-    reason = f"This is {describe(shown.method, shown.scale)}{source}, chosen because {why}."
-    if recommended and shown.method == "expanded" and (evidence.cautious_df < evidence.df / 2).any():
-        reason += f" It is widened further, since some {evidence.choice.units.kind}s matter much more than others."
-    if recommended and shown.method == "studentized" and evidence.sample.groups is not None:
-        reason += " Each end reaches at least as far as the expanded interval's."
-    if evidence.model.joint and len(found) > 1:
-        reason += f" It is widened to hold for all {len(found)} comparisons at once."
-    return Intervals(request, tuple(found), reason, fallbacks)
+    shown = next((each for each in found if each.method == method), found[0])
+    notes = [
+        Note("interval-fallback", "info", f"For {', '.join(names)}, {event}") for event, names in fallen_back.items()
+    ]
+    return Intervals(request, tuple(found), reason=_reason(bootstrap, request, shown, why), fallbacks=tuple(notes))

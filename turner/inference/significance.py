@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from turner.inference import nulls
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.plugin import Batch, Counts
 from turner.plugin.hypotheses import Hypothesis
 from turner.resampling.engine import Resampling, Stream
@@ -16,6 +16,7 @@ from turner.resampling.scheme import Scheme
 ALTERNATIVES = ("two-sided", "greater", "less")
 MAX_DRAWS = 2e8  # rows x resamples for one test; large data get fewer resamples, and a coarser p-value
 MIN_RESAMPLES = 199
+NULL_COST = 10  # of a shuffle, with a mean's resample as 1
 _NAMES = {"shuffle": "permutation", "signs": "permutation"}
 
 
@@ -47,10 +48,10 @@ def p_value(observed: float, null: np.ndarray, alternative: str, centre: float =
     return (1 + int((null >= observed - slack).sum())) / (len(null) + 1)
 
 
-def simulate(evidence: Evidence, scheme: Scheme, statistic: Callable[[Batch], np.ndarray]) -> np.ndarray:
-    job = evidence.main.job
+def simulate(bootstrap: Bootstrap, scheme: Scheme, statistic: Callable[[Batch], np.ndarray]) -> np.ndarray:
+    job = bootstrap.main.job
     resamples = min(job.resamples, max(MIN_RESAMPLES, int(MAX_DRAWS / len(scheme.sample)) - 1))
-    return Resampling(scheme, statistic, resamples, 10, job.seed, Stream.TEST).collect()[0]
+    return Resampling(scheme, statistic, resamples, cost=NULL_COST, seed=job.seed, stream=Stream.TEST).collect()[0]
 
 
 def _on_observed_scale(difference: Callable[[Batch], np.ndarray], error: float, batch: Batch) -> np.ndarray:
@@ -63,8 +64,8 @@ def _standard_error(batch: Batch) -> np.ndarray:
     return np.sqrt((variance / size).sum(axis=1))
 
 
-def _run(evidence: Evidence, hypothesis: Hypothesis, alternative: str) -> Test | str:
-    sample, name = evidence.sample, _NAMES.get(hypothesis.null, hypothesis.null)
+def _run(bootstrap: Bootstrap, hypothesis: Hypothesis, alternative: str) -> Test | str:
+    sample, name = bootstrap.sample, _NAMES.get(hypothesis.null, hypothesis.null)
     observed, statistic, chances = Counts.everything(sample), hypothesis.statistic or nulls.between_groups, None
     scheme: Scheme
     if name == "permutation":
@@ -80,18 +81,27 @@ def _run(evidence: Evidence, hypothesis: Hypothesis, alternative: str) -> Test |
     else:
         scheme = nulls.Tilted(sample, chances)
         statistic = partial(_on_observed_scale, statistic, float(_standard_error(observed)[0]))
-    value, null = float(np.ravel(statistic(observed))[0]), np.ravel(simulate(evidence, scheme, statistic))
+    value, null = float(np.ravel(statistic(observed))[0]), np.ravel(simulate(bootstrap, scheme, statistic))
     null = np.where(np.isnan(null), value, null)  # an undefined draw counts against rejecting
     # Shuffling within strata keeps whatever link the strata themselves make, so 0 is not the middle.
     centre = np.append(null, value).mean() if hypothesis.null == "shuffle" and sample.strata is not None else 0.0
     found = p_value(value, null, alternative, centre)
-    return Test(name, hypothesis.claim, hypothesis.measure, value, found, null, alternative, chances)
+    return Test(
+        name=name,
+        claim=hypothesis.claim,
+        measure=hypothesis.measure,
+        statistic=value,
+        p_value=found,
+        null=null,
+        alternative=alternative,
+        chances=chances,
+    )
 
 
-def run_tests(evidence: Evidence, alternative: str) -> Tests:
-    hypotheses, kind = evidence.model.hypotheses(evidence.sample), evidence.choice.units.kind
+def run_tests(bootstrap: Bootstrap, alternative: str) -> Tests:
+    hypotheses, kind = bootstrap.model.hypotheses(bootstrap.sample), bootstrap.choice.units.kind
     if hypotheses and kind != "row":
         return Tests(skipped=(f"No test was run: the tests assume independent rows, and these come in {kind}s.",))
-    outcomes = [_run(evidence, hypothesis, alternative) for hypothesis in hypotheses]
+    outcomes = [_run(bootstrap, hypothesis, alternative) for hypothesis in hypotheses]
     done = tuple(outcome for outcome in outcomes if isinstance(outcome, Test))
     return Tests(done, tuple(outcome for outcome in outcomes if isinstance(outcome, str)))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from turner.inference.evidence import Evidence
+from turner.inference.bootstrap import Bootstrap
 from turner.inference.intervals import Intervals, ends_from
 from turner.inference.methods import Undefined
 from turner.inference.summaries import shape
@@ -11,13 +11,13 @@ from turner.resampling.engine import Stream, generator
 REDRAWS = 20
 
 
-def simulation_error(evidence: Evidence, found: Intervals) -> np.ndarray:
+def simulation_error(bootstrap: Bootstrap, found: Intervals) -> np.ndarray:
     """Terms x (se, low, high), each one standard deviation. The ends' come from resampling the replicates."""
-    rng = generator(evidence.main.job.seed, Stream.SIMULATION_ERROR)
-    errors = np.zeros((len(evidence.terms), 3))
-    for index, (term, interval) in enumerate(zip(evidence.terms, found.by_term, strict=True)):
-        values = evidence.main.values[:, index]
-        se, _, _, kurtosis = shape(values, evidence.estimate[index])
+    rng = generator(bootstrap.main.job.seed, Stream.SIMULATION_ERROR)
+    errors = np.zeros((len(bootstrap.terms), 3))
+    for index, (term, interval) in enumerate(zip(bootstrap.terms, found.by_term, strict=True)):
+        values = bootstrap.main.values[:, index]
+        se, _, _, kurtosis = shape(values, bootstrap.estimate[index])
         errors[index, 0] = se * np.sqrt(max(kurtosis + 2, 0) / (4 * len(values)))
         if interval.draws is None or interval.levels is None:
             continue

@@ -1,36 +1,73 @@
-"""All that a model file needs. docs/adding-a-model.md explains the contract."""
+"""All that a model file needs. docs/adding-a-model.md explains the contract; start with `Model`."""
 
-from turner.errors import TurnerError
+from turner.errors import TurnerError, listing
+from turner.notes import Note
+from turner.plugin import formulas, topics
 from turner.plugin.batch import Batch, Counts, Responses
-from turner.plugin.model import Advice, Model, Term, Textbook
+from turner.plugin.hypotheses import Hypothesis
+from turner.plugin.levels import match_level
+from turner.plugin.model import Model
 from turner.plugin.parameters import (
+    Parameter,
+    any_column,
+    axis_column,
     category_column,
     choice,
+    derived_formula,
     flag,
     group_column,
+    level,
     number,
     number_column,
     number_columns,
+    numbers,
+    outcome_column,
     predictor_columns,
+    success_level,
+    time_column,
 )
+from turner.plugin.records import Advice, Fitted, Term, Textbook
+from turner.plugin.regression import LeastSquares, Regression
 from turner.plugin.sample import Sample
+from turner.plugin.summaries import Average, OrderStatistic, Summary
 
 __all__ = [
     "Advice",
+    "Average",
     "Batch",
     "Counts",
+    "Fitted",
+    "Hypothesis",
+    "LeastSquares",
     "Model",
+    "Note",
+    "OrderStatistic",
+    "Parameter",
+    "Regression",
     "Responses",
     "Sample",
+    "Summary",
     "Term",
     "Textbook",
     "TurnerError",
+    "any_column",
+    "axis_column",
     "category_column",
     "choice",
+    "derived_formula",
     "flag",
+    "formulas",
     "group_column",
+    "level",
+    "listing",
+    "match_level",
     "number",
     "number_column",
     "number_columns",
+    "numbers",
+    "outcome_column",
     "predictor_columns",
+    "success_level",
+    "time_column",
+    "topics",
 ]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from turner.control import check_cancelled
 from turner.kernels.order import sorted_quantiles
 from turner.kernels.sums import column_sums
 from turner.plugin.sample import Sample
+
+T = TypeVar("T")
 
 # (sample, y) -> a few values for each row. y is sample.y, or resamples x rows of new responses.
 Features = Callable[[Sample, np.ndarray], Iterable[np.ndarray]]
@@ -24,13 +26,8 @@ class Moments(NamedTuple):
     variance: np.ndarray
 
 
-def group_medians(sample: Sample) -> np.ndarray:
-    """The point to centre sums on. A mean would let one wild value cost the other rows their digits."""
-    return sample.per_group(np.median, sample.y)
-
-
 def _powers(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
-    centred = y - sample.once(group_medians)
+    centred = y - sample.median_of_group()
     return [centred, centred * centred]
 
 
@@ -51,9 +48,24 @@ def _ascending(sample: Sample) -> tuple[np.ndarray | None, np.ndarray]:
 
 
 class Batch(ABC):
+    """Many resamples of `sample`: either `Counts` or `Responses`. `len` is their number.
+
+    >>> sample = Sample({"y": np.array([1.0, 2.0, 6.0])}, rows=np.array([1, 2, 3]), positions=np.arange(3))
+    >>> batch = Counts(sample, np.array([[1, 1, 1], [0, 2, 1]], np.uint8))
+    >>> batch.moments().mean.round(2).tolist(), batch.quantile(0.5).tolist()
+    ([[3.0], [3.33]], [[2.0], [2.0]])
+    """
+
     def __init__(self, sample: Sample) -> None:
         self.sample = sample
-        self._sums: dict[Features, np.ndarray] = {}
+        self._remembered: dict[Any, Any] = {}
+
+    def once(self, compute: Callable[..., T], *arguments: Any) -> T:
+        """`compute(batch, *arguments)`, worked out on first use: a fit that values and errors share, for one."""
+        key = (compute, arguments)
+        if key not in self._remembered:
+            self._remembered[key] = compute(self, *arguments)
+        return self._remembered[key]
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -71,9 +83,7 @@ class Batch(ABC):
 
     def group_sums(self, features: Features) -> np.ndarray:
         """The number of rows, then each feature's sum: (1 + features) x resamples x groups."""
-        if features not in self._sums:
-            self._sums[features] = self._sum(features)
-        return self._sums[features]
+        return self.once(type(self)._sum, features)
 
     def sums(self, features: Features) -> np.ndarray:
         """The number of rows, then each feature's sum: (1 + features) x resamples."""
@@ -81,18 +91,22 @@ class Batch(ABC):
 
     def moments(self) -> Moments:
         size, first, second = self.group_sums(_powers)
-        centres = self.sample.once(group_medians)[[rows.stop - 1 for rows in self.sample.group_slices()]]
-        return Moments(size, centres + first / size, spread(size, first, second) / (size - 1))
+        centres = self.sample.median_of_group()[[rows.stop - 1 for rows in self.sample.group_slices()]]
+        return Moments(size, centres + first / size, sum_of_squares(size, first, second) / (size - 1))
 
 
-def spread(size: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+def sum_of_squares(size: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The sum of squares about the mean, from sums of values and squares. Rounding noise becomes 0."""
     difference = second - first * first / size
     return np.where(difference <= 1e-13 * second, 0.0, difference)
 
 
+def _new_memory(sample: Sample) -> dict[Any, Any]:
+    return {}
+
+
 class Counts(Batch):
-    """How often each resample drew each row."""
+    """How often each resample drew each row: `counts`, as resamples x rows."""
 
     def __init__(self, sample: Sample, drawn: np.ndarray) -> None:
         super().__init__(sample)
@@ -100,7 +114,10 @@ class Counts(Batch):
 
     @classmethod
     def everything(cls, sample: Sample) -> "Counts":
-        return cls(sample, np.ones((1, len(sample)), np.uint8))
+        """The sample itself, as a batch of one."""
+        batch = cls(sample, np.ones((1, len(sample)), np.uint8))
+        batch._remembered = sample.once(_new_memory)
+        return batch
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -126,7 +143,7 @@ class Counts(Batch):
 
 
 class Responses(Batch):
-    """New values of y for the same rows."""
+    """New values of y for the same rows: `responses`, as resamples x rows."""
 
     def __init__(self, sample: Sample, responses: np.ndarray) -> None:
         super().__init__(sample)
@@ -150,10 +167,6 @@ class Responses(Batch):
             for group, rows in enumerate(groups):
                 sums[feature, :, group] = value[..., rows].sum(axis=-1)
         return sums
-
-
-def _group_totals(sample: Sample, features: Features) -> np.ndarray:
-    return Counts.everything(sample).group_sums(features)
 
 
 class LeaveOneOut(Batch):
@@ -183,6 +196,6 @@ class LeaveOneOut(Batch):
         return out
 
     def _sum(self, features: Features) -> np.ndarray:
-        sums = np.repeat(self.sample.once(_group_totals, features), len(self), axis=1)
+        sums = np.repeat(Counts.everything(self.sample).group_sums(features), len(self), axis=1)
         sums[:, np.arange(len(self)), self._group] -= self.sample.once(_stacked, features)[:, self.left_out]
         return sums

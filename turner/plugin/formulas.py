@@ -7,7 +7,8 @@ import math
 
 import numpy as np
 
-from turner.plugin.model import Advice, Textbook
+from turner.plugin.batch import sum_of_squares as sum_of_squares
+from turner.plugin.records import Advice, Textbook
 from turner.plugin.sample import Sample
 
 FEW_EVENTS = 30  # with fewer of either outcome, a share's resamples are too coarse and lopsided

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from turner.errors import TurnerError, listing
+from turner.plugin.levels import level_label
 from turner.reading import Table
 
 REQUIRED = object()
@@ -78,13 +79,6 @@ class Parameter:
         return level_label(value)
 
 
-def level_label(value: Any) -> str:
-    """A cell as the name of a level: 4.0 is "4"."""
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return str(int(value))
-    return str(value).removesuffix(" 00:00:00") if hasattr(value, "isoformat") else str(value)
-
-
 def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in allowed:
         raise TurnerError(f"{name} must be one of {listing(allowed, 30)}, not {value!r}.")
@@ -97,7 +91,7 @@ def in_range(name: str, value: Any, low: float, high: float, *, whole: bool = Fa
     if not is_number or not (low <= value <= high and abs(value) < 1e300) or (whole and value != int(value)):
         spec = ",.0f" if whole else ",g"
         bounds = "" if math.isinf(low) else f" from {low:{spec}} to {high:{spec}}"
-        raise TurnerError(f"{name} must be a {'whole ' * whole}number{bounds}, not {value!r}.")
+        raise TurnerError(f"{name} must be a {'whole number' if whole else 'number'}{bounds}, not {value!r}.")
     return int(value) if whole else float(value)
 
 
@@ -114,6 +108,26 @@ def number_column(label: str, help: str = "") -> Any:
 def number_columns(label: str, help: str = "", *, most: float = math.inf) -> Any:
     """One or more columns of numbers. In the sample: rows x columns."""
     return declare("number_columns", label, help, low=1, high=most)
+
+
+def axis_column(label: str, help: str = "") -> Any:
+    """One column of numbers or dates. In the sample: a float vector, with dates as days."""
+    return declare("axis_column", label, help)
+
+
+def time_column(label: str, help: str = "") -> Any:
+    """An optional column of times. It sets `sample.positions`, where a long step skips a place."""
+    return declare("time_column", label, help, None)
+
+
+def outcome_column(label: str, help: str = "") -> Any:
+    """A yes/no outcome. In the sample: 1 where it has the value of `success_level`, else 0."""
+    return declare("outcome_column", label, help)
+
+
+def any_column(label: str, help: str = "") -> Any:
+    """One column, which the model's `column_kind` says how to read."""
+    return declare("any_column", label, help)
 
 
 def predictor_columns(label: str, help: str = "") -> Any:
@@ -142,11 +156,28 @@ def number(label: str, default: float, low: float, high: float, help: str = "") 
     return declare(kind, label, help, default, low=low, high=high)
 
 
+def numbers(label: str, help: str = "") -> Any:
+    """A tuple of floats, or None."""
+    return declare("numbers", label, help, None)
+
+
 def flag(label: str, default: bool = False, help: str = "") -> Any:
+    """True or False."""
     return declare("flag", label, help, default)
 
 
-def success_level(**details: Any) -> Any:
-    """Which value of the outcome column `y` counts as 1."""
+def level(label: str, help: str = "", *, of: str) -> Any:
+    """One value of the column that the parameter `of` names, or None."""
+    return declare("level", label, help, None, of=of)
+
+
+def derived_formula() -> Any:
+    """For a `Regression`, under the name `derived`: arithmetic on its coefficients, or None."""
+    help = "Optional: arithmetic on the coefficients, such as -Intercept / wt."
+    return declare("text", "Formula of the coefficients", help, None)
+
+
+def success_level(shown_if: tuple[str, Any] | None = None) -> Any:
+    """Under the name `success`: which value of the outcome column `y` counts as 1."""
     help = "The value to count. By default yes, 1, or the last value in alphabetical order."
-    return declare("level", "Value that counts", help, None, of="y", **details)
+    return declare("level", "Value that counts", help, None, of="y", shown_if=shown_if)

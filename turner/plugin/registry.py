@@ -1,5 +1,6 @@
 """Finds the models: every file in the shipped folder, and in the folders that TURNER_MODELS names."""
 
+import copyreg
 import hashlib
 import importlib.util
 import os
@@ -42,6 +43,8 @@ def _load(path: Path) -> tuple[type[Model], ...]:
         raise TurnerError(f"The model file {path} failed to load ({error!r}); mend it or move it away.") from error
     if clashes:
         raise TurnerError(f"The model file {path} uses the reserved name {listing(clashes)}; rename the parameter.")
+    for model in found:
+        copyreg.pickle(model, _reduce)
     return tuple(found)
 
 
@@ -76,8 +79,9 @@ def find_model(name: Any) -> type[Model]:
     return known[name]
 
 
-def origin_of(model: type[Model]) -> str:
-    return sys.modules[model.__module__].__file__ or ""
+def _reduce(model: Model) -> tuple[Any, ...]:
+    """A class that was loaded by path cannot be imported by name in another process."""
+    return rebuild, (model.name, sys.modules[type(model).__module__].__file__, model.arguments())
 
 
 def rebuild(name: str, origin: str, arguments: dict[str, Any]) -> Model:

@@ -1,7 +1,7 @@
 """Bases for regression models. Fits are made in an orthonormal basis and reported as coefficients."""
 
 from dataclasses import replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -15,26 +15,12 @@ from turner.plugin import topics
 from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.design import Basis, orthonormal_basis
 from turner.plugin.expression import Expression, parse
-from turner.plugin.model import Advice, Model, Picture, Term, Textbook
-from turner.plugin.parameters import declare
+from turner.plugin.model import Model, estimate_or_nan
+from turner.plugin.optional import Picture
+from turner.plugin.records import Advice, Term, Textbook
 from turner.plugin.sample import Sample
 
-
-def derived_formula() -> Any:
-    help = "Optional: arithmetic on the coefficients, such as -Intercept / wt."
-    return declare("text", "Formula of the coefficients", help, None)
-
-
-def slope_wording(name: str, sample: Sample, change: str, level: str = "") -> str:
-    """What a coefficient means. `level` is for a category that has no reference to differ from."""
-    column, *levels = sample.labels[f"x:{name}"]
-    others = {sample.labels[f"x:{term}"][0] for term in sample.labels["x"]} - {column}
-    fixed = ", with the other predictors held fixed," if others else ""
-    if not levels:
-        return f"the {change} for each extra unit of {column}{fixed}"
-    if len(levels) == 1:
-        return f"the {level} for {column} = {levels[0]}" + ", with the other predictors at zero," * bool(others)
-    return f"the {change} for {column} = {levels[0]} against {levels[1]}{fixed}"
+NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1
 
 
 class Regression(Model):
@@ -52,11 +38,23 @@ class Regression(Model):
         raise NotImplementedError
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """At those weights, each row's pull on the fit and that pull's slope: resamples x rows."""
+        """At those weights, each row's score, and its curvature (minus the score's slope): resamples x rows."""
         raise NotImplementedError
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         raise NotImplementedError
+
+    def slope_wording(self, name: str, sample: Sample, change: str, level: str = "") -> str:
+        """What a coefficient means. `level` is for a category that has no reference to differ from."""
+        column, *levels = sample.labels[f"x:{name}"]
+        has_others = any(sample.labels[f"x:{term}"][0] != column for term in sample.labels["x"])
+        if len(levels) == 1:
+            rest = ", with the other predictors at zero," if has_others else ""
+            return f"the {level} for {column} = {levels[0]}{rest}"
+        rest = ", with the other predictors held fixed," if has_others else ""
+        if not levels:
+            return f"the {change} for each extra unit of {column}{rest}"
+        return f"the {change} for {column} = {levels[0]} against {levels[1]}{rest}"
 
     def offset(self, sample: Sample) -> float:
         """What was taken from y before fitting, and belongs to the intercept."""
@@ -70,7 +68,7 @@ class Regression(Model):
         return sample.once(orthonormal_basis, self.has_intercept)
 
     def coefficient_names(self, sample: Sample) -> tuple[str, ...]:
-        return ("Intercept",) * self.has_intercept + sample.labels["x"]
+        return ("Intercept", *sample.labels["x"]) if self.has_intercept else sample.labels["x"]
 
     def expression(self, sample: Sample) -> Expression | None:
         text = getattr(self, "derived", None)
@@ -106,23 +104,23 @@ class Regression(Model):
 
     def evaluate(self, batch: Batch) -> np.ndarray:
         sample = batch.sample
-        weights = self.refit(batch)
+        weights = batch.once(self.refit)
         values = self.with_derived(sample, self.coefficients(sample, weights))
         if isinstance(batch, Counts) and self.basis(sample).lopsided:
             grams = cross_products(batch.drawn, self.basis(sample).columns)
-            doubtful = (np.linalg.eigvalsh(grams)[:, 0] < 1e-5) | np.isnan(weights[:, 0])
+            doubtful = (np.linalg.eigvalsh(grams)[:, 0] < NEARLY_SINGULAR) | np.isnan(weights[:, 0])
             for index in np.flatnonzero(doubtful).tolist():
-                values[index] = self.estimate_or_nan(batch.resample(index))
+                values[index] = estimate_or_nan(self, batch.resample(index))
         return values
 
     def standard_errors(self, batch: Batch) -> np.ndarray:
         """The sandwich formula, which does not assume equal variances."""
         sample, basis = batch.sample, self.basis(batch.sample)
-        weights = self.refit(batch)
+        weights = batch.once(self.refit)
         counts = batch.counts if isinstance(batch, Counts) else np.ones((1, len(sample)))
-        pulls, slopes = self.scores(batch, weights)
-        bread = cross_products(counts * np.broadcast_to(slopes, pulls.shape), basis.columns)
-        meat = cross_products(counts * pulls**2, basis.columns)
+        scores, curvatures = self.scores(batch, weights)
+        bread = cross_products(counts * np.broadcast_to(curvatures, scores.shape), basis.columns)
+        meat = cross_products(counts * scores**2, basis.columns)
         gradients = np.broadcast_to(basis.to_terms, bread.shape)
         if expression := self.expression(sample):
             extra = expression.gradient(self.coefficients(sample, weights)) @ basis.to_terms
@@ -137,14 +135,14 @@ class Regression(Model):
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:
         """One Newton step from the full fit."""
         columns, weights = self.basis(sample).columns, sample.once(self.solve)
-        pulls, slopes = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
-        slopes = np.broadcast_to(slopes, pulls.shape)
-        inverse = np.linalg.pinv(self.basis(sample).information(slopes))
+        scores, curvatures = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
+        curvatures = np.broadcast_to(curvatures, scores.shape)
+        inverse = np.linalg.pinv(self.basis(sample).information(curvatures))
         without = np.empty((len(sample), len(self.terms(sample))))
         for rows in blocks_of(len(sample), len(columns)):
             directions = inverse @ columns[:, rows]
-            remaining = 1 - slopes[rows] * np.einsum("ji,ji->i", columns[:, rows], directions)
-            directions *= pulls[rows] / np.where(remaining > 1e-9, remaining, np.nan)
+            remaining = 1 - curvatures[rows] * np.einsum("ji,ji->i", columns[:, rows], directions)
+            directions *= scores[rows] / np.where(remaining > 1e-9, remaining, np.nan)
             without[rows] = self.with_derived(sample, self.coefficients(sample, weights - directions.T))
         return without, False
 

@@ -15,7 +15,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Each column parameter is an attribute: `sample.y`, `sample.x`. No value is missing."""
+    """The rows that an analysis uses. Each column parameter is an attribute, and no value is missing.
+
+    >>> sample = Sample({"y": np.array([5.0, 3.0, 4.0])}, rows=np.array([1, 2, 4]), positions=np.array([0, 1, 3]))
+    >>> ascending = sample.sorted_by(sample.y)
+    >>> ascending.y.tolist(), ascending.rows.tolist()
+    ([3.0, 4.0, 5.0], [2, 4, 1])
+    """
 
     columns: Mapping[str, np.ndarray]
     rows: np.ndarray  # row numbers in the table, from 1
@@ -76,7 +82,15 @@ class Sample:
         edges = np.searchsorted(self.groups, np.arange(self.group_count + 1)).tolist()
         return [slice(start, stop) for start, stop in pairwise(edges)]
 
+    def median_of_group(self) -> np.ndarray:
+        """For each row: the y to centre sums on. A mean would let one wild value cost the rest their digits."""
+        return self.once(_group_medians)
+
     def per_group(self, summary: Callable[[np.ndarray], Any], values: np.ndarray) -> np.ndarray:
         """For each row, the summary of `values` in its group."""
         found = np.array([summary(values[rows]) if rows.stop > rows.start else 0 for rows in self.group_slices()])
         return np.full(len(self), found[0]) if self.groups is None else found[self.groups]
+
+
+def _group_medians(sample: Sample) -> np.ndarray:
+    return sample.per_group(np.median, sample.y)

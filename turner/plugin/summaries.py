@@ -1,4 +1,4 @@
-"""Bases for the models that summarise one column."""
+"""Bases for the models that summarise columns."""
 
 from bisect import bisect_left, bisect_right
 
@@ -6,9 +6,24 @@ import numpy as np
 from scipy import special
 
 from turner.plugin import formulas
-from turner.plugin.batch import Batch
-from turner.plugin.model import Advice, Summary, Textbook
+from turner.plugin.batch import Batch, LeaveOneOut
+from turner.plugin.model import Model, evaluated
+from turner.plugin.records import Advice, Textbook
 from turner.plugin.sample import Sample
+
+CELLS_AT_ONCE = 200_000  # left-out rows x groups
+
+
+class Summary(Model):
+    """A model whose `evaluate` uses only a batch's sums, moments and quantiles: its jackknife is free."""
+
+    def cost(self, sample: Sample) -> float:
+        return 1.0
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
+        pieces = 1 + len(sample) * len(sample.group_slices()) // CELLS_AT_ONCE
+        batches = (LeaveOneOut(sample, rows) for rows in np.array_split(np.arange(len(sample)), pieces))
+        return np.concatenate([evaluated(self, batch) for batch in batches]), True
 
 
 class Average(Summary):

@@ -11,9 +11,10 @@ from turner.diagnostics.influence import Plot
 from turner.inference.intervals import Request, describe
 from turner.present import glossary
 from turner.present.methods import two_runs_caveat
-from turner.present.numbers import NO_VALUE, cell, counted, percent, rounded, significant
-from turner.present.words import Finding, findings, headlines
+from turner.present.numbers import NO_VALUE, cell, percent, rounded, significant
+from turner.present.words import Finding, capitalised, findings, headlines
 from turner.reading import Table
+from turner.text import counted
 
 MOST_ROWS = 25
 MOST_CELLS = 3000
@@ -41,7 +42,7 @@ def term_grid(result: Result, finding: Finding) -> Grid:
         ("Excess kurtosis", rounded(shape.kurtosis, 0.1), glossary.KURTOSIS),
     ]
     if caveat := two_runs_caveat(result, finding.request):
-        se = display.distance(result.evidence.preferred.se[finding.index])
+        se = display.distance(result.bootstrap.preferred.se[finding.index])
         caveat += f" Those resamples have a standard error of {se}."
     return Grid(finding.label, ("Figure", "Value", "What it means"), rows, caveat)
 
@@ -119,7 +120,9 @@ def simulation_error_grid(result: Result, request: Request) -> Grid:
 
 def _rough_distance(finding: Finding, size: float) -> str:
     display = finding.display
-    unit = "(log odds)" if display.term.shown_as == "odds" else "points" if display.in_hundredths else display.unit
+    unit = "points" if display.in_hundredths else display.unit
+    if display.term.shown_as == "odds":
+        unit = "(log odds)"
     return f"± {significant(size * (100 if display.in_hundredths else 1), 1)} {unit}".rstrip()
 
 
@@ -146,7 +149,7 @@ def rows_grid(table: Table, rows: Sequence[int], title: str, columns: Sequence[s
     columns = columns or list(table.kinds)
     shown = rows[: _room(len(columns))]
     header, cells = _listing(table, shown, columns)
-    footnote = f"The first {len(shown)} of {len(rows):,} rows." * (len(rows) > len(shown))
+    footnote = f"The first {len(shown)} of {len(rows):,} rows." if len(rows) > len(shown) else ""
     return Grid(title, ["Row", *header], [[str(row), *rest] for row, rest in zip(shown, cells, strict=True)], footnote)
 
 
@@ -174,23 +177,21 @@ def flagged_rows(result: Result, plot: Plot, finding: Finding, selected: Collect
     body, flags = [], []
     for row, cells in zip(rows, values, strict=True):
         known = row in points.index
-        flag = (
-            ""
-            if not known
-            else "review"
-            if points.at[row, "review"]
-            else "outside" * bool(points.at[row, "outside_band"])
-        )
-        pull = rounded(points.at[row, "relative"], 1) if known else NO_VALUE
-        body.append([str(row), FLAG_LABELS[flag], finding.display.full(without.get(row, math.nan)), pull, *cells])
+        flag = ""
+        if known and points.at[row, "review"]:
+            flag = "review"
+        elif known and points.at[row, "outside_band"]:
+            flag = "outside"
+        influence = rounded(points.at[row, "relative"], 1) if known else NO_VALUE
+        body.append([str(row), FLAG_LABELS[flag], finding.display.full(without.get(row, math.nan)), influence, *cells])
         flags.append(flag)
-    notes = [f"For comparison, the estimate{f' for {finding.name}' * (len(result.terms) > 1)} is now {finding.value}."]
+    subject = f"estimate for {finding.name}" if len(result.terms) > 1 else "estimate"
+    notes = [f"For comparison, the {subject} is now {finding.value}."]
     if kind != "row":
         notes.append(f"Each {kind} is left out as a whole, and is listed here by its first row.")
     if not flagged:
         notes.append(f"No {kind} is flagged, so the most influential are listed.")
     elif len(flagged) > len(listed):
         notes.append(f"The download of the influence table has {len(flagged) - len(listed):,} more that are flagged.")
-    subject = f"Estimate for {finding.name}" if len(result.terms) > 1 else "Estimate"
-    header = ["Row", "Flag", f"{subject} without it", "Relative influence", *columns]
+    header = ["Row", "Flag", f"{capitalised(subject)} without it", "Relative influence", *columns]
     return FlaggedRows(Grid(f"Flagged {kind}s", header, body, " ".join(notes)), rows, flags)

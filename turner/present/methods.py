@@ -6,23 +6,24 @@ from importlib.metadata import version
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.plugin import Model
-from turner.present.numbers import cell, counted, percent
+from turner.present.numbers import cell, percent
 from turner.reading import SEPARATORS, Table
-from turner.resampling.bootstrap import Bootstrap
 from turner.resampling.choice import SCHEMES
+from turner.resampling.replicates import Replicates
+from turner.text import counted
 from turner.version import __version__
 
 _FORMATS = {"text": "text", "xlsx": "an Excel workbook", "xls": "an Excel workbook", "ods": "an OpenDocument workbook"}
 
 
-def run_behind(result: Result, request: Request) -> Bootstrap:
+def run_behind(result: Result, request: Request) -> Replicates:
     """The resamples that the interval is made from."""
-    return result.evidence.preferred if request.method == "recommended" else result.evidence.main
+    return result.bootstrap.preferred if request.method == "recommended" else result.bootstrap.main
 
 
 def two_runs_caveat(result: Result, request: Request) -> str:
     """Empty unless the standard error and the interval come from different resamples."""
-    if run_behind(result, request) is result.evidence.main:
+    if run_behind(result, request) is result.bootstrap.main:
         return ""
     return (
         f"The standard error, bias, skewness and kurtosis come from resampling {SCHEMES[result.scheme]}. "

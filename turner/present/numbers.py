@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from turner.text import counted
+
 if TYPE_CHECKING:
     from turner.plugin import Term
 
@@ -27,8 +29,10 @@ def _written(value: float, place: int) -> str:
 
 def significant(value: float, digits: int = 3) -> str:
     """For a number whose uncertainty is unknown. Whole digits are never rounded away."""
-    if not math.isfinite(value):
-        return NO_VALUE if math.isnan(value) else "-∞" if value < 0 else "∞"
+    if math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        return "-∞" if value < 0 else "∞"
     if not value:
         return "0"
     size = math.floor(math.log10(abs(value)))
@@ -60,10 +64,6 @@ def percent(share: float) -> str:
 def p_value(p: float) -> str:
     """Two digits, or enough more to tell which side of 0.05 and 0.01 it is on."""
     return rounded(p, min(p, 0.99), apart_from=(0.01, 0.05, 1))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def duration(seconds: float) -> str:
@@ -144,7 +144,9 @@ class Display:
         text = self.digits(value)
         if not math.isfinite(value):
             return text
-        return self._as_money(text) if self.unit in _CURRENCIES else text + "%" * (self.unit == "%")
+        if self.unit in _CURRENCIES:
+            return self._as_money(text)
+        return f"{text}%" if self.unit == "%" else text
 
     def _for_cents(self, se: float) -> float:
         """Money has two decimals or none."""

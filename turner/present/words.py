@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from turner.present.numbers import Display, counted, p_value, percent
+from turner.present.numbers import Display, p_value, percent
+from turner.text import counted, row_list
 
 if TYPE_CHECKING:
     from turner.analysis.result import Result
@@ -114,8 +115,18 @@ def findings(result: "Result", request: "Request") -> list[Finding]:
             precision /= 4
         display = Display(term, precision, result.table.units.get(term.unit_of or "", ""))
         meaning = _with_units(term.meaning, result.table) or term.name
-        numbers = (float(result.plan.estimate[index]), interval.low, interval.high)
-        found.append(Finding(index, term.name, meaning, display, *numbers, interval.method, request))
+        finding = Finding(
+            index=index,
+            name=term.name,
+            meaning=meaning,
+            display=display,
+            estimate=float(result.plan.estimate[index]),
+            low=interval.low,
+            high=interval.high,
+            method=interval.method,
+            request=request,
+        )
+        found.append(finding)
     return found
 
 
@@ -142,13 +153,17 @@ def overview(main: list[Finding]) -> str:
         return f"At {level}, “no difference” is plausible for all {len(main)} estimates."
     if len(clear) == len(main):
         return f"At {level}, “no difference” is not plausible for any of the {len(main)} estimates."
-    names = "; ".join(clear[:MOST_SENTENCES]) + "; …" * (len(clear) > MOST_SENTENCES)
+    names = "; ".join(clear[:MOST_SENTENCES])
+    if len(clear) > MOST_SENTENCES:
+        names += "; …"
     return f"At {level}, “no difference” is not plausible for {len(clear)} of the {len(main)} estimates ({names})."
 
 
 def joint_remark(result: "Result") -> str:
     count = len(result.terms)
-    return f"The confidence level holds for all {count} comparisons at once." * (result.plan.model.joint and count > 1)
+    if result.plan.model.joint and count > 1:
+        return f"The confidence level holds for all {count} comparisons at once."
+    return ""
 
 
 def source_name(table: "Table") -> str:
@@ -162,8 +177,6 @@ def source_name(table: "Table") -> str:
 
 def left_out(result: "Result", most: int = 8) -> str:
     """Empty if every row was offered to the analysis."""
-    from turner.plugin.prepare import row_list
-
     rows = result.settings.exclude
     return f"Left out on request: {row_list(rows, most)}." if rows else ""
 
@@ -180,8 +193,6 @@ def warning_count(result: "Result") -> str:
 
 
 def review_summary(result: "Result") -> str:
-    from turner.plugin.prepare import row_list
-
     if not (rows := result.rows_to_review):
         return f"Turner found no {result.plan.choice.units.kind} that is both unusual and important to the answer."
     return f"The answer leans heavily on {row_list(rows)}. {CHECK_FIRST}"
@@ -210,8 +221,10 @@ def test_title(test: "Test") -> str:
 
 
 def test_in_brief(test: "Test") -> str:
-    one_sided = test.alternative != "two-sided" and test.name != "equal-means"
-    return f"{test_title(test)}{', one-sided' * one_sided}: p = {p_value(test.p_value)}."
+    title = test_title(test)
+    if test.alternative != "two-sided" and test.name != "equal-means":
+        title += ", one-sided"
+    return f"{title}: p = {p_value(test.p_value)}."
 
 
 def test_sentence(test: "Test") -> str:

@@ -11,7 +11,7 @@ from turner.kernels.deletion import pack_absent
 from turner.kernels.draw import SEGMENT, draw_counts
 from turner.plugin import Batch, Counts, Model, Sample
 from turner.resampling.scheme import Scheme, kernel_state
-from turner.resampling.units import Units, row_layers, rows_or_clusters
+from turner.resampling.units import Units, row_strata, rows_or_clusters
 
 ROWS_PER_CELL = 100  # a binomial draw costs about as much as this many row draws
 
@@ -22,22 +22,22 @@ class Cases(Scheme):
 
     @cached_property
     def _layout(self) -> tuple[np.ndarray, list[tuple[int, np.ndarray]], np.ndarray | None]:
-        """Units are drawn in slots, sorted by layer and cut into segments.
+        """Units are drawn in slots, sorted by stratum and cut into segments.
 
-        Returns the segments' edges, each long layer's first segment with its segments' sizes, and
+        Returns the segments' edges, each long stratum's first segment with its segments' sizes, and
         each row's slot (None if it is its own index).
         """
-        sizes = self.units.layer_sizes
+        sizes = self.units.stratum_sizes
         starts = sizes.cumsum() - sizes
         long = np.flatnonzero(sizes > SEGMENT)
-        cuts = [np.arange(starts[layer], starts[layer] + sizes[layer], SEGMENT) for layer in long]
+        cuts = [np.arange(starts[stratum], starts[stratum] + sizes[stratum], SEGMENT) for stratum in long]
         edges = np.unique(np.concatenate([starts, [len(self.units)], *cuts]))
         firsts = np.searchsorted(edges, starts[long])
         shared = [
             (first, np.diff(edges[first : first + len(cut) + 1])) for first, cut in zip(firsts, cuts, strict=True)
         ]
         slots = np.empty(len(self.units), int)
-        slots[np.argsort(self.units.layer, kind="stable")] = np.arange(len(slots))
+        slots[np.argsort(self.units.stratum, kind="stable")] = np.arange(len(slots))
         slots = slots[self.units.of_row]
         return edges, shared, None if np.array_equal(slots, np.arange(len(slots))) else slots
 
@@ -75,10 +75,10 @@ class PooledCases(Scheme):
     bytes_per_row = 8
 
     def draw(self, rng: np.random.Generator, size: int) -> Counts:
-        counts, layers = np.empty((size, len(self.sample))), self.sample.once(row_layers)
-        for layer in range(layers.max() + 1):
-            copies = self.copies[layers == layer]
-            counts[:, layers == layer] = rng.multinomial(copies.sum(), copies / copies.sum(), size)
+        counts, strata = np.empty((size, len(self.sample))), self.sample.once(row_strata)
+        for stratum in range(strata.max() + 1):
+            copies = self.copies[strata == stratum]
+            counts[:, strata == stratum] = rng.multinomial(copies.sum(), copies / copies.sum(), size)
         return Counts(self.sample, counts)
 
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -95,7 +95,7 @@ def _pooled(sample: Sample) -> PooledCases | None:
     columns = [column for values in sample.columns.values() for column in values.reshape(len(sample), -1).T]
     if most < 20 or any(len(pd.unique(column[: 3 * most])) > most for column in columns):
         return None
-    cells = sample.once(row_layers)
+    cells = sample.once(row_strata)
     for column in columns:
         check_cancelled()
         codes, distinct = pd.factorize(column)

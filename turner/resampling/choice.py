@@ -10,7 +10,7 @@ from turner.resampling.cases import case_scheme
 from turner.resampling.families import FAMILIES, find_family
 from turner.resampling.responses import Parametric, Residuals, Smoothed
 from turner.resampling.scheme import Scheme
-from turner.resampling.units import Units, blocks, layer_rows, rows_or_clusters
+from turner.resampling.units import Units, blocks, rows_or_clusters, stratum_rows
 from turner.resampling.white import white_p_value
 
 SCHEMES = {
@@ -25,6 +25,7 @@ SCHEMES = {
     "circular": "blocks of neighbouring rows, wrapping around the end",
     "stationary": "blocks of neighbouring rows, of random lengths",
 }
+WHITE_LEVEL = 0.05  # as in the paper
 BLOCK_SCHEMES = ("block", "circular", "stationary")
 
 
@@ -33,7 +34,7 @@ class Choice:
     name: str
     explanation: str
     main: Scheme
-    of_units: Scheme  # draws whole units, as the diagnostics need; often `main` itself
+    cases: Scheme  # draws whole units, as the diagnostics need; often `main` itself
     units: Units
     automatic: bool
     white_p: float | None = None
@@ -60,7 +61,11 @@ def _check_request(model: Model, sample: Sample, name: str) -> None:
         return
     if name == "cluster":
         raise TurnerError("The cluster scheme needs to know the clusters; name their column with cluster.")
-    setting = " with clusters" if clustered else " with strata" if stratified and name in BLOCK_SCHEMES else ""
+    setting = ""
+    if clustered:
+        setting = " with clusters"
+    elif stratified and name in BLOCK_SCHEMES:
+        setting = " with strata"
     raise TurnerError(
         f"The {name} scheme does not suit the {model.name} model{setting}; use 'auto' or one of {listing(offered)}."
     )
@@ -75,7 +80,7 @@ def _automatic(model: Model, sample: Sample, white_p: float | None, has_residual
         return "case", "that assumes only that the rows are independent"
     if white_p is None:
         return "case", "White's test for unequal scatter cannot be run on these rows and predictors"
-    if white_p > 0.05:
+    if white_p > WHITE_LEVEL:
         return "residual", f"White's test found no sign of unequal scatter around the fit (p = {white_p:.3g})"
     return "case", f"White's test found unequal scatter around the fit (p = {max(white_p, 1e-300):.2g})"
 
@@ -86,44 +91,65 @@ def _block_length(model: Model, sample: Sample, name: str, given: float | None) 
     return in_range("block_length", given, 1, len(sample) // 2, whole=name != "stationary")
 
 
+def _implied(name: str, sample: Sample, block_length: float | None, family: str | None) -> str:
+    """The scheme that the other settings ask for."""
+    if name == "auto" and family is not None:
+        return "parametric"
+    if name == "auto" and block_length is not None:
+        return "block"
+    return "cluster" if name == "case" and sample.clusters is not None else name
+
+
+def _explanation(name: str, sample: Sample, block_length: float | None, family: str | None, reason: str) -> str:
+    what = SCHEMES[name]
+    if block_length is not None:
+        what += (
+            f" ({block_length:g} rows long on average)" if name == "stationary" else f" ({block_length:g} rows long)"
+        )
+    elif name == "parametric":
+        what += f" ({family or 'normal'})"
+    if sample.strata is not None:
+        what += " within each stratum"
+    elif sample.groups is not None and name not in ("cluster", *BLOCK_SCHEMES):
+        what += " within each group"
+    return f"Turner resampled {what}, because {reason}."
+
+
 def choose_scheme(model: Model, sample: Sample, name: str, block_length: float | None, family: str | None) -> Choice:
     fit = model.fitted(sample)
     white_p = None if fit is None else white_p_value(fit)
-    automatic, reason = name == "auto", "that was requested"
-    if automatic and family is not None:
-        name, automatic = "parametric", False
-    elif automatic and block_length is not None:
-        name, automatic = "block", False
-    elif automatic:
-        name, reason = _automatic(model, sample, white_p, fit is not None)
-    elif name == "case" and sample.clusters is not None:
-        name = "cluster"
+    name, reason = _implied(name, sample, block_length, family), "that was requested"
+    if automatic := name == "auto":
+        name, reason = _automatic(model, sample, white_p, has_residuals=fit is not None)
     _check_request(model, sample, name)
     if family is not None and name != "parametric":
         raise TurnerError(f"family applies only to the parametric scheme, not to {name!r}; leave one of them out.")
     if block_length is not None and name not in BLOCK_SCHEMES:
         raise TurnerError(f"block_length applies only to {listing(BLOCK_SCHEMES)}, not to {name!r}; leave it out.")
 
-    detail = " within each stratum" if sample.strata is not None else ""
     if name in BLOCK_SCHEMES:
-        length = _block_length(model, sample, name, block_length)
-        units = blocks(sample, length)
-        main: Scheme = Blocks(sample, name, length, units)
-        of_units, block_length = main, length
-        detail = f" ({length:g} rows long{' on average' * (name == 'stationary')})"
+        block_length = _block_length(model, sample, name, block_length)
+        units = blocks(sample, block_length)
+        cases: Scheme = Blocks(sample, name, block_length, units)
     else:
         units = sample.once(rows_or_clusters)
         _check_units(units)
-        of_units = case_scheme(model, sample)
-        main = of_units if name in ("case", "cluster") else _response_scheme(model, sample, name, family, bool(fit))
-        detail += " within each group" * (sample.groups is not None and sample.strata is None and units.kind == "row")
-        detail = f" ({family or 'normal'}){detail}" if name == "parametric" else detail
-    explanation = f"Turner resampled {SCHEMES[name]}{detail}, because {reason}."
-    return Choice(name, explanation, main, of_units, units, automatic, white_p, block_length)
+        cases = case_scheme(model, sample)
+    draws_units = name in ("case", "cluster", *BLOCK_SCHEMES)
+    return Choice(
+        name=name,
+        explanation=_explanation(name, sample, block_length, family, reason),
+        main=cases if draws_units else _response_scheme(model, sample, name, family, regression=fit is not None),
+        cases=cases,
+        units=units,
+        automatic=automatic,
+        white_p=white_p,
+        block_length=block_length,
+    )
 
 
 def _check_units(units: Units) -> None:
-    if units.layer_sizes.max() < 2:
+    if units.stratum_sizes.max() < 2:
         where = "There is only one" if len(units) == 1 else "Each stratum or group holds only one"
         raise TurnerError(
             f"{where} {units.kind}, so there is nothing to resample; choose another column for the clusters or strata."
@@ -139,6 +165,6 @@ def _response_scheme(model: Model, sample: Sample, name: str, family: str | None
         return Smoothed(sample)
     if family is None:
         raise TurnerError(f"The parametric scheme needs a family; choose one of {listing(FAMILIES)}.")
-    for rows in sample.once(layer_rows):
+    for rows in sample.once(stratum_rows):
         find_family(family).check(sample.y[rows], sample.rows[rows])
     return Parametric(sample, find_family(family))

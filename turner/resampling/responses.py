@@ -7,11 +7,11 @@ import numpy as np
 
 from turner.caching import cached_property
 from turner.kernels.draw import draw_values
-from turner.plugin import Batch, Model, Responses
-from turner.plugin.model import Fitted
+from turner.plugin import Batch, Fitted, Model, Responses
+from turner.plugin.model import estimate_or_nan
 from turner.resampling.families import Family, Parameters
 from turner.resampling.scheme import Scheme, kernel_state
-from turner.resampling.units import layer_rows
+from turner.resampling.units import stratum_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,21 +27,21 @@ class ResponseScheme(Scheme):
     def within(self, model: Model, batch: Batch, index: int) -> Scheme | None:
         return replace(self, sample=batch.resample(index))
 
-    def by_layer(self, parts: list[np.ndarray]) -> np.ndarray:
-        """Put each layer's resamples x rows back in the sample's order."""
+    def by_stratum(self, parts: list[np.ndarray]) -> np.ndarray:
+        """Put each stratum's resamples x rows back in the sample's order."""
         if len(parts) == 1:
             return parts[0]
         out = np.empty((len(parts[0]), len(self.sample)))
-        for rows, part in zip(self.sample.once(layer_rows), parts, strict=True):
+        for rows, part in zip(self.sample.once(stratum_rows), parts, strict=True):
             out[:, rows] = part
         return out
 
     def from_pools(self, rng: np.random.Generator, size: int, pools: list[np.ndarray]) -> np.ndarray:
-        """For each row, a draw from its layer's pool."""
-        parts = [np.empty((size, len(rows))) for rows in self.sample.once(layer_rows)]
+        """For each row, a draw from its stratum's pool."""
+        parts = [np.empty((size, len(rows))) for rows in self.sample.once(stratum_rows)]
         for pool, part in zip(pools, parts, strict=True):
             draw_values(kernel_state(rng), pool, part.reshape(-1))
-        return self.by_layer(parts)
+        return self.by_stratum(parts)
 
 
 def random_signs(rng: np.random.Generator, size: int, n: int) -> np.ndarray:
@@ -72,11 +72,12 @@ class Residuals(ResponseScheme):
 
     @cached_property
     def _pools(self) -> list[np.ndarray]:
-        layers = self.sample.once(layer_rows)
+        strata = self.sample.once(stratum_rows)
         if self.kind == "residual-raw":
-            return [self._fit.residuals[rows] for rows in layers]
-        pools = [pool[np.isfinite(pool)] for pool in (self._adjusted[rows] for rows in layers)]
-        return [pool - pool.mean() * self._fit.mean_zero if pool.size else np.zeros(1) for pool in pools]
+            return [self._fit.residuals[rows] for rows in strata]
+        pools = [pool[np.isfinite(pool)] for pool in (self._adjusted[rows] for rows in strata)]
+        pools = [pool if pool.size else np.zeros(1) for pool in pools]
+        return [pool - pool.mean() for pool in pools] if self._fit.mean_zero else pools
 
     def responses(self, rng: np.random.Generator, size: int) -> np.ndarray:
         n = len(self.sample)
@@ -84,10 +85,10 @@ class Residuals(ResponseScheme):
             errors = random_signs(rng, size, n) * np.nan_to_num(self._adjusted)
         elif self.kind == "parametric":
             residuals, kept = self._fit.residuals, 1 - self._fit.leverage
-            layers = self.sample.once(layer_rows)
-            spreads = [np.sqrt((residuals[rows] ** 2).sum() / max(kept[rows].sum(), 1e-10)) for rows in layers]
-            errors = self.by_layer(
-                [rng.normal(0, s, (size, len(rows))) for s, rows in zip(spreads, layers, strict=True)]
+            strata = self.sample.once(stratum_rows)
+            spreads = [np.sqrt((residuals[rows] ** 2).sum() / max(kept[rows].sum(), 1e-10)) for rows in strata]
+            errors = self.by_stratum(
+                [rng.normal(0, s, (size, len(rows))) for s, rows in zip(spreads, strata, strict=True)]
             )
         else:
             errors = self.from_pools(rng, size, self._pools)
@@ -107,11 +108,11 @@ def bandwidth(y: np.ndarray) -> float:
 class Smoothed(ResponseScheme):
     @cached_property
     def _pools(self) -> list[np.ndarray]:
-        return [self.sample.y[rows] for rows in self.sample.once(layer_rows)]
+        return [self.sample.y[rows] for rows in self.sample.once(stratum_rows)]
 
     @cached_property
     def _bandwidths(self) -> np.ndarray:
-        return self.by_layer([np.full((1, len(pool)), bandwidth(pool)) for pool in self._pools])
+        return self.by_stratum([np.full((1, len(pool)), bandwidth(pool)) for pool in self._pools])
 
     def responses(self, rng: np.random.Generator, size: int) -> np.ndarray:
         values = self.from_pools(rng, size, self._pools)
@@ -125,17 +126,17 @@ class Parametric(ResponseScheme):
 
     @cached_property
     def _fits(self) -> list[tuple[Parameters, int]]:
-        return [(self.family.fit(self.sample.y[rows]), len(rows)) for rows in self.sample.once(layer_rows)]
+        return [(self.family.fit(self.sample.y[rows]), len(rows)) for rows in self.sample.once(stratum_rows)]
 
     def responses(self, rng: np.random.Generator, size: int) -> np.ndarray:
-        return self.by_layer([self.family.draw(rng, fit, (size, n)) for fit, n in self._fits])
+        return self.by_stratum([self.family.draw(rng, fit, (size, n)) for fit, n in self._fits])
 
     def centre(self, model: Model, estimate: np.ndarray) -> np.ndarray:
         """The statistic of the fitted distribution, which need not be the sample's, on a fine grid."""
         copies = -(-50_000 // len(self.sample))
         population = self.sample.take(np.repeat(np.arange(len(self.sample)), copies))
         y = np.empty(len(population))
-        for (fit, _), rows in zip(self._fits, layer_rows(population), strict=True):
+        for (fit, _), rows in zip(self._fits, stratum_rows(population), strict=True):
             y[rows] = self.family.quantile(fit, (np.arange(len(rows)) + 0.5) / len(rows))
-        centre = np.broadcast_to(model.estimate_or_nan(population.with_columns(y=y)), estimate.shape)
+        centre = np.broadcast_to(estimate_or_nan(model, population.with_columns(y=y)), estimate.shape)
         return np.where(np.isfinite(centre), centre, estimate)

@@ -14,14 +14,14 @@ from turner.plugin import Sample
 class Units:
     kind: str  # "row", "cluster" or "block"
     of_row: np.ndarray  # each row's unit
-    layer: np.ndarray  # each unit's stratum and group, as one code from 0
+    stratum: np.ndarray  # of each unit, from 0. Each group, and each stratum within a group, is one
 
     def __len__(self) -> int:
-        return len(self.layer)
+        return len(self.stratum)
 
     @cached_property
-    def layer_sizes(self) -> np.ndarray:
-        return np.bincount(self.layer)
+    def stratum_sizes(self) -> np.ndarray:
+        return np.bincount(self.stratum)
 
     @cached_property
     def a_row_of(self) -> np.ndarray:
@@ -39,7 +39,7 @@ def dense_codes(codes: np.ndarray) -> np.ndarray:
     return (np.bincount(codes) > 0).cumsum()[codes] - 1
 
 
-def row_layers(sample: Sample) -> np.ndarray:
+def row_strata(sample: Sample) -> np.ndarray:
     if sample.strata is None:
         return np.zeros(len(sample), int) if sample.groups is None else dense_codes(sample.groups)
     if sample.groups is None:
@@ -47,14 +47,14 @@ def row_layers(sample: Sample) -> np.ndarray:
     return pd.factorize(sample.groups * (sample.strata.max() + 1) + sample.strata, sort=True)[0]
 
 
-def layer_rows(sample: Sample) -> list[np.ndarray]:
-    layers = sample.once(row_layers)
-    return np.split(np.argsort(layers, kind="stable"), np.bincount(layers).cumsum()[:-1])
+def stratum_rows(sample: Sample) -> list[np.ndarray]:
+    strata = sample.once(row_strata)
+    return np.split(np.argsort(strata, kind="stable"), np.bincount(strata).cumsum()[:-1])
 
 
 def rows_or_clusters(sample: Sample) -> Units:
     if sample.clusters is None:
-        return Units("row", np.arange(len(sample)), sample.once(row_layers))
+        return Units("row", np.arange(len(sample)), sample.once(row_strata))
     clusters = dense_codes(sample.clusters)
     member = np.empty(clusters.max() + 1, int)
     member[clusters] = np.arange(len(clusters))
@@ -69,8 +69,9 @@ def rows_or_clusters(sample: Sample) -> Units:
             "that no other stratum uses."
         )
     # A cluster that has rows in several groups ties them together, so the groups are not drawn apart.
-    layers = sample.once(row_layers)
-    return Units("cluster", clusters, dense_codes((layers if nested_in(layers) else strata)[member]))
+    if nested_in(within_groups := sample.once(row_strata)):
+        strata = within_groups
+    return Units("cluster", clusters, dense_codes(strata[member]))
 
 
 def time_ranks(sample: Sample) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from turner.control import blocks_of
-from turner.plugin.model import Fitted
+from turner.plugin import Fitted
 
 MAX_PREDICTORS = 30  # their squares and products make about 500 columns
 SPARE_ROWS = 3  # beyond the number of regressors, which would otherwise explain any residuals

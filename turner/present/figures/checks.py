@@ -3,7 +3,7 @@
 import numpy as np
 
 from turner.analysis.result import Result
-from turner.diagnostics.pivot import NOTABLE, Spread
+from turner.diagnostics.pivot import NOTABLE_RATIO, Spread
 from turner.inference.significance import Test
 from turner.inference.summaries import histogram
 from turner.present.figures import figure as marks
@@ -17,7 +17,9 @@ def null_figure(result: Result, test: Test) -> Figure:
     # A difference of shares is in percentage points everywhere else on the page.
     in_points = result.plan.model.binary and result.plan.sample.groups is not None and test.name != "equal-means"
     factor = 100 if in_points else 1
-    measure = capitalised(test.measure.partition(" ")[2]) + " (percentage points)" * in_points
+    measure = capitalised(test.measure.partition(" ")[2])
+    if in_points:
+        measure += " (percentage points)"
     caption = f"The bars show what chance alone would give if {test.claim}.{marks.beyond_the_edges(binned)}"
     if test.name == "equal-means":
         measure += " (standardised)"
@@ -80,7 +82,7 @@ def spread_figure(result: Result, finding: Finding, spread: Spread) -> Figure:
         line(display.scaled(spread.trend[:, 0]), spread.trend[:, 1] * factor, name="Trend", width=3),
     ]
     reading = "That is steady enough to need no remedy."
-    if spread.ratio > NOTABLE:
+    if spread.ratio > NOTABLE_RATIO:
         scale = {"log": "The log scale evens this out. ", "fisher": "The Fisher scale evens this out. "}
         reading = (
             f"{scale.get(spread.mended_by or '', '')}The studentized interval allows for it; basic and normal do not."

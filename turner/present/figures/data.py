@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from turner.analysis.result import Result
-from turner.plugin.prepare import column_parameters
+from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
 from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
@@ -61,7 +61,7 @@ def _outcome(result: Result) -> Variable | None:
     sample, table = result.plan.sample, result.table
     numeric = {
         parameter.name: (parameter.kind, names[0])
-        for parameter, names in column_parameters(result.plan.model)
+        for parameter, names in result.plan.model.column_parameters()
         if parameter.kind in ("number_column", "outcome_column") and parameter.name in sample.columns
     }
     if not numeric:
@@ -76,7 +76,9 @@ def _outcome(result: Result) -> Variable | None:
         # The model has made its own values from the columns, such as each row's difference.
         term = result.terms[0]
         unit = table.units.get(term.unit_of or "")
-        return Variable(values, term.name, axis(f"each row's {term.name}" + f" ({unit})" * bool(unit)))
+        return Variable(
+            values, term.name, axis(f"each row's {term.name} ({unit})" if unit else f"each row's {term.name}")
+        )
     return Variable(values, column, _column_axis(result, column))
 
 
@@ -85,7 +87,7 @@ def _is_position(result: Result, outcome: Variable, term: int) -> bool:
     sample, step = result.plan.sample, float(np.ptp(outcome.values)) or 1.0
     moved = {name: values + step for name, values in sample.columns.items() if values is outcome.values}
     with np.errstate(all="ignore"):
-        after = np.broadcast_to(result.plan.model.estimate_or_nan(sample.with_columns(**moved)), len(result.terms))
+        after = np.broadcast_to(estimate_or_nan(result.plan.model, sample.with_columns(**moved)), len(result.terms))
     return bool(np.isclose(after[term] - result.plan.estimate[term], step, rtol=1e-4, atol=0))
 
 
@@ -127,7 +129,7 @@ def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
 
 
 def _group_names(result: Result) -> tuple[str, ...]:
-    key = next(each.name for each, _ in column_parameters(result.plan.model) if each.kind == "group_column")
+    key = next(each.name for each, _ in result.plan.model.column_parameters() if each.kind == "group_column")
     return result.plan.sample.labels[key]
 
 
@@ -209,7 +211,7 @@ def _series(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
         caption += " Only the highest and lowest value of each short stretch is drawn."
     rows, y = sample.rows[index], outcome.values[index]
     times, time_axis = rows, axis("Row")
-    for parameter, (column, *_) in column_parameters(result.plan.model):
+    for parameter, (column, *_) in result.plan.model.column_parameters():
         if parameter.kind == "time_column":
             values = result.table.frame[column].iloc[rows - 1]
             is_date = result.table.kinds[column] == "date"

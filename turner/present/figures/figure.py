@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from turner.inference.summaries import Histogram
-from turner.present.numbers import counted
 from turner.present.words import Finding
+from turner.text import counted
 
 Spec = dict[str, Any]
 

@@ -57,7 +57,7 @@ def influence_figure(
             trace |= {"mode": "lines+markers" if dotted else "lines", "line": {"color": color, "width": 1}}
         traces.append(trace)
         if np.isfinite([each.low, each.high]).all():
-            shapes.append(marks.shaded("y", shown(each.low), shown(each.high), "Usual band" * (each is chosen)))
+            shapes.append(marks.shaded("y", shown(each.low), shown(each.high), "Usual band" if each is chosen else ""))
             if finding:
                 height = np.log10(shown(each.full)) if finding.display.logarithmic else shown(each.full)
                 place = {"xref": "paper", "x": 1, "xanchor": "left", "y": height, "showarrow": False}
@@ -90,4 +90,4 @@ def influence_figure(
         "dragmode": "zoom",
     }
     title = f"Each {kind}'s influence"
-    return Figure(title, caption, traces, layout, hover_cards(result, rows), left_out(result))
+    return Figure(title, caption, traces, layout, cards=hover_cards(result, rows), footnote=left_out(result))

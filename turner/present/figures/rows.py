@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from turner.analysis.result import Result
-from turner.plugin.prepare import columns_used
 from turner.present.figures.figure import POINTS, REVIEW_MARKER, Spec, label, markers
 from turner.present.numbers import cell
 
@@ -18,7 +17,7 @@ CARD_COLUMNS = 8
 def hover_cards(result: Result, rows: Sequence[int] | np.ndarray) -> dict[int, str]:
     """The columns that the analysis uses, then as many others as fit."""
     table, numbers = result.table, np.asarray(rows, int)
-    names = list(dict.fromkeys([*columns_used(result.plan.model), *table.kinds]))[:CARD_COLUMNS]
+    names = list(dict.fromkeys([*result.plan.model.columns_used(), *table.kinds]))[:CARD_COLUMNS]
     columns = [
         [f"{title}: {label(cell(value), 30)}" for value in table.frame[name].iloc[numbers - 1].tolist()]
         for name, title in ((name, label(name, 24)) for name in names)

@@ -60,7 +60,7 @@ class Guard:
         """A page cannot add headers to a websocket, so those that a proxy adds can be believed."""
         if "origin" not in headers or headers["origin"].lower() in self.settings.origins:
             return True
-        names = ["host", *["x-forwarded-host", "rstudio-connect-app-base-url"] * self.settings.public]
+        names = ["host", "x-forwarded-host", "rstudio-connect-app-base-url"] if self.settings.public else ["host"]
         origin = _address(headers["origin"])
         return origin is not None and origin in [_address(headers.get(name, "").split(",")[0]) for name in names]
 

@@ -71,7 +71,7 @@ def _table(derived: Derived[grids.Grid], class_: str) -> TagChild:
 
 
 def _spread(result: Result, finding: words.Finding) -> Figure | None:
-    spread = spreads(result.evidence)[finding.index]
+    spread = spreads(result.bootstrap)[finding.index]
     return spread_figure(result, finding, spread) if spread else None
 
 
@@ -101,7 +101,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return lambda _: (answer := visit.answer()) and partial(work, answer, answer.finding(visit.term()))
 
     def if_it_can_fit(recipe: Callable[[Result], Any]) -> Callable[[Result], Any]:
-        return lambda result: recipe(result) if can_fit_distribution(result.evidence) else None
+        return lambda result: recipe(result) if can_fit_distribution(result.bootstrap) else None
 
     methods = while_open("methods", with_intervals(lambda answer, term: grids.all_intervals_grid(answer.result, term)))
     jackknife = while_open("jackknife", lambda result: partial(grids.jackknife_grid, result, delete()))
@@ -138,7 +138,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def fit_status() -> TagChild:
-        if (result := visit.result()) and not can_fit_distribution(result.evidence):
+        if (result := visit.result()) and not can_fit_distribution(result.bootstrap):
             text = "This needs one column of measurements. Ask for its average, without strata, clusters or blocks."
             return elements.hint(text)
         return _status(qq)

@@ -8,9 +8,9 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.present.grids import rows_grid
 from turner.present.methods import reading_summary
-from turner.present.numbers import counted
 from turner.present.words import source_name
 from turner.reading import KINDS, ColumnSummary, Table
+from turner.text import counted
 from turner.web import untrusted
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements

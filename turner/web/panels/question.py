@@ -194,7 +194,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             *(tags.input(type="hidden", name=name, value=value) for name, value in marks.items()),
             _menu(draft["model"]),
             *(_control(parameter, draft, data) for parameter in drafts.visible_parameters(draft)),
-            elements.disclosure("advanced", "Advanced" + " (in use)" * bool(in_use), *_advanced(draft, data)),
+            elements.disclosure("advanced", "Advanced (in use)" if in_use else "Advanced", *_advanced(draft, data)),
         ]
 
     def forecast_time(data: Dataset) -> Task[float] | None:

@@ -85,7 +85,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return [
             heading,
             tags.p(words.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
-            elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE * bool(found.chosen)])),
+            elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE if found.chosen else ""])),
         ]
 
     @elements.live
@@ -93,9 +93,9 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (found := tested()) is None or found.chosen is None:
             return None
         titles = {test.name: words.test_title(test) for test in found.tests.done}
-        fields = [elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True)] * (
-            len(titles) > 1
-        )
+        fields = []
+        if len(titles) > 1:
+            fields.append(elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True))
         if found.chosen.name != "equal-means":  # a gap between several averages has no direction
             fields.append(
                 elements.select(

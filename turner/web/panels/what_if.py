@@ -5,8 +5,8 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
-from turner.plugin.prepare import row_list
 from turner.present import grids, words
+from turner.text import row_list
 from turner.web import untrusted
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements

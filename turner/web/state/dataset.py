@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from turner.control import check_cancelled, reserve_memory
-from turner.plugin.columns import levels_of
+from turner.prepare.columns import levels_of
 from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, memory_needed, read
 
 MOST_LEVELS = 200
@@ -98,7 +98,9 @@ def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -
         if _is_identifier(name, head, table.kinds[name]):
             identifiers.add(name)
     held = origin.size + int(table.frame.memory_usage(deep=True).sum()) + LINE_NUMBER_BYTES * len(table.frame)
-    return Dataset(origin, table, table.column_summaries(), levels, frozenset(identifiers), held)
+    return Dataset(
+        origin, table, columns=table.column_summaries(), levels=levels, identifiers=frozenset(identifiers), bytes=held
+    )
 
 
 def _is_identifier(name: str, values: pd.Series, kind: str) -> bool:

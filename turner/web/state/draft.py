@@ -182,15 +182,13 @@ def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> D
     draft |= {name: untrusted.among(values.get(name), data.table.kinds) for name in ("strata", "cluster")}
     scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
     resamples, seed = (_number(values.get(name)) for name in ("resamples", "seed"))
+    if values.get("until_stable") is True:
+        resamples = "auto"
     return draft | {
         "scheme": scheme,
         "family": (untrusted.text(values.get("family")) or "normal") if scheme == "parametric" else None,
         "block_length": _number(values.get("block_length")) if scheme in BLOCK_SCHEMES else None,
-        "resamples": "auto"
-        if values.get("until_stable") is True
-        else DEFAULT_RESAMPLES
-        if resamples is None
-        else resamples,
+        "resamples": DEFAULT_RESAMPLES if resamples is None else resamples,
         "seed": 1 if seed is None else seed,
     }
 

@@ -69,7 +69,9 @@ class InfluenceView(NamedTuple):
     def term_of(self, result: Result) -> str | None:
         """None for all terms together."""
         names = [term.name for term in result.terms]
-        return names[0] if len(names) == 1 else self.term if self.term in names else None
+        if len(names) == 1:
+            return names[0]
+        return self.term if self.term in names else None
 
 
 class Visit:

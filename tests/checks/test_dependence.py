@@ -1,0 +1,47 @@
+import pandas as pd
+import pytest
+
+from tests.checks.helpers import bell, series, with_remedy
+from tests.helpers import codes, run
+
+
+def test_dependence_and_its_remedy(rng):
+    analysis = run(series(200, rng))
+    assert "dependence" in codes(analysis, "warning")
+    blocked = with_remedy(analysis, "dependence")
+    assert "dependence" not in codes(blocked)
+    assert blocked.summary()["se"].item() > 1.5 * analysis.summary()["se"].item()
+    assert "dependence" in codes(run("hormone", y="hormone"))
+    assert "dependence" in codes(run({"x": bell(200, rng), "y": series(200, rng)}, "linear", x="x"))
+
+
+def test_a_steady_rise_over_dates_is_a_series_not_a_sort(rng):
+    data = {"date": pd.date_range("2024-01-01", periods=60), "y": rng.uniform(size=60).cumsum()}
+    assert "dependence" in codes(run(data))
+
+
+def test_repeated_measurements_are_offered_clusters():
+    assert with_remedy(run("chick_growth", y="weight"), "dependence").settings.cluster == "chick"
+
+
+@pytest.mark.parametrize("by", [["y"], ["x"], ["g"], ["g", "y"]])
+@pytest.mark.parametrize("ascending", [True, False])
+@pytest.mark.parametrize(
+    "call", [{}, {"model": "median"}, {"model": "linear", "x": "x"}, {"model": "compare", "group": "g"}]
+)
+def test_a_sorted_file_is_not_a_time_series(by, ascending, call, rng):
+    x, g = bell(120, rng), rng.integers(3, size=120)
+    frame = pd.DataFrame({"x": x, "g": g, "y": (x + g + bell(120, rng)).round(1)}).sort_values(by, ascending=ascending)
+    assert "dependence" not in codes(run(frame, **call, resamples=199))
+
+
+@pytest.mark.parametrize(
+    ("data", "call"),
+    [
+        ("galaxies", {"y": "velocity"}),
+        ("iris", {"y": "Petal.Length"}),
+        ("tooth_growth", {"model": "compare", "y": "len", "group": "supp"}),
+    ],
+)
+def test_sorted_examples_are_not_time_series(data, call):
+    assert "dependence" not in codes(run(data, **call))

@@ -1,0 +1,88 @@
+"""The files in deploy/ and app.py, run as a host would run them."""
+
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from urllib.parse import urlsplit
+
+import pytest
+
+from benchmarks.common import free_port
+from tests.helpers import ROOT
+from tests.web.browser.driver import Visitor, serving
+from tests.web.browser.samples import orders
+from tests.web.hosting.client import eventually, health, request
+
+NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+
+
+@contextmanager
+def started(command, address, **options):
+    with subprocess.Popen(command, **options) as process:
+        try:
+            eventually(lambda: request(address, "GET", "health")[0] == 200, 60)
+            yield
+        finally:
+            process.terminate()
+
+
+def use(context, address):
+    visitor = Visitor(context.new_page(), address)
+    visitor.upload(orders())
+    visitor.run()
+    visitor.chart("data")
+    assert visitor.answer.startswith("The average amount")
+    assert b"The average amount" in visitor.download("Download report")[1]
+    assert visitor.errors == []
+    return visitor
+
+
+@pytest.mark.skipif(not NGINX, reason="nginx is not installed")
+def test_nginx_in_front_of_two_processes_under_a_path(browser, tmp_path):
+    port = free_port()
+    address = f"http://127.0.0.1:{port}/turner/"
+    with ExitStack() as stack:
+        servers = [stack.enter_context(serving(flags=["--public"])).address for _ in range(2)]
+        site = (ROOT / "deploy" / "nginx.conf").read_text().replace("listen 8080", f"listen 127.0.0.1:{port}")
+        for usual, server in zip(("127.0.0.1:8001", "127.0.0.1:8002"), servers, strict=True):
+            site = site.replace(usual, urlsplit(server).netloc)
+        folders = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+        (tmp_path / "nginx.conf").write_text(
+            f"daemon off; pid pid; events {{}} http {{ access_log off; {folders} {site} }}"
+        )
+        stack.enter_context(started([NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"], address))
+
+        first = use(stack.enter_context(browser.new_context()), address.rstrip("/"))
+        assert [url for url in first.requests if not url.startswith((address.rstrip("/"), "blob:", "data:"))] == []
+        assert sorted(health(server)["visitors"] for server in servers) == [0, 1]
+        # Find a cookie that leads to the idle process, and be a second visitor there.
+        cookies = (f"{number:032x}" for number in range(100))
+        route = next(
+            c
+            for c in cookies
+            if b'"visitors":0' in request(address, "GET", "health", headers={"Cookie": f"turner_route={c}"})[2]
+        )
+        context = stack.enter_context(browser.new_context())
+        context.add_cookies([{"name": "turner_route", "value": route, "url": address}])
+        use(context, address)
+        assert [health(server)["visitors"] for server in servers] == [1, 1]
+
+
+def test_app_py_runs_from_a_plain_copy(browser, tmp_path):
+    """As on Posit Connect: the copy is the working folder, and Turner itself is not what is imported from a package."""
+    for name in ("turner", "models", "data"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    probe = "import turner; assert turner.__file__.startswith(__file__.removesuffix('app.py'))\n"
+    (tmp_path / "app.py").write_text((ROOT / "app.py").read_text() + probe)
+    port = free_port()
+    address, command = (
+        f"http://127.0.0.1:{port}/",
+        [sys.executable, "-m", "shiny", "run", "--port", str(port), "app.py"],
+    )
+    with (
+        started(command, address, cwd=tmp_path, env=os.environ | {"POSIT_PRODUCT": "CONNECT"}),
+        browser.new_context() as context,
+    ):
+        assert "up to 50 MB" in use(context, address).page.content()

@@ -1,0 +1,61 @@
+"""Are there enough rows, clusters or blocks to show how varied the data can be?"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from turner.checks.inspection import Inspection
+from turner.inference.bootstrap import Bootstrap
+from turner.notes import Note
+from turner.text import counted
+
+
+class Least(NamedTuple):
+    """Fewer than `enough` is a warning, and fewer than `usable` a severe one."""
+
+    enough: int
+    usable: int
+
+
+# The coverage benchmark starts at 15 rows, where skewed data already fall short. A block holds many rows.
+UNITS = {"row": Least(20, 8), "cluster": Least(20, 6), "block": Least(6, 3)}
+UNITS_IN_A_GROUP = Least(10, 4)  # half of that, since two groups make an answer
+ROWS_PER_TERM = Least(5, 2)  # the low end of the textbooks' 5 to 10
+EVENTS_PER_TERM = 5  # the same, for the rarer outcome; fewer than this in all is severe
+
+
+class Shortage(NamedTuple):
+    sentence: str
+    severe: bool
+
+
+def _shortage(bootstrap: Bootstrap) -> Shortage | None:
+    sample, units, terms = bootstrap.sample, bootstrap.choice.units, len(bootstrap.terms)
+    kind, rows = units.kind, len(sample)
+    if sample.groups is not None and kind != "block":
+        members = (units.of_row[group] for group in sample.group_slices())
+        smallest = min(len(group if kind == "row" else np.unique(group)) for group in members)
+        if smallest < UNITS_IN_A_GROUP.enough:
+            sentence = f"The smallest group has only {counted(smallest, kind)}."
+            return Shortage(sentence, smallest < UNITS_IN_A_GROUP.usable)
+    for name, count in ((kind, len(units)), ("row", rows)):
+        if count < UNITS[name].enough:
+            return Shortage(f"The answer rests on only {count} {name}s.", count < UNITS[name].usable)
+    if sample.groups is None and rows < ROWS_PER_TERM.enough * terms:
+        return Shortage(f"There are only {rows} rows for {terms} terms.", rows < ROWS_PER_TERM.usable * terms)
+    if bootstrap.model.binary and bootstrap.advice.method != "textbook":
+        events = int(min(sample.y.sum(), rows - sample.y.sum()))
+        if events < EVENTS_PER_TERM * terms:
+            return Shortage(f"Only {events} rows have the rarer outcome.", events < EVENTS_PER_TERM)
+    return None
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    if shortage := _shortage(inspection.bootstrap):
+        kind = "clusters" if inspection.bootstrap.choice.units.kind == "cluster" else "rows"
+        text = (
+            f"{shortage.sentence} So few may not show how varied the data can be, and the interval may be too narrow. "
+            f"Collect more {kind} if you can."
+        )
+        yield Note(f"few-{kind}", "warning", text, severe=shortage.severe)

@@ -1,0 +1,31 @@
+"""Is the scatter wider in some places, or some groups, than in others?"""
+
+from collections.abc import Iterator
+
+from turner.checks.inspection import Inspection
+from turner.notes import Note, Remedy
+from turner.resampling.choice import WHITE_LEVEL
+
+SPREAD_RATIO = 2  # between groups' standard deviations: the textbooks' limit for pooling them
+_ASSUME_EQUAL_SCATTER = ("residual", "residual-raw", "parametric")
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    bootstrap = inspection.bootstrap
+    choice, sample = bootstrap.choice, bootstrap.sample
+    if choice.white_p is not None and choice.white_p <= WHITE_LEVEL:
+        found = "The scatter around the fit is wider in some places than in others (White's test)."
+        if choice.name in _ASSUME_EQUAL_SCATTER:
+            text = f"{found} This scheme assumes it is equal, so the interval may be too narrow. Resample whole rows."
+            remedy = Remedy("Resample whole rows", {"scheme": "case", "family": None})
+            yield Note("unequal-variance", "warning", text, remedy)
+        else:
+            yield Note("unequal-variance", "info", f"{found} The interval allows for that; a textbook one would not.")
+    elif sample.groups is not None and not bootstrap.model.binary:
+        spreads = [sample.y[rows].std(ddof=1) for rows in sample.group_slices()]
+        if max(spreads) > SPREAD_RATIO * min(spreads):
+            text = (
+                "One group varies more than twice as much as another. The interval allows for that, but a "
+                "permutation test does not."
+            )
+            yield Note("unequal-variance", "info", text)

@@ -1,0 +1,87 @@
+"""The members that a model may override, by what they are for. Each has a default that works."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from turner.plugin.batch import Batch
+from turner.plugin.hypotheses import Hypothesis
+from turner.plugin.records import Advice, Fitted, Textbook
+from turner.plugin.sample import Sample
+
+Picture = Literal["values", "shares", "groups", "scatter", "series"]
+
+
+class Appearance:
+    """How the page offers and draws the model."""
+
+    title: ClassVar[str] = ""  # the statistical name
+    question: ClassVar[str] = ""  # in the user's words
+    topic: ClassVar[str] = "Other questions"  # the menu's heading
+    menu_order: ClassVar[int] = 1000
+    picture: ClassVar[Picture] = "values"  # of the data
+    failure_cause: ClassVar[str] = "for example, a category or all variation was missing"
+
+    def curve_axis(self, sample: Sample) -> np.ndarray | None:
+        """Each row's x, if the model is a curve of y against one number."""
+        return None
+
+    def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
+        """The curve on every resample: resamples x grid."""
+        raise NotImplementedError
+
+
+class Theory:
+    """What is known of the statistic, from which Turner picks its scheme, interval, checks and tests."""
+
+    default_scheme: ClassVar[str | None] = None
+    # y is a plain measurement, so that it may be smoothed or drawn from a distribution.
+    measures_y: ClassVar[bool] = False
+    # Two copies of a row differ from two equal rows, so equal rows are never pooled.
+    tells_copies_apart: ClassVar[bool] = False
+
+    @property
+    def smooth(self) -> bool:
+        """False for a statistic that jumps between data values, such as a median."""
+        return True
+
+    @property
+    def joint(self) -> bool:
+        """True if the intervals must hold for all terms at once."""
+        return False
+
+    def recommend(self, sample: Sample) -> Advice:
+        return Advice("expanded", "plain percentile intervals run too narrow, and this one widens them to match")
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        """The classical interval that misses with chance `tail` on each side."""
+        return None
+
+    def residuals(self, sample: Sample) -> np.ndarray | None:
+        """What the model leaves unexplained in each row, for the checks."""
+        y = sample.columns.get("y")
+        return None if y is None or y.ndim > 1 else y - sample.per_group(np.mean, y)
+
+    def fitted(self, sample: Sample) -> Fitted | None:
+        """Given by a regression whose residuals can be resampled."""
+        return None
+
+    def hypotheses(self, sample: Sample) -> Sequence[Hypothesis]:
+        return ()
+
+
+class Shortcuts:
+    """Formulas that save resampling or refitting."""
+
+    def standard_errors(self, batch: Batch) -> np.ndarray | None:
+        """A formula's standard error on every resample, shaped like `evaluate`."""
+        return None
+
+    def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
+        """Rows x terms without refitting, and whether that is exact. Asked only of large samples."""
+        return None
+
+    def cost(self, sample: Sample) -> float:
+        """The work per row and resample, with a mean as 1. It sizes the chunks, and so the draws."""
+        return 50.0

@@ -1,0 +1,79 @@
+"""What a model's methods return."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Term:
+    """One number that a model estimates.
+
+    Attributes:
+        name: Its label in tables, which must be unique within the model.
+        meaning: Completes "... is estimated at 12.3".
+        low, high: The values that are possible. The recommended interval stays within them.
+        null: The value that means "no difference" or "no link", if one does.
+        unit_of: The column whose unit it has.
+        shown_as: "percent" for a share; "points" for a difference of shares; "lift" for a ratio, shown as a change
+            in percent; "odds" for a log odds ratio; "log" for one that spans orders of magnitude, which is plotted
+            and diagnosed as its logarithm.
+        headline: False for a term that is seldom the question, such as an intercept.
+
+    >>> Term("gini", "the inequality of income", low=0, high=1).shown_as
+    'number'
+    """
+
+    name: str
+    meaning: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    null: float | None = None
+    unit_of: str | None = None
+    shown_as: Literal["number", "percent", "points", "lift", "odds", "log"] = "number"
+    headline: bool = True
+
+
+@dataclass(frozen=True)
+class Advice:
+    """The interval that suits a model and a sample.
+
+    Attributes:
+        method: An interval's name, such as "studentized" or "textbook".
+        reason: Completes "It was chosen because ...".
+        scale: "log" or "fisher", to work on that scale.
+
+    >>> Advice("studentized", "a spread's uncertainty grows with it", scale="log").method
+    'studentized'
+    """
+
+    method: str
+    reason: str
+    scale: str | None = None
+
+
+class Textbook(NamedTuple):
+    """An interval from a formula.
+
+    Attributes:
+        name: The formula's, such as "t".
+        low, high: An end for each term; NaN where a term has none.
+
+    >>> Textbook("t", np.array([1.5]), np.array([2.5])).high
+    array([2.5])
+    """
+
+    name: str
+    low: np.ndarray
+    high: np.ndarray
+
+
+class Fitted(NamedTuple):
+    """What the schemes that rebuild y from a regression's residuals need."""
+
+    residuals: np.ndarray
+    leverage: np.ndarray
+    predictors: np.ndarray  # rows x columns, without a constant
+    mean_zero: bool  # False if the fit does not balance its residuals by their mean

@@ -1,0 +1,1 @@
+"""From a table to the sample that a model sees."""
