@@ -1,19 +1,26 @@
-"""How fast large files are read: against pandas on clean CSVs, and across sizes with decimal commas."""
+"""Reading large files: time against pandas, growth with size, and peak memory against its estimate."""
 
 import csv
 import statistics
+import subprocess
+import sys
 import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import psutil
 
-from benchmarks.common import seconds
-from turner.reading import read
+from benchmarks.common import print_table, seconds
+from turner.reading import Limits, memory_needed, read
 
 REPEATS = 15
+MEGABYTES = (10, 30, 100)
+_READER = "import sys; from turner.reading import read; print(flush=True); sys.stdin.read(); read(sys.argv[1])"
 BLOCK_CELLS = 140_000
 
 Maker = Callable[[np.random.Generator, int], pd.DataFrame]
@@ -86,25 +93,54 @@ def write(path: Path, make: Maker, megabytes: float, **dialect: Any) -> float:
     return path.stat().st_size / 1e6
 
 
+def peak_memory(path: Path) -> int:
+    """The bytes that reading adds to a new process and its children, sampled every millisecond or so."""
+    command = [sys.executable, "-c", _READER, str(path)]
+    with psutil.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader:
+        reader.stdout.readline()
+        before = peak = reader.memory_info().rss
+        reader.stdin.close()
+        while reader.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                # A child that has not yet started its own program shows its parent's memory.
+                parsers = [child for child in reader.children() if _READER not in child.cmdline()]
+                peak = max(peak, sum(process.memory_info().rss for process in (reader, *parsers)))
+            time.sleep(0.001)
+    if reader.returncode:
+        raise RuntimeError(f"{path} could not be read.")
+    return peak - before
+
+
+def _memory_cells(path: Path) -> list[str]:
+    return [f"{size / 1e6:,.0f} MB" for size in (peak_memory(path), memory_needed(path, Limits()))]
+
+
+def against_pandas(path: Path) -> Iterator[list[str]]:
+    for name, (make, dialect) in CLEAN.items():
+        write(path, make, MEGABYTES[-1], **dialect)
+        # In turns, so that a busy spell of the machine slows both alike.
+        times = [(seconds(lambda: read(path), 1), seconds(lambda: pd.read_csv(path), 1)) for _ in range(REPEATS)]
+        ours, theirs = map(statistics.median, zip(*times, strict=True))
+        yield [name, f"{ours:.2f} s", f"{theirs:.2f} s", f"{ours / theirs:.2f}", *_memory_cells(path)]
+
+
+def growth(path: Path) -> Iterator[list[str]]:
+    smallest = None
+    for megabytes in MEGABYTES:
+        size = write(path, orders, megabytes, sep=";", decimal=",")
+        taken = statistics.median(seconds(lambda: read(path), 1) for _ in range(REPEATS))
+        smallest = smallest or taken / size
+        yield [f"{size:.0f} MB", f"{taken:.2f} s", f"{taken / size / smallest:.2f}", *_memory_cells(path)]
+
+
 def main() -> None:
+    memory = ["Peak memory", "`memory_needed`"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        print(
-            f"| Clean CSV of 100 MB | `turner.read` | `pandas.read_csv` {pd.__version__} | Ratio |\n|---|---|---|---|"
-        )
-        for name, (make, dialect) in CLEAN.items():
-            write(path, make, 100, **dialect)
-            # In turns, so that a busy spell of the machine slows both alike.
-            times = [(seconds(lambda: read(path), 1), seconds(lambda: pd.read_csv(path), 1)) for _ in range(REPEATS)]
-            ours, theirs = map(statistics.median, zip(*times, strict=True))
-            print(f"| {name} | {ours:.2f} s | {theirs:.2f} s | {ours / theirs:.2f} |", flush=True)
-        print("\n| Orders with decimal commas | `turner.read` | Time per MB, against the smallest |\n|---|---|---|")
-        smallest = None
-        for megabytes in (10, 30, 100):
-            size = write(path, orders, megabytes, sep=";", decimal=",")
-            taken = statistics.median(seconds(lambda: read(path), 1) for _ in range(REPEATS))
-            smallest = smallest or taken / size
-            print(f"| {size:.0f} MB | {taken:.2f} s | {taken / size / smallest:.2f} |")
+        header = ["File", "`turner.read`", f"`pandas.read_csv` {pd.__version__}", "Ratio", *memory]
+        print_table(f"Clean CSVs of {MEGABYTES[-1]} MB", header, against_pandas(path))
+        header = ["Size", "`turner.read`", "Time per MB, against the smallest", *memory]
+        print_table("Orders with decimal commas", header, growth(path))
 
 
 if __name__ == "__main__":

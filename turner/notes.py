@@ -19,6 +19,17 @@ class Note:
 
     A `severe` warning makes the verdict "unreliable". A note about one `column` of the file
     counts against the verdict only when the analysis uses that column.
+
+    Attributes:
+        code: A short name for the kind of note, such as "total", for a program to look for.
+        level: "warning" if something was assumed or lost, else "info".
+        text: The sentence for the user.
+        remedy: The change that answers the note, if there is one.
+
+    >>> from turner import read
+    >>> (note,) = read(b"shop,sales\\nA,12\\nB,7\\nTotal,19\\n").notes
+    >>> note.code, note.level, note.remedy.changes
+    ('total', 'info', {'keep_lines': [4]})
     """
 
     code: str

@@ -23,6 +23,7 @@ SMALL_BLOCKS = (
     (decoding, "_BLOCK", 1_001),
     (cells, "_SLICE_BYTES", 2_000),
     (dates, "_CELLS_AT_ONCE", 100),
+    (dates, "_CELLS_ENCODED", 350),
     (delimited, "_ROWS_AT_ONCE", 250),
     (threads, "_CELLS_WORTH_THREADS", 0),
 )

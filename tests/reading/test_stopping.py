@@ -2,12 +2,13 @@
 
 import threading
 
+import pandas as pd
 import pytest
 
 from tests.reading.helpers import xlsx
-from turner.control import controlled
+from turner.control import Flag, controlled
 from turner.errors import Cancelled, TurnerError
-from turner.reading import Refusal, read
+from turner.reading import Limits, Refusal, memory_needed, read
 from turner.reading.formats.workbook import sheet as workbook
 
 
@@ -34,8 +35,9 @@ def test_no_retry_is_offered_where_no_setting_could_help(data):
     assert not isinstance(caught.value, Refusal)
 
 
-class SetAfter:
+class SetAfter(Flag):
     def __init__(self, looks):
+        super().__init__()
         self.looks = looks
 
     def is_set(self):
@@ -52,6 +54,30 @@ def test_a_long_text_is_cancelled_part_way(row):
     looks = 10**6 - never.looks
     with controlled(cancel=SetAfter(looks // 2)), pytest.raises(Cancelled):
         read(data)
+
+
+FORMS = {
+    "text": b"day,shop,sales\r\n25/03/2024,n\xe9,$1.5\r\n26/03/2024,N\xe9,$2\r\n27/03/2024,b,$4\r\n",
+    "parquet": pd.DataFrame({"shop": ["a", "b"], "sales": [1.5, 2]}).to_parquet(),
+}
+
+
+@pytest.mark.parametrize("data", FORMS.values(), ids=FORMS)
+@pytest.mark.parametrize("work", [lambda data: read(data).digest(), lambda data: memory_needed(data, Limits())])
+def test_no_stage_takes_a_cancel_for_a_fault_in_the_file(data, work):
+    never = SetAfter(10**6)
+    with controlled(cancel=never):
+        work(data)
+    assert never.looks < 10**6
+    for looks in range(10**6 - never.looks):
+        with controlled(cancel=SetAfter(looks)), pytest.raises(Cancelled):
+            work(data)
+
+
+def test_a_digest_is_cancelled():
+    table = read(FORMS["text"])
+    with controlled(cancel=SetAfter(0)), pytest.raises(Cancelled):
+        table.digest()
 
 
 def test_cancelling_ends_the_workbook_parser(monkeypatch):

@@ -1,4 +1,7 @@
+import doctest
 import hashlib
+import html
+import importlib
 import json
 import struct
 
@@ -83,3 +86,33 @@ def test_overrides_reproduce_the_table_and_remedies_build_on_them():
 def test_bad_overrides(overrides, message):
     with pytest.raises(TurnerError, match=message):
         read_text(MESSY, **overrides)
+
+
+def test_a_table_shows_its_name_size_kinds_rows_and_notes():
+    table = read_text(MESSY, name="sales.csv")
+    for shown in (repr(table), html.unescape(table._repr_html_())):
+        for part in ("sales.csv: 3 rows, 4 columns", "number (€)", "yes/no", "2024-04-03", "Left out line 6"):
+            assert part in shown
+        assert shown.rindex("Warning: ") < shown.index("Note: ")
+
+
+def test_a_large_table_shows_one_screen():
+    table = as_table(pd.DataFrame(np.full((1_000, 30), np.inf)))
+    assert "1,000 rows, 30 columns (the first 20 shown)" in repr(table)
+    assert repr(table).endswith("See .notes for 22 more.")
+    assert table._repr_html_().count("<td>") == 5 * 20
+
+
+def test_users_text_stays_text_when_shown():
+    odd = "<i>\x1b[2J\u202e"
+    table = read_text(f"{odd} title\n\n{odd},v\n{odd}a,1\nb,2\nc,{odd}\nd,5\n", name=odd)
+    for shown in (repr(table), table._repr_html_()):
+        assert "\x1b" not in shown and "\u202e" not in shown
+    assert "<i>" not in table._repr_html_()
+    assert table._repr_html_().count("&lt;i&gt;\\x1b[2J") == repr(table).count("<i>\\x1b[2J") == 5
+
+
+@pytest.mark.parametrize("module", ["journal", "limits", "memory", "reader", "table"])
+def test_docstring_examples(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"turner.reading.{module}"))
+    assert tried and not failed

@@ -36,7 +36,12 @@ class LeftOut:
 
 @dataclass(frozen=True)
 class Decisions:
-    """What the file was read with, whether detected or given. None where a setting does not apply."""
+    """What the file was read with, whether detected or given. None where a setting does not apply.
+
+    >>> from turner import read
+    >>> read(b"Sales\\n\\nx;y\\n1,5;2\\n2,5;7\\n").decisions.header_row
+    3
+    """
 
     format: str | None = None  # "text", "xlsx", "xls", "ods" or "parquet"
     sheets: tuple[str, ...] = ()
@@ -90,12 +95,6 @@ class Journal:
     def warn(self, code: str, text: str, remedy: Remedy | None = None, *, column: str | None = None) -> None:
         self.inform(code, text, remedy, column=column, sure=False)
 
-    def absorb(self, branch: "Journal") -> None:
-        """Take over what was noted about one column, which another thread may have read."""
-        self.notes += branch.notes
-        if self.decisions.day_first is None:
-            self.decide(day_first=branch.decisions.day_first)
-
     def remedy(self, label: str, **changes: Any) -> Remedy:
         """A remedy whose changes are the whole of `read`'s overrides after the click."""
         merged = {**self.overrides, **changes}
@@ -108,8 +107,8 @@ class Journal:
             merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
         return Remedy(label, merged)
 
-    def remedy_as_text(self, column: str, label: str = "Read it as text") -> Remedy:
-        return self.remedy(label, kinds={column: "text"})
+    def read_as(self, column: str, kind: Kind, label: str = "") -> Remedy:
+        return self.remedy(label or f"Read it as {kind if kind == 'text' else kind + 's'}", kinds={column: kind})
 
     def record(self, rows: Sequence[LeftOut]) -> None:
         self.decide(left_out=tuple(sorted((*self.decisions.left_out, *rows), key=lambda row: row.line)))

@@ -14,7 +14,13 @@ ROOM_AROUND_THE_DATA = 1_000  # rows of a grid that may turn out to be titles, h
 
 @dataclass(frozen=True)
 class Limits:
-    """The largest input to accept. A shared server passes lower ones to `read`."""
+    """The largest input to accept. A shared server passes lower ones to `read`.
+
+    `bytes` is the file's size. `unpacked_bytes` bounds what it expands to, and its rectangle of cells.
+
+    >>> Limits(bytes=20_000_000).rows
+    5000000
+    """
 
     bytes: int = MAX_BYTES
     rows: int = MAX_ROWS
@@ -23,10 +29,8 @@ class Limits:
 
     def check_bytes(self, size: int) -> None:
         if size > self.bytes:
-            raise TurnerError(
-                f"The file is larger than the limit of {megabytes(self.bytes)}; "
-                "keep only the rows and columns that you need."
-            )
+            limit = f"the limit of {self.bytes / 1e6:,g} MB"
+            raise TurnerError(f"The file is larger than {limit}; keep only the rows and columns that you need.")
 
     def check_rows(self, rows: int) -> None:
         if rows > self.rows:
@@ -34,26 +38,19 @@ class Limits:
 
     def check_columns(self, columns: int) -> None:
         if columns > self.columns:
-            raise TurnerError(
-                f"The table has more than the limit of {self.columns:,} columns; keep only the ones that you need."
-            )
+            limit = f"the limit of {self.columns:,} columns"
+            raise TurnerError(f"The table has more than {limit}; keep only the ones that you need.")
 
     def check_unpacked(self, size: int) -> None:
         if size > self.unpacked_bytes:
             raise self.too_large_unpacked()
 
     def too_large_unpacked(self) -> TurnerError:
-        return TurnerError(
-            f"The file unpacks to more than the limit of {megabytes(self.unpacked_bytes)}; "
-            "keep only the sheet, rows and columns that you need."
-        )
+        cause = f"The file unpacks to more than the limit of {self.unpacked_bytes / 1e6:,g} MB"
+        return TurnerError(f"{cause}; keep only the sheet, rows and columns that you need.")
 
     def check_grid(self, rows: int, columns: int) -> None:
         """Refuse a block of cells before it is built."""
         self.check_columns(columns)
         self.check_rows(rows - ROOM_AROUND_THE_DATA)
         self.check_unpacked(rows * columns * BYTES_PER_CELL)
-
-
-def megabytes(size: int) -> str:
-    return f"{size / 1e6:,g} MB"

@@ -8,7 +8,6 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from turner.errors import TurnerError
 from turner.reading.catalogue import example
 from turner.reading.formats import frames
 from turner.reading.formats.parquet import read_parquet
@@ -118,20 +117,21 @@ def is_table_like(data: Any) -> bool:
 
 
 def as_table(data: Any) -> Table:
-    """A Table from anything that is table-like, or that `read` takes."""
-    journal = Journal()
+    """A Table from data in any form. A frame's dtypes decide its kinds, and a Polars LazyFrame is collected.
+
+    Args:
+        data: A Table, a pandas or Polars frame, an Arrow table, or anything that `read` takes.
+
+    >>> as_table(pd.DataFrame({"zip": ["02134"], "paid": [True]})).kinds
+    {'zip': 'text', 'paid': 'yes/no'}
+    """
+    if not is_table_like(data):
+        return read(data)
     if isinstance(data, Table):
         return data
-    if isinstance(data, pd.DataFrame):
-        return _assemble(frames.read_pandas(data, journal), journal)
-    if frames.speaks_arrow(data):
-        return _assemble(frames.read_arrow(data, journal), journal)
-    if isinstance(data, str | os.PathLike | bytes | bytearray | memoryview) or hasattr(data, "read"):
-        return read(data)  # type: ignore[arg-type]
-    raise TurnerError(
-        f"Turner cannot read a {type(data).__name__}; give a pandas or Polars DataFrame, an Arrow table, "
-        "a path or 'example:NAME'."
-    )
+    journal = Journal()
+    read_frame = frames.read_pandas if isinstance(data, pd.DataFrame) else frames.read_arrow
+    return _assemble(read_frame(data, journal), journal)
 
 
 def _assemble(columns: Mapping[str, Column], journal: Journal) -> Table:

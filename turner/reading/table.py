@@ -17,12 +17,15 @@ from turner.notes import Note
 from turner.reading.cells import utf8_bytes
 from turner.reading.journal import Decisions, Kind, counted, shorten
 from turner.reading.values.spellings import YES
+from turner.text import printable
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _WARNINGS_SHOWN = 5, 20, 5  # about one screen
+_ROWS_SHOWN, _COLUMNS_SHOWN, _NOTES_SHOWN, _WIDEST = 5, 20, 8, 30  # about one screen
 
 
 @dataclass(frozen=True)
 class ColumnSummary:
+    """One column, as `Table.column_summaries` gives it. `missing` counts cells, and `unit` is such as "$"."""
+
     name: str
     kind: Kind
     missing: int
@@ -51,6 +54,7 @@ class Table:
         text number ($)
     1  North         12
     2  South          7
+    Note: Read 'sales' as amounts in $.
     """
 
     frame: pd.DataFrame
@@ -63,7 +67,7 @@ class Table:
     decisions: Decisions = field(default_factory=Decisions)
 
     def yes_as_one(self, column: str) -> np.ndarray:
-        """A yes/no column as 1.0, 0.0 and NaN."""
+        """The yes/no column of this name as 1.0, 0.0 and NaN."""
         codes, labels = pd.factorize(self.frame[column])
         numbers = [float(label.strip().lower() in YES) for label in labels]
         return np.append(numbers, np.nan)[codes]  # a missing cell has the code -1, which picks the NaN
@@ -116,6 +120,7 @@ class Table:
 
     def to_dict(self) -> dict[str, Any]:
         """How the file was read, as strict JSON."""
+        notes = [{**note.to_dict(), "column": note.column, "remedy": asdict(note)["remedy"]} for note in self.notes]
         return {
             "source": self.source,
             "rows": len(self.frame),
@@ -124,44 +129,38 @@ class Table:
             "sheets": list(self.decisions.sheets),
             "left_out": [asdict(row) for row in self.decisions.left_out],
             "overrides": dict(self.overrides),
-            "notes": [_note_dict(note) for note in self.notes],
+            "notes": notes,
             "preview": self.preview(),
             "digest": self.digest(),
         }
 
     def __repr__(self) -> str:
-        corner = self._corner().to_string(line_width=100, sparsify=False)
-        return "\n".join([self._heading(), corner, *self._warnings()])
+        return "\n".join([self._heading(), self._corner().to_string(line_width=100, sparsify=False), *self._remarks()])
 
     def _repr_html_(self) -> str:
-        warnings = "".join(f"<p>{html.escape(text)}</p>" for text in self._warnings())
-        content = f"<p><b>{html.escape(self._heading())}</b></p>{self._corner().to_html(sparsify=False)}{warnings}"
+        remarks = "".join(f"<p>{html.escape(text)}</p>" for text in self._remarks())
+        content = f"<p><b>{html.escape(self._heading())}</b></p>{self._corner().to_html(sparsify=False)}{remarks}"
         return f'<div class="tex2jax_ignore mathjax_ignore">{content}</div>'  # or text between two $ is set as maths
 
     def _heading(self) -> str:
         rows, columns = self.frame.shape
-        heading = f"{_printable(self.source, 200) or 'Table'}: {counted(rows, 'row')}, {counted(columns, 'column')}"
+        heading = f"{printable(self.source) or 'Table'}: {counted(rows, 'row')}, {counted(columns, 'column')}"
         return heading + (f" (the first {_COLUMNS_SHOWN} shown)" if columns > _COLUMNS_SHOWN else "")
 
     def _corner(self) -> pd.DataFrame:
         """The first rows and columns as text, under their names and kinds."""
         head = self.frame.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN].astype(object)
         kinds = [self.kinds[name] + (f" ({self.units[name]})" if name in self.units else "") for name in head]
-        corner = head.map(lambda cell: "" if pd.isna(cell) else _printable(str(_json_value(cell))))
-        corner.columns = pd.MultiIndex.from_arrays([[_printable(name) for name in head], kinds])
+        corner = head.map(lambda cell: "" if pd.isna(cell) else printable(shorten(str(_json_value(cell)), _WIDEST)))
+        corner.columns = pd.MultiIndex.from_arrays([[printable(shorten(name, _WIDEST)) for name in head], kinds])
         return corner.set_axis(range(1, len(corner) + 1))
 
-    def _warnings(self) -> list[str]:
-        texts = [note.text for note in self.notes if note.level == "warning"]
-        lines = [f"Warning: {_printable(text, 500)}" for text in texts[:_WARNINGS_SHOWN]]
-        if len(texts) > _WARNINGS_SHOWN:
-            lines.append(f"See .notes for {counted(len(texts) - _WARNINGS_SHOWN, 'more warning')}.")
+    def _remarks(self) -> list[str]:
+        notes = sorted(self.notes, key=lambda note: note.level != "warning")  # warnings first
+        lines = [f"{'Note' if note.level == 'info' else 'Warning'}: {printable(note.text)}" for note in notes]
+        if len(lines) > _NOTES_SHOWN:
+            lines[_NOTES_SHOWN:] = [f"See .notes for {len(lines) - _NOTES_SHOWN:,} more."]
         return lines
-
-
-def _printable(text: str, most: int = 30) -> str:
-    """Shortened, and with any character that could move the cursor or reorder a line spelled out."""
-    return shorten("".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text[: most + 1]), most)
 
 
 def _json_value(cell: Any) -> Any:
@@ -170,8 +169,3 @@ def _json_value(cell: Any) -> Any:
     if isinstance(cell, pd.Timestamp):
         return cell.isoformat(sep=" ").removesuffix(" 00:00:00")
     return cell
-
-
-def _note_dict(note: Note) -> dict[str, Any]:
-    remedy = {"label": note.remedy.label, "changes": dict(note.remedy.changes)} if note.remedy else None
-    return {**note.to_dict(), "column": note.column, "remedy": remedy}

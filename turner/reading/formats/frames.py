@@ -71,7 +71,8 @@ def plain_columns(schema: pa.Schema, journal: Journal) -> list[int]:
     places, nested = [], []
     for place, field in enumerate(schema):
         kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
-        if not (is_text(kind) or pa.types.is_decimal(kind) or pa.types.is_primitive(kind)):
+        is_blank = pa.types.is_null(kind) and journal.decisions.format != "parquet"  # as a column of None in pandas
+        if not (is_blank or is_text(kind) or pa.types.is_decimal(kind) or pa.types.is_primitive(kind)):
             nested.append(field.name)
         elif not (field.name.startswith("__index_level_") and pa.types.is_integer(field.type)):
             places.append(place)
@@ -107,7 +108,10 @@ def as_series(values: pa.ChunkedArray) -> pd.Series:
         values = values.cast(pa.string()).cast(pa.float64())
     elif pa.types.is_time(kind):
         values = pc.replace_substring(values.cast(pa.time64("us"), safe=False).cast(pa.string()), ".000000", "")
-    return values.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    if is_text(values.type):
+        return pd.Series(as_strings(values))
+    series = values.to_pandas(date_as_object=False, types_mapper={pa.bool_(): pd.BooleanDtype()}.get)
+    return series.copy()  # Arrow's own memory is read-only
 
 
 def _name(label: Any) -> str:
@@ -168,7 +172,6 @@ def _dates(name: str, series: pd.Series, journal: Journal) -> Column:
         journal.inform("time-zones", f"Converted the times in {name!r} to UTC.", column=name)
     if series.dtype == object:
         series = series.map(lambda cell: cell.to_timestamp() if isinstance(cell, pd.Period) else cell)
-    moments = pd.DatetimeIndex(
-        pd.to_datetime(series.to_numpy() if isinstance(series.dtype, pd.ArrowDtype) else series, utc=True)
-    )
+    cells = series.to_numpy() if isinstance(series.dtype, pd.ArrowDtype) else series
+    moments = pd.DatetimeIndex(pd.to_datetime(cells, utc=True))
     return Column("date", moments.tz_localize(None).to_numpy("datetime64[us]", copy=True))

@@ -52,9 +52,8 @@ def load(source: Any, limits: Limits) -> bytes:
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise TurnerError(f"The file could not be opened ({cause}); check its name and permissions.") from None
-    raise TurnerError(
-        f"Turner cannot read a {type(source).__name__}; give a path, 'example:NAME', bytes or an open file."
-    )
+    kind = type(source).__name__
+    raise TurnerError(f"Turner cannot read a {kind}; give a path, 'example:NAME', bytes or an open file.")
 
 
 def _read_capped(file: Any, limits: Limits, expected: int = 0) -> bytes:

@@ -112,10 +112,8 @@ def _refuse_keeping_nothing(lines: np.ndarray, journal: Journal) -> None:
 def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
     lowest = min(journal.overrides.get("keep_lines", []), default=header_line + 1)
     if lowest <= header_line:
-        raise TurnerError(
-            f"{journal.name_lines([lowest]).capitalize()} is not below the header, so it cannot be kept as "
-            "data; choose another header row, or 0 for none."
-        )
+        text = f"{journal.name_lines([lowest]).capitalize()} is not below the header, so it cannot be kept as data"
+        raise TurnerError(f"{text}; choose another header row, or 0 for none.")
 
 
 def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, *, journal: Journal) -> tuple[Row, np.ndarray]:

@@ -40,7 +40,7 @@ def with_labels_repeated(columns: dict[str, RawColumn], lines: np.ndarray, journ
         sources = np.maximum.accumulate(np.where(filled(cells), np.arange(len(cells)), 0))
         repeated[name] = RawColumn(cells.take(sources), None if stored is None else stored[sources])
         text = f"{name!r} names each group once, so its {counted(cells.null_count, 'blank cell')} got the label above."
-        journal.warn("labels-repeated", text, journal.remedy_as_text(name, "Leave them blank"), column=name)
+        journal.warn("labels-repeated", text, journal.read_as(name, "text", "Leave them blank"), column=name)
     return columns | repeated
 
 

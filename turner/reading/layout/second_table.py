@@ -38,7 +38,8 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, *, journal: 
         shared = set(names.cells) & set(header.cells) - {""}
         reshaped = names.filled > header.filled or (names.fields == below.fields and names.fields != header.fields)
         signs = titles or shared or reshaped or len(words) > 1 or not places.issuperset(_values(below))
-        if not signs or _recurs(names, above):
+        recurs = any(cell and row.cells[place] == cell for row in above for place, cell in enumerate(names.cells))
+        if not signs or recurs:
             text = (
                 f"A second table may start on {where}, but was read as part of the first; "
                 "if it is one, put each table in a file or sheet of its own."
@@ -61,8 +62,3 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, *, journal: 
 
 def _values(row: Row) -> list[int]:
     return [place for place, kind in enumerate(row.types) if kind in VALUE_TYPES]
-
-
-def _recurs(names: Row, above: list[Row]) -> bool:
-    """Whether one of the supposed names is a cell of the data above, in the same column."""
-    return any(cell and cell == other for row in above for cell, other in zip(names.cells, row.cells, strict=True))

@@ -207,8 +207,7 @@ class Totals:
             verdict.append(place)
 
     def _equals_sums(self, place: int) -> bool:
-        values = self._values
-        return place >= 2 and bool(_agrees(values[place], np.nansum(values[:place], axis=0), 1))
+        return place >= 2 and bool(_agrees(self._values[place], np.nansum(self._values[:place], axis=0), 1))
 
     def _find_unlabelled(self, last: Row) -> None:
         above = [row for row in self.profile.rows if self.body[0] <= row.index < last.index]

@@ -116,11 +116,8 @@ class Trimmer:
         still_in = self.body[np.isin(self.body, list(doubts))] if doubts else self.body[:0]
         doubtful = self.grid.describe(still_in[~self._is_kept(still_in)], "total")
         if doubtful:
-            self.journal.warn(
-                "possible-total",
-                f"Kept {self.journal.name_lines([row.line for row in doubtful])} as data, but check for "
-                f"a total: {quote_some(row.text for row in doubtful)}.",
-            )
+            where, texts = self.journal.name_lines([row.line for row in doubtful]), (row.text for row in doubtful)
+            self.journal.warn("possible-total", f"Kept {where} as data, but check for a total: {quote_some(texts)}.")
         return len(self.body) < count
 
 

@@ -32,14 +32,13 @@ def cell_type(cell: str) -> CellType:
         return CellType.BLANK
     if len(cell) > _LONGEST_VALUE:
         return CellType.WORD
-    is_word = cell.isalpha()
-    if not is_word and (_PLAIN.match(cell) or _NUMBER.match(cell)):  # the first is much the quicker
-        return CellType.NUMBER
     lowered = cell.lower()
     if lowered in MISSING or lowered in INFINITE:
         return CellType.MISSING
-    if is_word:
+    if cell.isalpha():
         return CellType.WORD
+    if _PLAIN.match(cell) or _NUMBER.match(cell):  # the first is much the quicker
+        return CellType.NUMBER
     if _DATE.match(lowered):
         return CellType.DATE
     return CellType.MEASURE if _MEASURE.match(cell) else CellType.WORD

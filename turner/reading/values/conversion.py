@@ -8,8 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.errors import listing
-from turner.notes import Remedy
-from turner.reading.cells import among, filled, matches, only_digits
+from turner.reading.cells import among, byte_of_each, filled, matches, only_digits
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal, Kind, counted, quote_some
 from turner.reading.values.date_order import DateOrder
@@ -17,7 +16,7 @@ from turner.reading.values.dates import DATE_NAME, parse_dates, parse_serial_dat
 from turner.reading.values.decimal_mark import Choice, with_mark
 from turner.reading.values.labels import as_strings, text_labels, yes_no_labels
 from turner.reading.values.measures import RATINGS, Measures
-from turner.reading.values.numerals import first_with_leading_zero, parse_integers, parse_numbers
+from turner.reading.values.numerals import parse_integers, parse_numbers
 from turner.reading.values.spellings import INFINITE, MISSING
 
 LARGEST_EXACT = 2**53  # beyond this, a float skips whole numbers
@@ -37,6 +36,13 @@ class Column:
 def _has_fractions(values: np.ndarray) -> bool:
     """The first few settle most columns."""
     return values.dtype.kind == "f" and any((np.abs(part - np.rint(part)) > 0).any() for part in (values[:100], values))
+
+
+def _first_with_leading_zero(cells: pa.Array) -> str | None:
+    """A cell such as 02134, which is a code and not an amount."""
+    suspects = cells.filter(byte_of_each(cells, 0) == ord("0"))
+    codes = suspects.filter(matches(suspects, "^0\\d+$"))
+    return codes[0].as_py() if len(codes) else None
 
 
 @dataclass
@@ -87,7 +93,7 @@ class ColumnReader:
 
     def _numbers(self, decimal: Choice) -> Column | None:
         # Postcodes show themselves at once, which spares parsing them.
-        if only_digits(self.cells) and self._keeps_as_text(first_with_leading_zero(self.cells[:1_000])):
+        if only_digits(self.cells) and self._keeps_as_text(_first_with_leading_zero(self.cells[:1_000])):
             return None
         cells = with_mark(self.amounts, decimal.mark)
         integers = parse_integers(cells)
@@ -100,7 +106,7 @@ class ColumnReader:
         earliest, latest = _DAY_NUMBERS
         if not self.forced and DATE_NAME.search(self.name) and not ((values < earliest) | (values > latest)).any():
             text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
-            self.journal.inform("serial-dates", text, self._read_as("date"), column=self.name)
+            self.journal.inform("serial-dates", text, self.journal.read_as(self.name, "date"), column=self.name)
         if integers is None and not _has_fractions(values) and (np.abs(values) < LARGEST_EXACT).all():
             values = values.astype(np.int64)  # so that a group is called 4 and not 4.0
         unit = self._unit(units)
@@ -113,7 +119,7 @@ class ColumnReader:
         first = int((measures.found & ~np.isnan(values)).argmax())
         meaning = f"{quote_some([self.cells[first].as_py()])} is {values[first]:g}"
         text = f"Read {self.name!r} as {measures.what}, so {meaning}."
-        self.journal.inform("units", text, self._read_as("text"), column=self.name)
+        self.journal.inform("units", text, self.journal.read_as(self.name, "text"), column=self.name)
         bare = ~measures.found & (np.abs(values) > 0)
         if measures.what != RATINGS and bare.any():
             text = f"{self.name!r} has plain numbers on {self.journal.name_lines(self.lines[bare])}, read as written."
@@ -126,7 +132,7 @@ class ColumnReader:
 
     def _tell_of_keeping_text(self, reason: str, other: Kind) -> None:
         text = f"Kept {self.name!r} as text, since {reason}."
-        self.journal.inform("codes", text, self._read_as(other), column=self.name)
+        self.journal.inform("codes", text, self.journal.read_as(self.name, other), column=self.name)
 
     def _dates(self) -> Column | None:
         dates = parse_dates(self.cells)
@@ -138,10 +144,6 @@ class ColumnReader:
             return None
         order.tell(values)
         return Column("date", values)
-
-    def _read_as(self, kind: Kind) -> Remedy:
-        label = "Read it as text" if kind == "text" else f"Read it as {kind}s"
-        return self.journal.remedy(label, kinds={self.name: kind})
 
     def _accept(self, kind: Kind, understood: np.ndarray) -> bool:
         """Whether the column is of this kind. If so, account for every cell that was not understood."""
@@ -161,14 +163,14 @@ class ColumnReader:
             count = f"{counted(len(strays), 'cell')} that {verb} not {_NOUNS[kind]}"
             if not (few or self.forced):
                 text = f"Read {self.name!r} as text, since it has {count}: {found}."
-                self.journal.inform("mixed-column", text, self._read_as(kind), column=self.name)
+                self.journal.inform("mixed-column", text, self.journal.read_as(self.name, kind), column=self.name)
                 return False
             text = f"In {self.name!r}, treated {count} as missing: {found}."
-            self.journal.warn("stray-values", text, self._read_as("text"), column=self.name)
+            self.journal.warn("stray-values", text, self.journal.read_as(self.name, "text"), column=self.name)
         if len(gaps):
             spellings = quote_some(pc.unique(gaps).to_pylist(), 5)
             text = f"Read {spellings} in {self.name!r} as missing ({counted(len(gaps), 'cell')})."
-            self.journal.inform("missing", text, self._read_as("text"), column=self.name)
+            self.journal.inform("missing", text, self.journal.read_as(self.name, "text"), column=self.name)
         return True
 
     def _keeps_as_text(self, code: str | None) -> bool:
@@ -185,7 +187,7 @@ class ColumnReader:
             huge = self.cells.filter((values >= LARGEST_EXACT) & matches(self.cells, "^\\d+$"))
             if len(huge):
                 return huge[0].as_py()
-        return first_with_leading_zero(self.cells)
+        return _first_with_leading_zero(self.cells)
 
     def _unit(self, units: list[str]) -> str | None:
         named = [unit for unit in units if unit]

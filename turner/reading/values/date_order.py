@@ -52,7 +52,7 @@ class DateOrder:
         if self.dates.has_short_years and _year_is_in_doubt(sample_of(self.cells)):
             example = self._example(values, known)
             text = f"Assumed that the dates in {name!r} end in the year, so {example}; if not, write years in full."
-            journal.warn("short-years", text, journal.remedy_as_text(name), column=name)
+            journal.warn("short-years", text, journal.read_as(name, "text"), column=name)
         elif self.dates.has_short_years:
             journal.inform("short-years", f"Read the two-digit years in {name!r} as 1930 to 2029.", column=name)
 

@@ -49,6 +49,7 @@ DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECA
 ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
 _CENTURY_TURNS_AT = 30  # as in Excel: 29 is 2029, and 30 is 1930
 _CELLS_AT_ONCE = 50_000  # a pattern with many groups takes microseconds for each
+_CELLS_ENCODED = 1_000_000  # in half a second, even if all differ
 
 
 @dataclass
@@ -89,9 +90,14 @@ def parse_dates(cells: pa.Array) -> Dates:
                 return Dates(values, values)
         except pa.ArrowInvalid:
             pass  # some cell is spelled another way
-    encoded = pc.dictionary_encode(cells, null_encoding="encode")
-    distinct = _parse_distinct(pc.utf8_lower(pc.fill_null(encoded.dictionary, "")))
-    rows = encoded.indices.to_numpy()
+    texts: list[pa.Array] = []
+    rows = np.empty(len(cells), np.int32)
+    for start in range(0, len(cells), _CELLS_ENCODED):  # each different cell of a slice is parsed once
+        check_cancelled()
+        encoded = pc.dictionary_encode(cells.slice(start, _CELLS_ENCODED), null_encoding="encode")
+        rows[start : start + _CELLS_ENCODED] = encoded.indices.to_numpy() + sum(map(len, texts))
+        texts.append(pc.utf8_lower(pc.fill_null(encoded.dictionary, "")))
+    distinct = _parse_distinct(pa.concat_arrays(texts))
     return replace(distinct, day_first=distinct.day_first[rows], month_first=distinct.month_first[rows])
 
 

@@ -63,7 +63,7 @@ def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, jo
     if marks.evident == "," and (of_file is None or (_is_csv(journal) and _may_be_ticked_answers(cells))):
         doubt = "other columns have a decimal point" if of_file is None else "its cells could be lists of answers"
         text = f"Read the comma in {name!r} as a decimal mark, although {doubt}."
-        return Choice(",", (Note("decimal-comma", "warning", text, remedy=journal.remedy_as_text(name), column=name),))
+        return Choice(",", (Note("decimal-comma", "warning", text, remedy=journal.read_as(name, "text"), column=name),))
     cell = marks.either
     if cell is None or (marks.evident and not (marks.point and marks.comma)):
         return Choice(marks.evident or of_file or ".")

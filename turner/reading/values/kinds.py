@@ -42,7 +42,9 @@ def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Jo
     readers = [replace(reader, journal=replace(journal, notes=[])) for reader in readers]
     columns = map_in_threads(lambda reader: reader.read(marks.get(reader.name)), readers, len(lines) * len(raw))
     for reader in readers:
-        journal.absorb(reader.journal)
+        journal.notes += reader.journal.notes
+        if journal.decisions.day_first is None:
+            journal.decide(day_first=reader.journal.decisions.day_first)
     return dict(zip(raw, columns, strict=True))
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from turner.control import check_cancelled
 from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, normalized, sample_of, substitute
 from turner.reading.journal import Journal, counted, quote_some
 from turner.reading.values.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
@@ -60,6 +61,7 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, *, from_file: bool
     spaced = substitute(normalized(labels), f"[{SPACES}]+", " ")
     levels = pc.dictionary_encode(substitute(pc.utf8_lower(spaced), r"(\pL)\.$", r"\1"))
     if len(levels.dictionary) < len(labels):
+        check_cancelled()
         rows = pc.index_in(cells, labels)
         chosen = _commonest_of_each(levels.indices.to_numpy(), rows)
         _tell_of_merging(name, labels, chosen, journal=journal, sure=len(pc.unique(spaced)) == len(levels.dictionary))
@@ -74,7 +76,7 @@ def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Jour
         blanked = pc.if_else(pc.is_in(cells, gaps), pa.scalar(None, cells.type), cells)
         count = counted(blanked.null_count - cells.null_count, "cell")
         text = f"Read {quote_some(gaps.to_pylist())} in {name!r} as missing ({count})."
-        journal.inform("missing", text, journal.remedy_as_text(name, "Keep them as labels"), column=name)
+        journal.inform("missing", text, journal.read_as(name, "text", "Keep them as labels"), column=name)
         cells = blanked
     if matches(labels, "^NA$").any():
         text = f"Kept 'NA' in {name!r} as a label; empty those cells if they mean missing."
@@ -84,8 +86,10 @@ def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Jour
 
 def _commonest_of_each(levels: np.ndarray, rows: pa.Array) -> np.ndarray:
     """For each label, the place of the most used label of its level; the earliest wins a tie."""
+    check_cancelled()
     uses = np.bincount(rows.drop_null().to_numpy(), minlength=len(levels))
     order = np.lexsort((-uses, levels))
+    check_cancelled()
     return order[np.searchsorted(levels[order], levels)]
 
 
@@ -98,6 +102,6 @@ def _tell_of_merging(name: str, labels: pa.Array, chosen: np.ndarray, *, journal
         for place in changed[:3]
     )
     more = f" and {len(changed) - 3:,} more" if len(changed) > 3 else ""
-    remedy = journal.remedy_as_text(name, "Keep them apart") if journal.decisions.format else None
+    remedy = journal.read_as(name, "text", "Keep them apart") if journal.decisions.format else None
     text = f"In {name!r}, counted different spellings of a label as one: {pairs}{more}."
     journal.inform("labels-merged", text, remedy, column=name, sure=sure)

@@ -112,14 +112,9 @@ def _times(name: str, column: RawColumn) -> Measures:
     # Without a telling name, 14:30:00 may be a time of day and 25:21 a score.
     is_duration = values.min() < 0 or _floats(hours).max() >= 24 or _DURATION_NAME.search(name.replace("_", " "))
     lacks_hours = found & ~shows_seconds
-    return Measures(
-        RawColumn(cells, stored),
-        found,
-        unit="s" if in_seconds else None,
-        what="seconds" if in_seconds else "decimals",
-        in_doubt=not is_duration,
-        assumed=lacks_hours if in_seconds and lacks_hours.any() else None,
-    )
+    assumed = lacks_hours if in_seconds and lacks_hours.any() else None
+    unit, what = ("s", "seconds") if in_seconds else (None, "decimals")
+    return Measures(RawColumn(cells, stored), found, unit=unit, what=what, in_doubt=not is_duration, assumed=assumed)
 
 
 def _floats(digits: pa.Array) -> np.ndarray:

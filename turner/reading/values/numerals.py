@@ -6,17 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.reading.cells import (
-    all_match,
-    blank_where,
-    byte_of_each,
-    contains,
-    extract,
-    matches,
-    sample_of,
-    substitute,
-    utf8_bytes,
-)
+from turner.reading.cells import all_match, blank_where, contains, extract, matches, sample_of, substitute, utf8_bytes
 
 _SPACE = "[ \xa0\u2009\u202f]"
 _GAP = f"{_SPACE}*"
@@ -151,10 +141,3 @@ def _finite(cells: pa.Array) -> np.ndarray:
     values[np.isinf(values)] = np.nan
     values += 0.0  # turns -0 into 0
     return values
-
-
-def first_with_leading_zero(cells: pa.Array) -> str | None:
-    """A cell such as 02134, which is a code and not an amount."""
-    suspects = cells.filter(byte_of_each(cells, 0) == ord("0"))
-    codes = suspects.filter(matches(suspects, "^0\\d+$"))
-    return codes[0].as_py() if len(codes) else None

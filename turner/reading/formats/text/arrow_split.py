@@ -1,13 +1,14 @@
 """The quick way to split text: Arrow, a block of lines at a time, for files in which a line is a row."""
 
 import csv
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.csv
+from pyarrow.csv import ConvertOptions, InvalidRow, ParseOptions, ReadOptions, read_csv
 
 from turner.reading.cells import CACHED_BYTES
+from turner.reading.formats.text.decoding import blocks_of_lines
 from turner.reading.grid import Grid
 from turner.reading.limits import BYTES_PER_CELL, Limits
 from turner.reading.threads import map_in_threads
@@ -44,12 +45,10 @@ def split_with_arrow(text: bytes, separator: str, *, width: int, lines: int, lim
     """The grid, or None unless each of the `lines` is one row and nearly all have `width` cells."""
     limits.check_columns(width)
     widest = min(limits.columns, limits.unpacked_bytes // (BYTES_PER_CELL * lines))
-    edges = [0]
-    while edges[-1] < len(text):
-        edges.append(text.find(b"\n", edges[-1] + _BLOCK) + 1 or len(text))
-    if width > widest or any(_ends_inside_quotes(text, end, separator) for end in edges[1:]):
+    blocks = list(blocks_of_lines(text, _BLOCK))
+    if width > widest or any(_ends_inside_quotes(text, block.stop, separator) for block in blocks):
         return None
-    parts = [memoryview(text)[start:stop] for start, stop in pairwise(edges)]
+    parts = [memoryview(text)[block] for block in blocks]
     try:
         split = map_in_threads(lambda part: _split(part, separator, width=width, widest=widest), parts, lines * width)
     except (pa.ArrowInvalid, csv.Error):
@@ -71,22 +70,16 @@ def _split(text: memoryview, separator: str, *, width: int, widest: int) -> tupl
     """The block, and how many cells each line has. Lines with another number than `width` are split by Python."""
     irregular: dict[int, str] = {}
 
-    def set_aside(row: pyarrow.csv.InvalidRow) -> str:
+    def set_aside(row: InvalidRow) -> str:
         irregular[row.number - 1] = row.text
         return "error" if len(irregular) > _MOST_IRREGULAR_LINES or row.actual_columns > widest else "skip"
 
     types = {str(place): pa.string() for place in range(width)}
-    table = pyarrow.csv.read_csv(
-        pa.BufferReader(pa.py_buffer(text)),
-        # Arrow numbers the irregular rows only when it does not use threads of its own.
-        read_options=pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1),
-        parse_options=pyarrow.csv.ParseOptions(
-            delimiter=separator, ignore_empty_lines=False, invalid_row_handler=set_aside
-        ),
-        convert_options=pyarrow.csv.ConvertOptions(
-            column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False
-        ),
-    )
+    # Arrow numbers the irregular rows only when it does not use threads of its own.
+    read = ReadOptions(column_names=list(types), use_threads=False, block_size=len(text) + 1)
+    parse = ParseOptions(delimiter=separator, ignore_empty_lines=False, invalid_row_handler=set_aside)
+    convert = ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False)
+    table = read_csv(pa.BufferReader(pa.py_buffer(text)), read, parse, convert)
     records = list(csv.reader(irregular.values(), delimiter=separator))
     counts = np.full(count_lines(text), width, np.int32)
     if table.num_rows + len(irregular) != len(counts) or len(records) != len(irregular):

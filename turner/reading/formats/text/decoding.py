@@ -52,17 +52,16 @@ def decode(data: bytes, journal: Journal) -> bytes:
         data = data.replace(codecs.BOM_UTF8, b"")
     data = data.rstrip(b"\x1a\x00")
     _refuse_binary(data)
-    return b"".join(map(_with_line_feeds, _whole_lines(data, _BLOCK))) if b"\r" in data else data
+    return b"".join(_with_line_feeds(data[block]) for block in blocks_of_lines(data, _BLOCK)) if b"\r" in data else data
 
 
-def _whole_lines(data: bytes, size: int) -> Iterator[bytes]:
+def blocks_of_lines(data: bytes, size: int) -> Iterator[slice]:
     """Blocks of a little over this size, cut after line feeds."""
-    start = 0
-    while start < len(data):
+    stop = 0
+    while stop < len(data):
         check_cancelled()
-        stop = data.find(b"\n", start + size) + 1 or len(data)
-        yield data[start:stop]
-        start = stop
+        start, stop = stop, data.find(b"\n", stop + size) + 1 or len(data)
+        yield slice(start, stop)
 
 
 def _with_line_feeds(data: bytes) -> bytes:
@@ -115,9 +114,8 @@ def _transcode(data: bytes, encoding: str, errors: str = "strict") -> bytes:
     try:
         return b"".join(block.encode() for block in _decoded_blocks(data, encoding, errors))
     except UnicodeError:
-        raise Refusal(
-            f"The file is not valid {encoding} text; choose another encoding or save it as CSV UTF-8."
-        ) from None
+        text = f"The file is not valid {encoding} text; choose another encoding or save it as CSV UTF-8."
+        raise Refusal(text) from None
 
 
 def _decode_by_guess(data: bytes, journal: Journal) -> tuple[bytes, str]:
@@ -213,9 +211,8 @@ def _other_script_page(sample: bytes) -> str | None:
 
     # A few short words also pass for Korean or Chinese, but capitals in the right places give them away.
     words = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1251", "replace"))
-    has_capitals = all(word.istitle() or word.islower() or word.isupper() for word in words) and any(
-        len(word) > 2 and word.istitle() for word in words
-    )
+    in_one_case = all(word.istitle() or word.islower() or word.isupper() for word in words)
+    has_capitals = in_one_case and any(len(word) > 2 and word.istitle() for word in words)
     best = from_bytes(sample, cp_isolation=["cp1251", "cp1253"] if has_capitals else _OTHER_PAGES.split()).best()
     page = codecs.lookup(best.encoding).name if best else None
     # A little Chinese is valid Korean too, but then has far more Chinese characters than Korean is written with.

@@ -101,15 +101,7 @@ def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
 
 def _pads_quotes(text: bytes, delimiter: str) -> bool:
     """Whether a space ever comes between the separator and a quote, which Arrow would take for text."""
-    if b'"' not in text or b" " not in text:
-        return False
-    content = np.frombuffer(text, np.uint8)
-    for start in range(0, len(content), CACHED_BYTES):
-        block = content[start : start + CACHED_BYTES + 2]
-        before = block[:-2][(block[2:] == ord('"')) & (block[1:-1] == ord(" "))]
-        if ((before == ord(delimiter)) | (before == ord(" "))).any():
-            return True
-    return False
+    return b'"' in text and (f'{delimiter} "'.encode() in text or b'  "' in text)
 
 
 def _refuse_endless_lines(text: bytes, delimiter: str, limits: Limits) -> None:

@@ -149,11 +149,7 @@ def parse(request: dict[str, Any], data: bytes) -> dict[str, Any]:
     return answer | {"columns": list(map(packed, columns)), "stored_numbers": stored, "merged_labels": merged}
 
 
-def main() -> None:
+if __name__ == "__main__":
     sys.path[:], request, data = marshal.loads(sys.stdin.buffer.read())
     cap_memory(500_000_000 + 4 * request["unpacked_bytes"])
     sys.stdout.buffer.write(marshal.dumps(parse(request, data)))
-
-
-if __name__ == "__main__":
-    main()

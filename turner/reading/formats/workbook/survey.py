@@ -8,13 +8,13 @@ from turner.errors import TurnerError
 from turner.reading.limits import Limits
 
 DAMAGED = "The workbook is damaged or of an unknown kind; open it and save it again as xlsx or CSV."
-BUILT_IN_PERCENT_FORMATS = (9, 10)
-BYTES_PER_SLOT = 32  # calamine keeps a slot for every cell of the rectangle, filled or not
+BUILT_IN_PERCENTS = (9, 10)  # Excel's numbers for the formats 0% and 0.00%
+SLOT_BYTES = 32  # calamine keeps a slot for every cell of the rectangle, filled or not
 _SPARSE_ABOVE = 2_000_000  # slots; a smaller sheet is cheap however empty it is
 _MOST_SLOTS_PER_CELL = 100  # an emptier sheet is a small table and a stray cell far from it
 
 
-def is_percent_format(code: str) -> bool:
+def is_percent_code(code: str) -> bool:
     """A quoted or escaped % is only a label: it does not multiply the value by 100."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
 
@@ -31,6 +31,11 @@ class SheetSurvey:
     percent_cells: array = field(default_factory=lambda: array("q"))  # a row, its column, the next row, and so on
     uncalculated: int = 0
     hidden_rows: bool = False
+    repeated_text: int = 0  # bytes, in the cells of an ods file
+
+    @property
+    def slots(self) -> int:
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1) if self.cells else 0
 
     def cover(self, rows: range, columns: range, cells: int) -> None:
         self.top, self.left = min(self.top, rows.start), min(self.left, columns.start)
@@ -41,14 +46,14 @@ class SheetSurvey:
         if not self.cells:
             return None
         rows, columns = self.bottom - self.top + 1, self.right - self.left + 1
-        if rows * columns > max(_SPARSE_ABOVE, _MOST_SLOTS_PER_CELL * self.cells):
+        if self.slots > max(_SPARSE_ABOVE, _MOST_SLOTS_PER_CELL * self.cells):
             return (
                 f"The sheet {name!r} reaches row {self.bottom + 1:,} and column {self.right + 1:,} but is "
                 "almost empty; delete the stray cells far from the table, or save the table as CSV."
             )
         try:
             limits.check_grid(rows, columns)
-            limits.check_unpacked(rows * columns * BYTES_PER_SLOT)
+            limits.check_unpacked(self.slots * SLOT_BYTES)
         except TurnerError as error:
             return str(error)
         return None

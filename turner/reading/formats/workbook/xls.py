@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.reading.formats.workbook.survey import BUILT_IN_PERCENT_FORMATS, DAMAGED, SheetSurvey, is_percent_format
+from turner.reading.formats.workbook.survey import BUILT_IN_PERCENTS, DAMAGED, SheetSurvey, is_percent_code
 
 _BEGIN, _SHEET, _FORMAT, _STYLE, _PASSWORD, _NUMBER_RUN = 0x809, 0x85, 0x41E, 0xE0, 0x2F, 0xBD
 _CELLS = (0x203, 0x27E, 0x06, 0xFD, 0x204, 0x205)  # number, short number, formula, two of text, boolean
@@ -80,7 +80,7 @@ def _text(raw: bytes, length: int, is_unicode: bool) -> str:
 
 def _survey(stream: bytes) -> dict[str, SheetSurvey]:
     is_unicode = stream[4:6] == b"\x00\x06"
-    is_percent = dict.fromkeys(BUILT_IN_PERCENT_FORMATS, True)
+    is_percent = dict.fromkeys(BUILT_IN_PERCENTS, True)
     formats: list[int] = []
     starts: dict[int, str] = {}
     sheets: dict[str, SheetSurvey] = {}
@@ -100,7 +100,7 @@ def _survey(stream: bytes) -> dict[str, SheetSurvey]:
             starts[struct.unpack_from("<I", body)[0]] = _text(body[7:], body[6], is_unicode)
         elif kind == _FORMAT:
             code = _text(body[4 if is_unicode else 3 :] + b"\0", body[2], is_unicode)
-            is_percent[struct.unpack_from("<H", body)[0]] = is_percent_format(code)
+            is_percent[struct.unpack_from("<H", body)[0]] = is_percent_code(code)
         elif kind == _STYLE:
             formats.append(struct.unpack_from("<H", body, 2)[0])
         elif kind == _BEGIN and place in starts:

@@ -3,38 +3,36 @@
 import copy
 import lzma
 import re
-import zipfile
 import zlib
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 from xml.parsers import expat
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.reading.formats.workbook.survey import (
-    BUILT_IN_PERCENT_FORMATS,
-    BYTES_PER_SLOT,
-    DAMAGED,
-    SheetSurvey,
-    is_percent_format,
-)
+from turner.reading.formats.workbook.survey import BUILT_IN_PERCENTS, DAMAGED, SLOT_BYTES, SheetSurvey, is_percent_code
 from turner.reading.limits import Limits
 
+Handler = Callable[..., None] | None
+
 _BLOCK = 1 << 20
-_BROKEN = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, expat.ExpatError, OSError, EOFError)
+_BROKEN = (BadZipFile, zlib.error, lzma.LZMAError, expat.ExpatError, OSError, EOFError)
 ZIP_FAILURES = (*_BROKEN, LookupError, ValueError, OverflowError, RuntimeError)
 # A cell that is not closed at once has content; the others only carry a style.
 _CELL = rb"""<(?:\w+:)?c\s%b[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!/)>"""
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+_SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,10})<""")
 _HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 
 
 def survey_zip(file: IO[bytes], limits: Limits) -> tuple[str, dict[str, SheetSurvey]]:
     """The workbook's format, and a survey of each sheet by name."""
     try:
-        archive = zipfile.ZipFile(file)
+        archive = ZipFile(file)
         names = set(archive.namelist())
         if "xl/workbook.xml" in names:
             _check_sizes(archive, limits)
@@ -42,7 +40,7 @@ def survey_zip(file: IO[bytes], limits: Limits) -> tuple[str, dict[str, SheetSur
         if "content.xml" in names:
             _check_sizes(archive, limits)
             surveyor = _OdsSurveyor(limits)
-            _walk(archive, "content.xml", surveyor.opened, closed=surveyor.closed)
+            _walk(archive, "content.xml", surveyor.opened, closed=surveyor.closed, text=surveyor.text)
             return "ods", surveyor.sheets
     except ZIP_FAILURES:
         raise TurnerError(DAMAGED) from None
@@ -52,10 +50,29 @@ def survey_zip(file: IO[bytes], limits: Limits) -> tuple[str, dict[str, SheetSur
     )
 
 
-def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
+def unpacked_text(file: IO[bytes]) -> int:
+    """Bytes of XML, and of the texts that an xlsx file stores once, for each cell that shows one."""
+    archive, lengths = ZipFile(file), array("q")
+
+    def lengthen(text: str) -> None:
+        if lengths:
+            lengths[-1] += len(text.encode())
+
+    for name in archive.namelist():
+        if name.lower() == "xl/sharedstrings.xml":
+            _walk(archive, name, lambda tag, _: lengths.append(0) if tag == "si" else None, text=lengthen)
+    size = 0
+    for name in (name for name in archive.namelist() if name.lower().endswith(".xml")):
+        for block in _blocks(archive, name):
+            places = map(int, _SHARED_TEXT.findall(block))
+            size += len(block) + sum(lengths[place] for place in places if place < len(lengths))
+    return size
+
+
+def _check_sizes(archive: ZipFile, limits: Limits) -> None:
     limits.check_unpacked(sum(entry.file_size for entry in archive.infolist()))
     for entry in archive.infolist():
-        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
             raise TurnerError(DAMAGED)
         # zipfile stops at the declared size, but the parser would not, so look a little beyond it.
         probe = copy.copy(entry)
@@ -64,26 +81,21 @@ def _check_sizes(archive: zipfile.ZipFile, limits: Limits) -> None:
             raise TurnerError(DAMAGED)
 
 
-def _blocks(archive: zipfile.ZipFile, entry: str | zipfile.ZipInfo) -> Iterator[bytes]:
+def _blocks(archive: ZipFile, entry: str | ZipInfo) -> Iterator[bytes]:
     with archive.open(entry) as stream:
         while block := stream.read(_BLOCK):
             check_cancelled()
             yield block
 
 
-def _walk(
-    archive: zipfile.ZipFile,
-    entry: str,
-    opened: Callable[[str, dict[str, str]], None],
-    closed: Callable[[str], None] | None = None,
-) -> None:
+def _walk(archive: ZipFile, entry: str, opened: Callable, closed: Handler = None, text: Handler = None) -> None:
     """Report each element and its attributes, without their namespace prefixes."""
 
     def refuse(*_: object) -> None:
         raise TurnerError(DAMAGED)
 
     parser = expat.ParserCreate()
-    parser.EntityDeclHandler = refuse
+    parser.EntityDeclHandler, parser.CharacterDataHandler = refuse, text
     parser.StartElementHandler = lambda tag, attributes: opened(
         tag.rpartition(":")[2], {key.rpartition(":")[2]: value for key, value in attributes.items()}
     )
@@ -93,7 +105,7 @@ def _walk(
         parser.Parse(block)
 
 
-def _survey_xlsx(archive: zipfile.ZipFile) -> dict[str, SheetSurvey]:
+def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
     links: dict[str, str] = {}
     targets: dict[str, str] = {}
 
@@ -112,8 +124,8 @@ def _survey_xlsx(archive: zipfile.ZipFile) -> dict[str, SheetSurvey]:
     return {name: surveys[part] for name, part in parts.items() if part}
 
 
-def _percent_styles(archive: zipfile.ZipFile, entry: str) -> list[int]:
-    is_percent = dict.fromkeys(BUILT_IN_PERCENT_FORMATS, True)
+def _percent_styles(archive: ZipFile, entry: str) -> list[int]:
+    is_percent = dict.fromkeys(BUILT_IN_PERCENTS, True)
     formats: list[int] = []
     section = ""
 
@@ -122,7 +134,7 @@ def _percent_styles(archive: zipfile.ZipFile, entry: str) -> list[int]:
         if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
             section = tag
         elif tag == "numFmt" and section == "numFmts":
-            is_percent[int(attributes["numFmtId"])] = is_percent_format(attributes.get("formatCode", ""))
+            is_percent[int(attributes["numFmtId"])] = is_percent_code(attributes.get("formatCode", ""))
         elif tag == "xf" and section == "cellXfs":
             formats.append(int(attributes.get("numFmtId", 0)))
 
@@ -130,7 +142,7 @@ def _percent_styles(archive: zipfile.ZipFile, entry: str) -> list[int]:
     return [style for style, number in enumerate(formats) if is_percent.get(number)]
 
 
-def _survey_xlsx_sheet(archive: zipfile.ZipFile, entry: str, percent_styles: list[int]) -> SheetSurvey:
+def _survey_xlsx_sheet(archive: ZipFile, entry: str, percent_styles: list[int]) -> SheetSurvey:
     """Regular expressions find the cells several times faster than an XML parser would."""
     any_cell = re.compile(_CELL % b"")
     styled_cell = re.compile(_CELL % rb"""(?=[^>]*?\bs=["'](\d+)["'])""")
@@ -174,6 +186,7 @@ class _OdsSurveyor:
     row: int = 0
     column: int = 0
     height: int = 0  # how often the present row is repeated
+    width: int = 0  # and the present cell
     cells: int = 0  # on all sheets
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
@@ -184,10 +197,10 @@ class _OdsSurveyor:
             self.column, self.height = 0, max(1, int(attributes.get("number-rows-repeated", 1)))
             self.survey.hidden_rows |= attributes.get("visibility", "visible") != "visible"
         elif tag in ("table-cell", "covered-table-cell"):
-            width = max(1, int(attributes.get("number-columns-repeated", 1)))
+            self.width = max(1, int(attributes.get("number-columns-repeated", 1)))
             if attributes.keys() & {"value-type", "value", "formula"}:
-                self._cover(width, attributes.get("value-type") == "percentage")
-            self.column += width
+                self._cover(self.width, attributes.get("value-type") == "percentage")
+            self.column += self.width
 
     def _cover(self, width: int, percent: bool) -> None:
         rows, columns = range(self.row, self.row + self.height), range(self.column, self.column + width)
@@ -196,11 +209,14 @@ class _OdsSurveyor:
         if self.height * width > 1:
             if why := self.survey.refusal(self.name, self.limits):
                 raise TurnerError(why)
-            self.limits.check_unpacked(self.cells * BYTES_PER_SLOT)  # all sheets are loaded together
+            self.limits.check_unpacked(self.cells * SLOT_BYTES)  # all sheets are loaded together
         for row in rows if percent else ():
             check_cancelled()
             for column in columns:
                 self.survey.percent_cells.extend((row, column))
+
+    def text(self, content: str) -> None:
+        self.survey.repeated_text += len(content.encode()) * self.height * self.width
 
     def closed(self, tag: str) -> None:
         if tag == "table-row":
