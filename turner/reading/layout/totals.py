@@ -194,8 +194,7 @@ class Totals:
         lacks_label = self._lacks_a_label(row)
         if len(self.body) < _FEWEST_ROWS or CellType.WORD in row.types or not (lacks_label or row.after_gap):
             return
-        values = self._values
-        shown, others = values[place], np.delete(values, place, axis=0)
+        shown, others = self._values[place], np.delete(self._values, place, axis=0)
         known, sums = ~np.isnan(shown), np.nansum(others, axis=0)
         means = sums / np.count_nonzero(~np.isnan(others), axis=0)
         is_average = (np.abs(shown - means) < _HALF_A_CENT)[known].all() and (shown % 1 > 0).any()

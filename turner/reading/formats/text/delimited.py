@@ -19,6 +19,7 @@ from turner.errors import TurnerError
 from turner.reading.cells import CACHED_BYTES
 from turner.reading.formats.text import separators
 from turner.reading.formats.text.arrow_split import columns_of, count_lines, split_with_arrow, stack
+from turner.reading.formats.text.decoding import blocks_of_lines
 from turner.reading.formats.text.printed import cut_at_gutters, without_frame
 from turner.reading.grid import Grid
 from turner.reading.journal import Journal, Refusal
@@ -101,7 +102,8 @@ def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
 
 def _pads_quotes(text: bytes, delimiter: str) -> bool:
     """Whether a space ever comes between the separator and a quote, which Arrow would take for text."""
-    return b'"' in text and (f'{delimiter} "'.encode() in text or b'  "' in text)
+    padded = (f'{delimiter} "'.encode(), b'  "')
+    return b'"' in text and any(pad in text[block] for block in blocks_of_lines(text, CACHED_BYTES) for pad in padded)
 
 
 def _refuse_endless_lines(text: bytes, delimiter: str, limits: Limits) -> None:
