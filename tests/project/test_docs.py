@@ -30,12 +30,12 @@ def test_docstring_examples(name):
     assert attempted > 0 and failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
-def test_python_in_the_docs(page):
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_python_in_the_docs(path):
     """A page's blocks share their names, as they would in a notebook."""
     names = {"__name__": __name__}
-    for block in PYTHON.findall(page.read_text("utf-8")):
-        exec(compile(block, str(page), "exec"), names)
+    for block in PYTHON.findall(path.read_text("utf-8")):
+        exec(compile(block, str(path), "exec"), names)
     assert len(names) > 2
 
 
