@@ -111,7 +111,7 @@ def measure(name: str) -> tuple[str, ...]:
     give_back()
     kept = megabytes("VmRSS") - before
     size = size_of(analysis.plan)
-    reserved = max(size.peak_bytes, size_ahead(table, analysis.settings).peak_bytes)
+    reserved = max(size.peak_bytes, size_ahead(analysis.plan.selection, analysis.settings).peak_bytes)
     del analysis
     memory = f"{peak:,.0f} of {reserved / 1e6:,.0f} MB", f"{kept:,.0f} of {size.kept_bytes / 1e6:,.0f} MB"
     return name, f"{rows:,}", *memory, f"{slowest_cancel(table, call):.2f} s"

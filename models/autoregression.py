@@ -25,6 +25,7 @@ class Autoregression(LeastSquares):
     menu_order = 52
     picture = "series"
     default_scheme = "block"
+    takes_weights = False
 
     y: str = number_column("Values over time")
     order: int = number("Periods to look back", 1, 1, 50)

@@ -6,6 +6,8 @@ import numpy as np
 from turner.plugin import (
     Advice,
     Batch,
+    Counts,
+    GroupsDrawn,
     Hypothesis,
     Parameter,
     Sample,
@@ -21,8 +23,12 @@ from turner.plugin import (
     level,
     listing,
     match_level,
+    number_column,
+    planned_shares,
+    predictor_columns,
     success_level,
     topics,
+    trials_column,
 )
 
 
@@ -35,8 +41,8 @@ class Compare(Summary):
     picture = "groups"
     measures_y = True
 
-    y: str = any_column("Outcome")
-    group: str = group_column("Groups to compare")
+    y: str | tuple[str, ...] = any_column("Outcome", or_one_for_each="group")
+    group: str | None = group_column("Groups to compare", optional=True)
     statistic: str = choice(
         "Compare their", {"mean": "Averages", "median": "Medians", "proportion": "Shares (conversion rates)"}
     )
@@ -50,6 +56,40 @@ class Compare(Summary):
         help="Widens the intervals, so that the confidence level applies to all of them together.",
     )
 
+    out_of: str | None = trials_column()
+    per: str | None = number_column(
+        "Per",
+        "Compare a ratio of totals, such as revenue per session: the column to divide by.",
+        optional=True,
+        advanced=True,
+    )
+    adjust: tuple[str, ...] | None = predictor_columns(
+        "Compare like with like in",
+        "Allows for the groups' differences in these columns.",
+        optional=True,
+        advanced=True,
+    )
+    split: tuple[tuple[str, float], ...] | None = planned_shares(
+        "Planned split", "Each group's intended share of the rows, to check that the split came out so.", of="group"
+    )
+
+    def __post_init__(self) -> None:
+        if self.group is None and isinstance(self.y, str):
+            raise TurnerError(
+                "The compare model needs group (Groups to compare); name a column for it, or give y "
+                "one column for each group."
+            )
+        if self.group is not None and not isinstance(self.y, str):
+            raise TurnerError("y takes one value here, or one column for each group and then no group; use one way.")
+        if not self.smooth and (self.out_of or self.per or self.adjust):
+            raise TurnerError("Medians cannot be compared with out_of, per or adjust; compare averages instead.")
+        if self.per and (self.binary or self.adjust):
+            raise TurnerError("per compares a ratio of totals, which takes no shares, out_of or adjust; leave one out.")
+
+    @property
+    def y_stands_alone(self) -> bool:
+        return not (self.per or self.adjust)
+
     @property
     def smooth(self) -> bool:
         return self.statistic != "median"
@@ -61,7 +101,7 @@ class Compare(Summary):
     def column_kind(self, parameter: Parameter) -> str:
         if parameter.name != "y":
             return parameter.kind
-        return "outcome_column" if self.statistic == "proportion" else "number_column"
+        return "outcome_column" if self.statistic == "proportion" or self.out_of else "number_column"
 
     def prepare(self, sample: Sample) -> Sample:
         levels = sample.labels["group"]
@@ -69,16 +109,21 @@ class Compare(Summary):
             raise TurnerError("success applies only to shares; set statistic to 'proportion', or leave it out.")
         if len(levels) < 2:
             raise TurnerError(f"{self.group!r} holds only {levels[0]!r}; choose a column with two or more groups.")
-        if lone := [levels[code] for code in np.flatnonzero(np.bincount(sample.group) < 2)]:
+        if lone := [levels[code] for code in np.flatnonzero(sample.group_observations() < 2)]:
             raise TurnerError(
-                f"In {self.group!r}, {listing(lone, 5)} has only one row, so its uncertainty is unknown; "
-                "leave that row out or choose another column."
+                f"In {self.group or 'the columns'!r}, {listing(lone, 5)} has only one row, so its uncertainty is "
+                "unknown; leave that row out or choose another column."
             )
         if self.relative and (base := self._levels(sample)[self._reference(sample)]) <= 0:
             raise TurnerError(
                 f"A percentage lift needs a reference above zero, but {levels[self._reference(sample)]!r} has "
                 f"{base:g}; compare by difference, or choose another reference."
             )
+        if self.split and not (
+            len(self.split) == len(levels)
+            and {match_level(name, levels) for name, _ in self.split} == set(range(len(levels)))
+        ):
+            raise TurnerError(f"split needs one share for each of {listing(levels)}; correct it, or leave it out.")
         return sample if self.smooth else sample.sorted_by(sample.y)
 
     def _reference(self, sample: Sample) -> int:
@@ -99,92 +144,155 @@ class Compare(Summary):
             return others - base
         return np.where(base > 1e-12 * np.abs(others), others / base, np.nan)
 
-    def _levels(self, sample: Sample) -> np.ndarray:
+    def _adjusted(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+        return sample.once(formulas.adjusted_fits, sample.labels["group"])
+
+    def _plain_levels(self, sample: Sample) -> np.ndarray:
+        """Each group's figure if every row counts once."""
+        groups = sample.group_slices()
+        if self.adjust:
+            return self._adjusted(sample)[0]
+        if self.per:
+            totals = np.array([sample.per[rows].sum() for rows in groups])
+            if (is_zero := np.abs(totals) <= 1e-12 * np.abs(sample.per).sum()).any():
+                name = sample.labels["group"][is_zero.argmax()]
+                raise TurnerError(
+                    f"{self.per!r} adds up to zero in {name!r}; leave that group out, or check the column."
+                )
+            return np.array([sample.y[rows].sum() for rows in groups]) / totals
         summary = np.mean if self.smooth else np.median
-        groups = [sample.y[rows] for rows in sample.group_slices()]
-        return np.array([summary(y) if y.size else np.nan for y in groups])
+        return np.array([summary(sample.y[rows]) if rows.stop > rows.start else np.nan for rows in groups])
+
+    def _batch_levels(self, batch: Batch) -> np.ndarray:
+        if self.adjust:
+            return formulas.adjusted_means(batch)
+        if self.per:
+            return formulas.ratios_of_sums(batch, per="per")
+        return batch.moments().mean if self.smooth else batch.quantile(0.5)
+
+    def _levels(self, sample: Sample) -> np.ndarray:
+        plain = self._plain_levels(sample)
+        with np.errstate(all="ignore"):
+            return self._batch_levels(Counts.everything(sample))[0] if sample.is_weighted else plain
 
     def _is_share(self, sample: Sample) -> bool:
-        return self.smooth and sample.once(formulas.is_zero_or_one)
+        return self.smooth and self.y_stands_alone and sample.once(formulas.is_zero_or_one)
+
+    def _subject(self, sample: Sample) -> str:
+        name = self.y if isinstance(self.y, str) else "value"
+        if self.out_of:
+            return f"rate of {name} out of {self.out_of}"
+        if self.binary:
+            return f"share with {formulas.event(self, sample)}"
+        if self.per:
+            return f"{name} per {self.per}"
+        return f"{'average' if self.smooth else 'median'} {name}"
+
+    def _alike(self) -> str:
+        return f" among rows alike in {' and '.join(self.adjust)}" if self.adjust else ""
 
     def terms(self, sample: Sample) -> list[Term]:
         others, (base,) = self._split(sample, np.array(sample.labels["group"], object))
-        subject = f"{'average' if self.smooth else 'median'} {self.y}"
-        if self.binary:
-            subject = f"share with {self.y} = {sample.labels['y'][0]}"
+        subject = self._subject(sample) + self._alike()
         if self.relative:
-            low = 0 if sample.y.min() >= 0 else -math.inf
-            sign, wording, like = "/", "lift in the {} from {} to {}", Term("", low=low, null=1, shown_as="lift")
-        else:
+            low = 0 if sample.y.min() >= 0 and self.y_stands_alone else -math.inf
+            like = Term("", low=low, null=1, shown_as="lift")
+            return [
+                replace(like, name=f"{other} / {base}", meaning=f"the lift in the {subject} from {base} to {other}")
+                for other in others
+            ]
+        low, high = -math.inf, math.inf
+        if self.y_stands_alone:
             low, high = (0, 1) if self._is_share(sample) else formulas.possible_range(sample.y)
-            like = Term("", "", low - high, high - low, 0, unit_of=self.y)
-            like = replace(like, unit_of=None, shown_as="points") if self.binary else like
-            sign, wording = "-", "difference in the {0}, {2} minus {1},"
+        like = Term("", low=low - high, high=high - low, null=0)
+        if self.binary:
+            like = replace(like, shown_as="points")
+        elif not self.per:
+            like = replace(like, unit_of=self.y if isinstance(self.y, str) else self.y[0])
         return [
-            replace(like, name=f"{other} {sign} {base}", meaning="the " + wording.format(subject, base, other))
+            replace(like, name=f"{other} - {base}", meaning=f"the difference in the {subject}, {other} minus {base},")
             for other in others
         ]
 
     def estimate(self, sample: Sample) -> np.ndarray:
-        return self._contrast(sample, self._levels(sample))
-
-    def _batch_levels(self, batch: Batch) -> np.ndarray:
-        return batch.moments().mean if self.smooth else batch.quantile(0.5)
+        return self._contrast(sample, self._plain_levels(sample))
 
     def evaluate(self, batch: Batch) -> np.ndarray:
         return self._contrast(batch.sample, self._batch_levels(batch))
 
     def standard_errors(self, batch: Batch) -> np.ndarray | None:
-        if not self.smooth:
+        if not self.smooth or self.adjust:
             return None
-        size, mean, variance = batch.moments()
-        others, base = self._split(batch.sample, variance / size)
+        if self.per:
+            variances = formulas.ratio_errors(batch, per="per") ** 2
+        else:
+            size, _, variance = batch.moments()
+            variances = variance / size
+        others, base = self._split(batch.sample, variances)
         if not self.relative:
             return np.sqrt(others + base)
-        return np.sqrt(others + self.evaluate(batch) ** 2 * base) / self._split(batch.sample, mean)[1]
+        reference_level = self._split(batch.sample, self._batch_levels(batch))[1]
+        return np.sqrt(others + self.evaluate(batch) ** 2 * base) / reference_level
+
+    def residuals(self, sample: Sample) -> np.ndarray | None:
+        if self.adjust:
+            return self._adjusted(sample)[1]
+        return sample.y - self._levels(sample)[sample.group] * sample.per if self.per else super().residuals(sample)
+
+    def groups_drawn(self, sample: Sample) -> GroupsDrawn | None:
+        if self.per:
+            dots = sample.y / np.where(sample.per == 0, np.nan, sample.per)
+            return GroupsDrawn(self._subject(sample), dots, "Ratio of the group's totals", self._levels(sample))
+        return GroupsDrawn("", sample.y, "Adjusted average", self._levels(sample)) if self.adjust else None
+
+    def cost(self, sample: Sample) -> float:
+        return formulas.adjustment_cost(sample) if self.adjust else super().cost(sample)
 
     def recommend(self, sample: Sample) -> Advice:
         if self._is_share(sample):
             return formulas.advice_for_shares(sample)
-        if not self.smooth:
+        if not self.smooth or self.adjust:
             return super().recommend(sample)
-        return replace(formulas.STUDENTIZED, scale="log" if self.relative and sample.y.min() > 0 else None)
+        is_positive = sample.y.min() > 0 and not (self.per and sample.per.min() < 0)
+        return replace(formulas.STUDENTIZED, scale="log" if self.relative and is_positive else None)
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
         if self._is_share(sample):
             return self._combined_wilson(sample, tail)
-        if self.relative or not self.smooth:
+        if self.relative or not self.smooth or not self.y_stands_alone:
             return None
-        groups = [sample.y[rows] for rows in sample.group_slices()]
+        groups = sample.group_slices()
         reference = groups.pop(self._reference(sample))
-        low, high = np.transpose([formulas.welch_interval(y, reference, tail) for y in groups])
+        low, high = np.transpose([formulas.welch_interval(sample, rows, reference, tail) for rows in groups])
         return Textbook("welch", low, high)
 
     def _combined_wilson(self, sample: Sample, tail: float) -> Textbook:
         """Newcombe's way of joining two Wilson intervals, and Donner and Zou's form of it for a ratio."""
-        _, lows, highs = formulas.share_interval(sample, tail)
+        _, lows, highs, _ = formulas.share_interval(sample, tail)
         (p1, p0), (low1, low0), (high1, high0) = (self._split(sample, v) for v in (self._levels(sample), lows, highs))
         if not self.relative:
             low, high = p1 - p0 - np.hypot(p1 - low1, high0 - p0), p1 - p0 + np.hypot(high1 - p1, p0 - low0)
-            return Textbook("wilson", low, high)
+            return Textbook("wilson", low, high, allows_for_weights=True)
         product, top, bottom = p1 * p0, low1 * (2 * p1 - low1), low0 * (2 * p0 - low0)
         low = top / (product + np.sqrt(np.maximum(product**2 - top * high0 * (2 * p0 - high0), 0)))
         high = (product + np.sqrt(np.maximum(product**2 - bottom * high1 * (2 * p1 - high1), 0))) / bottom
-        return Textbook("wilson", np.where(p1 == 0, 0.0, low), high)
+        return Textbook("wilson", np.where(p1 == 0, 0.0, low), high, allows_for_weights=True)
 
     def _difference(self, batch: Batch) -> np.ndarray:
         return np.subtract(*self._split(batch.sample, self._batch_levels(batch)))
 
     def hypotheses(self, sample: Sample) -> list[Hypothesis]:
-        two = len(sample.labels["group"]) == 2
-        subject = f"share with {self.y} = {sample.labels['y'][0]}" if self.binary else f"average {self.y}"
-        same_means = f"the groups in {self.group} had the same {subject}"
-        found = []
+        grouping = self.group or "the column"
+        groups = f"the groups in {self.group}" if self.group else "the columns"
+        same = f"{groups} had the same {self._subject(sample)}{self._alike()}"
+        if not self.y_stands_alone:
+            return [Hypothesis("centred", same, "a difference")]
+        two, found = len(sample.labels["group"]) == 2, []
         if two:
-            claim = f"{self.y} had no link with {self.group}"
+            claim = f"{self.y if isinstance(self.y, str) else 'the values'} had no link with {grouping}"
             found.append(Hypothesis("shuffle", claim, "a difference", self._difference))
         if self.smooth:
-            found.append(Hypothesis("equal-means", same_means, "a gap between the averages"))
+            found.append(Hypothesis("equal-means", same, "a gap between the averages"))
         if two and self.smooth:
-            found.append(Hypothesis("tilted", same_means, "a difference", self._difference))
+            found.append(Hypothesis("tilted", same, "a difference", self._difference))
         return found

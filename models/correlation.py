@@ -64,6 +64,18 @@ def _pearson(batch: Batch) -> np.ndarray:
     return np.where(scale > 0, np.clip((xy - x * y / size) / scale, -1, 1), np.nan)
 
 
+def _weighted_spearman(batch: Counts) -> np.ndarray:
+    """The kernel counts in small whole numbers. Here a rank is the weight below a value, and half of that at it."""
+    weights, ranks = batch.counts, []
+    for name in "xy":
+        groups, order, in_order = batch.sample.once(_tie_groups, name)
+        sizes = np.add.reduceat(weights[:, order], np.flatnonzero(np.diff(in_order, prepend=-1)), axis=1)
+        ranks.append((sizes.cumsum(axis=1) - sizes / 2 - sizes.sum(axis=1, keepdims=True) / 2)[:, groups])
+    x, y = ranks
+    scale = np.sqrt((weights * x * x).sum(axis=1) * (weights * y * y).sum(axis=1))
+    return np.clip((weights * x * y).sum(axis=1) / scale, -1, 1)
+
+
 class Correlation(Summary):
     name = "correlation"
     title = "Correlation"
@@ -99,6 +111,8 @@ class Correlation(Summary):
         sample = batch.sample
         if self.method == "pearson":
             return _pearson(batch)
+        if isinstance(batch, Counts) and sample.is_weighted:
+            return _weighted_spearman(batch)
         if isinstance(batch, Counts):
             ties = (sample.once(_tie_groups, name) for name in "xy")
             return np.clip(rank_correlations(batch.drawn, *ties), -1, 1)
@@ -137,10 +151,10 @@ class Correlation(Summary):
         return y - x * (x * y).sum() / (x * x).sum()
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
-        if self.method != "pearson" or len(sample) < 4:
+        if self.method != "pearson" or sample.observation_count < 4:
             return None
-        margins = special.ndtri([[tail], [1 - tail]]) / np.sqrt(len(sample) - 3)
-        low, high = np.tanh(np.arctanh(self.estimate(sample)) + margins)
+        margins = special.ndtri([[tail], [1 - tail]]) / np.sqrt(sample.observation_count - 3)
+        low, high = np.tanh(np.arctanh(self.evaluate(Counts.everything(sample))[0]) + margins)
         return Textbook("fisher z", low, high)
 
     def hypotheses(self, sample: Sample) -> list[Hypothesis]:

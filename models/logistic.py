@@ -15,9 +15,11 @@ from turner.plugin import (
     Textbook,
     TurnerError,
     derived_formula,
+    formulas,
     outcome_column,
     predictor_columns,
     success_level,
+    trials_column,
 )
 
 
@@ -35,13 +37,11 @@ class Logistic(Regression):
     y: str = outcome_column("Outcome", "A column with two values, such as yes and no.")
     x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")
     success: str | None = success_level()
+    out_of: str | None = trials_column()
     derived: str | None = derived_formula()
 
-    def _event(self, sample: Sample) -> str:
-        return f"{self.y} = {sample.labels['y'][0]}"
-
     def slope_term(self, name: str, sample: Sample) -> Term:
-        meaning = self.slope_wording(name, sample, f"odds ratio of {self._event(sample)}")
+        meaning = self.slope_wording(name, sample, f"odds ratio of {formulas.event(self, sample)}")
         return Term(name, meaning, null=0, shown_as="odds")
 
     def _fit(self, sample: Sample) -> np.ndarray:
@@ -52,13 +52,13 @@ class Logistic(Regression):
     def solve(self, sample: Sample) -> np.ndarray:
         if np.ptp(sample.y) == 0:
             raise TurnerError(
-                f"{'Every' if sample.y[0] else 'No'} row has {self._event(sample)}, so there is nothing to explain; "
-                "choose an outcome that varies."
+                f"{'Every' if sample.y[0] else 'No'} row has {formulas.event(self, sample)}, so there is nothing to "
+                "explain; choose an outcome that varies."
             )
         weights = sample.once(self._fit)
         if np.isnan(weights).any():
             raise TurnerError(
-                f"{self._culprit(sample)} tells exactly whether {self._event(sample)} for some or all rows "
+                f"{self._culprit(sample)} tells exactly whether {formulas.event(self, sample)} for some or all rows "
                 "(separation), so the odds ratio is infinite; remove that predictor, merge rare categories or add rows."
             )
         return weights
@@ -91,7 +91,9 @@ class Logistic(Regression):
         return self._scores_at_fit(sample)[0][0]
 
     def _covariance(self, sample: Sample) -> np.ndarray:
-        return np.linalg.inv(self.basis(sample).information(self._scores_at_fit(sample)[1][0]))
+        return np.linalg.inv(
+            self.basis(sample).information(self._scores_at_fit(sample)[1][0] * sample.copies_or_ones())
+        )
 
     def textbook(self, sample: Sample, tail: float) -> Textbook:
         return self.classical_interval(sample, "wald", sample.once(self._covariance), math.inf, tail)

@@ -1,4 +1,4 @@
-from turner.plugin import Average, Sample, Term, outcome_column, success_level, topics
+from turner.plugin import Average, Sample, Term, formulas, outcome_column, success_level, topics, trials_column
 
 
 class Proportion(Average):
@@ -11,7 +11,10 @@ class Proportion(Average):
 
     y: str = outcome_column("Outcome")
     success: str | None = success_level()
+    out_of: str | None = trials_column()
 
     def terms(self, sample: Sample) -> list[Term]:
-        meaning = f"the share of rows with {self.y} = {sample.labels['y'][0]}"
+        meaning = f"the share of rows with {formulas.event(self, sample)}"
+        if self.out_of:
+            meaning = f"the rate of {self.y} out of {self.out_of}"
         return [Term("proportion", meaning, 0, 1, shown_as="percent")]

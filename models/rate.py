@@ -55,7 +55,8 @@ class Rate(Summary):
         return replace(formulas.STUDENTIZED, scale="log")
 
     def textbook(self, sample: Sample, tail: float) -> Textbook:
-        low, high = special.gammaincinv(len(sample), [[tail], [1 - tail]]) / sample.y.sum()
+        total = (sample.y * sample.copies_or_ones()).sum()
+        low, high = special.gammaincinv(sample.observation_count, [[tail], [1 - tail]]) / total
         return Textbook("exponential", low, high)
 
 

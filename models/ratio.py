@@ -15,16 +15,6 @@ from turner.plugin import (
 )
 
 
-def _typical_ratio(sample: Sample) -> float:
-    nonzero = sample.x != 0
-    return float(np.median(sample.y[nonzero] / sample.x[nonzero])) if nonzero.any() else 0.0
-
-
-def _features(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
-    excess = y - sample.once(_typical_ratio) * sample.x
-    return [sample.x, excess, excess**2, excess * sample.x, sample.x**2]
-
-
 class Ratio(Summary):
     name = "ratio"
     title = "Ratio of sums"
@@ -46,21 +36,16 @@ class Ratio(Summary):
         return sample.y.sum() / sample.x.sum()
 
     def evaluate(self, batch: Batch) -> np.ndarray:
-        size, x, excess, _, _, x_squares = batch.sums(_features)
-        defined = np.abs(x) > 1e-12 * np.sqrt(size * x_squares)
-        return np.where(defined, batch.sample.once(_typical_ratio) + excess / x, np.nan)
+        return formulas.ratios_of_sums(batch, per="x")[:, 0]
 
     def standard_errors(self, batch: Batch) -> np.ndarray:
-        size, x, excess, squares, cross, x_squares = batch.sums(_features)
-        shift = excess / x
-        unexplained = squares - 2 * shift * cross + shift**2 * x_squares
-        return np.sqrt(np.where(unexplained > 1e-13 * squares, unexplained, 0) * size / (size - 1)) / np.abs(x)
+        return formulas.ratio_errors(batch, per="x")
 
     def recommend(self, sample: Sample) -> Advice:
         return formulas.STUDENTIZED
 
     def residuals(self, sample: Sample) -> np.ndarray:
-        return sample.y - self.estimate(sample) * sample.x
+        return sample.y - sample.group_means(sample.y) / sample.group_means(sample.x) * sample.x
 
     def curve_axis(self, sample: Sample) -> np.ndarray:
         return sample.x

@@ -4,6 +4,7 @@ from scipy import special
 from turner.plugin import (
     Advice,
     Batch,
+    Counts,
     Sample,
     Summary,
     Term,
@@ -50,6 +51,6 @@ class StandardDeviation(Summary):
         return Advice("studentized", "a spread's own uncertainty grows with it, and this allows for that", "log")
 
     def textbook(self, sample: Sample, tail: float) -> Textbook:
-        df = len(sample) - 1
-        low, high = self.estimate(sample) * np.sqrt(df / special.chdtri(df, [[tail], [1 - tail]]))
+        df, estimate = sample.observation_count - 1, self.evaluate(Counts.everything(sample))[0]
+        low, high = estimate * np.sqrt(df / special.chdtri(df, [[tail], [1 - tail]]))
         return Textbook("chi-square", low, high)

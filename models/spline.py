@@ -79,7 +79,7 @@ class Spline(Model):
         ]
 
     def estimate(self, sample: Sample) -> np.ndarray:
-        _, first, copies = np.unique(sample.rows, return_index=True, return_counts=True)
+        _, first, copies = np.unique(sample.positions, return_index=True, return_counts=True)
         order = np.argsort(sample.x[first], kind="stable")
         copies = copies[None, order].astype(np.uint8 if copies.max() < 256 else float)
         return _fit(Counts(sample.take(first[order]), copies), np.empty(0))[0]

@@ -81,6 +81,8 @@ CALLS = [
     {"model": "compare", "y": "y", "group": "two", "relative": True},
     {"model": "compare", "y": "y", "group": "g", "statistic": "median"},
     {"model": "compare", "y": "won", "group": "two", "statistic": "proportion"},
+    {"model": "compare", "y": "y", "group": "two", "per": "z", "relative": True},
+    {"model": "compare", "y": "y", "group": "two", "adjust": ["x", "won"]},
     {"model": "linear", "y": "y", "x": ["x", "g"], "derived": "Intercept * exp(x)"},
     {"model": "linear", "y": "y", "x": ["x", "z"], "intercept": False},
     {"model": "linear", "y": "y", "x": ["x", "z"], "fit": "robust"},

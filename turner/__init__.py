@@ -7,12 +7,12 @@ from turner.errors import TurnerError
 from turner.version import __version__
 
 if TYPE_CHECKING:
-    from turner.api import Analysis, analyze, reopen
+    from turner.api import Analysis, Segments, analyze, reopen
     from turner.reading import Table, read
 
-__all__ = ["Analysis", "Table", "TurnerError", "__version__", "analyze", "read", "reopen"]
+__all__ = ["Analysis", "Segments", "Table", "TurnerError", "__version__", "analyze", "read", "reopen"]
 
-_HOMES = {"Analysis": "api", "analyze": "api", "reopen": "api", "Table": "reading", "read": "reading"}
+_HOMES = dict.fromkeys(("Analysis", "Segments", "analyze", "reopen"), "api") | {"Table": "reading", "read": "reading"}
 
 
 def __getattr__(name: str) -> Any:

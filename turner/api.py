@@ -1,20 +1,23 @@
 """The Python interface."""
 
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from turner import control
 from turner.analysis import saved
-from turner.analysis.as_json import as_json
-from turner.analysis.plan import make_plan
+from turner.analysis.as_json import as_json, segments_as_json
+from turner.analysis.plan import Plan, plan_for
 from turner.analysis.result import Result, stoppable
 from turner.analysis.run import run
+from turner.analysis.segments import SegmentResults, plan_segments, run_segments
 from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
 from turner.errors import TurnerError
 from turner.inference.intervals import Request
+from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
+from turner.prepare.selection import select
 from turner.reading import as_table, is_table_like, read
 from turner.resampling import remote
 
@@ -101,6 +104,76 @@ class Analysis(Result):
         return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
 
 
+class Segments(SegmentResults, Mapping[str, Analysis]):
+    """What `analyze` returns with `by`: each segment's `Analysis`, by its label.
+
+    Attributes:
+        verdict: That of the worst segment, with every segment's warnings.
+        notes: Each says which segments it is about, unless it is all.
+        skipped: For each segment that has no answer, why.
+
+    >>> import turner
+    >>> petals = turner.analyze("example:iris", "mean", y="Petal.Length", by="Species")
+    >>> petals.summary()["estimate"].round(2).tolist(), petals["setosa"].rows_used
+    ([1.46, 4.26, 5.55], 50)
+    >>> bool(petals.tests().loc["segments-differ", "p_value"] < 0.001)
+    True
+    """
+
+    __hash__ = object.__hash__
+
+    def __getitem__(self, label: Any) -> Analysis:
+        return cast(Analysis, self.results[level_label(label)])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __repr__(self) -> str:
+        from turner.present.notebook import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from turner.present.notebook import as_html
+
+        return as_html(self)
+
+    def to_dict(
+        self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
+    ) -> dict[str, Any]:
+        """As `Analysis.to_dict`, with each segment's own under "segments"."""
+        return segments_as_json(self, Request(interval, level, scale, side))
+
+    def report(
+        self,
+        path: str | Path,
+        level: float = 0.95,
+        interval: str = "recommended",
+        *,
+        scale: str | None = None,
+        side: str = "two-sided",
+    ) -> Path:
+        """As `Analysis.report`: one file for all the segments."""
+        from turner.present.report import render_segments_report
+
+        return _write(path, render_segments_report(self, Request(interval, level, scale, side)))
+
+    def save(
+        self,
+        path: str | Path,
+        level: float = 0.95,
+        interval: str = "recommended",
+        *,
+        scale: str | None = None,
+        side: str = "two-sided",
+    ) -> Path:
+        """As `Analysis.save`."""
+        return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
+
+
 def _write(path: str | Path, text: str) -> Path:
     try:
         Path(path).write_text(text, encoding="utf-8", errors="backslashreplace")
@@ -128,7 +201,7 @@ def saved_source(stored: saved.Saved, path: str | Path) -> str:
     raise TurnerError(f"The data of this analysis ({stored.source or 'a table'}) were not found; give the data too.")
 
 
-def reopen(path: str | Path, data: Any = None) -> Analysis:
+def reopen(path: str | Path, data: Any = None) -> Analysis | Segments:
     """Run a saved analysis again.
 
     Args:
@@ -153,6 +226,14 @@ def analyze(
     data: Any,
     model: str,
     *,
+    blanks: Mapping[str, Any] | None = None,
+    missing: Mapping[str, Any] | None = None,
+    compute: Mapping[str, str] | None = None,
+    where: str | None = None,
+    distinct: bool | None = None,
+    count: str | None = None,
+    weights: str | None = None,
+    by: str | None = None,
     strata: str | None = None,
     cluster: str | None = None,
     scheme: str = "auto",
@@ -166,12 +247,20 @@ def analyze(
     progress: Callable[[float], None] | None = None,
     cancel: threading.Event | None = None,
     **parameters: Any,
-) -> Analysis:
+) -> Any:
     """Bootstrap a model, check the result, and find the rows that it leans on.
 
     Args:
         data: A Table, a pandas, Polars or Arrow table, a path or "example:NAME".
         model: Its name, such as "mean" or "linear". `turner models` lists them.
+        blanks: What a blank stands for, by column.
+        missing: The values that mean "no answer", by column.
+        compute: The formulas of new columns, by name. Each can use those before it.
+        where: A condition that the rows must meet, such as "time == 'Dinner' and size >= 2".
+        distinct: Whether rows that are equal in every column count once.
+        count: A column that says how many equal rows each row stands for.
+        weights: A column of survey weights.
+        by: A column for each of whose values to answer the question.
         strata: A column within whose values to resample.
         cluster: A column whose equal values mark rows that are drawn together.
         scheme: How to resample. By default Turner chooses.
@@ -184,10 +273,10 @@ def analyze(
         executor: A concurrent.futures executor, a Dask client or a scheduler's address.
         progress: Called with the share that is done.
         cancel: Set it to end the run with a TurnerError.
-        **parameters: The model's own, such as `y` and `x`.
+        **parameters: The model's own, such as `y` and `x`. One that is named like `count` or `by` wins.
 
     Returns:
-        The analysis.
+        An `Analysis`, or with `by`, `Segments`.
 
     Raises:
         TurnerError: For anything that the caller can mend. The message says how.
@@ -199,6 +288,14 @@ def analyze(
     """
     settings = Settings.build(
         model,
+        blanks=blanks,
+        missing=missing,
+        compute=compute,
+        where=where,
+        distinct=distinct,
+        count=count,
+        weights=weights,
+        by=by,
         strata=strata,
         cluster=cluster,
         scheme=scheme,
@@ -211,7 +308,15 @@ def analyze(
     )
     workers = None if workers is None else in_range("workers", workers, 1, 1024, whole=True)
     with control.controlled(workers=workers, cancel=cancel):
-        plan = make_plan(as_table(data), settings)
+        selection = select(as_table(data), settings.rows)
+        plan = plan_segments(selection, settings) if settings.rows.by else plan_for(selection, settings)
         with remote.connected(executor) as pool, control.controlled(executor=pool, progress=progress):
-            result = run(plan)
+            if isinstance(plan, Plan):
+                return _as_analysis(run(plan), cancel)
+            segments = run_segments(plan)
+    analyses = {label: _as_analysis(result, cancel) for label, result in segments.results.items()}
+    return Segments(**{**vars(segments), "results": analyses})
+
+
+def _as_analysis(result: Result, cancel: threading.Event | None) -> Analysis:
     return Analysis(**{**vars(result), "cancel": cancel})

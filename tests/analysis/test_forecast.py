@@ -6,6 +6,7 @@ from tests.helpers import CALLS, label, mixed_frame, run
 from turner.analysis.forecast import rough_seconds, size_ahead, size_of
 from turner.analysis.settings import Settings
 from turner.plugin.regression import LeastSquares
+from turner.prepare.selection import select
 from turner.reading import as_table
 
 QUICK = [call for call in CALLS if call["model"] not in ("loess", "spline") and call.get("fit") != "robust"]
@@ -22,7 +23,9 @@ def test_the_memory_estimate_covers_what_is_allocated(call, rng):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert peak <= max(size_ahead(table, analysis.settings).peak_bytes, size_of(analysis.plan).peak_bytes)
+    assert peak <= max(
+        size_ahead(analysis.plan.selection, analysis.settings).peak_bytes, size_of(analysis.plan).peak_bytes
+    )
 
 
 def test_the_rough_forecast_fits_nothing_and_sees_the_levels(rng, monkeypatch):
@@ -32,4 +35,4 @@ def test_the_rough_forecast_fits_nothing_and_sees_the_levels(rng, monkeypatch):
     table = as_table(frame.assign(town="t" + frame["town"]))
     narrow, wide = (Settings.build("linear", y="y", x=[name]) for name in ("x", "town"))
     assert rough_seconds(table, wide) > 1000 * rough_seconds(table, narrow)
-    assert size_ahead(table, wide).width >= 190
+    assert size_ahead(select(table, wide.rows), wide).width >= 190

@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -22,6 +23,32 @@ def test_a_version_1_file_opens_whole(cli):
     for term, values in expected.items():
         assert found["terms"][term].pop("method") == values.pop("method")
         assert found["terms"][term] == approx(values, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["tips", "admissions"])
+def test_a_version_2_file_opens_whole(name):
+    """As for version 1: never edit or regenerate these."""
+    path = ROOT / "tests" / "data" / "saved_v2" / f"{name}.json"
+    stored, found = json.loads(path.read_text()), turner.reopen(path)
+    assert stored["version"] == 2 and "data-changed" not in codes(found)
+    assert found.to_dict()["settings"].items() >= stored["settings"].items()
+    expected = pd.read_csv(path.with_suffix(".csv"))
+    pd.testing.assert_frame_equal(found.summary().reset_index(), expected, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("call", "version"),
+    [
+        ({"model": "compare", "y": "mpg", "group": "am", "distinct": False, "blanks": {}}, 1),
+        ({"model": "paired", "y": "mpg", "x": "wt"}, 1),
+        ({"model": "mean", "y": "mpg", "where": "am == 1"}, 2),
+        ({"model": "compare", "y": "mpg", "group": "am", "per": "wt"}, 2),
+        ({"model": "compare", "y": ["mpg", "wt"]}, 2),
+    ],
+)
+def test_the_version_is_the_lowest_that_holds_the_settings(call, version, tmp_path):
+    path = turner.analyze("example:mtcars", **call, resamples=99).save(tmp_path / "a.json")
+    assert json.loads(path.read_text())["version"] == version
 
 
 def test_saving_and_reopening(tmp_path, cli):
@@ -47,7 +74,7 @@ def test_saving_and_reopening(tmp_path, cli):
     ("change", "message"),
     [
         ({"format": "other"}, "not a saved Turner analysis"),
-        ({"version": 2}, "update Turner"),
+        ({"version": 3}, "update Turner"),
         ({"settings": []}, "damaged"),
         ({"settings": {"model": "mean", "y": "mpg", "executor": "tcp://127.0.0.1:1"}}, "no parameter 'executor'"),
         ({"settings": {"model": "mean", "y": "mpg", "resamples": 1e12}}, "resamples must be"),

@@ -100,6 +100,15 @@ HOSTILE = {"y": "-y'; $(touch x) \"`", "g": "--seed", "two": "a=b"}
         {"model": "mean", "y": "y", "scheme": "stationary", "block_length": 2.5},
         {"model": "sd", "y": "y", "strata": "g", "family": "gamma"},
         {"model": "linear", "y": "y", "x": "x", "derived": "-Intercept / x", "cluster": "shop"},
+        {"model": "mean", "y": "y", "by": "g", "weights": "z", "distinct": True},
+        {"model": "compare", "y": ["y", "z"], "count": "shop", "split": {"z": 1, HOSTILE["y"]: 2}},
+        {
+            "model": "mean",
+            "y": "new",
+            "compute": {"k=1": "x * 2", "new": "`k=1` - z"},
+            "where": "-x < 1 and `--seed` != 'a'",
+        },
+        {"model": "mean", "y": "x", "blanks": {"a=b": "007", "x": -1.5}, "missing": {"a=b": ["u"], "shop": [3, 4]}},
     ],
     ids=label,
 )
@@ -108,7 +117,7 @@ def test_the_printed_call_and_command_reproduce_the_result(call, cli, rng, tmp_p
     mixed_frame(rng).rename(columns=HOSTILE).to_csv("-my data.csv", index=False, sep="\t", decimal=",")
     table = turner.read("-my data.csv", separator="\t", decimal=",", kinds={"a=b": "text"}, header_row=1)
     renamed = {
-        name: [HOSTILE.get(item, item) for item in value] if isinstance(value, list) else HOSTILE.get(value, value)
+        name: [HOSTILE.get(item, item) for item in value] if isinstance(value, list) else HOSTILE.get(str(value), value)
         for name, value in call.items()
     }
     analysis, request = turner.analyze(table, **renamed, resamples=199, seed=5, exclude=[4, 9]), Request("basic", 0.9)
@@ -118,7 +127,17 @@ def test_the_printed_call_and_command_reproduce_the_result(call, cli, rng, tmp_p
     assert shlex.split(command) == shlex.split(shell_command(analysis, request))
     code, out, err = cli(*shlex.split(command)[1:], "--json")
     assert (code, err) == (0, "")
-    assert json.loads(out)["terms"] == expected["terms"]
+    assert json.loads(out) | {"reading": None} == expected | {"reading": None}
     scope = {}
     exec(python_call(analysis, request), scope)
     assert scope["a"].to_dict(0.9, "basic") == expected
+
+
+def test_the_text_says_which_rows_it_is_about_and_how_many_more_are_needed(cli):
+    flags = ["--y", "tip", "--where", "time == 'Dinner'", "--where", "size >= 2", "--rows-needed", 0.1]
+    text = " ".join(cli("run", "example:tips", "mean", *flags)[1].split())
+    assert "Where time is Dinner and size is at least 2, the average tip" in text and "174 of the 244 rows" in text
+    needed = json.loads(cli("run", "example:tips", "mean", *flags, "--json")[1])["rows_needed"]
+    assert f"About {round(needed, -1)} rows where time is Dinner" in text
+    by_day = " ".join(cli("run", "example:tips", "mean", *flags, "--by", "day")[1].split())
+    assert "== day = Sun ==" in by_day and "There is no answer for day = Thur" in by_day

@@ -9,8 +9,8 @@ import pytest
 
 import turner
 from turner.inference.intervals import Request
-from turner.present import exports
-from turner.present.report import render_report
+from turner.present import exports, segments
+from turner.present.report import render_report, render_segments_report
 from turner.present.words import answer
 from turner.reading import examples
 
@@ -64,8 +64,10 @@ def test_users_text_stays_text_in_the_report(hostile):
 def test_a_report_holds_the_answer_and_refers_to_no_other_file(name):
     example = examples()[name]
     analysis = turner.analyze(f"example:{name}", **example.call, resamples=199)
-    report = render_report(analysis, Request(level=0.9))
+    is_segments = isinstance(analysis, turner.Segments)
+    report = (render_segments_report if is_segments else render_report)(analysis, Request(level=0.9))
+    sentences = (segments.answer if is_segments else answer)(analysis, Request(level=0.9))
     markup = report[: report.index("</main>")]
-    wanted = [example.question, *answer(analysis, Request(level=0.9)).split("\n"), "seed 1", "--level 0.9", "numpy"]
+    wanted = [example.question, *sentences.split("\n"), "seed 1", "--level 0.9", "numpy"]
     assert all(text in unescape(markup) for text in [*wanted, *(note.text for note in analysis.notes)])
     assert not re.search(r"\b(src|href)=|url\(|@import", markup)

@@ -6,8 +6,9 @@ import plotly.graph_objects as go
 import pytest
 
 import turner
+from tests.helpers import label, mixed_frame
 from turner.inference.intervals import Request
-from turner.present import grids
+from turner.present import exports, grids
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
@@ -66,7 +67,31 @@ def check_everything(analysis):
 
 @pytest.mark.parametrize("name", examples())
 def test_every_example_can_be_drawn(name):
-    check_everything(turner.analyze(f"example:{name}", **examples()[name].call, resamples=499))
+    found = turner.analyze(f"example:{name}", **examples()[name].call, resamples=499)
+    check_everything(next(iter(found.values())) if isinstance(found, turner.Segments) else found)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"model": "compare", "y": ["y", "z"], "statistic": "median", "weights": "z"},
+        {"model": "compare", "y": "y", "group": "g", "per": "shop"},
+        {"model": "compare", "y": "won", "group": "two", "statistic": "proportion", "adjust": "x", "weights": "z"},
+        {"model": "logistic", "y": "shop", "out_of": "many", "x": "x"},
+        {"model": "linear", "y": "twice", "x": "g", "count": "many", "cluster": "shop"},
+        {"model": "paired", "y": "twice", "group": "side", "pair": "who"},
+        {"model": "median", "y": "twice", "count": "shop"},
+    ],
+    ids=label,
+)
+def test_every_layout_of_rows_can_be_drawn_and_says_which_rows(call, rng):
+    frame = mixed_frame(rng).assign(many=90_000, side=["l", "r"] * 30, who=np.arange(60) // 2)
+    analysis = turner.analyze(frame, **call, compute={"twice": "y * 2"}, where="who != 3", resamples=199)
+    check_everything(analysis)
+    assert all("Only rows where who is not 3" in figure.footnote for figure in all_figures(analysis, Request()))
+    for export in (exports.summary_csv, exports.replicates_csv):
+        assert b"Only rows where who is not 3" in export(analysis, Request())
+    assert b"Only rows where who is not 3" in exports.influence_csv(analysis)
 
 
 @pytest.mark.parametrize("case", AWKWARD)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
 from turner.version import __version__
 
@@ -15,6 +16,16 @@ def strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _about_the_rows(result: Result) -> dict[str, Any]:
+    """Only those that apply."""
+    found: dict[str, Any] = {}
+    if result.is_counted:
+        found["observations"] = result.observations
+    if result.settings.rows.weights:
+        found["effective_sample_size"] = result.plan.sample.effective_size()
+    return found
 
 
 def as_json(result: Result, request: Request) -> dict[str, Any]:
@@ -37,9 +48,33 @@ def as_json(result: Result, request: Request) -> dict[str, Any]:
             "seed": settings["seed"],
             "exclude": settings["exclude"],
             "rows_used": result.rows_used,
+            **_about_the_rows(result),
             "rows_to_review": result.rows_to_review,
             "notes": [note.to_dict() for note in result.notes_for(request)],
             "settings": settings,
             "reading": dict(result.table.overrides),
+        }
+    )
+
+
+def segments_as_json(segments: SegmentResults, request: Request) -> dict[str, Any]:
+    settings = segments.settings.arguments()
+    return strict(
+        {
+            "version": __version__,
+            "model": settings["model"],
+            "by": segments.by,
+            "segments": {label: as_json(result, request) for label, result in segments.results.items()},
+            "skipped": dict(segments.skipped),
+            "tests": segments.tests().to_dict("index"),
+            "level": request.level,
+            "interval": request.method,
+            "scale": request.scale,
+            "side": request.side,
+            "verdict": segments.verdict.label,
+            "rows_used": segments.rows_used,
+            "notes": [note.to_dict() for note in segments.notes_for(request)],
+            "settings": settings,
+            "reading": dict(segments.table.overrides),
         }
     )

@@ -11,10 +11,14 @@ from turner.analysis.plan import Plan
 from turner.analysis.resample import most_resamples
 from turner.analysis.settings import Settings
 from turner.diagnostics.jackknife import MAX_TRACKED
+from turner.expressions import MAX_DEPTH
 from turner.limits import MAX_CELLS, MAX_TERMS
-from turner.plugin import Model
+from turner.plugin import Model, Summary
 from turner.prepare.build import build_sample
-from turner.reading import Table
+from turner.prepare.multiplicity import is_written_out
+from turner.prepare.row_settings import RowSettings
+from turner.prepare.selection import Selection, select
+from turner.reading import MAX_ROWS, Table
 from turner.resampling.cases import ROWS_PER_CELL
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import bootstrap_job
@@ -74,33 +78,63 @@ def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[
     return width, groups
 
 
-def size_ahead(table: Table, settings: Settings) -> Size:
+def selection_bytes(table: Table, rows: RowSettings) -> int:
+    """For recoding and filtering: the new columns, and a formula's results so far at its deepest."""
+    if not (rows.blanks or rows.missing or rows.compute or rows.where or rows.distinct or rows.by):
+        return 0
+    columns = len(rows.blanks) + len(rows.missing) + len(rows.compute)
+    return FLOAT_BYTES * len(table.frame) * (2 * columns + MAX_DEPTH)
+
+
+def _sample_rows(selection: Selection, settings: Settings) -> int:
+    """With counts written out and columns stacked, if they will be."""
+    model, rows = settings.model, len(selection.rows)
+    counted = [
+        name
+        for name in (settings.rows.count, model.trials_column_name)
+        if selection.table.kinds.get(name or "") == "number"
+    ]
+    if counted:
+        total = selection.table.frame[counted].iloc[selection.rows].prod(axis=1).clip(0, MAX_ROWS).sum()
+        must_be = not (model.takes_weights and settings.draws_rows)
+        rows = int(min(total, MAX_ROWS)) if is_written_out(total, 2 * rows, must_be) else 2 * rows
+    return rows * max((len(names) for each, names in model.column_parameters() if each.or_one_for_each), default=1)
+
+
+def size_ahead(selection: Selection, settings: Settings) -> Size:
     """From the columns' numbers of levels alone, so before any design is built."""
-    rows = len(table.frame)
-    width, groups = _width_and_groups(table.frame, table, settings.model)
+    rows = _sample_rows(selection, settings)
+    width, groups = _width_and_groups(selection.table.frame, selection.table, settings.model)
     most = min(MAX_TERMS, MAX_CELLS // max(rows, 1)) + 1  # more are refused before they take any room
     return Size(rows, min(width, most), min(max(width, groups - 1), most), settings.first_resamples)
 
 
 def size_of(plan: Plan) -> Size:
     width = sum(math.prod(column.shape[1:]) for column in plan.sample.columns.values())
+    if isinstance(plan.model, Summary):  # it keeps a column for each of its sums, about three for each unit of cost
+        width = max(width, int(plan.model.cost(plan.sample)))
+    if plan.sample.is_weighted:
+        width += 2
     return Size(len(plan.sample), width, len(plan.terms), most_resamples(plan))
 
 
 def rough_seconds(table: Table, settings: Settings) -> float:
     """By arithmetic on a glimpse of the rows: nothing is fitted, and the work does not grow with the table."""
-    model, rows = settings.model, len(table.frame)
-    columns = table.frame.columns.intersection(model.columns_used())
+    model = settings.model
 
-    def every_so_often(wanted: int) -> pd.DataFrame:
-        return table.frame[columns].iloc[:: math.ceil(rows / wanted)].reset_index(drop=True)
+    def every_so_often(wanted: int) -> Selection:
+        frame = table.frame.iloc[:: math.ceil(len(table.frame) / wanted)].reset_index(drop=True)
+        # Counted rows are left as they are: writing them out could take any time.
+        return select(replace(table, frame=frame, lines=None), replace(settings.rows, count=None, by=None))
 
-    width, _ = _width_and_groups(every_so_often(GLIMPSE_ROWS), table, model)
-    glimpse = every_so_often(max(GLIMPSE_ROWS, GLIMPSE_CELLS // max(width, 1)))
-    sample = build_sample(replace(table, frame=glimpse, lines=None), model)
+    first = every_so_often(GLIMPSE_ROWS)
+    width, _ = _width_and_groups(first.table.frame, first.table, model)
+    glimpse = every_so_often(max(GLIMPSE_ROWS, GLIMPSE_CELLS // max(width, len(table.kinds))))
+    rows = len(table.frame) * len(glimpse.rows) / len(glimpse.table.frame)
+    sample = build_sample(glimpse, model)
     drawn_rows = rows
-    distinct = len(glimpse.drop_duplicates())
-    if distinct * ROWS_PER_CELL <= len(glimpse) and settings.cluster is None and settings.scheme in ("auto", "case"):
+    distinct = len(glimpse.table.frame[model.columns_used()].iloc[glimpse.rows].drop_duplicates())
+    if distinct * ROWS_PER_CELL <= len(glimpse.rows) and settings.cluster is None and settings.draws_rows:
         drawn_rows = distinct * ROWS_PER_CELL  # equal rows are pooled
     resampling = SECONDS_PER_COST * drawn_rows * model.cost(sample) * settings.first_resamples
     return resampling / _workers() + SECONDS_PER_CELL * rows * len(model.terms(sample))

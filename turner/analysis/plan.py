@@ -10,14 +10,16 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.limits import MAX_REPLICATES, MAX_TERMS
 from turner.plugin import Model, Sample, Term
+from turner.plugin.model import whole_estimate
 from turner.prepare.build import build_sample
+from turner.prepare.selection import Selection, select
 from turner.reading import Table
 from turner.resampling.choice import Choice, choose_scheme
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    table: Table
+    selection: Selection
     settings: Settings
     sample: Sample
     terms: Sequence[Term]
@@ -34,12 +36,22 @@ class Plan:
 
 
 def make_plan(table: Table, settings: Settings) -> Plan:
+    return plan_for(select(table, settings.rows), settings)
+
+
+def plan_for(selection: Selection, settings: Settings) -> Plan:
     model = settings.model
-    sample = build_sample(table, model, settings.strata, settings.cluster, settings.exclude)
+    sample = build_sample(
+        selection,
+        model,
+        strata=settings.strata,
+        cluster=settings.cluster,
+        exclude=settings.exclude,
+        draws_rows=settings.draws_rows,
+    )
     terms = tuple(model.terms(sample))
     _check_size(terms, settings)
-    with np.errstate(all="ignore"):
-        estimate = np.atleast_1d(np.asarray(model.estimate(sample), float))
+    estimate = whole_estimate(model, sample)
     if estimate.shape != (len(terms),):
         raise TurnerError(
             f"The {model.name} model gave {estimate.size} values for {len(terms)} terms; mend its `terms`."
@@ -50,7 +62,7 @@ def make_plan(table: Table, settings: Settings) -> Plan:
             "settings."
         )
     choice = choose_scheme(model, sample, settings.scheme, settings.block_length, settings.family)
-    return Plan(table=table, settings=settings, sample=sample, terms=terms, estimate=estimate, choice=choice)
+    return Plan(selection=selection, settings=settings, sample=sample, terms=terms, estimate=estimate, choice=choice)
 
 
 def _check_size(terms: Sequence[Term], settings: Settings) -> None:

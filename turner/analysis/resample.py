@@ -22,6 +22,10 @@ AUTO_CAP = 399_999
 AUTO_WORK = 5e10  # rows x cost x resamples: about a minute
 
 
+class TooOftenUndefined(TurnerError):
+    """The one refusal that only resampling can find."""
+
+
 def _expansion(plan: Plan, jackknife: Jackknife) -> tuple[np.ndarray, np.ndarray]:
     if plan.choice.units.kind == "block":
         return expansion.for_blocks(plan.model, plan.sample, plan.choice, len(plan.terms))
@@ -46,7 +50,7 @@ def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[fl
     )
     main = case_run = Replicates.run(model, job, terms, portion=(start, halfway))
     if len(main.values) < MIN_DEFINED:
-        raise TurnerError(
+        raise TooOftenUndefined(
             f"The statistic was undefined on {main.failed:,} of {resamples:,} resamples, so there is no interval; "
             "merge rare categories, simplify the model or add rows."
         )

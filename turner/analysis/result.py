@@ -1,5 +1,6 @@
 """A finished analysis, and the tables that can be read from it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import wraps
@@ -16,12 +17,15 @@ from turner.checks.verdict import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
 from turner.diagnostics.influence import Influence, Plot
 from turner.diagnostics.jackknife import Jackknife
+from turner.errors import TurnerError
 from turner.inference import curves, distribution_fit
 from turner.inference.bootstrap import Bootstrap
 from turner.inference.intervals import INTERVALS, Intervals, Request, intervals
+from turner.inference.rows_needed import growth_needed
 from turner.inference.significance import ALTERNATIVES, Tests, run_tests
 from turner.inference.simulation_error import simulation_error
 from turner.inference.summaries import Shape, shape
+from turner.limits import MIN_ROWS
 from turner.notes import Note
 from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
@@ -76,7 +80,13 @@ class Result:
 
     @property
     def table(self) -> Table:
-        return self.plan.table
+        """As the user gave it."""
+        return self.plan.selection.original
+
+    @property
+    def prepared(self) -> Table:
+        """The same rows with their blanks and codes settled, and the computed columns."""
+        return self.plan.selection.table
 
     @property
     def settings(self) -> Settings:
@@ -95,9 +105,21 @@ class Result:
         """How many were drawn, failed ones included."""
         return self.bootstrap.main.job.resamples
 
-    @property
+    @cached_property
     def rows_used(self) -> int:
-        return len(self.plan.sample)
+        """Of the table, however many observations each stands for."""
+        sample = self.plan.sample
+        rows = int(np.count_nonzero(np.bincount(sample.rows))) if sample.repeats_rows else len(sample)
+        return rows if sample.partner_of_row is None else 2 * rows
+
+    @property
+    def is_counted(self) -> bool:
+        return bool(self.settings.rows.count or self.plan.model.trials_column_name)
+
+    @property
+    def observations(self) -> int:
+        """The rows that the table would have, written out."""
+        return self.plan.sample.observation_count if self.is_counted else self.rows_used
 
     @property
     def notes(self) -> list[Note]:
@@ -211,7 +233,7 @@ class Result:
         [5.7, 0.53]
         """
         plan, each, notes = self.plan, self.leave_one_out, []
-        if in_range("delete", delete, 1, len(plan.sample), whole=True) == 1:
+        if in_range("delete", delete, 1, plan.sample.observation_count, whole=True) == 1:
             mean, variance, bias = each.mean, each.stratum_variances.sum(axis=0), each.bias
             if not plan.model.smooth:
                 notes.append(JUMPY_JACKKNIFE.text)
@@ -229,11 +251,14 @@ class Result:
         frame.attrs["notes"] = notes
         return frame
 
+    def _indexes_of(self, term: str | None) -> list[int]:
+        names = [each.name for each in self.terms]
+        return list(range(len(names))) if term is None else [names.index(one_of("term", term, names))]
+
     def _influence_arguments(
         self, term: str | None, quantile: float, threshold: float
     ) -> tuple[list[int], float, float]:
-        names = [each.name for each in self.terms]
-        terms = list(range(len(names))) if term is None else [names.index(one_of("term", term, names))]
+        terms = self._indexes_of(term)
         return terms, in_range("quantile", quantile, 0.001, 0.999), in_range("threshold", threshold, 0.5, 0.999999)
 
     @stoppable
@@ -257,6 +282,37 @@ class Result:
         17
         """
         return self.diagnostics.table(*self._influence_arguments(term, quantile, threshold), scaled)
+
+    def rows_needed(self, margin: float, term: str | None = None, level: float = 0.95) -> int:
+        """About how many rows in all would narrow the interval to plus or minus `margin`.
+
+        Args:
+            margin: On the scale of `summary`, so 0.02 for two percentage points.
+            term: One term's name. By default all the main ones, for which it gives the most that any needs.
+            level: The confidence level.
+
+        Returns:
+            A number of rows like those used, in the same groups, strata and clusters. With `count` or `out_of`, it
+            is of the observations that they stand for.
+
+        >>> import turner
+        >>> petals = turner.analyze("example:iris", "mean", y="Petal.Length")
+        >>> round(petals.rows_needed(0.1), -2)
+        1200
+        """
+        if in_range("margin", margin, -math.inf, math.inf) <= 0:
+            raise TurnerError(f"margin must be above 0, not {margin!r}.")
+        indexes = self._indexes_of(term)
+        found, factors = self.intervals(Request(level=level)).by_term, []
+        for index in [index for index in indexes if self.terms[index].headline] or indexes:
+            if not 0 < found[index].high - found[index].low < math.inf:
+                raise TurnerError(
+                    f"The interval for {self.terms[index].name} has no width to go by; collect more varied rows first."
+                )
+            factors.append(growth_needed(self.bootstrap, index, found[index], level=level, margin=margin))
+        if math.isinf(max(factors)):
+            raise TurnerError(f"No amount of data would reach a margin of {margin:g}; ask for a wider one.")
+        return max(MIN_ROWS, math.ceil(max(factors) * self.observations - 1e-6))
 
     def influence_plot(self, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
         return self.diagnostics.plot(*self._influence_arguments(term, quantile, threshold))

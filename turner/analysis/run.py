@@ -35,14 +35,14 @@ def run(plan: Plan) -> Result:
     working = working_jackknife(plan.terms, leave_one_out)
     after = AfterBootstrap(plan.terms, bootstrap.case_run, working.typical)
     review = to_review(bootstrap, working, after)
-    influence = Influence(plan.sample.rows, leave_one_out.without, jackknife=working, after=after, review=review)
+    influence = Influence(plan.sample, leave_one_out.without, jackknife=working, after=after, review=review)
     rows_to_review = influence.rows_to_review()
 
     recommended = intervals(bootstrap, Request())
     errors = simulation_error(bootstrap, recommended)
 
     inspection = Inspection(
-        table=plan.table,
+        table=plan.selection.table,
         columns=tuple(plan.model.columns_used()),
         bootstrap=bootstrap,
         jackknife=working,
@@ -59,7 +59,7 @@ def run(plan: Plan) -> Result:
         leave_one_out=leave_one_out,
         diagnostics=influence,
         rows_to_review=rows_to_review,
-        run_notes=(*checked, *plan.sample.notes, *method_notes, *_reading_notes(plan)),
+        run_notes=(*checked, *plan.selection.notes, *plan.sample.notes, *method_notes, *_reading_notes(plan)),
         known_intervals={Request(): recommended},
         known_simulation_errors={Request(): errors},
     )
@@ -67,5 +67,6 @@ def run(plan: Plan) -> Result:
 
 def _reading_notes(plan: Plan) -> list[Note]:
     """A doubt about a column that the analysis does not use is no reason to doubt the answer."""
-    used = {None, plan.settings.strata, plan.settings.cluster, *plan.model.columns_used()}
-    return [note if note.column in used else replace(note, level="info") for note in plan.table.notes]
+    named = [*plan.model.columns_used(), *filter(None, (plan.settings.strata, plan.settings.cluster))]
+    used = {None, *plan.selection.columns_behind(named)}
+    return [note if note.column in used else replace(note, level="info") for note in plan.selection.table.notes]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
@@ -13,7 +14,7 @@ from turner.reading import Table
 from turner.version import __version__
 
 FORMAT = "turner-analysis"
-VERSION = 1
+VERSIONS = (1, 2)
 MAX_BYTES = 10_000_000
 _READING = {"sheet", "encoding", "separator", "decimal", "header_row", "kinds", "keep_lines", "day_first"}
 
@@ -44,11 +45,16 @@ class Saved:
         return table if note is None else replace(table, notes=(note, *table.notes))
 
 
-def dumps(result: Result, request: Request, term: str | None = None) -> str:
+def _version_for(settings: Settings) -> int:
+    """The lowest that can hold them, so that an earlier release opens all that it can answer."""
+    return 2 if settings.rows.arguments() or settings.model.uses_advanced_parameters() else 1
+
+
+def dumps(result: Result | SegmentResults, request: Request, term: str | None = None) -> str:
     table = result.table
     content = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": _version_for(result.settings),
         "turner": __version__,
         "data": {"source": table.source, "sha256": table.digest(), "rows": len(table.frame)},
         "reading": dict(table.overrides),
@@ -77,7 +83,7 @@ def loads(text: str | bytes) -> Saved:
         content = None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise TurnerError("This is not a saved Turner analysis; choose the .json file that Turner saved.")
-    if (version := _field(content, "version", int)) != VERSION:
+    if (version := _field(content, "version", int)) not in VERSIONS:
         raise TurnerError(
             f"This analysis was saved in format {version}, which this release cannot read; update Turner."
         )
@@ -89,5 +95,12 @@ def loads(text: str | bytes) -> Saved:
     request = Request(
         _field(view, "interval", str), _field(view, "level", float), view.get("scale"), _field(view, "side", str)
     )
-    origin = _field(data, "source", str), _field(data, "sha256", str), _field(data, "rows", int)
-    return Saved(arguments, reading, request, *origin, _field(view, "term", str | None))
+    return Saved(
+        arguments=arguments,
+        reading=reading,
+        request=request,
+        source=_field(data, "source", str),
+        digest=_field(data, "sha256", str),
+        rows=_field(data, "rows", int),
+        term=_field(view, "term", str | None),
+    )

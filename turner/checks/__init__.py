@@ -17,6 +17,7 @@ from turner.checks import (
     small_strata,
     tracked_rows,
     unequal_variance,
+    uneven_split,
 )
 from turner.checks.inspection import Inspection
 from turner.control import check_cancelled
@@ -24,6 +25,7 @@ from turner.notes import Note
 
 # In the order in which their notes are shown.
 CHECKS = (
+    uneven_split.check,
     influential_rows.check,
     tracked_rows.check,
     few_rows.check,

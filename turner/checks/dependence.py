@@ -96,7 +96,7 @@ def _time_runs_down(inspection: Inspection, frame: pd.DataFrame) -> bool:
 
 def check(inspection: Inspection) -> Iterator[Note]:
     sample, units = inspection.bootstrap.sample, inspection.bootstrap.choice.units
-    if units.kind != "row" or inspection.residuals is None:
+    if units.kind != "row" or sample.repeats_rows or inspection.residuals is None:
         return
     early = np.flatnonzero(sample.positions < sample.positions.min() + MAX_ROWS)
     order = early[np.argsort(sample.positions[early])]

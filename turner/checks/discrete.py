@@ -30,7 +30,7 @@ def _lumps(replicates: np.ndarray) -> Lumps:
 
 def check(inspection: Inspection) -> Iterator[Note]:
     bootstrap, sample = inspection.bootstrap, inspection.bootstrap.sample
-    offered = schemes_for(bootstrap.model, sample.clusters is not None)
+    offered = schemes_for(bootstrap.model, sample.clusters is not None, weighted=sample.is_weighted)
     can_smooth = "smoothed" in offered and bootstrap.choice.name == "case" and np.ptp(sample.y) > 0
     remedy = Remedy("Use the smoothed bootstrap", {"scheme": "smoothed"}) if can_smooth else None
     if inspection.frozen_terms:
@@ -39,7 +39,13 @@ def check(inspection: Inspection) -> Iterator[Note]:
             "has no width. That may only mean that the data are too few or too coarse to show any uncertainty. "
             "Check the columns, or ask about an average."
         )
-        yield Note("discrete", "warning", text, remedy, severe=not (can_smooth and len(sample) >= ENOUGH_TO_SMOOTH))
+        yield Note(
+            "discrete",
+            "warning",
+            text,
+            remedy,
+            severe=not (can_smooth and sample.observation_count >= ENOUGH_TO_SMOOTH),
+        )
         return
     lumps = {term: _lumps(inspection.replicates[:, term]) for term in inspection.resampled_terms}
     if found := [term for term, each in lumps.items() if each.values <= FEW_VALUES]:

@@ -32,20 +32,24 @@ class Shortage(NamedTuple):
 
 def _shortage(bootstrap: Bootstrap) -> Shortage | None:
     sample, units, terms = bootstrap.sample, bootstrap.choice.units, len(bootstrap.terms)
-    kind, rows = units.kind, len(sample)
+    kind, rows = units.kind, round(sample.effective_size())
+    weighted = "" if sample.weight_of_row is None else ", allowing for the weights"
     if sample.groups is not None and kind != "block":
-        members = (units.of_row[group] for group in sample.group_slices())
-        smallest = min(len(group if kind == "row" else np.unique(group)) for group in members)
+        smallest = min(
+            round(sample.effective_size(group)) if kind == "row" else len(np.unique(units.of_row[group]))
+            for group in sample.group_slices()
+        )
         if smallest < UNITS_IN_A_GROUP.enough:
-            sentence = f"The smallest group has only {counted(smallest, kind)}."
+            sentence = f"The smallest group has only {counted(smallest, kind)}{weighted}."
             return Shortage(sentence, smallest < UNITS_IN_A_GROUP.usable)
-    for name, count in ((kind, len(units)), ("row", rows)):
+    for name, count in ((kind, rows if kind == "row" else len(units)), ("row", rows)):
         if count < UNITS[name].enough:
-            return Shortage(f"The answer rests on only {count} {name}s.", count < UNITS[name].usable)
+            return Shortage(f"The answer rests on only {count} {name}s{weighted}.", count < UNITS[name].usable)
     if sample.groups is None and rows < ROWS_PER_TERM.enough * terms:
         return Shortage(f"There are only {rows} rows for {terms} terms.", rows < ROWS_PER_TERM.usable * terms)
     if bootstrap.model.binary and bootstrap.advice.method != "textbook":
-        events = int(min(sample.y.sum(), rows - sample.y.sum()))
+        ones = (sample.y * sample.copies_or_ones()).sum()
+        events = int(min(ones, sample.observation_count - ones))
         if events < EVENTS_PER_TERM * terms:
             return Shortage(f"Only {events} rows have the rarer outcome.", events < EVENTS_PER_TERM)
     return None

@@ -7,6 +7,7 @@ import numpy as np
 from turner.checks.inspection import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
+from turner.resampling.units import Units
 
 MIN_UNITS = 10
 ONE_IN, FEWEST_TOP, MOST_TOP = 20, 2, 10  # how many of the units count as "a few"
@@ -23,8 +24,10 @@ def extreme_share(units: int) -> float:
     return max(MOST, min(0.97, 0.45 + 3.5 / np.sqrt(units)))
 
 
-def _top_share(squares: np.ndarray, top: int, total: float) -> float:
+def _top_share(squares: np.ndarray, units: Units, top: int, total: float) -> float:
     check_cancelled()
+    if units.copies is not None:
+        squares = np.repeat(squares, np.minimum(units.copies, top).astype(int))
     return float(np.partition(np.nan_to_num(squares), -top)[-top:].sum() / total) if total > 0 else 0.0
 
 
@@ -32,10 +35,13 @@ def _share_to_warn_at(inspection: Inspection, top: int) -> float:
     """Either the residuals must be lumpy too, or the share must be extreme."""
     units, residuals = inspection.jackknife.units, inspection.residuals
     if residuals is not None and not inspection.bootstrap.model.binary:
-        squares = np.bincount(units.of_row, residuals) ** 2
-        if _top_share(squares, top, squares.sum()) > lumpy_share(len(units)):
-            return lumpy_share(len(units))
-    return extreme_share(len(units))
+        sample = inspection.bootstrap.sample
+        weights = sample.weights_or_ones() if units.kind == "row" else sample.total_weights()
+        squares = np.bincount(units.of_row, residuals * weights) ** 2
+        total = squares.sum() if units.copies is None else squares @ units.copies
+        if _top_share(squares, units, top, total) > lumpy_share(units.total):
+            return lumpy_share(units.total)
+    return extreme_share(units.total)
 
 
 def _is_wild(replicates: np.ndarray) -> bool:
@@ -48,16 +54,16 @@ def _is_wild(replicates: np.ndarray) -> bool:
 def check(inspection: Inspection) -> Iterator[Note]:
     bootstrap, jackknife = inspection.bootstrap, inspection.jackknife
     units = jackknife.units
-    if len(units) < MIN_UNITS or not bootstrap.model.smooth:
+    if units.total < MIN_UNITS or not bootstrap.model.smooth:
         return
-    top = int(np.clip(round(len(units) / ONE_IN), FEWEST_TOP, MOST_TOP))
+    top = int(np.clip(round(units.total / ONE_IN), FEWEST_TOP, MOST_TOP))
     terms = [term for term in inspection.resampled_terms if bootstrap.terms[term].shown_as != "log"]
     totals, limit = jackknife.squares.sum(axis=0), _share_to_warn_at(inspection, top)
-    shares = {term: _top_share(jackknife.deviations[:, term] ** 2, top, totals[term]) for term in terms}
+    shares = {term: _top_share(jackknife.deviations[:, term] ** 2, units, top, totals[term]) for term in terms}
     if found := [term for term, share in shares.items() if share > limit]:
         share = max(shares[term] for term in found)
         text = (
-            f"Just {top} of {len(units):,} {units.kind}s cause {share:.0%} of the uncertainty"
+            f"Just {top} of {units.total:,} {units.kind}s cause {share:.0%} of the uncertainty"
             f"{inspection.named(found)}. More extreme {units.kind}s may exist that the data have not shown, so the "
             "interval may be too narrow. Check the most extreme ones, and collect more if you can."
         )

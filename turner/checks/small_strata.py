@@ -17,4 +17,4 @@ def check(inspection: Inspection) -> Iterator[Note]:
             "vary, so the interval is too narrow. Merge small strata, or do without them."
         )
         remedy = Remedy("Do without strata", {"strata": None})
-        yield Note("small-strata", "warning", text, remedy, severe=lone > SEVERE_SHARE * len(units))
+        yield Note("small-strata", "warning", text, remedy, severe=lone > SEVERE_SHARE * units.total)

@@ -21,7 +21,11 @@ def check(inspection: Inspection) -> Iterator[Note]:
             yield Note("unequal-variance", "warning", text, remedy)
         else:
             yield Note("unequal-variance", "info", f"{found} The interval allows for that; a textbook one would not.")
-    elif sample.groups is not None and not bootstrap.model.binary:
+    elif (
+        sample.groups is not None
+        and bootstrap.model.y_stands_alone
+        and not (bootstrap.model.binary or sample.is_weighted)
+    ):
         spreads = [sample.y[rows].std(ddof=1) for rows in sample.group_slices()]
         if max(spreads) > SPREAD_RATIO * min(spreads):
             text = (

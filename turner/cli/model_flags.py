@@ -28,8 +28,14 @@ models_flag = click.option(
 )
 
 
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 class WithModelFlags(click.Command):
     """Gains a flag for every parameter of every model, but only once it is really being run."""
+
+    own_params: list[click.Parameter] | None = None
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         from turner.plugin.registry import models
@@ -37,13 +43,18 @@ class WithModelFlags(click.Command):
         for word, following in zip(args, [*args[1:], None], strict=False):
             if word.partition("=")[0] == "--models":
                 use_models(word.partition("=")[2] or following)
-        self.params = [option for option in self.params if not str(option.name).startswith(PREFIX)]
+        self.own_params = self.own_params or self.params
+        named = [model for model in models().values() if model.name in args]
+        taken = {_flag(item.name) for model in named for item in model.parameters()}
+        self.params = [option for option in self.own_params if taken.isdisjoint(option.opts)]  # the model's own win
+        in_use = {flag for option in self.params for flag in option.opts}
         # Two models may use one name for a flag and for a value; the model that was named decides.
         in_turn = sorted(models().values(), key=lambda model: model.name in args)
         for name, parameter in {item.name: item for model in in_turn for item in model.parameters()}.items():
-            flag = name.replace("_", "-")
+            if (flag := _flag(name)) in in_use:
+                continue
             settings: dict[str, Any] = {"default": None} if parameter.kind == "flag" else {"multiple": True}
-            spelled = f"--{flag}/--no-{flag}" if parameter.kind == "flag" else f"--{flag}"
+            spelled = f"{flag}/--no-{flag[2:]}" if parameter.kind == "flag" else flag
             self.params.append(click.Option([spelled, PREFIX + name], hidden=True, **settings))
         return super().parse_args(ctx, args)
 
@@ -57,10 +68,16 @@ def as_number(text: str) -> Any:
 
 
 def model_arguments(model: type["Model"], options: Mapping[str, Any]) -> dict[str, Any]:
-    numeric = {item.name for item in model.parameters() if item.kind in ("number", "numbers", "whole_number")}
     given = {
         name.removeprefix(PREFIX): value
         for name, value in options.items()
         if name.startswith(PREFIX) and value not in (None, ())
     }
-    return {name: [as_number(text) for text in value] if name in numeric else value for name, value in given.items()}
+    for parameter in model.parameters():
+        if (texts := given.get(parameter.name)) is None:
+            continue
+        if parameter.kind in ("number", "numbers", "whole_number"):
+            given[parameter.name] = [as_number(text) for text in texts]
+        elif parameter.kind == "shares":
+            given[parameter.name] = {text.rpartition("=")[0]: as_number(text.rpartition("=")[2]) for text in texts}
+    return given

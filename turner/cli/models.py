@@ -16,10 +16,12 @@ def _usage(parameter: "Parameter") -> str:
     if parameter.kind == "flag":
         return f"[--no-{flag}]" if parameter.default else f"[--{flag}]"
     value = "COL" if parameter.names_columns else "|".join(parameter.choices)
+    if parameter.kind == "shares":
+        return f"[--{flag} GROUP=SHARE]..."
     usage = f"--{flag} {value or ('VALUE' if parameter.kind in ('level', 'text') else 'N')}"
     if not parameter.required:
         usage = f"[{usage}]"
-    return f"{usage}..." if parameter.several else usage
+    return f"{usage}..." if parameter.several or parameter.or_one_for_each else usage
 
 
 @click.command()

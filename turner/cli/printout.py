@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from turner.analysis.as_json import as_json, strict
+from turner.analysis.as_json import as_json, segments_as_json, strict
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
-from turner.present import words
+from turner.present import segments, words
 from turner.present.numbers import rounded
 
 WIDTH = 100
@@ -25,6 +26,7 @@ class Extras:
     tests: list[Test] | None
     jackknife: pd.DataFrame | None
     qq: pd.DataFrame | None
+    margin: float | None
     caveats: list[str]
 
     @classmethod
@@ -40,11 +42,22 @@ class Extras:
         jackknife = None if options["jackknife"] is None else result.jackknife(options["jackknife"])
         caveats += [] if jackknife is None else jackknife.attrs["notes"]
         qq = result.qq(options["qq"], request.level) if options["qq"] else None
-        return cls([test for each in found for test in each.done] if found else None, jackknife, qq, caveats)
+        return cls(
+            [test for each in found for test in each.done] if found else None,
+            jackknife,
+            qq,
+            margin=options.get("rows_needed"),
+            caveats=caveats,
+        )
 
 
-def as_dict(result: Result, request: Request, extras: Extras) -> dict[str, Any]:
-    content = as_json(result, request)
+def as_dict(result: Result | SegmentResults, request: Request, options: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(result, SegmentResults):
+        each = {label: as_dict(segment, request, options) for label, segment in result.results.items()}
+        return segments_as_json(result, request) | {"segments": each}
+    content, extras = as_json(result, request), Extras.requested(result, request, options)
+    if extras.margin is not None:
+        content["rows_needed"] = result.rows_needed(extras.margin, level=request.level)
     if extras.tests is not None:
         content["tests"] = {test.name: {"statistic": test.statistic, "p_value": test.p_value} for test in extras.tests}
     if extras.jackknife is not None:
@@ -74,7 +87,7 @@ def _summary(result: Result, request: Request) -> str:
 
 
 def _rows_to_review(result: Result) -> str:
-    table, index = result.table, [row - 1 for row in result.rows_to_review[:MOST_ROWS]]
+    table, index = result.prepared, [row - 1 for row in result.rows_to_review[:MOST_ROWS]]
     rows = table.frame.iloc[index].set_axis(pd.Index(result.rows_to_review[:MOST_ROWS], name="row"))
     if table.lines is not None:
         rows.insert(0, "(line)", table.lines[index], allow_duplicates=True)
@@ -84,21 +97,52 @@ def _rows_to_review(result: Result) -> str:
     return text
 
 
-def as_text(result: Result, request: Request, extras: Extras) -> str:
-    notes = result.notes_for(request)
-    parts = [
-        *map(_paragraph, words.answer(result, request).split("\n")),
-        "\n".join(
-            [f"Verdict: {result.verdict.label}", *(_paragraph(note.text, "  ! ") for note in result.verdict.reasons)]
-        ),
-        _summary(result, request),
-        _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
-    ]
-    parts += [_paragraph(f"{test.name}: {words.test_sentence(test)}") for test in extras.tests or []]
+def _verdict(result: Result | SegmentResults) -> str:
+    reasons = [_paragraph(note.text, "  ! ") for note in result.verdict.reasons]
+    return "\n".join([f"Verdict: {result.verdict.label}", *reasons])
+
+
+def _details(texts: list[str]) -> str:
+    return "\n".join(_paragraph(text, "  - ") for text in texts)
+
+
+def _extras(result: Result, request: Request, extras: Extras) -> list[str]:
+    parts = [_paragraph(f"{test.name}: {words.test_sentence(test)}") for test in extras.tests or []]
     if extras.jackknife is not None:
         parts.append("Jackknife:\n" + _table(extras.jackknife, float_format="{:.6g}".format, na_rep="-"))
     if extras.qq is not None:
         parts.append("Q-Q plot:\n" + _table(extras.qq, index=False, float_format="{:.6g}".format))
+    if extras.margin is not None:
+        main = words.headlines(words.findings(result, request))
+        parts += [_paragraph(words.rows_needed(result, finding, extras.margin)) for finding in main]
+    return parts
+
+
+def as_text(result: Result | SegmentResults, request: Request, options: dict[str, Any]) -> str:
+    information = [note.text for note in result.notes_for(request) if note.level == "info"]
+    if isinstance(result, SegmentResults):
+        return "\n\n".join([*_segments(result, request, options), _details(information)])
+    extras = Extras.requested(result, request, options)
     footer = f"{result.rows_used:,} rows, {result.resamples:,} resamples, seed {result.settings.seed}."
-    details = [*extras.caveats, *(note.text for note in notes if note.level == "info"), footer]
-    return "\n\n".join([*parts, "\n".join(_paragraph(text, "  - ") for text in details)])
+    parts = [
+        *map(_paragraph, words.answer(result, request).split("\n")),
+        *([_paragraph(words.basis(result))] if result.settings.rows.arguments() or result.is_counted else []),
+        _verdict(result),
+        _summary(result, request),
+        _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
+        *_extras(result, request, extras),
+        _details([*extras.caveats, *information, footer]),
+    ]
+    return "\n\n".join(parts)
+
+
+def _segments(result: SegmentResults, request: Request, options: dict[str, Any]) -> list[str]:
+    parts = [_paragraph(segments.whether_they_differ(result)), _paragraph(segments.basis(result)), _verdict(result)]
+    for label, segment in result.results.items():
+        extras = Extras.requested(segment, request, options)
+        parts.append(printable(f"== {result.by} = {label} =="))
+        parts += [*map(_paragraph, words.answer(segment, request).split("\n")), _summary(segment, request)]
+        if segment.rows_to_review:
+            parts.append(_rows_to_review(segment))
+        parts += [*_extras(segment, request, extras), *map(_paragraph, extras.caveats)]
+    return parts

@@ -12,6 +12,7 @@ import click
 
 from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag
 from turner.cli.reading_flags import open_table, reading_flags
+from turner.cli.row_flags import row_arguments, row_flags
 from turner.errors import TurnerError
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ def _progress_line() -> Iterator[Any]:
 @click.command(cls=WithModelFlags, options_metavar="--y COL [OPTIONS]")
 @click.argument("file", type=_PATH)
 @click.argument("model", type=_PATH, required=False)
+@row_flags
 @click.option("--strata", metavar="COL", help="Resample within each value of this column.")
 @click.option("--cluster", metavar="COL", help="Rows with one value here belong together.")
 @click.option("--scheme", metavar="NAME", help="How to resample. By default Turner chooses.")
@@ -79,6 +81,7 @@ def _progress_line() -> Iterator[Any]:
 @click.option("--fit-test", nargs=2, metavar="FAMILY RIVAL", help="Test one distribution against another.")
 @click.option("--qq", metavar="FAMILY", help="Add a Q-Q plot's points and envelope.")
 @click.option("--jackknife", type=int, metavar="D", help="Add the jackknife that deletes D rows at a time.")
+@click.option("--rows-needed", type=float, metavar="MARGIN", help="Add how many rows would reach this plus or minus.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--report", type=_PATH, metavar="OUT.html", help="Write a report.")
 @click.option("--save", type=_PATH, metavar="OUT.json", help="Save the analysis, to run again later.")
@@ -102,7 +105,9 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
 
     source, stored = _sort_out(file, model)
     arguments = dict(stored.arguments) if stored else {"model": model}
-    arguments |= _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
+    arguments |= (
+        row_arguments(options) | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
+    )
     view = {_VIEW[name]: value for name, value in _given(options, _VIEW).items()}
     request = replace(stored.request if stored else Request(), **view)
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file
@@ -111,11 +116,11 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     with _progress_line() as progress:
         running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
         analysis = analyze(stored.noted(table) if stored else table, **arguments, **running)
-    extras = printout.Extras.requested(analysis, request, options)
+    if options["as_json"]:
+        output = json.dumps(printout.as_dict(analysis, request, options), indent=2, allow_nan=False)
+    else:
+        output = printout.as_text(analysis, request, options)
     for write, path in ((analysis.report, options["report"]), (analysis.save, options["save"])):
         if path:
             write(path, request.level, request.method, scale=request.scale, side=request.side)
-    if options["as_json"]:
-        click.echo(json.dumps(printout.as_dict(analysis, request, extras), indent=2, allow_nan=False))
-    else:
-        click.echo(printout.as_text(analysis, request, extras))
+    click.echo(output)

@@ -33,6 +33,8 @@ def delete_d(
     model: Model, sample: Sample, units: Units, estimate: np.ndarray, d: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
     """The mean, variance and bias, and whether every subset was used. Strata are treated one at a time."""
+    if units.copies is not None:
+        raise TurnerError("With such large counts, the jackknife can leave out only one observation at a time; use 1.")
     sizes = units.stratum_sizes
     d = in_range("delete", d, 1, sizes[sizes > 1].min() - 1, whole=True)
     most = max(MIN_SUBSETS, min(MAX_SUBSETS // len(sizes), MAX_CELLS // d, int(2e9 / len(sample))))

@@ -12,6 +12,7 @@ from turner.caching import cached_property
 from turner.control import blocks_of, check_cancelled
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, disruption_limit
 from turner.diagnostics.jackknife import Jackknife
+from turner.plugin import Sample
 
 
 class Line(NamedTuple):
@@ -31,7 +32,7 @@ class Plot(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Influence:
-    rows: np.ndarray  # the sample's row numbers
+    sample: Sample
     without: np.ndarray  # units x terms, in the terms' own units
     jackknife: Jackknife  # on the working scale
     after: AfterBootstrap
@@ -40,12 +41,31 @@ class Influence:
     @cached_property
     def first_rows(self) -> np.ndarray:
         """The row number that stands for each unit."""
-        units = self.jackknife.units
-        return self.rows if units.kind == "row" else pd.Series(self.rows).groupby(units.of_row).min().to_numpy()
+        units, rows = self.jackknife.units, self.sample.rows
+        return rows if units.kind == "row" else pd.Series(rows).groupby(units.of_row).min().to_numpy()
+
+    def _one_for_each_row(self, rows: np.ndarray, units: np.ndarray) -> np.ndarray:
+        """Indexes by ascending row number. Of a row that is in several units, the most influential speaks for it."""
+        if not self.sample.repeats_rows:
+            return np.argsort(rows)
+        sizes = np.abs(self._sizes(range(self.review.shape[1]), True, units)[1])
+        is_tracked, is_flagged = np.isin(units, self.jackknife.tracked), self.review[units].any(axis=1)
+        # In single precision, so that equal copies tie and a tracked one wins.
+        order = np.lexsort((~is_tracked, -np.nan_to_num(sizes).astype(np.float32), ~is_flagged, rows))
+        return order[np.diff(rows[order], prepend=0) > 0]
+
+    @cached_property
+    def rows_and_units(self) -> tuple[np.ndarray, np.ndarray]:
+        """The numbers of the table's rows that were used, ascending, and the unit of each."""
+        rows, units = self.sample.rows, self.jackknife.units.of_row
+        if self.sample.partner_of_row is not None:
+            rows, units = np.append(rows, self.sample.partner_of_row), np.tile(units, 2)
+        chosen = self._one_for_each_row(rows, units)
+        return rows[chosen], units[chosen]
 
     def _sizes(self, terms: Sequence[int], scaled: bool, units: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Influence and relative influence: signed for one term, a Euclidean norm for several."""
-        jackknife, count = self.jackknife, len(self.jackknife.units)
+        jackknife, count = self.jackknife, self.jackknife.units.total
         if len(terms) == 1:
             deviations = jackknife.deviations[units, terms[0]]
             return (count - 1) * deviations, deviations / jackknife.spread[terms[0]]
@@ -76,17 +96,17 @@ class Influence:
         }
 
     def table(self, terms: Sequence[int], quantile: float, threshold: float, scaled: bool) -> pd.DataFrame:
-        order = np.argsort(self.rows)
+        rows, units = self.rows_and_units
         check_cancelled()
-        columns = self._by_unit(terms, quantile, threshold, scaled, self.jackknife.units.of_row[order])
-        return pd.DataFrame(columns, index=pd.Index(self.rows[order], name="row"))
+        return pd.DataFrame(self._by_unit(terms, quantile, threshold, scaled, units), index=pd.Index(rows, name="row"))
 
     def plot(self, terms: Sequence[int], quantile: float, threshold: float) -> Plot:
         tracked = self.jackknife.tracked
         points = pd.DataFrame(
             self._by_unit(terms, quantile, threshold, True, tracked), pd.Index(self.first_rows[tracked], name="row")
         )
-        order = np.argsort(points["relative"].to_numpy(), kind="stable")
+        shown = np.sort(self._one_for_each_row(points.index.to_numpy(), tracked))
+        order = shown[np.argsort(points["relative"].to_numpy()[shown], kind="stable")]
         if len(terms) > 1:
             limit = disruption_limit(len(terms), threshold)
             return Plot(points.iloc[order], [Line(quantile, 0.0, 0.0, limit, points["disruption"].to_numpy()[order])])
@@ -100,7 +120,9 @@ class Influence:
 
     def rows_to_review(self) -> list[int]:
         """The most influential first."""
-        of_row = self.jackknife.units.of_row
-        flagged = np.flatnonzero(self.review.max(axis=1)[of_row])
-        sizes = np.abs(self._sizes(range(self.review.shape[1]), True, of_row[flagged])[1])
-        return self.rows[flagged[np.lexsort((self.rows[flagged], -sizes))]].tolist()
+        if not self.review.any():
+            return []
+        rows, units = self.rows_and_units
+        is_flagged = self.review.max(axis=1)[units]
+        sizes = np.abs(self._sizes(range(self.review.shape[1]), True, units[is_flagged])[1])
+        return rows[is_flagged][np.argsort(-sizes, kind="stable")].tolist()

@@ -33,12 +33,14 @@ class _Refits:
         kept = np.ones((len(subsets), len(self.units)), np.uint8)
         np.put_along_axis(kept, subsets, 0, axis=1)
         counts = kept if self.units.kind == "row" else kept.take(self.units.of_row, axis=1)
+        if (copies := self.sample.copies_of_row) is not None:  # a row loses one copy, and a cluster all
+            counts = copies - 1 + counts if self.units.kind == "row" else copies * counts
         return evaluated(self.model, Counts(self.sample, counts))
 
 
 def refit_without(model: Model, sample: Sample, units: Units, subsets: np.ndarray) -> np.ndarray:
     """The estimate without each row of `subsets`: refits x terms."""
-    job = _Refits(model, sample, units, subsets, chunk_size(len(sample), model.cost(sample)))
+    job = _Refits(model, sample, units, subsets, chunk_size(sample, model.cost(sample)))
     return job.run(0) if job.chunks == 1 else np.concatenate(list(results(job)))
 
 
@@ -59,7 +61,7 @@ class Jackknife:
         if self.accuracy == "sampled":
             chosen = self.tracked[self.typical]
             weights[chosen] *= (len(self.units) - (~self.typical).sum()) / len(chosen)
-        return weights
+        return weights if self.units.copies is None else weights * self.units.copies[:, None]
 
     def _by_stratum(self, values_of: Callable[[slice], np.ndarray]) -> np.ndarray:
         """Weighted sums, strata x terms, of the values that are given for each block of units."""
@@ -102,7 +104,7 @@ class Jackknife:
 
     @property
     def mean(self) -> np.ndarray:
-        return self.estimate + self.units.stratum_sizes @ self._mean_shifts / len(self.units)
+        return self.estimate + self.units.stratum_sizes @ self._mean_shifts / self.units.total
 
     @property
     def bias(self) -> np.ndarray:
@@ -123,12 +125,12 @@ class Jackknife:
         """About the number of units if their deviations are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):
             fourths = self._by_stratum(lambda block: np.square((self.deviations[block] / self.spread) ** 2)).sum(axis=0)
-            return np.where(fourths > 0, 3 * (len(self.units) - 1) ** 2 / fourths, np.inf)
+            return np.where(fourths > 0, 3.0 * (self.units.total - 1) ** 2 / fourths, np.inf)
 
     @cached_property
     def spread(self) -> np.ndarray:
         """For each term, what the deviations are divided by to give relative influence."""
-        spread = np.sqrt(self.squares.sum(axis=0) / (len(self.units) - 1))
+        spread = np.sqrt(self.squares.sum(axis=0) / (self.units.total - 1))
         return np.where(spread > 0, spread, 1)
 
 
@@ -177,12 +179,15 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
         without, accuracy = np.full((count, len(estimate)), np.nan), "sampled"
         scores = _unusual(model, sample, units)
     else:
-        without = _by_unit(units, shortcut[0] - estimate)
+        shifts = shortcut[0] - estimate
+        if units.kind != "row" and sample.copies_of_row is not None:
+            shifts *= sample.copies_of_row[:, None]
+        without = _by_unit(units, shifts)
         check_cancelled()
         without += estimate
         without[~np.isfinite(without).all(axis=1)] = np.nan
         accuracy = "exact" if shortcut[1] and units.kind == "row" else "one-step"
-        del shortcut  # as large as the design
+        del shortcut, shifts  # as large as the design
         scores = _standardised(without)
     half = MAX_TRACKED // 2
     ranked = np.argpartition(-scores, [REFITTED_WHEN_EXACT, half])

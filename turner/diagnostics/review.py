@@ -44,7 +44,7 @@ def _flagged(
     after: AfterBootstrap, model: Model, sample: Sample, units: Units, tracked: np.ndarray, only_odd: bool
 ) -> np.ndarray:
     """Tracked units x terms."""
-    terms, count = len(after.terms), len(units)
+    terms, count = len(after.terms), units.total
     limit = -special.stdtrit(DF_PER_UNIT * count, FALSE_ALARMS / (2 * count * len(LEVELS) * terms))
     if_plain = np.inf if only_odd else IMPORTANT
     flagged, odd = np.zeros((len(tracked), terms), bool), None
@@ -138,8 +138,8 @@ def to_review(bootstrap: Bootstrap, jackknife: Jackknife, after: AfterBootstrap)
     """Units x terms. `jackknife` is on the working scale."""
     model, units, tracked = bootstrap.model, jackknife.units, jackknife.tracked
     flagged = np.zeros((len(units), len(bootstrap.terms)), bool)
-    if len(units) >= MIN_UNITS and len(after.values) >= MIN_REPLICATES and np.isfinite(jackknife.without).any():
+    if units.total >= MIN_UNITS and len(after.values) >= MIN_REPLICATES and np.isfinite(jackknife.without).any():
         flagged[tracked] = _flagged(after, model, bootstrap.sample, units, tracked, only_odd=False)
-        if model.smooth:
+        if model.smooth and units.copies is None:
             _hidden(bootstrap, jackknife, flagged)
     return flagged

@@ -26,6 +26,8 @@ def advice_for(model: Model, sample: Sample, choice: Choice) -> Advice:
         )
     if choice.units.kind == "cluster" and advice.method == "studentized":
         return Advice("expanded", "it allows for the number of clusters rather than the number of rows")
+    if sample.weight_of_row is not None and advice.method == "studentized":
+        return Advice("expanded", "it allows for the weights, and for the few rows that may carry much of them")
     return advice
 
 

@@ -19,14 +19,14 @@ MAX_POINTS = 100
 def can_fit_distribution(bootstrap: Bootstrap) -> bool:
     model, sample = bootstrap.model, bootstrap.sample
     one_sample = sample.groups is None and sample.strata is None and bootstrap.choice.units.kind == "row"
-    return model.measures_y and not model.binary and one_sample
+    return model.measures_y and not model.binary and one_sample and not sample.is_weighted
 
 
 def _scheme(bootstrap: Bootstrap, family: Family) -> Parametric:
     if not can_fit_distribution(bootstrap):
         raise TurnerError(
             "A distribution can be fitted only to one column of independent measurements; "
-            "use a model such as the mean, without groups, strata, clusters or blocks."
+            "use a model such as the mean, without groups, strata, clusters, blocks, weights or very large counts."
         )
     family.check(bootstrap.sample.y, bootstrap.sample.rows)
     return Parametric(bootstrap.sample, family)

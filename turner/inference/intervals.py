@@ -90,6 +90,8 @@ def _attempt(
     if method == "textbook":
         with np.errstate(all="ignore"):
             found = bootstrap.sample.once(bootstrap.model.textbook, tail)
+        if found and bootstrap.sample.weight_of_row is not None and not found.allows_for_weights:
+            raise Undefined("the textbook formula does not allow for weights")
         if found is None or not np.isfinite([found.low[term], found.high[term]]).all():
             raise Undefined("there is no textbook formula for it")
         return Interval(float(found.low[term]), float(found.high[term]), found.name)

@@ -10,9 +10,10 @@ from turner.inference import nulls
 from turner.inference.bootstrap import Bootstrap
 from turner.plugin import Batch, Counts
 from turner.plugin.hypotheses import Hypothesis
-from turner.resampling.engine import Resampling, Stream
+from turner.resampling.engine import Resampling, Stream, generator
 from turner.resampling.scheme import Scheme
 
+CONVENTIONAL_LEVEL = 0.05
 ALTERNATIVES = ("two-sided", "greater", "less")
 MAX_DRAWS = 2e8  # rows x resamples for one test; large data get fewer resamples, and a coarser p-value
 MIN_RESAMPLES = 199
@@ -29,6 +30,8 @@ class Test:
     p_value: float
     null: np.ndarray  # the statistic on data for which the claim is true
     alternative: str
+    is_standardised: bool = False  # the statistic is not in the data's units
+    has_direction: bool = True
     chances: np.ndarray | None = None  # for the tilted test: each sample row's chance within its group
 
 
@@ -94,14 +97,51 @@ def _run(bootstrap: Bootstrap, hypothesis: Hypothesis, alternative: str) -> Test
         p_value=found,
         null=null,
         alternative=alternative,
+        is_standardised=name == "equal-means",
+        has_direction=name != "equal-means",
         chances=chances,
+    )
+
+
+def _centred(bootstrap: Bootstrap, hypothesis: Hypothesis, alternative: str) -> Test | str:
+    """Each term's distance from its null, in standard errors, against the replicates' distances from the estimate."""
+    run = bootstrap.preferred
+    terms = [index for index, term in enumerate(bootstrap.terms) if term.null is not None]
+    if not terms or bootstrap.advice.method == "textbook" or not (run.se[terms] > 0).all():
+        return (
+            "The bootstrap test was not run: the resamples vary too little, as with a rare outcome. Use the interval."
+        )
+    se = (run.se * bootstrap.widening)[terms]
+    observed = (bootstrap.estimate[terms] - [bootstrap.terms[index].null for index in terms]) / se
+    # The standard error is itself uncertain, so the null is widened as Student's t widens the normal.
+    df = bootstrap.cautious_df[terms].min()
+    wobble = np.sqrt(generator(run.job.seed, Stream.TEST).chisquare(df, (len(run.values), 1)) / df)
+    null = (run.values[:, terms] - bootstrap.estimate[terms]) / run.se[terms] / wobble
+    if len(terms) > 1:
+        observed, null, alternative = np.abs(observed), np.abs(null), "greater"
+    statistic, null = float(observed.max()), null.max(axis=1)
+    return Test(
+        name="bootstrap",
+        claim=hypothesis.claim,
+        measure=hypothesis.measure,
+        statistic=statistic,
+        p_value=p_value(statistic, null, alternative),
+        null=null,
+        alternative=alternative,
+        is_standardised=True,
+        has_direction=len(terms) == 1,
     )
 
 
 def run_tests(bootstrap: Bootstrap, alternative: str) -> Tests:
     hypotheses, kind = bootstrap.model.hypotheses(bootstrap.sample), bootstrap.choice.units.kind
-    if hypotheses and kind != "row":
+    if not hypotheses:
+        return Tests()
+    if bootstrap.sample.is_weighted or hypotheses[-1].null == "centred":  # the rows cannot be exchanged
+        outcomes = [_centred(bootstrap, hypotheses[-1], alternative)]
+    elif kind != "row":
         return Tests(skipped=(f"No test was run: the tests assume independent rows, and these come in {kind}s.",))
-    outcomes = [_run(bootstrap, hypothesis, alternative) for hypothesis in hypotheses]
+    else:
+        outcomes = [_run(bootstrap, hypothesis, alternative) for hypothesis in hypotheses]
     done = tuple(outcome for outcome in outcomes if isinstance(outcome, Test))
     return Tests(done, tuple(outcome for outcome in outcomes if isinstance(outcome, str)))

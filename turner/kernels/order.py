@@ -46,6 +46,16 @@ def sorted_quantiles(counts: np.ndarray, values: np.ndarray, start: int, stop: i
     return out
 
 
+def weighted_quantiles(weights: np.ndarray, values: np.ndarray, observations: np.ndarray, q: float) -> np.ndarray:
+    """The same for any weights: the average of the step quantile function over one average observation's width."""
+    upper = weights.cumsum(axis=1)
+    width = upper[:, -1:] / observations[:, None]
+    start = (upper[:, -1:] - width) * q
+    shares = np.diff(np.clip((upper - start) / width, 0, 1), axis=1, prepend=0)
+    nearest = values[shares.argmax(axis=1)]  # measured from there, so that a run of ties gives their value exactly
+    return nearest + (shares * (values - nearest[:, None])).sum(axis=1)
+
+
 @kernel
 def _select(values: np.ndarray, weights: np.ndarray, size: int, rank: float) -> float:
     """Quickselect that overwrites its inputs: it keeps only the side that holds the rank."""

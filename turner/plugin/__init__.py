@@ -22,11 +22,13 @@ from turner.plugin.parameters import (
     number_columns,
     numbers,
     outcome_column,
+    planned_shares,
     predictor_columns,
     success_level,
     time_column,
+    trials_column,
 )
-from turner.plugin.records import Advice, Fitted, Term, Textbook
+from turner.plugin.records import Advice, Fitted, GroupsDrawn, Term, Textbook
 from turner.plugin.regression import LeastSquares, Regression
 from turner.plugin.sample import Sample
 from turner.plugin.summaries import Average, OrderStatistic, Summary
@@ -37,6 +39,7 @@ __all__ = [
     "Batch",
     "Counts",
     "Fitted",
+    "GroupsDrawn",
     "Hypothesis",
     "LeastSquares",
     "Model",
@@ -66,8 +69,10 @@ __all__ = [
     "number_columns",
     "numbers",
     "outcome_column",
+    "planned_shares",
     "predictor_columns",
     "success_level",
     "time_column",
     "topics",
+    "trials_column",
 ]

@@ -2,13 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from turner.caching import cached_property
 from turner.control import check_cancelled
-from turner.kernels.order import sorted_quantiles
+from turner.kernels.order import sorted_quantiles, weighted_quantiles
 from turner.kernels.sums import column_sums
 from turner.plugin.sample import Sample
 
@@ -108,32 +109,44 @@ def _new_memory(sample: Sample) -> dict[Any, Any]:
 class Counts(Batch):
     """How often each resample drew each row: `counts`, as resamples x rows."""
 
-    def __init__(self, sample: Sample, drawn: np.ndarray) -> None:
+    def __init__(self, sample: Sample, times: np.ndarray) -> None:
         super().__init__(sample)
-        self.drawn = drawn  # bytes where they fit: quick for kernels, but they overflow in arithmetic
+        self.times = times  # bytes where they fit: quick for kernels, but they overflow in arithmetic
+        self.drawn = times if sample.weight_of_row is None else times * sample.weight_of_row
 
     @classmethod
     def everything(cls, sample: Sample) -> "Counts":
         """The sample itself, as a batch of one."""
-        batch = cls(sample, np.ones((1, len(sample)), np.uint8))
+        copies = sample.copies_of_row
+        batch = cls(sample, np.ones((1, len(sample)), np.uint8) if copies is None else copies[None])
         batch._remembered = sample.once(_new_memory)
         return batch
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """Resamples x rows, as floats."""
+        """Resamples x rows, as floats, and times the survey weights if there are any."""
         return self.drawn.astype(float, copy=False)
 
     def __len__(self) -> int:
         return len(self.drawn)
 
     def resample(self, index: int) -> Sample:
-        return self.sample.take(np.repeat(np.arange(len(self.sample)), self.drawn[index].astype(int)))
+        times = self.times[index]
+        if self.sample.copies_of_row is not None:  # there may be billions
+            return replace(self.sample, copies_of_row=times.astype(float)).take(np.flatnonzero(times))
+        return self.sample.take(np.repeat(np.arange(len(self.sample)), times.astype(int)))
 
     def quantile(self, q: float) -> np.ndarray:
         order, values = self.sample.once(_ascending)
         drawn = self.drawn if order is None else self.drawn.take(order, axis=1)
         groups = self.sample.group_slices()
+        if self.sample.weight_of_row is not None:
+            return np.column_stack(
+                [
+                    weighted_quantiles(drawn[:, rows], values[rows], self.times[:, rows].sum(axis=1), q)
+                    for rows in groups
+                ]
+            )
         return np.column_stack([sorted_quantiles(drawn, values, rows.start, rows.stop, q) for rows in groups])
 
     def _sum(self, features: Features) -> np.ndarray:
@@ -170,7 +183,7 @@ class Responses(Batch):
 
 
 class LeaveOneOut(Batch):
-    """The sample without each of `left_out` in turn, at a cost that does not grow with the sample."""
+    """The sample without one copy of each of `left_out` in turn, at a cost that does not grow with the sample."""
 
     def __init__(self, sample: Sample, left_out: np.ndarray) -> None:
         super().__init__(sample)
@@ -181,7 +194,8 @@ class LeaveOneOut(Batch):
         return len(self.left_out)
 
     def resample(self, index: int) -> Sample:
-        return self.sample.take(np.delete(np.arange(len(self.sample)), self.left_out[index]))
+        times = self.sample.copies_or_ones() - (np.arange(len(self.sample)) == self.left_out[index])
+        return Counts(self.sample, times[None]).resample(0)
 
     def quantile(self, q: float) -> np.ndarray:
         _, values = self.sample.once(_ascending)
@@ -197,5 +211,8 @@ class LeaveOneOut(Batch):
 
     def _sum(self, features: Features) -> np.ndarray:
         sums = np.repeat(Counts.everything(self.sample).group_sums(features), len(self), axis=1)
-        sums[:, np.arange(len(self)), self._group] -= self.sample.once(_stacked, features)[:, self.left_out]
+        own = self.sample.once(_stacked, features)[:, self.left_out]
+        if self.sample.weight_of_row is not None:
+            own = own * self.sample.weight_of_row[self.left_out]
+        sums[:, np.arange(len(self)), self._group] -= own
         return sums

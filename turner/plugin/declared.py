@@ -36,8 +36,22 @@ class Declared:
         return cls(**{name: declared[name].checked(value) for name, value in given.items()})
 
     def arguments(self) -> dict[str, Any]:
-        values = {parameter.name: getattr(self, parameter.name) for parameter in self.parameters()}
-        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+        """As JSON values. An advanced parameter appears only when it is set."""
+        found = {}
+        for parameter in self.parameters():
+            value = getattr(self, parameter.name)
+            if isinstance(value, tuple):
+                value = dict(value) if parameter.kind == "shares" else list(value)
+            if value is not None or not parameter.advanced:
+                found[parameter.name] = value
+        return found
+
+    def uses_advanced_parameters(self) -> bool:
+        values = [(parameter, getattr(self, parameter.name)) for parameter in self.parameters()]
+        return any(
+            (parameter.advanced and value is not None) or (parameter.or_one_for_each and isinstance(value, tuple))
+            for parameter, value in values
+        )
 
     def column_kind(self, parameter: Parameter) -> str:
         """How to read a column parameter, for a model whose other parameters decide that."""
@@ -54,6 +68,10 @@ class Declared:
 
     def columns_used(self) -> list[str]:
         return [name for _, names in self.column_parameters() for name in names]
+
+    @property
+    def trials_column_name(self) -> str | None:
+        return next((getattr(self, each.name) for each in self.parameters() if each.kind == "trials_column"), None)
 
     @property
     def binary(self) -> bool:

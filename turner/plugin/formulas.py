@@ -4,54 +4,98 @@ statsmodels takes a second to import, so each formula does that only when it is 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from turner.plugin.batch import sum_of_squares as sum_of_squares
+from turner.plugin.adjustment import adjusted_fits, adjusted_means, adjustment_cost
+from turner.plugin.batch import sum_of_squares
+from turner.plugin.declared import Declared
+from turner.plugin.ratios import ratio_errors, ratios_of_sums
 from turner.plugin.records import Advice, Textbook
 from turner.plugin.sample import Sample
+
+__all__ = [
+    "STUDENTIZED",
+    "adjusted_fits",
+    "adjusted_means",
+    "adjustment_cost",
+    "advice_for_shares",
+    "event",
+    "is_zero_or_one",
+    "mean_interval",
+    "possible_range",
+    "ratio_errors",
+    "ratios_of_sums",
+    "share_interval",
+    "sum_of_squares",
+    "welch_interval",
+]
 
 FEW_EVENTS = 30  # with fewer of either outcome, a share's resamples are too coarse and lopsided
 STUDENTIZED = Advice("studentized", "for averages it stays accurate when the data are few or skewed")
 
 
-def mean_interval(y: np.ndarray, tail: float) -> Textbook:
-    """Student's interval."""
+def _described(sample: Sample, rows: slice) -> Any:
     from statsmodels.stats.weightstats import DescrStatsW
 
-    low, high = DescrStatsW(y[:, None]).tconfint_mean(alpha=2 * tail)
-    return Textbook("t", low, high)
+    return DescrStatsW(sample.y[rows], None if sample.copies_of_row is None else sample.copies_of_row[rows])
 
 
-def welch_interval(y: np.ndarray, reference: np.ndarray, tail: float) -> tuple[float, float]:
-    """For the mean of `y` less that of `reference`."""
+def mean_interval(sample: Sample, tail: float) -> Textbook:
+    """Student's interval."""
+    low, high = _described(sample, slice(None)).tconfint_mean(alpha=2 * tail)
+    return Textbook("t", np.array([low]), np.array([high]))
+
+
+def welch_interval(sample: Sample, rows: slice, reference: slice, tail: float) -> tuple[float, float]:
+    """For the mean of y in `rows` less that in `reference`."""
     from statsmodels.stats.weightstats import CompareMeans
 
-    if np.ptp(y) == 0 and np.ptp(reference) == 0:  # the degrees of freedom would be 0 / 0
-        return y[0] - reference[0], y[0] - reference[0]
-    return CompareMeans.from_data(y, reference).tconfint_diff(alpha=2 * tail, usevar="unequal")
+    first, second = sample.y[rows], sample.y[reference]
+    if np.ptp(first) == 0 and np.ptp(second) == 0:  # the degrees of freedom would be 0 / 0
+        return first[0] - second[0], first[0] - second[0]
+    both = CompareMeans(_described(sample, rows), _described(sample, reference))
+    return both.tconfint_diff(alpha=2 * tail, usevar="unequal")
 
 
 def share_interval(sample: Sample, tail: float) -> Textbook:
-    """Wilson's interval for each group. Clusters count once each, as if their rows were all alike."""
+    """Wilson's interval for each group, at its effective size. A cluster counts once, as if its rows were alike."""
     from statsmodels.stats.proportion import proportion_confint
 
     groups, clusters = sample.group_slices(), sample.clusters
-    sizes = np.array([len(sample.y[rows] if clusters is None else np.unique(clusters[rows])) for rows in groups])
-    shares = np.array([sample.y[rows].mean() for rows in groups])
+    sizes = np.array(
+        [sample.effective_size(rows) if clusters is None else len(np.unique(clusters[rows])) for rows in groups]
+    )
+    shares = sample.group_means(sample.y)
     low, high = proportion_confint(shares * sizes, sizes, alpha=2 * tail, method="wilson")
-    return Textbook("wilson", np.where(shares == 0, 0.0, low), np.where(shares == 1, 1.0, high))
+    low, high = np.where(shares == 0, 0.0, low), np.where(shares == 1, 1.0, high)
+    return Textbook("wilson", low, high, allows_for_weights=True)
 
 
 def is_zero_or_one(sample: Sample) -> bool:
     return bool(((sample.y == 0) | (sample.y == 1)).all())
 
 
+def rarest_outcome(sample: Sample) -> float:
+    """How many observations have the rarer of 1 and 0, in the group where that is fewest."""
+    ones = np.bincount(sample.group_codes(), sample.y * sample.copies_or_ones(), sample.group_count)
+    return float(np.minimum(ones, sample.group_observations() - ones).min())
+
+
 def advice_for_shares(sample: Sample) -> Advice:
-    rarest = min(min(y.sum(), len(y) - y.sum()) for y in (sample.y[rows] for rows in sample.group_slices()))
+    rarest = rarest_outcome(sample)
     if rarest == 0 or (rarest < FEW_EVENTS and sample.clusters is None):
         return Advice("textbook", "one of the two outcomes is rare, which leaves resampling little to work with")
     return Advice("expanded", "both outcomes are common enough for resampling to describe the share")
+
+
+def event(model: Declared, sample: Sample) -> str:
+    """What counts as 1: "churn = Yes", or for totals the column that counts it."""
+    name, (success, *_) = getattr(model, "y", ""), sample.labels["y"]
+    if model.trials_column_name:
+        return success
+    return f"{name} = {success}" if isinstance(name, str) else f"the value {success}"
 
 
 def possible_range(y: np.ndarray) -> tuple[float, float]:

@@ -14,10 +14,11 @@ class Hypothesis:
     """`null` says how data are made when `claim` is true.
 
     shuffle: y is permuted. signs: each y's sign is flipped at random. Both need a `statistic` that
-    centres on 0 under the claim. equal-means and tilted compare the groups' means.
+    centres on 0 under the claim. equal-means and tilted compare the groups' means. centred: the analysis's own
+    replicates are moved to each term's `null`, which suits any scheme.
     """
 
-    null: Literal["shuffle", "signs", "equal-means", "tilted"]
+    null: Literal["shuffle", "signs", "equal-means", "tilted", "centred"]
     claim: str  # completes "If ..."
     measure: str  # names the statistic, as in "a correlation"
     statistic: Callable[[Batch], np.ndarray] | None = None

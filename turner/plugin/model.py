@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.control import check_cancelled
 from turner.errors import Cancelled, TurnerError
-from turner.plugin.batch import Batch
+from turner.plugin.batch import Batch, Counts
 from turner.plugin.declared import Declared
 from turner.plugin.optional import Appearance, Shortcuts, Theory
 from turner.plugin.records import Term
@@ -63,6 +63,13 @@ def estimate_or_nan(model: Model, sample: Sample) -> Any:
         return np.nan
 
 
+def whole_estimate(model: Model, sample: Sample) -> np.ndarray:
+    """One value for each term. `estimate` need not know of weights, but it is still asked, since it may refuse."""
+    with np.errstate(all="ignore"):
+        estimate = np.atleast_1d(np.asarray(model.estimate(sample), float))
+    return evaluated(model, Counts.everything(sample))[0] if sample.is_weighted else estimate
+
+
 def evaluated(model: Model, batch: Batch) -> np.ndarray:
     """Resamples x terms. A resample on which any term is undefined is NaN throughout."""
     check_cancelled()
@@ -74,6 +81,8 @@ def evaluated(model: Model, batch: Batch) -> np.ndarray:
 
 
 def errors_of(model: Model, batch: Batch) -> np.ndarray | None:
+    if batch.sample.weight_of_row is not None:  # the formulas would take a weight for so many observations
+        return None
     check_cancelled()
     with np.errstate(all="ignore"):
         errors = model.standard_errors(batch)

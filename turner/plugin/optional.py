@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.plugin.batch import Batch
 from turner.plugin.hypotheses import Hypothesis
-from turner.plugin.records import Advice, Fitted, Textbook
+from turner.plugin.records import Advice, Fitted, GroupsDrawn, Textbook
 from turner.plugin.sample import Sample
 
 Picture = Literal["values", "shares", "groups", "scatter", "series"]
@@ -31,6 +31,10 @@ class Appearance:
         """The curve on every resample: resamples x grid."""
         raise NotImplementedError
 
+    def groups_drawn(self, sample: Sample) -> GroupsDrawn | None:
+        """For the picture "groups", if it should show anything but y and each group's mean or median."""
+        return None
+
 
 class Theory:
     """What is known of the statistic, from which Turner picks its scheme, interval, checks and tests."""
@@ -40,6 +44,8 @@ class Theory:
     measures_y: ClassVar[bool] = False
     # Two copies of a row differ from two equal rows, so equal rows are never pooled.
     tells_copies_apart: ClassVar[bool] = False
+    # `evaluate` is right for any positive `batch.counts`, whole or not. It then gives the estimate, too.
+    takes_weights: ClassVar[bool] = False
 
     @property
     def smooth(self) -> bool:
@@ -51,6 +57,11 @@ class Theory:
         """True if the intervals must hold for all terms at once."""
         return False
 
+    @property
+    def y_stands_alone(self) -> bool:
+        """False if a row's y means nothing without its other columns, so that it must not be drawn by itself."""
+        return True
+
     def recommend(self, sample: Sample) -> Advice:
         return Advice("expanded", "plain percentile intervals run too narrow, and this one widens them to match")
 
@@ -61,7 +72,7 @@ class Theory:
     def residuals(self, sample: Sample) -> np.ndarray | None:
         """What the model leaves unexplained in each row, for the checks."""
         y = sample.columns.get("y")
-        return None if y is None or y.ndim > 1 else y - sample.per_group(np.mean, y)
+        return None if y is None or y.ndim > 1 else y - sample.group_means(y)[sample.group_codes()]
 
     def fitted(self, sample: Sample) -> Fitted | None:
         """Given by a regression whose residuals can be resampled."""

@@ -23,6 +23,7 @@ _FITTING = {
     "category_column": ("text", "yes/no", "number", "date"),
     "group_column": ("text", "yes/no", "number", "date"),
     "outcome_column": ("yes/no", "text", "number"),
+    "trials_column": ("number",),
     "any_column": ("number", "yes/no", "text"),
 }
 
@@ -39,6 +40,8 @@ class Parameter:
     high: float = math.inf
     of: str = ""  # for a level: the column parameter whose level it names
     shown_if: tuple[str, Any] | None = None  # it matters only while that parameter has that value
+    or_one_for_each: str = ""  # several columns stand in for the levels of that group parameter
+    advanced: bool = False  # the form folds it away, and a saved analysis that sets it needs format 2
 
     @property
     def required(self) -> bool:
@@ -57,8 +60,12 @@ class Parameter:
 
     def checked(self, value: Any) -> Any:
         """The value in its standard form: strings, floats, ints and booleans, alone or in a tuple."""
+        if self.kind == "shares":
+            return self._shares(value)
         values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-        if not self.several:
+        if not values and self.kind == "predictor_columns" and not self.required:
+            return None
+        if not (self.several or (self.or_one_for_each and len(values) > 1)):
             if len(values) != 1:
                 raise TurnerError(f"{self.name} takes one value here, but got {len(values)}; give just one.")
             return self._one(values[0])
@@ -66,6 +73,11 @@ class Parameter:
             most = "or more" if math.isinf(self.high) else f"to {self.high:g}"
             raise TurnerError(f"{self.name} takes {self.low:g} {most} columns, but got {len(values)}.")
         return tuple(self._one(item) for item in values)
+
+    def _shares(self, value: Any) -> tuple[tuple[str, float], ...] | None:
+        if not isinstance(value, Mapping):
+            raise TurnerError(f"{self.name} takes a share for each group, such as {{'A': 0.5, 'B': 0.5}}.")
+        return tuple((level_label(key), in_range(self.name, share, 1e-9, 1e12)) for key, share in value.items()) or None
 
     def _one(self, value: Any) -> Any:
         if self.kind == "choice":
@@ -100,9 +112,13 @@ def declare(kind: str, label: str, help: str = "", default: Any = REQUIRED, **de
     return field(default=MISSING if default is REQUIRED else default, metadata={"parameter": parameter})
 
 
-def number_column(label: str, help: str = "") -> Any:
+def _default(optional: bool) -> Any:
+    return None if optional else REQUIRED
+
+
+def number_column(label: str, help: str = "", *, optional: bool = False, **details: Any) -> Any:
     """One column of numbers. In the sample: a float vector."""
-    return declare("number_column", label, help)
+    return declare("number_column", label, help, _default(optional), **details)
 
 
 def number_columns(label: str, help: str = "", *, most: float = math.inf) -> Any:
@@ -125,24 +141,36 @@ def outcome_column(label: str, help: str = "") -> Any:
     return declare("outcome_column", label, help)
 
 
-def any_column(label: str, help: str = "") -> Any:
-    """One column, which the model's `column_kind` says how to read."""
-    return declare("any_column", label, help)
+def trials_column() -> Any:
+    """An optional column that says of how many trials the outcome `y` counts the successes.
+
+    In the sample, each row becomes its successes, with y = 1, and its failures.
+    """
+    help = "If each row is a total, such as 250 purchases out of 5,000 visitors: the column with the 5,000."
+    return declare("trials_column", "Out of", help, None, advanced=True)
 
 
-def predictor_columns(label: str, help: str = "") -> Any:
+def any_column(label: str, help: str = "", *, or_one_for_each: str = "") -> Any:
+    """One column, which the model's `column_kind` says how to read.
+
+    With `or_one_for_each`, several may be given in place of that group parameter. They are stacked, each as a group.
+    """
+    return declare("any_column", label, help, or_one_for_each=or_one_for_each)
+
+
+def predictor_columns(label: str, help: str = "", *, optional: bool = False, advanced: bool = False) -> Any:
     """Numbers and categories. In the sample: rows x terms, with indicators for the categories."""
-    return declare("predictor_columns", label, help, low=1)
+    return declare("predictor_columns", label, help, _default(optional), low=1, advanced=advanced)
 
 
-def category_column(label: str, help: str = "") -> Any:
+def category_column(label: str, help: str = "", *, optional: bool = False, advanced: bool = False) -> Any:
     """One column of labels. In the sample: codes from 0, which index `sample.labels[name]`."""
-    return declare("category_column", label, help)
+    return declare("category_column", label, help, _default(optional), advanced=advanced)
 
 
-def group_column(label: str, help: str = "") -> Any:
+def group_column(label: str, help: str = "", *, optional: bool = False) -> Any:
     """A category column whose levels are resampled separately. The sample is sorted by it."""
-    return declare("group_column", label, help)
+    return declare("group_column", label, help, _default(optional))
 
 
 def choice(label: str, choices: Mapping[str, str], help: str = "") -> Any:
@@ -166,9 +194,14 @@ def flag(label: str, default: bool = False, help: str = "") -> Any:
     return declare("flag", label, help, default)
 
 
-def level(label: str, help: str = "", *, of: str) -> Any:
+def level(label: str, help: str = "", *, of: str, advanced: bool = False) -> Any:
     """One value of the column that the parameter `of` names, or None."""
-    return declare("level", label, help, None, of=of)
+    return declare("level", label, help, None, of=of, advanced=advanced)
+
+
+def planned_shares(label: str, help: str = "", *, of: str) -> Any:
+    """Pairs of a level of the group parameter `of` and its planned share of the rows, or None."""
+    return declare("shares", label, help, None, of=of, advanced=True)
 
 
 def derived_formula() -> Any:

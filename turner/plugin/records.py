@@ -60,6 +60,7 @@ class Textbook(NamedTuple):
     Attributes:
         name: The formula's, such as "t".
         low, high: An end for each term; NaN where a term has none.
+        allows_for_weights: Unless it does, it is not used with survey weights.
 
     >>> Textbook("t", np.array([1.5]), np.array([2.5])).high
     array([2.5])
@@ -68,6 +69,7 @@ class Textbook(NamedTuple):
     name: str
     low: np.ndarray
     high: np.ndarray
+    allows_for_weights: bool = False
 
 
 class Fitted(NamedTuple):
@@ -77,3 +79,12 @@ class Fitted(NamedTuple):
     leverage: np.ndarray
     predictors: np.ndarray  # rows x columns, without a constant
     mean_zero: bool  # False if the fit does not balance its residuals by their mean
+
+
+class GroupsDrawn(NamedTuple):
+    """A dot for each row, and a line for each group."""
+
+    name: str  # of the dots' axis
+    dots: np.ndarray  # NaN for a row that has none
+    line_name: str
+    lines: np.ndarray

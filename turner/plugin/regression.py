@@ -13,8 +13,8 @@ from turner.kernels.linalg import solve_each
 from turner.kernels.sums import column_sums, cross_products
 from turner.plugin import topics
 from turner.plugin.batch import Batch, Counts, Responses
+from turner.plugin.derived import Derived, parse_derived
 from turner.plugin.design import Basis, orthonormal_basis
-from turner.plugin.expression import Expression, parse
 from turner.plugin.model import Model, estimate_or_nan
 from turner.plugin.optional import Picture
 from turner.plugin.records import Advice, Term, Textbook
@@ -23,10 +23,15 @@ from turner.plugin.sample import Sample
 NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1
 
 
+def _parsed(sample: Sample, text: str, names: tuple[str, ...]) -> Derived:
+    return parse_derived(text, names)
+
+
 class Regression(Model):
     """y on the design x. A subclass may declare the parameters `intercept` and `derived`."""
 
     topic = topics.DRIVERS
+    takes_weights = True
     picture: ClassVar[Picture] = "scatter"
 
     def solve(self, sample: Sample) -> np.ndarray:
@@ -38,7 +43,7 @@ class Regression(Model):
         raise NotImplementedError
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """At those weights, each row's score, and its curvature (minus the score's slope): resamples x rows."""
+        """At those weights, each row's score and its curvature (minus its slope): resamples x rows."""
         raise NotImplementedError
 
     def slope_term(self, name: str, sample: Sample) -> Term:
@@ -70,15 +75,16 @@ class Regression(Model):
     def coefficient_names(self, sample: Sample) -> tuple[str, ...]:
         return ("Intercept", *sample.labels["x"]) if self.has_intercept else sample.labels["x"]
 
-    def expression(self, sample: Sample) -> Expression | None:
+    def expression(self, sample: Sample) -> Derived | None:
         text = getattr(self, "derived", None)
-        return parse(text, self.coefficient_names(sample)) if text else None
+        return sample.once(_parsed, text, self.coefficient_names(sample)) if text else None
 
     def prepare(self, sample: Sample) -> Sample:
         size = len(self.coefficient_names(sample))
-        if len(sample) <= size:
+        if sample.observation_count <= size:
             raise TurnerError(
-                f"{len(sample)} rows are too few for {size} coefficients; use fewer predictors or more rows."
+                f"{sample.observation_count} rows are too few for {size} coefficients; "
+                "use fewer predictors or more rows."
             )
         return sample
 
@@ -87,7 +93,7 @@ class Regression(Model):
         if self.has_intercept:
             terms.insert(0, Term("Intercept", "the baseline, with every predictor at zero", headline=False))
         if expression := self.expression(sample):
-            terms = [replace(term, headline=False) for term in terms] + [Term("derived", expression.text)]
+            terms = [replace(term, headline=False) for term in terms] + [Term("derived", expression.expression.text)]
         return terms
 
     def coefficients(self, sample: Sample, weights: np.ndarray) -> np.ndarray:
@@ -137,7 +143,8 @@ class Regression(Model):
         columns, weights = self.basis(sample).columns, sample.once(self.solve)
         scores, curvatures = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
         curvatures = np.broadcast_to(curvatures, scores.shape)
-        inverse = np.linalg.pinv(self.basis(sample).information(curvatures))
+        inverse = np.linalg.pinv(self.basis(sample).information(curvatures * sample.total_weights()))
+        scores, curvatures = scores * sample.weights_or_ones(), curvatures * sample.weights_or_ones()  # of one copy
         without = np.empty((len(sample), len(self.terms(sample))))
         for rows in blocks_of(len(sample), len(columns)):
             directions = inverse @ columns[:, rows]
@@ -173,13 +180,13 @@ class LeastSquares(Regression):
         return float(np.median(sample.y)) if self.has_intercept else 0.0
 
     def least_squares(self, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-        """The weights and the residuals."""
+        """The basis's weights and the residuals, if every row counts once. Any other fit is a change from that."""
         columns, y = self.basis(sample).columns, sample.y - sample.once(self.offset)
         weights = np.einsum("ji,i->j", columns, y)
         return weights, y - np.einsum("j,ji->i", weights, columns)
 
     def solve(self, sample: Sample) -> np.ndarray:
-        return sample.once(self.least_squares)[0]
+        return self.refit(Counts.everything(sample))[0] if sample.is_weighted else sample.once(self.least_squares)[0]
 
     def _with_residuals(self, sample: Sample) -> np.ndarray:
         return np.vstack([self.basis(sample).columns, sample.once(self.least_squares)[1]])
@@ -209,6 +216,11 @@ class LeastSquares(Regression):
         return super().leave_one_out(sample)[0], True  # for least squares, one step lands exactly
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
-        weights, residuals = sample.once(self.least_squares)
-        df = len(sample) - len(weights)
-        return self.classical_interval(sample, "t", np.eye(len(weights)) * (residuals**2).sum() / df, df, tail)
+        covariance, df = sample.once(self._classical_covariance)
+        return self.classical_interval(sample, "t", covariance, df=df, tail=tail)
+
+    def _classical_covariance(self, sample: Sample) -> tuple[np.ndarray, int]:
+        copies, basis = sample.copies_or_ones(), self.basis(sample)
+        df = sample.observation_count - len(basis.columns)
+        variance = (copies * sample.once(self.residuals) ** 2).sum() / df
+        return variance * np.linalg.inv(basis.information(copies)), df

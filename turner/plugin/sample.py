@@ -11,6 +11,7 @@ from turner.control import check_cancelled
 from turner.notes import Note
 
 T = TypeVar("T")
+_PER_ROW = ("rows", "positions", "groups", "strata", "clusters", "copies_of_row", "weight_of_row", "partner_of_row")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,11 @@ class Sample:
     clusters: np.ndarray | None = None
     notes: tuple[Note, ...] = ()
     group_count: int = 1
+    # These have long names, since a model's own column parameters are attributes too.
+    copies_of_row: np.ndarray | None = None  # how many observations each row stands for, if they are not written out
+    weight_of_row: np.ndarray | None = None  # survey weights, with an average of 1
+    partner_of_row: np.ndarray | None = None  # the number of a second row in the table that went into each
+    repeats_rows: bool = False  # a row of the table may appear more than once
     _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __getattr__(self, name: str) -> np.ndarray:
@@ -46,6 +52,33 @@ class Sample:
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "_remembered": {}}
 
+    @property
+    def is_weighted(self) -> bool:
+        """Whether rows count unequally, by their copies or their survey weights."""
+        return self.copies_of_row is not None or self.weight_of_row is not None
+
+    @property
+    def observation_count(self) -> int:
+        return len(self) if self.copies_of_row is None else int(self.copies_of_row.sum())
+
+    def copies_or_ones(self) -> np.ndarray:
+        return np.ones(len(self)) if self.copies_of_row is None else self.copies_of_row
+
+    def weights_or_ones(self) -> np.ndarray:
+        return np.ones(len(self)) if self.weight_of_row is None else self.weight_of_row
+
+    def total_weights(self) -> np.ndarray:
+        """How much each row counts in the estimate."""
+        return self.copies_or_ones() * self.weights_or_ones()
+
+    def effective_size(self, rows: slice = slice(None)) -> float:
+        """Kish's: the number of equal observations that are as informative as these."""
+        if self.weight_of_row is None:
+            return float(len(self.rows[rows]) if self.copies_of_row is None else self.copies_of_row[rows].sum())
+        weights = self.weight_of_row[rows]
+        copies = 1 if self.copies_of_row is None else self.copies_of_row[rows]
+        return float((copies * weights).sum() ** 2 / (copies * weights**2).sum())
+
     def once(self, compute: Callable[..., T], *arguments: Any) -> T:
         """`compute(sample, *arguments)`, worked out on first use and shared by every chunk."""
         key = (compute, arguments)
@@ -57,7 +90,7 @@ class Sample:
 
     def take(self, index: np.ndarray) -> "Sample":
         check_cancelled()
-        per_row = {name: getattr(self, name) for name in ("rows", "positions", "groups", "strata", "clusters")}
+        per_row = {name: getattr(self, name) for name in _PER_ROW}
         taken: dict[str, Any] = {name: part[index] for name, part in per_row.items() if part is not None}
         return replace(self, columns={name: part[index] for name, part in self.columns.items()}, **taken)
 
@@ -81,6 +114,24 @@ class Sample:
             return [slice(0, len(self))]
         edges = np.searchsorted(self.groups, np.arange(self.group_count + 1)).tolist()
         return [slice(start, stop) for start, stop in pairwise(edges)]
+
+    def group_codes(self) -> np.ndarray:
+        return np.zeros(len(self), int) if self.groups is None else self.groups
+
+    def group_observations(self) -> np.ndarray:
+        return np.bincount(self.group_codes(), self.copies_of_row, self.group_count)
+
+    def group_means(self, values: np.ndarray) -> np.ndarray:
+        """Weighted, if the sample is. NaN for a group without rows."""
+        weights = self.total_weights() if self.is_weighted else None
+        return np.array(
+            [
+                np.average(values[rows], weights=None if weights is None else weights[rows])
+                if rows.stop > rows.start
+                else np.nan
+                for rows in self.group_slices()
+            ]
+        )
 
     def median_of_group(self) -> np.ndarray:
         """For each row: the y to centre sums on. A mean would let one wild value cost the rest their digits."""

@@ -17,12 +17,18 @@ CELLS_AT_ONCE = 200_000  # left-out rows x groups
 class Summary(Model):
     """A model whose `evaluate` uses only a batch's sums, moments and quantiles: its jackknife is free."""
 
+    takes_weights = True
+
     def cost(self, sample: Sample) -> float:
         return 1.0
 
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
-        pieces = 1 + len(sample) * len(sample.group_slices()) // CELLS_AT_ONCE
-        batches = (LeaveOneOut(sample, rows) for rows in np.array_split(np.arange(len(sample)), pieces))
+        if sample.is_weighted and not self.smooth:  # a quantile's closed form needs equal rows
+            return None
+        pieces = 1 + int(len(sample) * len(sample.group_slices()) * self.cost(sample)) // CELLS_AT_ONCE
+        batches = (
+            LeaveOneOut(sample, rows) for rows in np.array_split(np.arange(len(sample)), min(pieces, len(sample)))
+        )
         return np.concatenate([evaluated(self, batch) for batch in batches]), True
 
 
@@ -48,7 +54,7 @@ class Average(Summary):
     def textbook(self, sample: Sample, tail: float) -> Textbook:
         if self.is_share(sample):
             return formulas.share_interval(sample, tail)
-        return formulas.mean_interval(sample.y, tail)
+        return formulas.mean_interval(sample, tail)
 
 
 class OrderStatistic(Summary):
@@ -75,13 +81,14 @@ class OrderStatistic(Summary):
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
         """Between the order statistics that the binomial distribution vouches for, if there are any."""
-        n, ascending = len(sample), np.sort(sample.y)
+        n, order = sample.observation_count, np.argsort(sample.y)
 
         def chance_of_at_most(rows_below: int) -> float:
-            return special.bdtr(rows_below, n, self.share_below)
+            return special.betaincc(rows_below + 1, n - rows_below, self.share_below)
 
         low = bisect_right(range(n), tail, key=chance_of_at_most) - 1
         high = bisect_left(range(n), 1 - tail, key=chance_of_at_most)
         if low < 0 or high >= n:
             return None
-        return Textbook("order statistics", ascending[[low]], ascending[[high]])
+        ends = sample.y[order][np.searchsorted(sample.copies_or_ones()[order].cumsum(), [low, high], side="right")]
+        return Textbook("order statistics", ends[:1], ends[1:])

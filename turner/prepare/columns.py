@@ -38,9 +38,12 @@ def levels_of(table: Table, column: str) -> list[str]:
 class Columns:
     """Reads the kept rows of a table, and collects notes on what that involved."""
 
-    def __init__(self, table: Table, kept: np.ndarray) -> None:
-        self.table, self.kept = table, kept
+    def __init__(self, table: Table, kept: np.ndarray, row_numbers: np.ndarray, unfiltered: Table) -> None:
+        self.table, self.kept, self.row_numbers, self.unfiltered = table, kept, row_numbers, unfiltered
         self.notes: list[Note] = []
+
+    def keeping(self, wanted: np.ndarray) -> "Columns":
+        return Columns(self.table, self.kept[wanted], self.row_numbers[wanted], self.unfiltered)
 
     def values(self, name: str) -> pd.Series:
         check_cancelled()
@@ -85,8 +88,11 @@ class Columns:
             success = "1"
         code = len(levels) - 1 if success is None else match_level(success, levels)
         if code is None:
-            if len(levels) > 1 and match_level(str(success), tuple(levels_of(self.table, name))) is None:
-                raise TurnerError(f"{name!r} never has the value {success!r}; choose one of {listing(levels)}.")
+            everywhere = levels_of(self.unfiltered if name in self.unfiltered.kinds else self.table, name)
+            if len(everywhere) > 1 and match_level(str(success), everywhere) is None:
+                close = nearest(str(success), everywhere)
+                remedy = f"did you mean {close!r}? Choose" if close else "choose"
+                raise TurnerError(f"{name!r} never has the value {success!r}; {remedy} one of {listing(everywhere)}.")
             self.note("coding", f"No row has {name} = {success}; the values are {listing(levels)}.", name)
             return np.zeros(len(codes)), (str(success),)
         if len(levels) > 2:

@@ -3,16 +3,18 @@
 import codecs
 import re
 import unicodedata
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.control import blocks_of
 from turner.inference.intervals import Request
 from turner.present.methods import run_behind
-from turner.present.words import findings, source_name
+from turner.present.words import findings, scope_of, source_name
 
 _CELLS_AT_ONCE = 20_000  # writing holds the interpreter, and so every other visitor
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
@@ -41,18 +43,36 @@ def _excluded(result: Result) -> str:
     return " ".join(map(str, result.settings.exclude))
 
 
-def summary_csv(result: Result, request: Request) -> bytes:
+def _scope_column(result: Result) -> str:
+    """Rows left out have a column of their own."""
+    return scope_of(result.plan.selection, replace(result.settings, exclude=()))
+
+
+def _say_once(frame: pd.DataFrame, name: str, text: str) -> None:
+    """In the first line of a last column, since a long text on every line would swell the file."""
+    if text:
+        frame.insert(frame.shape[1], name, pd.Series([text], frame.index[:1]), allow_duplicates=True)
+
+
+def _summary(result: Result, request: Request) -> pd.DataFrame:
     frame = result.summary(request.level, request.method, scale=request.scale, side=request.side).reset_index()
     described = frame.assign(
         level=request.level,
         side=request.side,
         meaning=[each.meaning.rstrip(",") for each in findings(result, request)],
-        unit=[_SCALES.get(term.shown_as) or result.table.units.get(term.unit_of or "", "") for term in result.terms],
+        unit=[_SCALES.get(term.shown_as) or result.prepared.units.get(term.unit_of or "", "") for term in result.terms],
         verdict=result.verdict.label,
         rows_used=result.rows_used,
         rows_left_out=_excluded(result),
     )
-    return _csv(described)
+    return described.assign(which_rows=scope) if (scope := _scope_column(result)) else described
+
+
+def summary_csv(result: Result | SegmentResults, request: Request) -> bytes:
+    if isinstance(result, Result):
+        return _csv(_summary(result, request))
+    each = {label: _summary(segment, request) for label, segment in result.results.items()}
+    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"))
 
 
 def replicates_csv(result: Result, request: Request) -> bytes:
@@ -60,26 +80,29 @@ def replicates_csv(result: Result, request: Request) -> bytes:
     run = run_behind(result, request)
     frame = pd.DataFrame(run.values, columns=[term.name for term in result.terms])
     frame.insert(0, "resample", run.numbers + 1, allow_duplicates=True)
-    if result.settings.exclude:
-        first_line = [_excluded(result), *[""] * (len(frame) - 1)]
-        frame.insert(frame.shape[1], "rows_left_out", first_line, allow_duplicates=True)
+    _say_once(frame, "rows_left_out", _excluded(result))
+    _say_once(frame, "which_rows", _scope_column(result))
     return _csv(frame)
 
 
 def influence_csv(result: Result, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> bytes:
     """Every row that was used or left out on request, with all its columns."""
-    table, influence = result.table, result.influence(term, quantile, threshold=threshold)
+    table, influence = result.prepared, result.influence(term, quantile, threshold=threshold)
     rows = np.union1d(influence.index, np.array(result.settings.exclude, int))
     about = {"row": rows, **({} if table.lines is None else {"line": table.lines[rows - 1]})}
     about["left_out"] = np.isin(rows, result.settings.exclude)
     measures = influence.astype({"outside_band": "boolean", "review": "boolean"}).reindex(rows)
     measures.insert(0, "term", term or (result.terms[0].name if len(result.terms) == 1 else "all terms"))
     parts = (pd.DataFrame(about), measures, table.frame.iloc[rows - 1])
-    return _csv(pd.concat([part.reset_index(drop=True) for part in parts], axis=1))
+    frame = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
+    _say_once(frame, "which_rows", _scope_column(result))
+    return _csv(frame)
 
 
-def file_name(result: Result, ending: str) -> str:
+def file_name(result: Result | SegmentResults, ending: str) -> str:
     """Such as "sales-mean-report.html": only letters, digits and hyphens, whatever the upload was called."""
     stem = re.sub(r"\.\w{1,8}$", "", source_name(result.table))
-    plain = unicodedata.normalize("NFKD", f"{stem[:40]} {result.plan.model.name}").encode("ascii", "ignore").decode()
+    plain = (
+        unicodedata.normalize("NFKD", f"{stem[:40]} {result.settings.model.name}").encode("ascii", "ignore").decode()
+    )
     return "-".join([*re.findall(r"[a-z0-9]+", plain.lower()), ending])

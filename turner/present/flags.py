@@ -17,3 +17,17 @@ def flags_for(arguments: Mapping[str, Any]) -> Iterator[str]:
             for item in items if isinstance(items, list | tuple) else [items]:
                 text = "tab" if (name, item) == ("separator", "\t") else str(item)
                 yield from [f"--{flag}={text}"] if text.startswith("-") else [f"--{flag}", text]
+
+
+def row_flags(arguments: Mapping[str, Any]) -> Iterator[str]:
+    """The same for the arguments that say what the rows mean."""
+    for name, value in arguments.items():
+        if isinstance(value, Mapping):
+            pairs = [(key, each) for key, item in value.items() for each in (item if name == "missing" else [item])]
+            value = [f"{_key(key)}={each}" for key, each in pairs]
+        yield from flags_for({"blank" if name == "blanks" else name: value})
+
+
+def _key(name: str) -> str:
+    """A flag's value is cut at its first "=", unless the name is in backticks."""
+    return "`" + name.replace("`", "``") + "`" if "=" in name or name != name.strip() or name[:1] == "`" else name

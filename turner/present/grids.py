@@ -168,12 +168,12 @@ def flagged_rows(result: Result, plot: Plot, finding: Finding, selected: Collect
     points, kind = plot.points, result.plan.choice.units.kind
     points = points.assign(size=points["relative"].abs()).sort_values(["review", "size"], ascending=False)
     flagged = points.index[points["review"] | points["outside_band"]].tolist()
-    listed = flagged[: _room(len(result.table.kinds))] or points.index[:3].tolist()
+    listed = flagged[: _room(len(result.prepared.kinds))] or points.index[:3].tolist()
     rows = listed + sorted(set(selected) - set(listed))[:MOST_ROWS]
     without = points["without"]
     if without.isna().all():
         without = result.influence_plot(finding.name).points["without"]
-    columns, values = _listing(result.table, rows, list(result.table.kinds))
+    columns, values = _listing(result.prepared, rows, list(result.prepared.kinds))
     body, flags = [], []
     for row, cells in zip(rows, values, strict=True):
         known = row in points.index

@@ -4,9 +4,12 @@ import platform
 from importlib.metadata import version
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
+from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.plugin import Model
 from turner.present.numbers import cell, percent
+from turner.present.words import scope
 from turner.reading import SEPARATORS, Table
 from turner.resampling.choice import SCHEMES
 from turner.resampling.replicates import Replicates
@@ -38,14 +41,21 @@ def model_settings(model: Model) -> list[tuple[str, str]]:
         value = getattr(model, parameter.name)
         if value is not None and value != parameter.default:
             values = value if isinstance(value, tuple) else (value,)
+            if parameter.kind == "shares":
+                values = tuple(f"{name} {cell(share)}" for name, share in values)
             text = ", ".join(parameter.choices.get(each) or cell(each) for each in values)
             described.append((parameter.label, {True: "yes", False: "no"}[value] if parameter.kind == "flag" else text))
     return described
 
 
-def settings_line(result: Result) -> str:
-    model, settings = result.plan.model, result.settings
-    pairs = [*model_settings(model), ("Strata", settings.strata), ("Clusters", settings.cluster)]
+def settings_line(settings: Settings) -> str:
+    model = settings.model
+    pairs = [
+        *model_settings(model),
+        ("Strata", settings.strata),
+        ("Clusters", settings.cluster),
+        ("By", settings.rows.by),
+    ]
     return " · ".join([model.title or model.name, *(f"{label}: {value}" for label, value in pairs if value)])
 
 
@@ -55,6 +65,7 @@ def methods_paragraph(result: Result, request: Request) -> str:
     sentences = [
         f"The uncertainty of the estimate ({model.title or model.name}, on {counted(result.rows_used, 'row')}) was "
         f"assessed by the bootstrap, with {result.resamples:,} resamples and seed {result.settings.seed}.",
+        scope(result),
         result.plan.choice.explanation,
         f"Intervals are {sides} at the {percent(request.level)} level.",
         result.intervals(request).reason,
@@ -62,6 +73,16 @@ def methods_paragraph(result: Result, request: Request) -> str:
         f"Influential {kind}s were sought with the jackknife and the jackknife-after-bootstrap.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def segments_paragraph(segments: SegmentResults, request: Request) -> str:
+    sides = "two-sided" if request.sides == 2 else "one-sided"
+    return (
+        f"Each segment was bootstrapped by itself, with resamples = {segments.resamples} and seed "
+        f"{segments.settings.seed}. The notes give its scheme and its interval, which is {sides} at the "
+        f"{percent(request.level)} level and does not allow for the number of segments. The segments were compared by "
+        "Cochran's Q, with each one's error read from its 95% interval, and Bonferroni's correction over terms."
+    )
 
 
 def versions() -> str:

@@ -177,3 +177,26 @@ class Display:
         if self.term.shown_as == "odds":
             return f"{text} (log odds)"
         return f"{text} {POINTS if self.unit == '%' else self.unit}".rstrip()
+
+    @property
+    def margin_unit(self) -> str:
+        if self.term.shown_as == "odds":
+            return "% of the odds ratio"
+        return POINTS if self.in_hundredths or self.unit == "%" else self.unit
+
+    def shown_margin(self, margin: float) -> float:
+        """A plus or minus on the scale of the estimate, in `margin_unit`."""
+        if self.term.shown_as == "odds":
+            return 100 * math.expm1(min(margin, 100))
+        return 100 * margin if self.in_hundredths else margin
+
+    def unshown_margin(self, shown: float) -> float:
+        if self.term.shown_as == "odds":
+            return math.log1p(shown / 100)
+        return shown / 100 if self.in_hundredths else shown
+
+    def margin(self, margin: float) -> str:
+        digits, unit = significant(self.shown_margin(margin)), self.margin_unit
+        if unit in _CURRENCIES:
+            return f"{unit}{digits}"
+        return f"{digits}{unit}" if unit.startswith("%") else f"{digits} {unit}".rstrip()

@@ -2,18 +2,22 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import glossary, grids, methods, words
+from turner.present import glossary, grids, methods, segments, words
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
 from turner.present.reproduce import ways_to_repeat
 
 ASSETS = Path(__file__).with_name("assets")
 MOST_DETAILED = 4
+MOST_SEGMENTS_CHARTED = 8  # each has two charts, which the reader's browser has to draw
 
 
 def plotly_script() -> Path:
@@ -23,37 +27,83 @@ def plotly_script() -> Path:
     return Path(spec.origin).with_name("package_data") / "plotly.min.js"
 
 
-def render_report(result: Result, request: Request, baseline: Result | None = None) -> str:
-    """`baseline` is the same analysis with no rows left out, if there is one to compare with."""
+def _render(template: str, result: Result | SegmentResults, request: Request, **content: Any) -> str:
     import jinja2
 
-    found, table = words.findings(result, request), result.table
-    main = words.headlines(found)
-    tests, plot = result.test_details(), result.influence_plot()
-    test_figures = [draw(result, test) for test in tests.done for draw in (null_figure, tilted_figure)]
-    said = {(note.code, note.text) for note in (*result.verdict.reasons, *table.notes)}
+    said = {(note.code, note.text) for note in (*result.verdict.reasons, *result.table.notes)}
     notes = [note for note in result.notes_for(request) if (note.code, note.text) not in said]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    return environment.get_template("report.html").render(
+    return environment.get_template(template).render(
         result=result,
         request=request,
         words=words,
         methods=methods,
         glossary=glossary,
+        notes=[note for note in notes if note.code != "interval" or isinstance(result, SegmentResults)],
+        ways_to_repeat=ways_to_repeat(result, request),
+        styles="\n".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css")),
+        scripts=[path.read_text("utf-8") for path in (plotly_script(), ASSETS / "figures.js")],
+        **content,
+    )
+
+
+def _rows_to_review(result: Result) -> grids.Grid:
+    return grids.rows_grid(result.prepared, result.rows_to_review, "Rows to review, the most influential first")
+
+
+def _influence(result: Result, found: list[words.Finding]) -> Figure:
+    return influence_figure(result, result.influence_plot(), found[0] if len(found) == 1 else None, 0.5)
+
+
+def render_report(result: Result, request: Request, baseline: Result | None = None) -> str:
+    """`baseline` is the same analysis with no rows left out, if there is one to compare with."""
+    found, tests = words.findings(result, request), result.test_details()
+    main = words.headlines(found)
+    return _render(
+        "report.html",
+        result,
+        request,
+        methods_paragraph=methods.methods_paragraph(result, request),
         reading_aid=glossary.reading_aid(main[0].display.term),
         pictures=filter(None, [data_figure(result, main[0]), intervals_figure(result, found)]),
         details=[(resamples_figure(result, each), grids.term_grid(result, each)) for each in main[:MOST_DETAILED]],
         all_terms=grids.terms_grid(result, found) if len(found) > 1 else None,
+        halving=words.halving(result, main[0]),
         what_if=baseline and grids.what_if_grid(result, baseline, request),
-        left_out=grids.rows_grid(table, result.settings.exclude, "The rows left out"),
+        left_out=grids.rows_grid(result.prepared, result.settings.exclude, "The rows left out"),
         tests=tests,
-        test_figures=filter(None, test_figures),
-        notes=[note for note in notes if note.code != "interval"],
-        to_review=grids.rows_grid(table, result.rows_to_review, "Rows to review, the most influential first"),
-        influence=influence_figure(result, plot, found[0] if len(found) == 1 else None, 0.5),
-        ways_to_repeat=ways_to_repeat(result, request),
-        styles="\n".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css")),
-        scripts=[path.read_text("utf-8") for path in (plotly_script(), ASSETS / "figures.js")],
+        test_figures=filter(None, [draw(result, test) for test in tests.done for draw in (null_figure, tilted_figure)]),
+        to_review=_rows_to_review(result),
+        influence=_influence(result, found),
+    )
+
+
+def _segment(label: str, result: Result, request: Request, with_charts: bool) -> dict[str, Any]:
+    found = words.findings(result, request)
+    first = words.headlines(found)[0]
+    return {
+        "label": label,
+        "result": result,
+        "sentences": [*words.answer(result, request).split("\n"), words.basis(result), words.halving(result, first)],
+        "to_review": _rows_to_review(result),
+        "figures": [resamples_figure(result, first), _influence(result, found)] if with_charts else [],
+    }
+
+
+def render_segments_report(result: SegmentResults, request: Request) -> str:
+    with_charts = len(result.results) <= MOST_SEGMENTS_CHARTED
+    return _render(
+        "segments.html",
+        result,
+        request,
+        methods_paragraph=methods.segments_paragraph(result, request),
+        whether_they_differ=segments.whether_they_differ(result),
+        basis=segments.basis(result),
+        overviews=[
+            (segments.segments_figure(result, request, term), segments.segments_grid(result, request, term))
+            for term in segments.main_terms(result)[: segments.MOST_TERMS]
+        ],
+        each=[_segment(label, each, request, with_charts) for label, each in result.results.items()],
     )

@@ -5,20 +5,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
-from turner.present.flags import flags_for
+from turner.present.flags import flags_for, row_flags
 from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
 
 STAND_IN = "data.csv"  # for a table that came from no file
 
 
-def _arguments(result: Result) -> dict[str, Any]:
+def _arguments(result: Result | SegmentResults) -> dict[str, Any]:
     """Those that differ from their defaults, and always the seed and the number of resamples."""
     settings = result.settings
     defaults = Settings(settings.model).arguments()
     defaults |= {parameter.name: parameter.default for parameter in settings.model.parameters()}
-    changed = {name: value for name, value in settings.arguments().items() if value != defaults[name]}
+    changed = {name: value for name, value in settings.arguments().items() if value != defaults.get(name)}
     return changed | {"resamples": result.resamples, "seed": settings.seed}
 
 
@@ -31,7 +32,7 @@ def _call(function: str, *positional: str, named: Mapping[str, Any]) -> str:
     return f"{function}({', '.join([*positional, *(f'{name}={value!r}' for name, value in named.items())])})"
 
 
-def python_call(result: Result, request: Request) -> str:
+def python_call(result: Result | SegmentResults, request: Request) -> str:
     table = result.table
     lines = [
         "import turner",
@@ -43,21 +44,26 @@ def python_call(result: Result, request: Request) -> str:
     return "\n".join(lines)
 
 
-def _command_words(result: Result, request: Request) -> list[str]:
+def _command_words(result: Result | SegmentResults, request: Request) -> list[str]:
     source = result.table.source or STAND_IN
     source = f"./{source}" if source.startswith("-") and source != "-" else source
-    options = (
-        word for part in (result.table.overrides, _arguments(result), _view(request)) for word in flags_for(part)
-    )
+    arguments = _arguments(result)
+    about_rows = {name: arguments.pop(name) for name in result.settings.rows.arguments()}
+    options = [
+        *flags_for(result.table.overrides),
+        *row_flags(about_rows),
+        *flags_for(arguments),
+        *flags_for(_view(request)),
+    ]
     return ["turner", "run", source, result.settings.model.name, *options]
 
 
-def shell_command(result: Result, request: Request) -> str:
+def shell_command(result: Result | SegmentResults, request: Request) -> str:
     """Quoted for a POSIX shell, to be run by a program. For a person to paste, see `ways_to_repeat`."""
     return shlex.join(_command_words(result, request))
 
 
-def ways_to_repeat(result: Result, request: Request) -> dict[str, str]:
+def ways_to_repeat(result: Result | SegmentResults, request: Request) -> dict[str, str]:
     """Code by its heading: the Python call, then one command for every shell, or one for each."""
     commands = command_lines(_command_words(result, request))
     heading = "In Python"

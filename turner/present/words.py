@@ -2,16 +2,19 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from turner.present.numbers import Display, p_value, percent
+from turner.present.numbers import Display, cell, p_value, percent
 from turner.text import counted, row_list
 
 if TYPE_CHECKING:
     from turner.analysis.result import Result
+    from turner.analysis.segments import SegmentResults
+    from turner.analysis.settings import Settings
     from turner.inference.intervals import Request
     from turner.inference.significance import Test
+    from turner.prepare.selection import Selection
     from turner.reading import Table
 
 MOST_SENTENCES = 6
@@ -22,6 +25,7 @@ VERDICTS = {
 }
 CHECK_FIRST = "An unusual row is a reason to check it, not to delete it."
 TEST_TITLES = {"permutation": "Permutation test", "equal-means": "Test of equal means", "tilted": "Tilted test"}
+TEST_TITLES |= {"bootstrap": "Bootstrap test"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,7 @@ class Finding:
     high: float
     method: str
     request: "Request"
+    condition: str = ""  # that its rows meet
 
     @property
     def value(self) -> str:
@@ -64,7 +69,8 @@ class Finding:
 
     @property
     def statement(self) -> str:
-        subject = capitalised(self.meaning) if self.meaning.startswith("the ") else f"The value of {self.meaning}"
+        subject = self.meaning if self.meaning.startswith("the ") else f"the value of {self.meaning}"
+        subject = f"Where {self.condition}, {subject}" if self.condition else capitalised(subject)
         return f"{subject} is estimated at {self.value} ({self.interval_name}: {self.interval})."
 
     @property
@@ -113,8 +119,8 @@ def findings(result: "Result", request: "Request") -> list[Finding]:
         precision = min((size for size in sizes if 0 < size < math.inf), default=0.0)
         if not result.shapes[index].se:
             precision /= 4
-        display = Display(term, precision, result.table.units.get(term.unit_of or "", ""))
-        meaning = _with_units(term.meaning, result.table) or term.name
+        display = Display(term, precision, result.prepared.units.get(term.unit_of or "", ""))
+        meaning = _with_units(term.meaning, result.prepared) or term.name
         finding = Finding(
             index=index,
             name=term.name,
@@ -125,6 +131,7 @@ def findings(result: "Result", request: "Request") -> list[Finding]:
             high=interval.high,
             method=interval.method,
             request=request,
+            condition=result.plan.selection.condition,
         )
         found.append(finding)
     return found
@@ -147,6 +154,8 @@ def overview(main: list[Finding]) -> str:
     """One sentence for many terms, to stand above a table of them."""
     clear = [each.name for each in main if each.null_is_plausible is False]
     level = confidence(main[0].request)
+    if main[0].condition:
+        level += f", where {main[0].condition}"
     if any(each.null_is_plausible is None for each in main):
         return f"There are {len(main)} estimates, each with its range at {level}."
     if not clear:
@@ -175,19 +184,85 @@ def source_name(table: "Table") -> str:
     return re.split(r"[/\\]", table.source)[-1] if table.source not in ("", "-") else "the data"
 
 
-def left_out(result: "Result", most: int = 8) -> str:
+def left_out_of(settings: "Settings", most: int = 8) -> str:
     """Empty if every row was offered to the analysis."""
-    rows = result.settings.exclude
-    return f"Left out on request: {row_list(rows, most)}." if rows else ""
+    return f"Left out on request: {row_list(settings.exclude, most)}." if settings.exclude else ""
+
+
+def how_rows_count(settings: "Settings") -> str:
+    """Empty if each counts once, as it is."""
+    rows = settings.rows
+    parts = [f"a blank {name} is {cell(value)}" for name, value in rows.blanks]
+    parts += [f"{name} = {' or '.join(map(cell, codes))} is no answer" for name, codes in rows.missing]
+    parts += [f"{name} is {formula}" for name, formula in rows.compute]
+    if rows.distinct:
+        parts.append("equal rows count once")
+    if rows.count:
+        parts.append(f"each row counts {rows.count} times")
+    if rows.weights:
+        parts.append(f"rows are weighted by {rows.weights}")
+    return f"Here {'; '.join(parts)}." if parts else ""
+
+
+def scope_of(selection: "Selection", settings: "Settings") -> str:
+    only = f"Only rows where {selection.condition}." if selection.condition else ""
+    return " ".join(filter(None, [only, how_rows_count(settings), left_out_of(settings)]))
+
+
+def scope(result: "Result") -> str:
+    """Which rows a chart or a table is about; empty if it is all of them, as they are."""
+    return scope_of(result.plan.selection, result.settings)
+
+
+def rows_sentence(used: int, selection: "Selection") -> str:
+    total = len(selection.table.frame)
+    rows = counted(total, "row") if used == total else f"{used:,} of the {total:,} rows"
+    where = f", where {selection.condition}" if selection.condition else ""
+    return f"Based on {rows} of {source_name(selection.table)}{where}."
 
 
 def basis(result: "Result") -> str:
-    total = len(result.table.frame)
-    rows = counted(total, "row") if result.rows_used == total else f"{result.rows_used:,} of the {total:,} rows"
-    return f"Based on {rows} of {source_name(result.table)}. {left_out(result)}".rstrip()
+    parts = [rows_sentence(result.rows_used, result.plan.selection), how_rows_count(result.settings)]
+    if result.is_counted:
+        parts.append(f"That makes {result.observations:,} observations.")
+    if result.settings.rows.weights:
+        parts.append(f"The effective sample size is {result.plan.sample.effective_size():,.0f}.")
+    return " ".join(filter(None, [*parts, left_out_of(result.settings)]))
 
 
-def warning_count(result: "Result") -> str:
+def rows_needed(result: "Result", finding: Finding, margin: float) -> str:
+    """`margin` is on the scale of the estimate."""
+    needed, now = result.rows_needed(margin, finding.name, finding.request.level), result.observations
+    things = "observations" if result.is_counted else "rows"
+    if finding.condition:
+        things += f" where {finding.condition}"
+    subject = f"the range for {finding.name}" if len(result.terms) > 1 else "the range"
+    reach = f"plus or minus {finding.display.margin(margin)}"
+    if needed <= now:
+        return f"The {now:,} {things} are enough: {subject} is already within {reach}."
+    rough = max(now + 1, int(float(f"{needed:.2g}")))
+    text = f"About {rough:,} {things} in all, against {now:,} now, would narrow {subject} to {reach}."
+    if result.plan.choice.units.kind == "cluster":
+        text += " The new ones must come from new clusters."
+    return text
+
+
+def halving(result: "Result", finding: Finding) -> str:
+    """What it would take to halve the margin; empty if there is none."""
+    margin = half_the_margin(result, finding)
+    return rows_needed(result, finding, margin) if margin else ""
+
+
+def half_the_margin(result: "Result", finding: Finding) -> float | None:
+    """To two digits as shown, and on the scale of the estimate."""
+    two_sided = replace(finding.request, method="recommended", scale=None, side="two-sided")
+    interval = result.intervals(two_sided).by_term[finding.index]
+    if not 0 < (width := interval.high - interval.low) < math.inf:
+        return None
+    return finding.display.unshown_margin(float(f"{finding.display.shown_margin(width / 4):.2g}"))
+
+
+def warning_count(result: "Result | SegmentResults") -> str:
     count = len(result.verdict.reasons)
     return f"This analysis has {counted(count, 'warning')}, given with the answer." if count else "None gave a warning."
 
@@ -198,14 +273,18 @@ def review_summary(result: "Result") -> str:
     return f"The answer leans heavily on {row_list(rows)}. {CHECK_FIRST}"
 
 
-def question(result: "Result") -> str:
+def _is_asked_by(suggested: "Settings", settings: "Settings") -> bool:
+    return (suggested.model, suggested.rows) == (settings.model, settings.rows)
+
+
+def question(result: "Result | SegmentResults") -> str:
     """An example's own question while the analysis is the one that it suggests; otherwise the model's."""
     from turner.analysis.settings import Settings
     from turner.reading import examples
 
-    model = result.plan.model
+    settings, model = result.settings, result.settings.model
     for example in examples().values():
-        if result.table.source == f"example:{example.name}" and Settings.build(**example.call).model == model:
+        if result.table.source == f"example:{example.name}" and _is_asked_by(Settings.build(**example.call), settings):
             return example.question
     return model.question or model.title or model.name
 
@@ -222,7 +301,7 @@ def test_title(test: "Test") -> str:
 
 def test_in_brief(test: "Test") -> str:
     title = test_title(test)
-    if test.alternative != "two-sided" and test.name != "equal-means":
+    if test.alternative != "two-sided" and test.has_direction:
         title += ", one-sided"
     return f"{title}: p = {p_value(test.p_value)}."
 

@@ -48,19 +48,21 @@ class Cases(Scheme):
             totals[:, first : first + len(widths)] = rng.multinomial(widths.sum(), widths / widths.sum(), size)
         counts = np.zeros((size, len(self.units)), np.uint8)
         draw_counts(kernel_state(rng), edges, totals, counts)
-        return Counts(self.sample, counts if slots is None else counts.take(slots, axis=1))
+        times = counts if slots is None else counts.take(slots, axis=1)
+        copies = self.sample.copies_of_row  # a cluster brings all its rows' copies
+        return Counts(self.sample, times if copies is None else times * copies)
 
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         assert isinstance(batch, Counts)
-        return pack_absent(batch.drawn, self.units.a_row_of[tracked].astype(np.uint32))
+        return pack_absent(batch.times, self.units.a_row_of[tracked].astype(np.uint32))
 
     def within(self, model: Model, batch: Batch, index: int) -> Scheme | None:
         assert isinstance(batch, Counts)
-        if model.tells_copies_apart:
+        if model.tells_copies_apart or self.sample.copies_of_row is not None:
             return None
         resample = batch.resample(index)
         if resample.clusters is not None:  # each copy of a cluster is a cluster of its own
-            copies = batch.drawn[index].astype(int)
+            copies = batch.times[index].astype(int)
             copy = np.arange(len(resample)) - np.repeat(copies.cumsum() - copies, copies)
             resample = replace(resample, clusters=resample.clusters * copies.max() + copy)
         return Cases(resample, rows_or_clusters(resample))
@@ -85,7 +87,7 @@ class PooledCases(Scheme):
         """Given its cell's count, a row was missed by each of those draws with chance 1 - 1 / copies."""
         assert isinstance(batch, Counts)
         cells, cell_of_tracked = np.unique(self.cell_of_row[tracked], return_inverse=True)
-        chance = ((1 - 1 / self.copies[cells]) ** batch.drawn[:, cells]).astype(np.float32)
+        chance = ((1 - 1 / self.copies[cells]) ** batch.times[:, cells]).astype(np.float32)
         drawn = rng.random((len(batch), len(tracked)), np.float32) >= chance.take(cell_of_tracked, axis=1)
         return pack_absent(drawn.view(np.uint8), np.arange(len(tracked), dtype=np.uint32))
 
@@ -108,5 +110,8 @@ def _pooled(sample: Sample) -> PooledCases | None:
 
 
 def case_scheme(model: Model, sample: Sample) -> Scheme:
-    pooled = None if model.tells_copies_apart or sample.clusters is not None else _pooled(sample)
+    if sample.copies_of_row is not None and sample.clusters is None:
+        return PooledCases(sample, np.arange(len(sample)), sample.copies_of_row.astype(np.int64))
+    can_pool = not (model.tells_copies_apart or sample.clusters is not None or sample.is_weighted)
+    pooled = _pooled(sample) if can_pool else None
     return pooled or Cases(sample, sample.once(rows_or_clusters))

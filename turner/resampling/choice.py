@@ -41,22 +41,25 @@ class Choice:
     block_length: float | None = None
 
 
-def schemes_for(model: type[Model] | Model, clustered: bool = False, stratified: bool = False) -> list[str]:
+def schemes_for(
+    model: type[Model] | Model, clustered: bool = False, stratified: bool = False, weighted: bool = False
+) -> list[str]:
     """The names that make sense, before any data are seen."""
     if clustered:
         return ["cluster"]
     kind = model if isinstance(model, type) else type(model)
     names = ["case"]
-    if kind.fitted is not Model.fitted:
+    is_measurement = model.measures_y and not (isinstance(model, Model) and (model.binary or not model.y_stands_alone))
+    if kind.fitted is not Model.fitted and not weighted:
         names += ["residual", "residual-raw", "wild", "parametric"]
-    elif model.measures_y and not (isinstance(model, Model) and model.binary):
+    elif is_measurement and not weighted:
         names += ["smoothed", "parametric"]
     return names if stratified else [*names, *BLOCK_SCHEMES]
 
 
 def _check_request(model: Model, sample: Sample, name: str) -> None:
     clustered, stratified = sample.clusters is not None, sample.strata is not None
-    offered = schemes_for(model, clustered, stratified)
+    offered = schemes_for(model, clustered, stratified, sample.is_weighted)
     if name in offered:
         return
     if name == "cluster":
@@ -66,6 +69,8 @@ def _check_request(model: Model, sample: Sample, name: str) -> None:
         setting = " with clusters"
     elif stratified and name in BLOCK_SCHEMES:
         setting = " with strata"
+    elif sample.is_weighted:
+        setting = " with survey weights"
     raise TurnerError(
         f"The {name} scheme does not suit the {model.name} model{setting}; use 'auto' or one of {listing(offered)}."
     )
@@ -74,7 +79,7 @@ def _check_request(model: Model, sample: Sample, name: str) -> None:
 def _automatic(model: Model, sample: Sample, white_p: float | None, has_residuals: bool) -> tuple[str, str]:
     if sample.clusters is not None:
         return "cluster", "rows of one cluster tend to resemble each other"
-    if model.default_scheme in schemes_for(model, stratified=sample.strata is not None):
+    if model.default_scheme in schemes_for(model, stratified=sample.strata is not None, weighted=sample.is_weighted):
         return str(model.default_scheme), "that suits this kind of question"
     if not has_residuals:
         return "case", "that assumes only that the rows are independent"
@@ -116,7 +121,7 @@ def _explanation(name: str, sample: Sample, block_length: float | None, family: 
 
 
 def choose_scheme(model: Model, sample: Sample, name: str, block_length: float | None, family: str | None) -> Choice:
-    fit = model.fitted(sample)
+    fit = None if sample.is_weighted else model.fitted(sample)
     white_p = None if fit is None else white_p_value(fit)
     name, reason = _implied(name, sample, block_length, family), "that was requested"
     if automatic := name == "auto":

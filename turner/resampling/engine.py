@@ -1,9 +1,8 @@
 """Runs work in chunks, on threads or any executor, with the same result wherever they run."""
 
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
@@ -13,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from turner import control
-from turner.plugin import Batch
+from turner.plugin import Batch, Sample
 from turner.resampling import remote
 from turner.resampling.remote import Workers
 from turner.resampling.scheme import Scheme
@@ -41,8 +40,9 @@ def generator(seed: int, stream: Stream, chunk: int = 0) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), chunk)))
 
 
-def chunk_size(rows: int, cost: float, bytes_per_row: int = 1) -> int:
+def chunk_size(sample: Sample, cost: float, bytes_per_row: int = 1) -> int:
     """Depends on the data alone. The floor lets cheap models share each pass over the columns."""
+    rows, bytes_per_row = len(sample), 8 if sample.is_weighted else bytes_per_row
     floor = 32 if cost < 10 and bytes_per_row == 1 and rows <= 2_000_000 else 4
     size = min(CHUNK_WORK / (rows * cost), CHUNK_BYTES / (rows * bytes_per_row), 1024, 20_000 / cost)
     return max(floor, int(size) // 4 * 4)
@@ -69,7 +69,7 @@ class Resampling:
 
     @property
     def size(self) -> int:
-        return chunk_size(len(self.scheme.sample), self.cost, self.scheme.bytes_per_row)
+        return chunk_size(self.scheme.sample, self.cost, self.scheme.bytes_per_row)
 
     @property
     def chunks(self) -> int:
@@ -148,11 +148,9 @@ def results(job: Job, portion: tuple[float, float] | None = None) -> Iterator[An
 
 
 def _wait(future: Any, workers: Workers) -> list[Any]:
-    """Not result(timeout): Dask's can fail when the task finishes just as the time runs out."""
-    finished = threading.Event()
-    future.add_done_callback(lambda _: finished.set())
+    local = future if isinstance(future, Future) else remote.fetched(future)
     control.check_cancelled()
-    while not (future.done() or finished.wait(control.POLL_SECONDS)):
+    while not (local.done() or wait([local], control.POLL_SECONDS).done):
         control.check_cancelled()
         workers.check_alive()
-    return future.result()
+    return local.result()

@@ -44,7 +44,7 @@ class _Nesting:
         batch = self.scheme.draw(rng, 4)
         out = np.full((4, 3, len(self.centre)), np.nan)
         out[:, 0] = evaluated(self.model, batch)
-        step = chunk_size(len(self.scheme.sample), 1, self.scheme.bytes_per_row)
+        step = chunk_size(self.scheme.sample, 1, self.scheme.bytes_per_row)
         for index in np.flatnonzero(np.isfinite(out[:, 0, 0])).tolist():
             check_cancelled()
             scheme = self.scheme.within(self.model, batch, index)

@@ -2,10 +2,11 @@
 
 import os
 import pickle
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -57,6 +58,20 @@ def connected(executor: Any) -> Iterator[Any]:
         yield client
     finally:
         client.close()
+
+
+def fetched(task: Any) -> Future:
+    """A Dask future's result, fetched in a thread. Even a finished one blocks for ever if its worker has since died."""
+    local: Future = Future()
+
+    def fetch() -> None:
+        try:
+            local.set_result(task.result())
+        except BaseException as error:
+            local.set_exception(error)
+
+    threading.Thread(target=fetch, name="turner-fetch", daemon=True).start()
+    return local
 
 
 class _RollCall:

@@ -15,13 +15,19 @@ class Units:
     kind: str  # "row", "cluster" or "block"
     of_row: np.ndarray  # each row's unit
     stratum: np.ndarray  # of each unit, from 0. Each group, and each stratum within a group, is one
+    copies: np.ndarray | None = None  # how many observations each stands for, if not one
 
     def __len__(self) -> int:
         return len(self.stratum)
 
     @cached_property
+    def total(self) -> int:
+        """With their copies: the n of the formulas."""
+        return int(self.stratum_sizes.sum())
+
+    @cached_property
     def stratum_sizes(self) -> np.ndarray:
-        return np.bincount(self.stratum)
+        return np.bincount(self.stratum, self.copies).astype(int)
 
     @cached_property
     def a_row_of(self) -> np.ndarray:
@@ -54,7 +60,7 @@ def stratum_rows(sample: Sample) -> list[np.ndarray]:
 
 def rows_or_clusters(sample: Sample) -> Units:
     if sample.clusters is None:
-        return Units("row", np.arange(len(sample)), sample.once(row_strata))
+        return Units("row", np.arange(len(sample)), sample.once(row_strata), sample.copies_of_row)
     clusters = dense_codes(sample.clusters)
     member = np.empty(clusters.max() + 1, int)
     member[clusters] = np.arange(len(clusters))

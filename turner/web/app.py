@@ -14,7 +14,21 @@ from turner.web.faults import log
 from turner.web.hosting.guard import Guard
 from turner.web.hosting.host import Host
 from turner.web.hosting.settings import HostSettings, from_environment
-from turner.web.panels import answer, deeper, preview, question, rows, share, significance, source, status, what_if
+from turner.web.panels import (
+    answer,
+    deeper,
+    more_rows,
+    preview,
+    question,
+    rows,
+    segments,
+    share,
+    significance,
+    source,
+    status,
+    table_edits,
+    what_if,
+)
 from turner.web.state.keeping import open_visit
 from turner.web.warm_up import warm_up_in_background
 from turner.web.widgets import elements
@@ -23,10 +37,13 @@ from turner.web.widgets.widget_files import serve_widget_files
 STATIC = Path(__file__).with_name("static")
 _PANELS = {
     "source": source,
+    "edits": table_edits,
     "question": question,
     "status": status,
     "preview": preview,
     "answer": answer,
+    "segments": segments,
+    "more_rows": more_rows,
     "tests": significance,
     "deeper": deeper,
     "rows": rows,
@@ -74,14 +91,16 @@ def _tabs() -> TagChild:
         _result_tab(
             "Answer",
             "answer",
-            answer.headline_ui("answer", share.report_button_ui("share")),
+            segments.card_ui("segments", share.report_button_ui("share", "segments")),
+            segments.chooser_ui("segments", "answer"),
+            answer.headline_ui("answer", share.report_button_ui("share", "quick"), more_rows.fold_ui("more_rows")),
             answer.pictures_ui("answer"),
             significance.card_ui("tests"),
             answer.uncertainty_ui("answer"),
             answer.checks_ui("answer"),
             deeper.card_ui("deeper"),
         ),
-        _result_tab("Influential rows", "rows", rows.tab_ui("rows")),
+        _result_tab("Influential rows", "rows", segments.chooser_ui("segments", "rows"), rows.tab_ui("rows")),
         _result_tab("Share", "share", share.tab_ui("share")),
         header=what_if.comparison_ui("what_if"),
         id="step",
@@ -134,7 +153,10 @@ def page(settings: HostSettings) -> Tag:
         tags.div(
             _welcome(),
             tags.aside(
-                source.sidebar_ui("source", settings), question.sidebar_ui("question"), aria_label="Data and question"
+                source.sidebar_ui("source", settings),
+                table_edits.sidebar_ui("edits"),
+                question.sidebar_ui("question"),
+                aria_label="Data and question",
             ),
             tags.main(
                 status.strip_ui("status"),

@@ -18,7 +18,8 @@ def warm_up() -> None:
     calls = [(each.name, each.call) for each in in_order]
     for name, call in calls + [(each.name, call) for each in examples().values() for call in each.variations]:
         with controlled(workers=1):  # a pool could not be started while the server is stopping
-            result = run(make_plan(read(f"example:{name}"), Settings.build(**call, resamples=199)))
+            settings = Settings.build(**call, resamples=199)
+            result = run(make_plan(read(f"example:{name}"), settings))  # any segments as one
             result.influence_plot()
             result.curve()
             result.summary(interval="textbook")  # imports statsmodels

@@ -47,8 +47,10 @@ def test_upload_run_slide_and_read_the_flagged_row(visitor):
 def test_every_example_opens_with_its_answer(visitor):
     for name, example in examples().items():
         visitor.example(name)
-        expect(visitor.page.locator(".answer h2")).to_have_text(example.question)
+        expect(visitor.page.locator(".segments h2, .answer h2").first).to_have_text(example.question)
         analysis = turner.analyze(f"example:{name}", **example.call)
+        if isinstance(analysis, turner.Segments):
+            analysis = next(iter(analysis.values()))
         estimate = re.search(r"estimated at (\S+)", answer(analysis, Request()))[1]
         expect(visitor.page.locator(".answer")).to_contain_text(estimate)
         visitor.chart("data")

@@ -9,19 +9,19 @@ from turner.inference.summaries import histogram
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, axis, label, line, markers
 from turner.present.numbers import percent
-from turner.present.words import Finding, capitalised, left_out, test_title
+from turner.present.words import Finding, capitalised, scope, test_title
 
 
 def null_figure(result: Result, test: Test) -> Figure:
     binned = histogram(test.null[np.isfinite(test.null)], 40)
     # A difference of shares is in percentage points everywhere else on the page.
-    in_points = result.plan.model.binary and result.plan.sample.groups is not None and test.name != "equal-means"
+    in_points = result.plan.model.binary and result.plan.sample.groups is not None and not test.is_standardised
     factor = 100 if in_points else 1
     measure = capitalised(test.measure.partition(" ")[2])
     if in_points:
         measure += " (percentage points)"
     caption = f"The bars show what chance alone would give if {test.claim}.{marks.beyond_the_edges(binned)}"
-    if test.name == "equal-means":
+    if test.is_standardised:
         measure += " (standardised)"
     layout = {
         "xaxis": axis(measure),
@@ -30,7 +30,7 @@ def null_figure(result: Result, test: Test) -> Figure:
         "height": 260,
     }
     traces = [marks.bars(binned.edges * factor, binned.heights, "By chance")]
-    return Figure(test_title(test), caption, traces, layout, footnote=left_out(result))
+    return Figure(test_title(test), caption, traces, layout, footnote=scope(result))
 
 
 def tilted_figure(result: Result, test: Test) -> Figure | None:
@@ -47,12 +47,12 @@ def tilted_figure(result: Result, test: Test) -> Figure | None:
         traces.append(line(np.repeat(edges, 2), [0, *np.repeat(chances, 2), 0], color, label(name, 20), dash=dash))
     ticks = {"tickvals": [0.25, 0.75], "ticktext": ["other", label(sample.labels["y"][0])]} if model.binary else {}
     layout = {
-        "xaxis": axis(str(getattr(model, "y", "")), **ticks),
+        "xaxis": axis(name if isinstance(name := getattr(model, "y", ""), str) else "Value", **ticks),
         "yaxis": axis("Chance (%)", rangemode="tozero"),
         "height": 260,
     }
     caption = "The test draws from these: each group's own values, reweighted just enough for the averages to agree."
-    return Figure("The two tilted distributions", caption, traces, layout, footnote=left_out(result))
+    return Figure("The two tilted distributions", caption, traces, layout, footnote=scope(result))
 
 
 def qq_figure(result: Result, family: str, level: float) -> Figure:
@@ -70,7 +70,7 @@ def qq_figure(result: Result, family: str, level: float) -> Figure:
         reading = f"The dots leave the envelope, which is evidence against the {family} distribution."
     layout = {"xaxis": axis(f"Expected if {family}"), "yaxis": axis("Your values, in order")}
     caption = f"If the distribution fits, the dots follow the dotted line. {reading}"
-    return Figure(f"Q-Q plot against the {family} distribution", caption, traces, layout, footnote=left_out(result))
+    return Figure(f"Q-Q plot against the {family} distribution", caption, traces, layout, footnote=scope(result))
 
 
 def spread_figure(result: Result, finding: Finding, spread: Spread) -> Figure:
@@ -89,6 +89,4 @@ def spread_figure(result: Result, finding: Finding, spread: Spread) -> Figure:
         )
     caption = f"The uncertainty at one end is {spread.ratio:.1f} times that at the other. {reading}"
     layout = {"xaxis": marks.term_axis(finding), "yaxis": axis("Standard error", rangemode="tozero")}
-    return Figure(
-        "Each resample's standard error against its value", caption, traces, layout, footnote=left_out(result)
-    )
+    return Figure("Each resample's standard error against its value", caption, traces, layout, footnote=scope(result))

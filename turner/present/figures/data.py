@@ -8,12 +8,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from turner.analysis.result import Result
+from turner.plugin import Counts, GroupsDrawn, formulas
 from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
 from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
 from turner.present.numbers import cell, percent, significant
-from turner.present.words import Finding, left_out
+from turner.present.words import Finding, scope
 
 TITLE = "Your data"
 ZOOMABLE = {"dragmode": "zoom"}
@@ -43,7 +44,7 @@ def data_figure(result: Result, finding: Finding) -> Figure | None:
         by_term[finding.index] = outcome and _PICTURES[result.plan.model.picture](result, outcome, finding)
     if (drawn := by_term[finding.index]) is None:
         return None
-    figure = replace(drawn.figure, footnote=left_out(result))
+    figure = replace(drawn.figure, footnote=scope(result))
     if drawn.span:
         caption = "The interval is for the estimate, not for single rows."
         return figure.adding(shapes=marks.interval_marks(finding, *drawn.span), caption=caption)
@@ -51,23 +52,28 @@ def data_figure(result: Result, finding: Finding) -> Figure | None:
 
 
 def _column_axis(result: Result, column: str) -> Spec:
-    unit = result.table.units.get(column)
-    if result.table.kinds.get(column) == "date":
+    unit = result.prepared.units.get(column)
+    if result.prepared.kinds.get(column) == "date":
         unit = "days since the first"
     return axis(f"{column} ({unit})" if unit else column)
 
 
 def _outcome(result: Result) -> Variable | None:
-    sample, table = result.plan.sample, result.table
+    sample, table = result.plan.sample, result.prepared
     numeric = {
-        parameter.name: (parameter.kind, names[0])
+        parameter.name: (parameter.kind, names)
         for parameter, names in result.plan.model.column_parameters()
         if parameter.kind in ("number_column", "outcome_column") and parameter.name in sample.columns
     }
     if not numeric:
         return None
     key = "y" if "y" in numeric else next(iter(numeric))
-    (kind, column), values = numeric[key], sample.columns[key]
+    (kind, (column, *more_columns)), values = numeric[key], sample.columns[key]
+    if kind == "outcome_column" and (more_columns or result.plan.model.trials_column_name):
+        name = formulas.event(result.plan.model, sample)
+        return Variable(values, name, axis(name, **named_ticks(["no", "yes"])), True)
+    if more_columns:
+        return Variable(values, "value", axis("Value"))
     if kind == "outcome_column":
         others = table.frame[column].iloc[sample.rows[values == 0] - 1].unique()
         ticks = named_ticks([cell(others[0]) if len(others) == 1 else "other", sample.labels[key][0]], 12)
@@ -87,8 +93,11 @@ def _is_position(result: Result, outcome: Variable, term: int) -> bool:
     sample, step = result.plan.sample, float(np.ptp(outcome.values)) or 1.0
     moved = {name: values + step for name, values in sample.columns.items() if values is outcome.values}
     with np.errstate(all="ignore"):
-        after = np.broadcast_to(estimate_or_nan(result.plan.model, sample.with_columns(**moved)), len(result.terms))
-    return bool(np.isclose(after[term] - result.plan.estimate[term], step, rtol=1e-4, atol=0))
+        before, after = (
+            np.broadcast_to(estimate_or_nan(result.plan.model, each), len(result.terms))
+            for each in (sample, sample.with_columns(**moved))
+        )
+    return bool(np.isclose(after[term] - before[term], step, rtol=1e-4, atol=0))
 
 
 def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
@@ -97,11 +106,17 @@ def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     edges = np.histogram_bin_edges(y, int(np.clip(2 * np.sqrt(len(y)), 6, 40)))
     if 1 < len(distinct) <= 40 and np.ptp(distinct) <= 40 and (distinct % 1 == 0).all():
         edges = np.arange(distinct[0] - 0.5, distinct[-1] + 1)
-    counts = np.histogram(y, edges)[0]
+    sample = result.plan.sample
+    counts = np.histogram(y, edges, weights=sample.total_weights() if sample.is_weighted else None)[0]
     dots = [trace | {"yaxis": "y2"} for trace in row_traces(result, y[index], jitter(rows, 1), rows)]
     layout = {
         "xaxis": {**outcome.axis, "anchor": "y2"},
-        "yaxis": axis("Rows", domain=[0.3, 1], rangemode="tozero", **({"dtick": 1} if counts.max() < 6 else {})),
+        "yaxis": axis(
+            "Observations" if result.is_counted else "Rows",
+            domain=[0.3, 1],
+            rangemode="tozero",
+            **({"dtick": 1} if counts.max() < 6 else {}),
+        ),
         "yaxis2": {"domain": [0, 0.27], "visible": False, "range": [-0.8, 1.1]},
     }
     caption = "The bars count the rows, and each dot is one row." + selection_caveat(len(rows), len(y))
@@ -112,10 +127,15 @@ def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
 
 def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     sample = result.plan.sample
-    groups = [outcome.values[rows] for rows in sample.group_slices()]
+    groups = sample.group_slices()
     names = ["All rows"] if sample.groups is None else _group_names(result)
-    counts = [f"{significant(100 * y.mean())}% ({y.sum():,.0f} of {len(y):,})" for y in groups]
-    shares = [100 * y.mean() for y in groups]
+    shares, sizes = 100 * sample.group_means(outcome.values), sample.group_observations()
+    counts = [
+        f"{significant(share)}% ({share * size / 100:,.0f} of {size:,.0f})"
+        for share, size in zip(shares, sizes, strict=True)
+    ]
+    if sample.weight_of_row is not None:
+        counts = [f"{significant(share)}%, weighted" for share in shares]
     trace = {"type": "bar", "orientation": "h", "x": shares, "y": list(range(len(groups))), "width": 0.5}
     trace |= {"text": counts, "textposition": "auto", "insidetextanchor": "start", "textfont": {"color": marks.INK}}
     trace |= {"marker": {"color": marks.BARS}, "hoverinfo": "skip", "showlegend": False}
@@ -124,13 +144,24 @@ def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
         "yaxis": {**named_ticks(names), "range": [len(groups) - 0.4, -0.6]},
         "height": int(np.clip(130 + 40 * len(groups), 260, 900)),
     }
-    figure = Figure(TITLE, f"The share of rows with {outcome.name}.", [trace], layout)
+    trials = result.plan.model.trials_column_name
+    caption = f"The rate of {outcome.name} out of {trials}." if trials else f"The share of rows with {outcome.name}."
+    if not result.plan.model.y_stands_alone:
+        caption += " These are as observed; the answer compares like with like."
+    figure = Figure(TITLE, caption, [trace], layout)
     return _Drawn(figure, (0, 100) if finding.display.term.shown_as == "percent" and len(groups) == 1 else None)
 
 
 def _group_names(result: Result) -> tuple[str, ...]:
-    key = next(each.name for each, _ in result.plan.model.column_parameters() if each.kind == "group_column")
+    key = next(each.name for each in result.plan.model.parameters() if each.kind == "group_column")
     return result.plan.sample.labels[key]
+
+
+def _plain_groups(result: Result, y: np.ndarray) -> GroupsDrawn:
+    sample = result.plan.sample
+    if result.plan.model.smooth:
+        return GroupsDrawn("", y, "Group average", sample.group_means(y))
+    return GroupsDrawn("", y, "Group median", Counts.everything(sample.with_columns(y=y)).quantile(0.5)[0])
 
 
 def _groups(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
@@ -139,16 +170,16 @@ def _groups(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
         return _shares(result, outcome, finding)
     if sample.groups is None:
         return _values(result, outcome, finding)
-    index, names = rows_to_draw(result, y), _group_names(result)
+    drawn = result.plan.model.groups_drawn(sample) or _plain_groups(result, y)
+    y, y_axis = drawn.dots, axis(drawn.name) if drawn.name else outcome.axis
+    index, names = rows_to_draw(result, np.nan_to_num(y)), _group_names(result)
     rows = sample.rows[index]
-    word, centre = ("average", np.mean) if result.plan.model.smooth else ("median", np.median)
-    centres = [centre(y[members]) for members in sample.group_slices()]
     across = [place for code in range(len(names)) for place in (code - 0.32, code + 0.32, None)]
     traces = row_traces(result, sample.groups[index] + jitter(rows, 0.45), y[index], rows)
-    traces.append(line(across, np.repeat(centres, 3), name=f"Group {word}", width=3))
+    traces.append(line(across, np.repeat(drawn.lines, 3), name=drawn.line_name, width=3))
     layout = {
         "xaxis": {**named_ticks(names, 14), "autotickangles": [0, -45, -90], "ticklabeloverflow": "allow"},
-        "yaxis": outcome.axis,
+        "yaxis": y_axis,
         **ZOOMABLE,
     }
     caption = "Each dot is one row." + selection_caveat(len(rows), len(y))
@@ -213,8 +244,8 @@ def _series(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     times, time_axis = rows, axis("Row")
     for parameter, (column, *_) in result.plan.model.column_parameters():
         if parameter.kind == "time_column":
-            values = result.table.frame[column].iloc[rows - 1]
-            is_date = result.table.kinds[column] == "date"
+            values = result.prepared.frame[column].iloc[rows - 1]
+            is_date = result.prepared.kinds[column] == "date"
             times = np.array([cell(value) for value in values]) if is_date else values.to_numpy(float)
             time_axis = axis(column, type="date") if is_date else _column_axis(result, column)
     traces = [line(times, y, width=1.5), *row_traces(result, times, y, rows)]

@@ -9,7 +9,7 @@ from turner.inference.summaries import histogram
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, label, line, markers, term_axis
 from turner.present.methods import run_behind
-from turner.present.words import Finding, headlines, left_out
+from turner.present.words import Finding, headlines, scope
 
 MOST_TERMS = 30
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
@@ -38,7 +38,7 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
         caption += " This kind of interval is not read straight off the bars, so it may not line up with them."
     layout = {"xaxis": term_axis(finding), "yaxis": {"visible": False, "rangemode": "tozero"}, "shapes": shapes}
     traces = [marks.bars(edges, binned.heights), line(curve_x, binned.curve_y)]
-    return Figure("How much it could vary", caption, traces, layout, footnote=left_out(result))
+    return Figure("How much it could vary", caption, traces, layout, footnote=scope(result))
 
 
 def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
@@ -50,23 +50,35 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
     caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
     if len(shown) > MOST_TERMS:
         shown, caption = shown[:MOST_TERMS], f"{caption} The first {MOST_TERMS} terms are drawn."
+    shared_axis = None
+    if groups and not shown[0].display.logarithmic:
+        kind = "Lift" if shown[0].display.term.shown_as == "lift" else "Difference"
+        shared_axis = marks.axis(f"{kind}{_unit(shown[0])}")
+    else:
+        caption += " Each line has its own scale, so compare their numbers, not their lengths."
+    title = "How far apart the groups are" if groups else "Each term and its interval"
+    return Figure(title, caption, *forest(shown, shared_axis), footnote=scope(result))
+
+
+def forest(shown: list[Finding], shared_axis: marks.Spec | None) -> tuple[list[marks.Spec], marks.Spec]:
+    """The traces and layout of a dot and a line for each finding. Without an axis, each has its own scale."""
     places = np.array([(each.low, each.estimate, each.high) for each in shown])
-    null, shared_scale = shown[0].display.null, groups and not shown[0].display.logarithmic
-    if shared_scale:
-        places = shown[0].display.scaled(places)
-        x_axis = marks.axis(f"{'Lift' if shown[0].display.term.shown_as == 'lift' else 'Difference'}{_unit(shown[0])}")
+    null = shown[0].display.null
+    if shared_axis:
+        places, x_axis = shown[0].display.scaled(places), dict(shared_axis)
     else:
         places = np.array([_on_own_scale(each, row) for each, row in zip(shown, places, strict=True)])
         null = None if any(each.display.null is None for each in shown) else 0.0
         x_axis = {"showticklabels": False, "showgrid": False, "range": [-1.1, 1.1]}
-        caption += " Each line has its own scale, so compare their numbers, not their lengths."
     side = shown[0].request.side
-    closed = np.append(places[:, {"two-sided": [0, 1, 2], "lower": [0, 1], "upper": [1, 2]}[side]], null or 0)
+    closed = places[:, {"two-sided": [0, 1, 2], "lower": [0, 1], "upper": [1, 2]}[side]].ravel()
+    if null is not None:
+        closed = np.append(closed, null)
     lowest, highest = closed[np.isfinite(closed)].min(), closed[np.isfinite(closed)].max()
     margin = (highest - lowest) / 5
     lows = np.where((side == "upper") | np.isinf(places[:, 0]), lowest - margin, places[:, 0])
     highs = np.where((side == "lower") | np.isinf(places[:, 2]), highest + margin, places[:, 2])
-    if shared_scale and side == "two-sided":
+    if shared_axis and side == "two-sided" and x_axis.get("type") != "log":
         x_axis["range"] = [lowest - margin / 2, highest + margin / 2]
     heights = np.arange(len(shown))
     ends = np.column_stack([lows, highs, np.full(len(shown), math.nan)])
@@ -87,8 +99,7 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
         "shapes": [] if null is None else [_no_difference(null) | {"layer": "below"}],
         "showlegend": True,
     }
-    title = "How far apart the groups are" if groups else "Each term and its interval"
-    return Figure(title, caption, traces, layout, footnote=left_out(result))
+    return traces, layout
 
 
 def _unit(finding: Finding) -> str:

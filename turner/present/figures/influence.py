@@ -11,7 +11,7 @@ from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, markers, term_axis
 from turner.present.figures.rows import hover_cards, review_trace
 from turner.present.numbers import percent
-from turner.present.words import Finding, left_out
+from turner.present.words import Finding, scope
 
 MOST_POINTS = 160
 MOST_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down
@@ -90,4 +90,4 @@ def influence_figure(
         "dragmode": "zoom",
     }
     title = f"Each {kind}'s influence"
-    return Figure(title, caption, traces, layout, cards=hover_cards(result, rows), footnote=left_out(result))
+    return Figure(title, caption, traces, layout, cards=hover_cards(result, rows), footnote=scope(result))

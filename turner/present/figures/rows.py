@@ -16,7 +16,7 @@ CARD_COLUMNS = 8
 
 def hover_cards(result: Result, rows: Sequence[int] | np.ndarray) -> dict[int, str]:
     """The columns that the analysis uses, then as many others as fit."""
-    table, numbers = result.table, np.asarray(rows, int)
+    table, numbers = result.prepared, np.asarray(rows, int)
     names = list(dict.fromkeys([*result.plan.model.columns_used(), *table.kinds]))[:CARD_COLUMNS]
     columns = [
         [f"{title}: {label(cell(value), 30)}" for value in table.frame[name].iloc[numbers - 1].tolist()]

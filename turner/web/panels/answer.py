@@ -26,10 +26,10 @@ MOST_SENTENCES = 2  # more estimates than this are easier to read in a table
 
 
 @module.ui
-def headline_ui(report_button: Tag) -> Tag:
+def headline_ui(report_button: Tag, more_rows: Tag) -> Tag:
     actions = tags.div(ui.output_ui("copy"), report_button, class_="actions")
     controls = tags.div(ui.output_ui("confidence"), actions, class_="answer-controls")
-    return elements.card(ui.output_ui("headline", aria_live="polite"), controls, class_="answer")
+    return elements.card(ui.output_ui("headline", aria_live="polite"), controls, more_rows, class_="answer")
 
 
 @module.ui
@@ -85,7 +85,7 @@ def _headline(answer: Answer) -> TagChild:
         interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(answer.request)}")
         figure = tags.p(tags.span(main[0].value, class_="estimate"), interval, class_="figure", aria_hidden="true")
     return [
-        tags.p(methods.settings_line(result), class_="eyebrow"),
+        tags.p(methods.settings_line(result.settings), class_="eyebrow"),
         tags.h2(words.question(result)),
         figure,
         _statements(result, main),

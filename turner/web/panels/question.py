@@ -9,6 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.settings import DEFAULT_RESAMPLES
 from turner.plugin.parameters import Parameter
 from turner.plugin.registry import models
+from turner.prepare.row_settings import as_list
 from turner.present.numbers import cell, duration
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
 from turner.resampling.families import FAMILIES
@@ -23,6 +24,11 @@ from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
 LONG_RUN_SECONDS = 3
+_ROW_CONTROLS = {
+    "by": ("Separately for each", ""),
+    "count": ("Each row stands for", "If a column says how many equal rows each row stands for, choose it."),
+    "weights": ("Survey weights", "If some rows should count for more than others, choose the column of weights."),
+}
 
 
 @module.ui
@@ -51,44 +57,42 @@ def _menu(selected: str) -> Tag:
     return elements.select("model", "What do you want to know?", groups, f"{model.title or selected}. {model.question}")
 
 
-def _column_ticks(parameter: Parameter, columns: list[str], chosen: list[str]) -> Tag:
-    """The chosen ones come first and in their order, which the form then sends back unchanged."""
-    ticks = [
-        tags.label(
-            tags.input(
-                type="checkbox",
-                name=parameter.name,
-                value=name,
-                checked=name in chosen,
-                data_several="",
-                id=f"{module.resolve_id(parameter.name)}-{place}",
-            ),
-            tags.span(name),
-            class_="tick",
-        )
-        for place, name in enumerate(dict.fromkeys([*chosen, *columns]))
+def _shares(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
+    levels, shares = drafts.levels_for(draft, parameter, data), draft.get(parameter.name) or {}
+    if not 2 <= len(levels) <= drafts.MOST_SHARES:
+        return None
+    boxes = [
+        elements.entry(f"{parameter.name}_{place}", level, shares.get(level), type="number", step="any")
+        for place, level in enumerate(levels)
     ]
-    explanation = elements.hint(parameter.help) if parameter.help else None
-    return tags.fieldset(tags.legend(parameter.label), tags.div(*ticks, class_="ticks"), explanation, class_="field")
+    drawn_for = tags.input(type="hidden", name=f"{parameter.name}_of", value=str(draft.get(parameter.of)))
+    content = [tags.div(*boxes, class_="shares"), drawn_for, elements.hint(parameter.help)]
+    return tags.fieldset(tags.legend(parameter.label), *content, class_="field")
 
 
-def _control(parameter: Parameter, draft: Draft, data: Dataset) -> Tag:
+def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
     name, label, help, value = parameter.name, parameter.label, parameter.help, drafts.value_of(draft, parameter)
     if parameter.names_columns:
         columns = drafts.columns_for(draft, parameter, data)
-        if parameter.several:
-            return _column_ticks(parameter, columns, value or [])
-        choices = ({} if parameter.required else {"": "None"}) | {column: column for column in columns}
+        if drafts.takes_several(draft, parameter):
+            return elements.ticks(name, label, columns, as_list(value), help)
+        choices = {column: column for column in columns}
+        if any(other.or_one_for_each == name for other in drafts.model_of(draft).parameters()):
+            choices[""] = "Each group has its own column"
+        elif not parameter.required:
+            choices = {"": "None"} | choices
         help = help if columns else "No column fits. Check the columns' kinds under Data, or ask another question."
         return elements.select(name, label, elements.options(choices, value), help)
     match parameter.kind:
         case "choice":
             return elements.select(name, label, elements.options(parameter.choices, value), help)
         case "level":
-            levels = data.levels.get(draft.get(parameter.of) or "", ())
+            levels = drafts.levels_for(draft, parameter, data)
             return elements.select(
                 name, label, elements.options({"": "Automatic"} | {each: each for each in levels}, value), help
             )
+        case "shares":
+            return _shares(parameter, draft, data)
         case "flag":
             return elements.checkbox(name, label, bool(value), help)
         case "number" | "whole_number":
@@ -100,9 +104,44 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> Tag:
     return elements.entry(name, label, value, help, spellcheck="false")
 
 
+def _row_control(name: str, draft: Draft, data: Dataset) -> Tag:
+    if name == "distinct":
+        help = "If the same record was exported more than once."
+        return elements.checkbox(name, "Count identical rows once", bool(draft.get(name)), help)
+    if name == "by":
+        columns = [column for column, levels in data.levels.items() if len(levels) >= 2]
+    else:
+        columns = [column for column, kind in data.prepared.kinds.items() if kind == "number"]
+    label, help = _ROW_CONTROLS[name]
+    choices = {"": "None"} | {column: column for column in columns}
+    return elements.select(name, label, elements.options(choices, draft.get(name)), help)
+
+
+def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> TagChild:
+    return elements.disclosure(name, f"{title} (in use)" if in_use else title, *controls) if controls else None
+
+
+def _fields(draft: Draft, data: Dataset) -> list[TagChild]:
+    parameters, settings = drafts.visible_parameters(draft), drafts.row_settings_on_offer(drafts.model_of(draft))
+    special = [parameter for parameter in parameters if parameter.advanced]
+    about_rows = [name for name in settings if name != "by"]
+    layout = [
+        *(_control(each, draft, data) for each in special),
+        *(_row_control(name, draft, data) for name in about_rows),
+    ]
+    layout_in_use = any(draft.get(name) for name in (*about_rows, *(each.name for each in special)))
+    return [
+        _menu(draft["model"]),
+        *(_control(parameter, draft, data) for parameter in parameters if not parameter.advanced),
+        _row_control("by", draft, data) if "by" in settings else None,
+        _folded("layout", "Totals, weights and more", layout, layout_in_use),
+        _folded("advanced", "Advanced", [*_advanced(draft, data)], bool(draft.get("cluster") or draft.get("strata"))),
+    ]
+
+
 def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
     scheme, resamples = draft.get("scheme", "auto"), draft.get("resamples", DEFAULT_RESAMPLES)
-    any_column = {"": "None"} | {name: name for name in data.table.kinds}
+    any_column = {"": "None"} | {name: name for name in data.prepared.kinds}
     few_levels = {"": "None"} | {name: name for name in data.levels}
     schemes = {"auto": "Automatic"} | {name: f"{name}: {SCHEMES[name]}" for name in drafts.schemes_offered(draft)}
     fields = [
@@ -169,7 +208,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             if name != old["model"]:
                 visit.show_in_form(drafts.suggested(models()[name], data, old))
             return
-        new = drafts.from_form(models()[name], values, data)
+        new = drafts.with_likely_levels(drafts.from_form(models()[name], values, data), data, old)
         overtaken = values.get("_revision") != str(visit.form_revision()) and new != old
         if overtaken or drafts.outline(new) != drafts.outline({"scheme": "auto", **old}):
             visit.show_in_form(new)
@@ -189,19 +228,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if data is None:
             return None
         marks = {"_data": data.token, "_model": draft["model"], "_revision": str(revision)}
-        in_use = [name for name in ("cluster", "strata") if draft.get(name)]
-        return [
-            *(tags.input(type="hidden", name=name, value=value) for name, value in marks.items()),
-            _menu(draft["model"]),
-            *(_control(parameter, draft, data) for parameter in drafts.visible_parameters(draft)),
-            elements.disclosure("advanced", "Advanced (in use)" if in_use else "Advanced", *_advanced(draft, data)),
-        ]
+        hidden = [tags.input(type="hidden", name=name, value=value) for name, value in marks.items()]
+        return [*hidden, *_fields(draft, data)]
 
     def forecast_time(data: Dataset) -> Task[float] | None:
-        result, draft = visit.result(), visit.draft()
-        if visit.running.running() or (result and drafts.same_question(draft, result.settings)):
+        whole, question = visit.whole(), visit.question()
+        if visit.running.running() or (whole is not None and drafts.same_question(question, whole.settings)):
             return None
-        return Task("Forecasting the time", partial(runs.expected_seconds, data.table, draft))
+        return Task("Forecasting the time", partial(runs.expected_seconds, data.table, question))
 
     expected = Derived(visit.jobs, visit.data, forecast_time)
 

@@ -1,6 +1,6 @@
 """Taking the answer away: the report, CSV files, the saved analysis and the code that repeats it."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterator
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
@@ -9,9 +9,11 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 from turner.analysis import saved
 from turner.errors import TurnerError
 from turner.present import exports
-from turner.present.report import render_report
+from turner.present.report import render_report, render_segments_report
 from turner.present.reproduce import ways_to_repeat
+from turner.web.state.dataset import Origin
 from turner.web.state.jobs import Task
+from turner.web.state.runs import Whole
 from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
 
@@ -23,8 +25,8 @@ def _link(name: str, label: str, primary: bool = False) -> Tag:
 
 
 @module.ui
-def report_button_ui() -> Tag:
-    return _link("quick_report", "Download report")
+def report_button_ui(place: str) -> Tag:
+    return _link(f"{place}_report", "Download report")
 
 
 @module.ui
@@ -45,11 +47,12 @@ def tab_ui() -> TagChild:
                 "A small file with your settings and none of your rows. To get this answer again, "
                 "upload it where you upload data, before or after the data file.",
                 _link("save", "Save this analysis"),
+                _link("data", "Save the data you typed").add_class("once-typed"),
             ),
             offer(
                 "Tables for a spreadsheet",
                 "Unrounded numbers. Shares run from 0 to 1, a lift is a ratio, and an odds ratio is its logarithm. "
-                "For a chart, use “Save image” beside it.",
+                "With segments, the last two are for the one shown in detail. For a chart, use “Save image” beside it.",
                 _link("summary", "Summary (CSV)"),
                 _link("replicates", "Resamples (CSV)"),
                 _link("influence", "Influence (CSV)"),
@@ -84,24 +87,38 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         view = visit.influence_view()
         return partial(exports.influence_csv, answer.result, view.term_of(answer.result), view.quantile, view.threshold)
 
-    for name in ("report", "quick_report"):
-        offer(
-            name, "report.html", lambda answer: partial(render_report, answer.result, answer.request, answer.baseline)
-        )
-    offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, answer.result, answer.request))
+    def whole_of(answer: Answer) -> Whole:
+        return visit.segments() or answer.result
+
+    def report(answer: Answer) -> Callable[[], str]:
+        if segments := visit.segments():
+            return partial(render_segments_report, segments, answer.request)
+        return partial(render_report, answer.result, answer.request, answer.baseline)
+
+    def origin() -> Origin:
+        data = visit.data()
+        return data.origin if data and data.origin.is_typed else Origin("nothing.txt")
+
+    def typed_data() -> Iterator[bytes]:
+        yield origin().content or b""
+
+    output(id="data", suspend_when_hidden=False)(render.download_link(filename=lambda: origin().name)(typed_data))
+    for name in ("report", "quick_report", "segments_report"):
+        offer(name, "report.html", report)
+    offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, whole_of(answer), answer.request))
     offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))
     offer("influence", "influence.csv", influence)
     offer(
         "save",
         "analysis.json",
-        lambda answer: partial(saved.dumps, answer.result, answer.request, answer.finding(visit.term()).name),
+        lambda answer: partial(saved.dumps, whole_of(answer), answer.request, answer.finding(visit.term()).name),
     )
 
     @elements.live
     def code() -> TagChild:
         if (answer := visit.answer()) is None:
             return None
-        texts = ways_to_repeat(answer.result, answer.request)
+        texts = ways_to_repeat(whole_of(answer), answer.request)
         return [
             [
                 tags.div(

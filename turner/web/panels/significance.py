@@ -96,7 +96,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         fields = []
         if len(titles) > 1:
             fields.append(elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True))
-        if found.chosen.name != "equal-means":  # a gap between several averages has no direction
+        if found.chosen.has_direction:
             fields.append(
                 elements.select(
                     "alternative",

@@ -13,6 +13,7 @@ from turner.present.words import source_name
 from turner.reading import Example, examples
 from turner.web import untrusted
 from turner.web.hosting.settings import MB, HostSettings
+from turner.web.state import totals
 from turner.web.state.dataset import Origin, Refused, Upload
 from turner.web.state.opening import Opener
 from turner.web.state.visit import Visit
@@ -57,8 +58,34 @@ def sidebar_ui(settings: HostSettings) -> Tag:
             "The file is deleted once it is read. Its contents stay in the server's memory, for this tab alone, "
             f"until you press “Forget my data” or {keeping_time(settings)} after you close the tab."
         ).add_class("until-loaded"),
-        elements.disclosure("pasting", "Paste cells instead", paste),
+        tags.div(
+            elements.disclosure("pasting", "Paste cells instead", paste),
+            elements.disclosure("typing", "Type A/B totals", _totals_form()),
+            class_="folds",
+        ),
         example_menu,
+    )
+
+
+def _totals_form() -> Tag:
+    def box(column: str, place: int, group: str) -> Tag:
+        kind: dict[str, Any] = {"placeholder": group} if column == "group" else {"type": "number", "min": "0"}
+        label = f"{totals.COLUMNS[column]}, line {place + 1}"
+        return tags.td(
+            tags.input(kind, name=f"{column}{place}", aria_label=label, class_="form-control", autocomplete="off")
+        )
+
+    head = tags.tr(*(tags.th(label, scope="col") for label in totals.COLUMNS.values()))
+    lines = [
+        tags.tr(*(box(column, place, group) for column in totals.COLUMNS)) for place, group in enumerate(totals.GROUPS)
+    ]
+    return tags.form(
+        tags.table(tags.thead(head), tags.tbody(*lines)),
+        elements.hint("Such as 250 sign-ups out of 5000 visitors. The others are compared against the first."),
+        tags.button("Compare these totals", type="submit", class_="action"),
+        data_submits=module.resolve_id("totals"),
+        novalidate=True,
+        class_="totals",
     )
 
 
@@ -121,9 +148,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if not isinstance(cells, str) or len(cells) > visit.settings.paste_mb * MB:
             visit.complain_of_new_data(visit.jobs.host.paste_refusal())
         elif cells.strip():
-            opener.open(lambda: Origin(PASTED_NAME, cells.encode(errors="replace")))
+            opener.open(lambda: Origin(PASTED_NAME, cells.encode(errors="replace"), is_typed=True))
         else:
             visit.complain("There is nothing in the box yet; copy some cells from your spreadsheet and paste them in.")
+
+    @untrusted.on(input, "totals")
+    def _totals(form: Any) -> None:
+        if isinstance(form, dict):
+            opener.open_totals(form)
 
     @untrusted.on(input, "example")
     def _example(name: Any) -> None:

@@ -7,7 +7,6 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.present.numbers import duration
 from turner.web import untrusted
-from turner.web.state import draft as drafts
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
@@ -63,15 +62,16 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "revert")
     def _revert(_: Any) -> None:
-        if result := visit.result():
-            visit.show_in_form(drafts.from_arguments(result.settings.arguments()))
-            visit.message.set(None)
+        if (whole := visit.whole()) is not None:
+            visit.ask(whole.settings.arguments())
 
     @elements.live
     def flags() -> Tag:
         """static/page.css shows, hides and fades by these, in the same update as the content."""
         states = {
             "holding": visit.holds_anything(),
+            "typed": bool((data := visit.data()) and data.origin.is_typed),
+            "segmented": visit.segments() is not None,
             "loaded": visit.data() is not None,
             "answered": visit.result() is not None,
             "stale": visit.is_stale(),

@@ -11,12 +11,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turner.control import check_cancelled, reserve_memory
+from turner.analysis.forecast import selection_bytes
+from turner.control import check_cancelled, reserve_memory, take_turn
+from turner.errors import Cancelled, TurnerError
 from turner.prepare.columns import levels_of
+from turner.prepare.row_settings import RowSettings
+from turner.prepare.selection import Selection, select
 from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, memory_needed, read
+from turner.web.hosting.queue import Busy
+from turner.web.state.chips import Chip, chips_of
 
 MOST_LEVELS = 200
-LINE_NUMBER_BYTES = 8
+ROW_BYTES = 16  # its line in the file, and its place in the selection
+EDITS = ("blanks", "missing", "compute", "where")  # the arguments of `analyze` that belong to the data, not the form
 _ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")
 _SERIAL_NAME = re.compile(r"(?i)(^|[^a-z])(no|nr|num|number|key|code|index|row)\.?$|#")
 
@@ -27,6 +34,7 @@ class Origin:
 
     name: str
     content: bytes | None = field(default=None, repr=False)
+    is_typed: bool = False  # or pasted, so that the user has no file of it
 
     @property
     def size(self) -> int:
@@ -41,12 +49,26 @@ class Origin:
 @dataclass(frozen=True, eq=False)
 class Dataset:
     origin: Origin
-    table: Table
+    selection: Selection  # by the filter, new columns, blanks and codes alone
+    chips: list[Chip]
     columns: list[ColumnSummary]
     levels: Mapping[str, list[str]]  # of the columns that have few
     identifiers: frozenset[str]
     bytes: int  # of memory
     token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells a form drawn for other data
+
+    @property
+    def table(self) -> Table:
+        return self.selection.original
+
+    @property
+    def prepared(self) -> Table:
+        """With the new columns: what the question can be about."""
+        return self.selection.table
+
+    @property
+    def edits(self) -> dict[str, Any]:
+        return self.selection.settings.arguments()
 
     def numbers_rows_as(self, other: "Dataset") -> bool:
         """For two readings of one file: whether a row number means the same row in both."""
@@ -82,25 +104,52 @@ class Upload:
             self._delete()
 
 
-def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -> Dataset:
+def read_table(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -> Table:
     if example := origin.example:
-        table = read(f"example:{example.name}", **overrides)
-    else:
-        content = origin.content or b""
-        reserve_memory(origin.size + memory_needed(content, limits))
-        table = read(content, name=origin.name, limits=limits, **overrides)
+        return read(f"example:{example.name}", **overrides)
+    content = origin.content or b""
+    take_turn()  # the estimate goes through the file
+    reserve_memory(origin.size + memory_needed(content, limits))
+    return read(content, name=origin.name, limits=limits, **overrides)
+
+
+def open_dataset(origin: Origin, overrides: Mapping[str, Any], limits: Limits) -> Dataset:
+    return dataset_of(origin, read_table(origin, overrides, limits), edits={})
+
+
+def dataset_of(origin: Origin, table: Table, edits: Mapping[str, Any]) -> Dataset:
+    settings = RowSettings.build({name: edits.get(name) for name in EDITS})
+    held = origin.size + int(table.frame.memory_usage(deep=True).sum()) + ROW_BYTES * len(table.frame)
+    if settings.arguments():
+        reserve_memory(held + selection_bytes(table, settings))
+    selection = select(table, settings)
     levels, identifiers = {}, set()
-    for name, column in table.frame.items():
+    for name, column in selection.table.frame.items():
         check_cancelled()
         head = column.head(5000).dropna()
         if head.nunique() <= MOST_LEVELS and column.nunique() <= MOST_LEVELS:
-            levels[name] = levels_of(table, name)
-        if _is_identifier(name, head, table.kinds[name]):
+            levels[name] = levels_of(selection.table, name)
+        if name in table.kinds and _is_identifier(name, head, table.kinds[name]):
             identifiers.add(name)
-    held = origin.size + int(table.frame.memory_usage(deep=True).sum()) + LINE_NUMBER_BYTES * len(table.frame)
     return Dataset(
-        origin, table, columns=table.column_summaries(), levels=levels, identifiers=frozenset(identifiers), bytes=held
+        origin=origin,
+        selection=selection,
+        chips=chips_of(selection),
+        columns=table.column_summaries(),
+        levels=levels,
+        identifiers=frozenset(identifiers),
+        bytes=held + selection.own_bytes(),
     )
+
+
+def with_edits_of(earlier: Dataset, data: Dataset) -> Dataset:
+    """For a new reading or a newer copy of a file. Without the edits if they no longer fit."""
+    try:
+        return dataset_of(data.origin, data.table, earlier.edits) if earlier.edits else data
+    except (Cancelled, Busy):
+        raise
+    except TurnerError:
+        return data
 
 
 def _is_identifier(name: str, values: pd.Series, kind: str) -> bool:

@@ -8,16 +8,20 @@ from typing import Any
 from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
 from turner.errors import TurnerError
 from turner.plugin import Model
+from turner.plugin.levels import likely_level
 from turner.plugin.parameters import Parameter
 from turner.plugin.registry import models
+from turner.prepare.row_settings import as_list
 from turner.resampling.choice import BLOCK_SCHEMES, schemes_for
 from turner.web import untrusted
-from turner.web.state.dataset import Dataset
+from turner.web.state.dataset import EDITS, Dataset
 
 Draft = dict[str, Any]
 
 _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block length"}
 _FEW_LEVELS = 12
+ROW_COLUMNS = ("by", "count", "weights")  # with `distinct`, what the form says about the rows
+MOST_SHARES = 8
 
 
 def model_of(draft: Draft) -> type[Model]:
@@ -38,6 +42,35 @@ def visible_parameters(draft: Draft) -> list[Parameter]:
     ]
 
 
+def row_settings_on_offer(model: type[Model]) -> list[str]:
+    """A model's own parameter takes the place of one with its name."""
+    own = {parameter.name for parameter in model.parameters()}
+    return [name for name in (*ROW_COLUMNS, "distinct") if name not in own]
+
+
+def takes_several(draft: Draft, parameter: Parameter) -> bool:
+    return parameter.several or bool(parameter.or_one_for_each and not draft.get(parameter.or_one_for_each))
+
+
+def levels_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
+    """Those among which a `level` or `shares` parameter chooses: a column's, or the columns that stand for groups."""
+    for other in model_of(draft).parameters():
+        if other.or_one_for_each == parameter.of and takes_several(draft, other):
+            return as_list(draft.get(other.name))
+    columns = as_list(draft.get(parameter.of))
+    return list(dict.fromkeys(level for column in columns for level in data.levels.get(column, ())))
+
+
+def with_likely_levels(draft: Draft, data: Dataset, earlier: Draft) -> Draft:
+    """Preselects a reference such as "control", and a success such as "converted", when their column is new."""
+    draft = dict(draft)
+    for parameter in visible_parameters(draft):
+        is_new = parameter.name not in earlier or draft.get(parameter.of) != earlier.get(parameter.of)
+        if parameter.kind == "level" and is_new and draft.get(parameter.name) is None:
+            draft[parameter.name] = likely_level(parameter.name, levels_for(draft, parameter, data))
+    return draft
+
+
 def _built(draft: Draft) -> Model | None:
     try:
         return model_of(draft).build({each.name: draft.get(each.name) for each in visible_parameters(draft)})
@@ -47,33 +80,44 @@ def _built(draft: Draft) -> Model | None:
 
 def columns_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
     """The columns that fit. One with a different label on every row makes neither groups nor an outcome."""
-    fitting = parameter.fitting_columns(data.table)
+    fitting = parameter.fitting_columns(data.prepared)
+    counts_successes = any(each.kind == "trials_column" and draft.get(each.name) for each in visible_parameters(draft))
+    if counts_successes and parameter.name == "y":
+        return [name for name in fitting if data.prepared.kinds[name] == "number"]
+    if parameter.kind == "category_column" and parameter.advanced:  # such as the identifier of a pair
+        return fitting
     if parameter.kind in ("group_column", "category_column", "outcome_column"):
         fitting = [name for name in fitting if name in data.levels]
     if model := _built(draft):
-        as_read = replace(parameter, kind=model.column_kind(parameter)).fitting_columns(data.table)
+        as_read = replace(parameter, kind=model.column_kind(parameter)).fitting_columns(data.prepared)
         fitting = [name for name in fitting if name in as_read]
     return [
         name
         for name in fitting
-        if data.table.kinds[name] != "text" or (name in data.levels and name not in data.identifiers)
+        if data.prepared.kinds[name] != "text" or (name in data.levels and name not in data.identifiers)
     ]
 
 
 def schemes_offered(draft: Draft) -> list[str]:
-    return schemes_for(_built(draft) or model_of(draft), bool(draft.get("cluster")), bool(draft.get("strata")))
+    model = model_of(draft)
+    weighted = "weights" in row_settings_on_offer(model) and bool(draft.get("weights"))
+    return schemes_for(_built(draft) or model, bool(draft.get("cluster")), bool(draft.get("strata")), weighted)
 
 
 def outline(draft: Draft) -> tuple[Any, ...]:
     """All that decides which controls the form has, and their options."""
     parameters, model = visible_parameters(draft), _built(draft)
-    levels_from = [draft.get(each.of) for each in parameters if each.kind == "level"]
+    levels_from = [draft.get(each.of) for each in parameters if each.of]
+    columns_from = [takes_several(draft, each) for each in parameters if each.or_one_for_each]
+    columns_from += [bool(draft.get(each.name)) for each in parameters if each.kind == "trials_column"]
+    levels_from += [draft.get(each.name) for each in parameters if each.or_one_for_each and takes_several(draft, each)]
     kinds = [model.column_kind(each) if model else each.kind for each in parameters]
     return (
         draft["model"],
         [each.name for each in parameters],
         kinds,
         levels_from,
+        columns_from,
         schemes_offered(draft),
         draft.get("scheme"),
     )
@@ -81,7 +125,7 @@ def outline(draft: Draft) -> tuple[Any, ...]:
 
 def _best_column(parameter: Parameter, data: Dataset, taken: set[str]) -> str | None:
     def unfitness(name: str) -> tuple[bool, ...]:
-        kind, levels = data.table.kinds[name], len(data.levels.get(name, range(1000)))
+        kind, levels = data.prepared.kinds[name], len(data.levels.get(name, range(1000)))
         poor = (levels == 0, name in data.identifiers)
         if parameter.kind == "outcome_column":
             return *poor, kind != "yes/no", levels != 2
@@ -90,29 +134,37 @@ def _best_column(parameter: Parameter, data: Dataset, taken: set[str]) -> str | 
         return *poor, kind != "number", kind == "text"
 
     return min(
-        (name for name in parameter.fitting_columns(data.table) if name not in taken), key=unfitness, default=None
+        (name for name in parameter.fitting_columns(data.prepared) if name not in taken), key=unfitness, default=None
     )
+
+
+def _is_usually_set(parameter: Parameter) -> bool:
+    return parameter.names_columns and not parameter.advanced and parameter.kind != "time_column"
 
 
 def suggested(model: type[Model], data: Dataset, earlier: Draft | None = None) -> Draft:
     """Ready to run, with the columns of the earlier question wherever they still fit."""
     earlier = earlier or {}
     draft: Draft = {"model": model.name, **{name: earlier[name] for name in ("resamples", "seed") if name in earlier}}
-    draft |= {name: earlier[name] for name in ("strata", "cluster") if earlier.get(name) in data.table.kinds}
-    taken: set[str] = set()
-    for parameter in (each for each in model.parameters() if each.names_columns and each.required):
+    draft |= {name: earlier[name] for name in ("strata", "cluster") if earlier.get(name) in data.prepared.kinds}
+    shared = set(row_settings_on_offer(model)) & set(row_settings_on_offer(model_of(earlier)) if earlier else ())
+    draft |= {name: earlier[name] for name in shared if earlier.get(name) in (True, *data.prepared.kinds)}
+    taken: set[str] = {draft[name] for name in ROW_COLUMNS if name in draft}
+    for parameter in filter(_is_usually_set, model.parameters()):
         before = earlier.get(parameter.name)
         usable = [name for name in columns_for(draft, parameter, data) if name not in taken]
         if parameter.kind == "outcome_column":
             usable = [name for name in usable if len(data.levels[name]) == 2]
         elif parameter.kind == "any_column":
-            usable = [name for name in usable if data.table.kinds[name] != "text"]
+            usable = [name for name in usable if data.prepared.kinds[name] != "text"]
         kept = [name for name in (before if isinstance(before, list) else [before]) if name in usable]
         chosen = kept or list(filter(None, [_best_column(parameter, data, taken)]))
         chosen = chosen[: int(min(parameter.high, len(chosen))) if parameter.several else 1]
         draft[parameter.name] = chosen if parameter.several else next(iter(chosen), None)
         taken.update(chosen)
-    return draft
+    return {
+        name: value for name, value in with_likely_levels(draft, data, {}).items() if value is not None or name in draft
+    }
 
 
 def first_draft(data: Dataset, earlier: Draft | None = None) -> Draft:
@@ -120,26 +172,34 @@ def first_draft(data: Dataset, earlier: Draft | None = None) -> Draft:
     if earlier:
         named = [(each, earlier.get(each.name)) for each in visible_parameters(earlier) if each.names_columns]
         fits = all(
-            set(value if isinstance(value, list) else [value]) <= set(each.fitting_columns(data.table))
+            set(value if isinstance(value, list) else [value]) <= set(each.fitting_columns(data.prepared))
             for each, value in named
             if value is not None or each.required
         )
-        if fits and {earlier.get("strata"), earlier.get("cluster")} <= {None, *data.table.kinds}:
+        others = ["strata", "cluster", *set(ROW_COLUMNS).intersection(row_settings_on_offer(model_of(earlier)))]
+        if fits and {earlier.get(name) for name in others} <= {None, *data.prepared.kinds}:
             return earlier
     return suggested(next(iter(models().values())), data)
 
 
+def edits_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The filter, new columns, blanks and codes, which the data hold and not the form."""
+    return {name: value for name, value in Settings.build(**arguments).rows.arguments().items() if name in EDITS}
+
+
 def from_arguments(arguments: Mapping[str, Any]) -> Draft:
     """Names the scheme that a family or a block length implies, since the form shows those only beside it."""
-    draft = {name: value for name, value in Settings.build(**arguments).arguments().items() if name != "exclude"}
+    elsewhere = {"exclude", *edits_in(arguments)}
+    draft = {name: value for name, value in Settings.build(**arguments).arguments().items() if name not in elsewhere}
     if draft["scheme"] == "auto" and (draft["family"] or draft["block_length"]):
         draft["scheme"] = "parametric" if draft["family"] else "block"
     return draft
 
 
-def same_question(draft: Draft, settings: Settings) -> bool:
+def same_question(question: Draft, settings: Settings) -> bool:
+    asked = settings.arguments()
     try:
-        return from_arguments(draft) == from_arguments(settings.arguments())
+        return (from_arguments(question), edits_in(question)) == (from_arguments(asked), edits_in(asked))
     except TurnerError:
         return False
 
@@ -155,20 +215,28 @@ def _number(value: Any) -> Any:
     return typed or None
 
 
-def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Dataset) -> Any:
+def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Dataset, columns: Draft) -> Any:
+    """`columns` has the model's name, and the column parameters that have been read."""
     value = values.get(parameter.name)
-    if parameter.names_columns and parameter.several:
-        names = value if isinstance(value, list | tuple) else ()
-        return list(dict.fromkeys(name for name in names if untrusted.among(name, data.table.kinds)))
     if parameter.names_columns:
-        return untrusted.among(value, data.table.kinds)
+        # One column or several, since the form may have been drawn for the other.
+        sent = value if isinstance(value, list | tuple) else [value]
+        names = list(dict.fromkeys(name for name in sent if untrusted.among(name, data.prepared.kinds)))
+        if takes_several(dict(values), parameter):
+            return names if names or parameter.required else None
+        return names[0] if names else None
     match parameter.kind:
         case "choice":
             return untrusted.among(value, parameter.choices)
         case "flag":
             return value if isinstance(value, bool) else None
         case "level":
-            return untrusted.among(value, data.levels.get(untrusted.text(values.get(parameter.of)), ()))
+            return untrusted.among(value, levels_for(columns, parameter, data))
+        case "shares":
+            levels = enumerate(levels_for(columns, parameter, data)[:MOST_SHARES])
+            shares = {level: _number(values.get(f"{parameter.name}_{place}")) for place, level in levels}
+            is_for_these = values.get(f"{parameter.name}_of") == str(columns.get(parameter.of))
+            return {level: share for level, share in shares.items() if share is not None and is_for_these} or None
         case "number" | "whole_number":
             return _number(value)
         case "numbers":  # not split at a bare comma, which may be a decimal mark
@@ -177,9 +245,14 @@ def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Data
 
 
 def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> Draft:
-    draft = {"model": model.name, **{each.name: _parameter_value(each, values, data) for each in model.parameters()}}
+    draft: Draft = {"model": model.name}
+    for parameter in sorted(model.parameters(), key=lambda each: not each.names_columns):
+        draft[parameter.name] = _parameter_value(parameter, values, data, draft)
     draft = {"model": model.name, **{each.name: draft[each.name] for each in visible_parameters(draft)}}
-    draft |= {name: untrusted.among(values.get(name), data.table.kinds) for name in ("strata", "cluster")}
+    draft |= {name: untrusted.among(values.get(name), data.prepared.kinds) for name in ("strata", "cluster")}
+    for name in row_settings_on_offer(model):
+        sent = values.get(name)
+        draft[name] = sent is True if name == "distinct" else untrusted.among(sent, data.prepared.kinds)
     scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
     resamples, seed = (_number(values.get(name)) for name in ("resamples", "seed"))
     if values.get("until_stable") is True:

@@ -15,7 +15,7 @@ from turner.web.state.runs import Order
 from turner.web.state.visit import Visit
 
 FORGOTTEN = "forgotten"  # what a tab offers in place of its token after "Forget my data"
-_KEPT = ("data", "draft", "outcome", "request", "term", "influence_view", "selected", "message", "waiting")
+_KEPT = ("data", "draft", "outcome", "segment", "request", "term", "influence_view", "selected", "message", "waiting")
 
 Farewell = Literal["moved", "forgotten"]
 

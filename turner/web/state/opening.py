@@ -12,9 +12,10 @@ from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Limits, Refusal
 from turner.web.state import draft as drafts
-from turner.web.state.dataset import Dataset, Origin, Refused, open_dataset
+from turner.web.state.dataset import Dataset, Origin, Refused, dataset_of, open_dataset, read_table, with_edits_of
 from turner.web.state.runs import plan_within_budget
-from turner.web.state.visit import Message, Visit
+from turner.web.state.totals import typed_totals
+from turner.web.state.visit import EDITS_DROPPED, Message, Visit
 
 _JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
 
@@ -27,35 +28,47 @@ class _Opened(NamedTuple):
 
 
 def _with_saved(origin: Origin, saved: Saved, limits: Limits, overrides: Mapping[str, Any] | None = None) -> _Opened:
-    data = open_dataset(origin, saved.reading if overrides is None else overrides, limits)
-    plan_within_budget(data.table, Settings.build(**saved.arguments), data.bytes)  # refuses data that do not fit it
-    table = saved.noted(data.table)
+    table = read_table(origin, saved.reading if overrides is None else overrides, limits)
+    noted = saved.noted(table)
+    data = dataset_of(origin, noted, drafts.edits_in(saved.arguments))
+    plan_within_budget(noted, Settings.build(**saved.arguments), data.bytes)  # refuses data that do not fit it
     remark = "Opened the saved analysis. The data are the same as when it was saved."
-    return _Opened(replace(data, table=table), saved, remark if table is data.table else table.notes[0].text)
+    return _Opened(data, saved, remark if noted is table else noted.notes[0].text)
 
 
-def _open_data(origin: Origin, overrides: Mapping[str, Any], waiting: Saved | None, limits: Limits) -> _Opened:
+def _is_newer_copy(data: Dataset, earlier: Dataset | None) -> bool:
+    """A corrected or newer copy of a file should not cost the user their settings."""
+    return earlier is not None and not earlier.origin.example and earlier.table.kinds == data.table.kinds
+
+
+def _open_data(
+    origin: Origin, overrides: Mapping[str, Any], waiting: Saved | None, current: Dataset | None, limits: Limits
+) -> _Opened:
     try:
         if waiting:
             return _with_saved(origin, waiting, limits, overrides)
-        return _Opened(open_dataset(origin, overrides, limits))
+        data = open_dataset(origin, overrides, limits)
+        if current is None or origin.example or not _is_newer_copy(data, current):
+            return _Opened(data)
+        data = with_edits_of(current, data)
+        return _Opened(data, remark="" if data.edits == current.edits else EDITS_DROPPED)
     except Refusal as refusal:
         refused = Refused(origin, overrides, refusal.decisions, refusal.excerpt, refusal.line)
         return _Opened(None, remark=str(refusal), refused=refused)
 
 
-def _open(fetch: Callable[[], Origin], current: Origin | None, waiting: Saved | None, limits: Limits) -> _Opened:
+def _open(fetch: Callable[[], Origin], current: Dataset | None, waiting: Saved | None, limits: Limits) -> _Opened:
     origin = fetch()
     content = origin.content or b""
     if not (_JSON_OBJECT.match(content) and saved_files.FORMAT.encode() in content[: saved_files.MAX_BYTES]):
-        return _open_data(origin, waiting.reading if waiting else {}, waiting, limits)
+        return _open_data(origin, waiting.reading if waiting else {}, waiting, current, limits)
     saved = saved_files.loads(content)
     if Origin(saved.source).example:
         return _with_saved(Origin(saved.source), saved, limits)
-    if current is None or current.example:
+    if current is None or current.origin.example:
         return _Opened(None, saved)
     try:
-        return _with_saved(current, saved, limits)
+        return _with_saved(current.origin, saved, limits)
     except Cancelled:
         raise
     except TurnerError as error:
@@ -68,19 +81,36 @@ class Opener:
 
     def open(self, fetch: Callable[[], Origin]) -> None:
         visit, data = self.visit, self.visit.data()
-        work = partial(_open, fetch, data.origin if data else None, visit.waiting(), visit.settings.reading_limits)
+        work = partial(_open, fetch, data, visit.waiting(), visit.settings.reading_limits)
         visit.read(work, self._done, visit.complain_of_new_data)
 
     def retry(self, refused: Refused, overrides: Mapping[str, Any]) -> None:
         """Whatever goes wrong, the file stays for another try."""
         visit = self.visit
-        work = partial(_open_data, refused.origin, overrides, visit.waiting(), visit.settings.reading_limits)
+        work = partial(
+            _open_data, refused.origin, overrides, visit.waiting(), visit.data(), visit.settings.reading_limits
+        )
         still_refused = replace(refused, overrides=overrides, line=None)
         visit.read(work, self._done, partial(visit.complain_of_new_data, refused=still_refused))
 
     def open_example(self, name: str) -> None:
         self.visit.waiting.set(None)
         self.open(partial(Origin, f"example:{name}"))
+
+    def open_totals(self, form: Mapping[str, Any]) -> None:
+        visit = self.visit
+        try:
+            origin, reading, question = typed_totals(form)
+        except TurnerError as error:
+            visit.complain(str(error))
+            return
+
+        def done(data: Dataset) -> None:
+            visit.waiting.set(None)
+            visit.use_data(data, drafts.from_arguments(question))
+            visit.run()
+
+        visit.read(partial(open_dataset, origin, reading, visit.settings.reading_limits), done, visit.complain)
 
     def _done(self, opened: _Opened) -> None:
         visit, (data, saved, remark, refused) = self.visit, opened
@@ -96,11 +126,8 @@ class Opener:
             visit.use_data(data, drafts.from_arguments(example.call))
             visit.run()
         elif data:
-            visit.use_data(data, drafts.first_draft(data, self._question_to_keep(data)))
+            visit.use_data(
+                data, drafts.first_draft(data, visit.draft() if _is_newer_copy(data, visit.data()) else None)
+            )
             visit.go_to("data")
         visit.message.set(Message(remark, is_problem=data is None) if remark else None)
-
-    def _question_to_keep(self, data: Dataset) -> drafts.Draft | None:
-        """A corrected or newer copy of a file should not cost the user their settings."""
-        old = self.visit.data()
-        return self.visit.draft() if old and not old.origin.example and old.table.kinds == data.table.kinds else None

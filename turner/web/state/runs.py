@@ -2,16 +2,18 @@
 
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from turner import control
-from turner.analysis.forecast import rough_seconds, size_ahead, size_of, timed_seconds
-from turner.analysis.plan import Plan, make_plan
+from turner.analysis.forecast import rough_seconds, selection_bytes, size_ahead, size_of, timed_seconds
+from turner.analysis.plan import Plan, plan_for
 from turner.analysis.result import Result
 from turner.analysis.run import run
+from turner.analysis.segments import SegmentPlans, SegmentResults, plan_segments, run_segments
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
+from turner.prepare.selection import select
 from turner.reading import Table
 from turner.resampling import remote
 from turner.web.faults import log
@@ -20,6 +22,7 @@ from turner.web.hosting.ticket import too_slow
 from turner.web.state.draft import Draft
 
 Rows = tuple[int, ...]
+Whole = Result | SegmentResults  # all that one run gives
 
 # How far past the time limit a forecast must be for the run to be refused. A busy server inflates a timed
 # forecast a few times over. A rough one trusts the model's `cost`, which a user's own model may only guess.
@@ -31,7 +34,7 @@ HOPELESS_UNTIMED = 50
 class Order:
     """A run that was asked for."""
 
-    draft: Draft
+    draft: Draft  # with the data's edits
     exclude: Rows
     history: tuple[Rows, ...]  # what was left out before each what-if, for undoing it
     step: str | None  # the tab to open when it is done
@@ -39,13 +42,23 @@ class Order:
 
 @dataclass(frozen=True)
 class Outcome:
-    result: Result
-    baseline: Result | None  # with no rows left out, if some are
+    whole: Whole
+    baseline: Whole | None  # with no rows left out, if some are
     history: tuple[Rows, ...]
 
     @property
-    def results(self) -> list[Result]:
-        return [self.result] if self.baseline is None else [self.result, self.baseline]
+    def wholes(self) -> list[Whole]:
+        return [self.whole] if self.baseline is None else [self.whole, self.baseline]
+
+
+def results_in(whole: Whole) -> Mapping[str, Result]:
+    """By segment; the label is empty if there are none."""
+    return {"": whole} if isinstance(whole, Result) else whole.results
+
+
+def kept_bytes(whole: Whole) -> int:
+    plans = [result.plan for result in results_in(whole).values()]
+    return plans[0].selection.own_bytes() + sum(size_of(plan).kept_bytes for plan in plans)
 
 
 @dataclass
@@ -67,16 +80,24 @@ def expected_seconds(table: Table, draft: Draft) -> float:
     return rough_seconds(table, Settings.build(**draft))
 
 
-def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Plan:
+def _plans_in(planned: Plan | SegmentPlans) -> list[Plan]:
+    return [planned] if isinstance(planned, Plan) else list(planned.plans.values())
+
+
+def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Plan | SegmentPlans:
     """Reserves the memory for the plan and its run, on top of the `beside` bytes that this work already holds."""
+    beside += selection_bytes(table, settings.rows)
     control.take_turn()
-    control.reserve_memory(beside + size_ahead(table, settings).peak_bytes)
-    plan = make_plan(table, settings)
-    control.reserve_memory(beside + size_of(plan).peak_bytes)
-    return plan
+    control.reserve_memory(beside)
+    selection = select(table, settings.rows)
+    control.reserve_memory(beside + size_ahead(selection, settings).peak_bytes)
+    planned = plan_segments(selection, settings) if settings.rows.by else plan_for(selection, settings)
+    sizes = [size_of(plan) for plan in _plans_in(planned)]
+    control.reserve_memory(beside + sum(size.kept_bytes for size in sizes) + max(size.scratch_bytes for size in sizes))
+    return planned
 
 
-def analyse(table: Table, order: Order, earlier: Sequence[Result], meter: Meter, host: HostSettings) -> Outcome:
+def analyse(table: Table, order: Order, earlier: Sequence[Whole], meter: Meter, host: HostSettings) -> Outcome:
     """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing."""
     settings = Settings.build(**order.draft, exclude=order.exclude)
     with_all_rows = replace(settings, exclude=())
@@ -101,14 +122,14 @@ class _Runner:
     meter: Meter
     host: HostSettings
     total: int
-    finished: list[Result] = field(default_factory=list)
+    finished: list[Whole] = field(default_factory=list)
 
-    def run(self, settings: Settings) -> Result:
+    def run(self, settings: Settings) -> Whole:
         start, outcome, resamples = time.monotonic(), "failed", settings.resamples
         try:
             plan = self._affordable_plan(settings)
             with remote.connected(None) as pool, control.controlled(executor=pool, progress=self._advance):
-                result = run(plan)
+                result = run(plan) if isinstance(plan, Plan) else run_segments(plan)
             self.finished.append(result)
             outcome, resamples = "done", result.resamples
             return result
@@ -122,18 +143,18 @@ class _Runner:
     def _advance(self, share: float) -> None:
         self.meter.share = (len(self.finished) + share) / self.total
 
-    def _affordable_plan(self, settings: Settings) -> Plan:
+    def _affordable_plan(self, settings: Settings) -> Plan | SegmentPlans:
         self._refuse_if_hopeless(self._rough_seconds(settings) / HOPELESS_UNTIMED)
-        held = sum(size_of(result.plan).kept_bytes for result in self.finished)
-        plan = plan_within_budget(self.table, settings, beside=held)
-        if plan.resamples * len(plan.terms) > self.host.replicates:
-            most = int(self.host.replicates // len(plan.terms))
+        planned = plan_within_budget(self.table, settings, beside=sum(map(kept_bytes, self.finished)))
+        terms = sum(len(plan.terms) for plan in _plans_in(planned))
+        if settings.first_resamples * terms > self.host.replicates:
+            most = int(self.host.replicates // terms)
             raise TurnerError(f"For this question, this server allows at most {most:,} resamples; ask for fewer.")
         if self.meter.expected_seconds is None:
-            self.meter.expected_seconds = self.total * timed_seconds(plan)
+            self.meter.expected_seconds = self.total * sum(map(timed_seconds, _plans_in(planned)))
             self.meter.started = time.monotonic()  # time in the queue does not count
         self._refuse_if_hopeless(self.meter.expected_seconds / HOPELESS_WHEN_TIMED)
-        return plan
+        return planned
 
     def _rough_seconds(self, settings: Settings) -> float:
         try:

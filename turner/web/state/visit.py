@@ -9,6 +9,7 @@ from shiny import Session, reactive, ui
 from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
 from turner.analysis.saved import Saved
+from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note
@@ -18,13 +19,14 @@ from turner.web.hosting.host import Host
 from turner.web.hosting.ticket import Ticket
 from turner.web.hosting.visits import KeptVisit
 from turner.web.state import draft as drafts
-from turner.web.state.dataset import Dataset, Refused, open_dataset
+from turner.web.state.dataset import Dataset, Refused, dataset_of, open_dataset, with_edits_of
 from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
 from turner.web.state.jobs import Job, Jobs, Task
-from turner.web.state.runs import Meter, Order, Outcome, Rows, analyse
+from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes, results_in
 
 T = TypeVar("T")
+EDITS_DROPPED = "The filter, new columns and codes do not fit the data as they are now, so they were removed."
 
 
 class Message(NamedTuple):
@@ -86,6 +88,7 @@ class Visit:
         self.draft = reactive.value[Draft]({})
         self.order = reactive.value[Order | None](None)  # the last run that was asked for
         self.outcome = reactive.value[Outcome | None](None)
+        self.segment = reactive.value("")  # the one that is shown in detail
         self.request = reactive.value(Request())
         self.term = reactive.value[str | None](None)
         self.influence_view = reactive.value(InfluenceView())
@@ -114,7 +117,7 @@ class Visit:
 
     def held_bytes(self) -> int:
         data, outcome, refused = self.data(), self.outcome(), self._refused_file()
-        sizes = [size_of(result.plan).kept_bytes for result in outcome.results] if outcome else []
+        sizes = map(kept_bytes, outcome.wholes) if outcome else []
         return sum(sizes) + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
 
     async def _refused(self, text: str) -> None:
@@ -134,14 +137,37 @@ class Visit:
             last = self.answer()
         if last and last.request == request:
             return Task("Working out the interval", lambda: last)  # the same object, so nothing is drawn again
-        work = partial(_answer, result, request, outcome.baseline if outcome else None)
+        baseline = results_in(outcome.baseline).get(self.segment_label()) if outcome and outcome.baseline else None
+        work = partial(_answer, result, request, baseline)
         # The run has done all that the recommended interval needs of the rows.
         size = 0 if request.method == "recommended" else scratch_bytes(result)
         return Task("Working out the interval", work, size, remembered_as=request.method)
 
-    def result(self) -> Result | None:
+    def whole(self) -> Whole | None:
         outcome = self.outcome()
-        return outcome.result if outcome else None
+        return outcome.whole if outcome else None
+
+    def segments(self) -> SegmentResults | None:
+        whole = self.whole()
+        return whole if isinstance(whole, SegmentResults) else None
+
+    def segment_label(self) -> str:
+        labels = list(segments.results) if (segments := self.segments()) else [""]
+        return self.segment() if self.segment() in labels else labels[0]
+
+    def choose_segment(self, label: str) -> None:
+        self.segment.set(label)
+        self.selected.set(frozenset())
+
+    def result(self) -> Result | None:
+        """With segments, the one that is shown in detail."""
+        whole = self.whole()
+        return None if whole is None else results_in(whole)[self.segment_label()]
+
+    def question(self) -> Draft:
+        """The form and the data's edits, as arguments of `analyze`."""
+        data = self.data()
+        return {**(data.edits if data else {}), **self.draft()}
 
     def excluded(self) -> Rows:
         result = self.result()
@@ -149,12 +175,10 @@ class Visit:
 
     def is_stale(self) -> bool:
         """True if the result does not answer the question in the form, or another is on its way."""
-        result = self.result()
-        if result is None:
+        if (whole := self.whole()) is None:
             return False
-        return (
-            self.running.running() or self.reading.running() or not drafts.same_question(self.draft(), result.settings)
-        )
+        is_working = self.running.running() or self.reading.running()
+        return is_working or not drafts.same_question(self.question(), whole.settings)
 
     def complain(self, text: str) -> None:
         self.message.set(Message(text))
@@ -207,11 +231,46 @@ class Visit:
                 self.run(excluded if same_rows else (), step="answer" if then_run else None)
             if excluded and not same_rows:
                 self.tell("The rows were numbered anew, so those you had left out are back in.")
+            if new.edits != old.edits:
+                self.complain(EDITS_DROPPED)
 
         def failed(text: str) -> None:
             self.complain(f"{text} The data are as they were.")
 
-        self.read(partial(open_dataset, old.origin, overrides, self.settings.reading_limits), done, failed)
+        limits = self.settings.reading_limits
+        self.read(lambda: with_edits_of(old, open_dataset(old.origin, overrides, limits)), done, failed)
+
+    def edit_table(self, edits: Draft | Callable[[Dataset], Draft], then: Callable[[], Any] | None = None) -> None:
+        """Gives the data another filter, new columns, blanks and codes. A function for them runs in the thread."""
+        if (old := self.data()) is None:
+            return
+
+        def work() -> Dataset:
+            return dataset_of(old.origin, old.table, edits(old) if callable(edits) else edits)
+
+        def done(new: Dataset) -> None:
+            self.data.set(new)
+            self.message.set(None)
+            self.show_in_form(drafts.first_draft(new, self.draft()))
+            if then:
+                then()
+
+        self.read(work, done, self.complain)
+
+    def ask(self, arguments: Mapping[str, Any], then_run: bool = False) -> None:
+        """Puts a whole question in the form, with its edits to the data."""
+
+        def show() -> None:
+            self.show_in_form(drafts.from_arguments(arguments))
+            self.message.set(None)
+            if then_run:
+                self.run()
+
+        data, edits = self.data(), drafts.edits_in(arguments)
+        if data and edits != data.edits:
+            self.edit_table(edits, then=show)
+        else:
+            show()
 
     def run(
         self, exclude: Rows | None = None, history: tuple[Rows, ...] | None = None, step: str | None = "answer"
@@ -219,7 +278,11 @@ class Visit:
         """Answers the question in the form. Rows that were left out stay out unless `exclude` says otherwise."""
         if history is None:
             history = last.history if (last := self.outcome()) else ()
-        self.carry_out(Order(self.draft(), self.excluded() if exclude is None else exclude, history, step))
+        data = self.data()
+        if clashes := [name for name in (data.edits if data else ()) if name in self.draft()]:
+            self.complain(f"This model has its own setting called {clashes[0]!r}; remove the edits to the data first.")
+            return
+        self.carry_out(Order(self.question(), self.excluded() if exclude is None else exclude, history, step))
 
     def carry_out(self, order: Order) -> None:
         if (data := self.data()) is None:
@@ -230,7 +293,7 @@ class Visit:
         self.message.set(None)
 
         def done(outcome: Outcome) -> None:
-            if last and type(last.result.plan.model) is not type(outcome.result.plan.model):
+            if last and type(last.whole.settings.model) is not type(outcome.whole.settings.model):
                 self.show_view(Request(level=self.request().level), None)
             self.outcome.set(outcome)
             self.selected.set(frozenset())
@@ -243,7 +306,7 @@ class Visit:
             else:
                 self.complain(drafts.in_form_words(str(error), order.draft))
 
-        work = partial(analyse, data.table, order, last.results if last else [], self.meter, self.settings)
+        work = partial(analyse, data.table, order, last.wholes if last else [], self.meter, self.settings)
         self.running.start(Task("Resampling", work), done, failed)
 
     def tickets_on_show(self) -> list[Ticket]:
@@ -252,14 +315,13 @@ class Visit:
         return [*started, *self.jobs.slow()]
 
     def apply_remedy(self, note: Note) -> None:
-        data, result = self.data(), self.result()
-        if note.remedy is None or data is None or result is None:
+        data, whole = self.data(), self.whole()
+        if note.remedy is None or data is None or whole is None:
             return
         if any((each.code, each.text) == (note.code, note.text) for each in data.table.notes):
             self.read_again(note.remedy.changes, then_run=True)
         else:
-            self.show_in_form(drafts.from_arguments({**result.settings.arguments(), **note.remedy.changes}))
-            self.run()
+            self.ask({**whole.settings.arguments(), **note.remedy.changes}, then_run=True)
 
     def toggle(self, rows: Collection[int]) -> None:
         selected = self.selected()

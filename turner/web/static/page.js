@@ -2,7 +2,7 @@
 (() => {
   const SLIDER_PAUSE_MS = 70;
   const TYPING_PAUSE_MS = 400;
-  const STATES = ["holding", "loaded", "answered", "stale", "working"];
+  const STATES = ["holding", "typed", "segmented", "loaded", "answered", "stale", "working"];
   const openSections = new Set();
   const timers = new WeakMap();
   const early = [];
@@ -70,7 +70,7 @@
     const values = valuesOf(form);
     // A far longer message would make the server drop the connection; sent empty, it gets an explanation.
     send(form.dataset.submits, new Blob([JSON.stringify(values)]).size > form.dataset.mostBytes ? {} : values);
-    if (form.closest("aside")) showResults();
+    if (form.closest("aside") && !form.matches(".edit")) showResults();
   });
 
   async function copy(button) {
@@ -140,6 +140,10 @@
     const isNews = name === "status-message" && value?.html;
     const isNewData = name === "preview-summary" && value?.html && innerWidth >= 900;
     if (isNewData || (isNews && innerWidth < 900)) showResults();
+    // A form that has done its work folds away, to leave room for the question.
+    if (name === "edits-chips" || name === "source-current") {
+      for (const fold of document.querySelectorAll(".folds details[open]")) fold.open = false;
+    }
     if (name === "source-retry" && value?.html) setTimeout(showResults, 50); // once the card has taken its room
   });
   $(document).on("shown.bs.tab", ({ target }) => {

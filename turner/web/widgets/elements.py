@@ -99,6 +99,28 @@ def checkbox(name: str, label: str, checked: bool, help: str = "") -> Tag:
     return tags.div(tags.label(box, tags.span(label), class_="tick"), explanation, class_="field")
 
 
+def ticks(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "") -> Tag:
+    """The chosen ones come first and in their order, which the form then sends back unchanged."""
+    boxes = [
+        tags.label(
+            tags.input(
+                type="checkbox",
+                name=name,
+                value=choice,
+                checked=choice in chosen,
+                data_several="",
+                id=f"{resolve_id(name)}-{place}",
+            ),
+            tags.span(choice),
+            class_="tick",
+        )
+        for place, choice in enumerate(dict.fromkeys([*chosen, *choices]))
+    ]
+    return tags.fieldset(
+        tags.legend(label), tags.div(*boxes, class_="ticks"), hint(help) if help else None, class_="field"
+    )
+
+
 def slider(name: str, label: str, share: float, low: float, high: float, help: str, step: float = 1) -> Tag:
     """In percent. The reading beside the label follows the thumb at once."""
     value = f"{100 * share:g}"

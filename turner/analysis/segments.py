@@ -1,0 +1,228 @@
+"""The same question for each value of a column."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from turner import control
+from turner.analysis.plan import Plan, plan_for
+from turner.analysis.resample import TooOftenUndefined
+from turner.analysis.result import Result
+from turner.analysis.run import run
+from turner.analysis.settings import Settings
+from turner.caching import cached_property
+from turner.checks.verdict import Verdict, verdict
+from turner.errors import Cancelled, TurnerError
+from turner.inference.differences import LEVEL, heterogeneity
+from turner.inference.intervals import Request
+from turner.limits import MAX_REPLICATES
+from turner.notes import Note
+from turner.plugin import Term
+from turner.prepare.build import check_columns, default_success
+from turner.prepare.selection import Selection, segments_of
+from turner.reading import Table
+from turner.text import counted
+
+TEST_NAME = "segments-differ"
+MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class SegmentPlans:
+    settings: Settings
+    selection: Selection
+    plans: Mapping[str, Plan]
+    skipped: Mapping[str, str]  # why, by label
+    unlabelled: int  # rows that are in no segment
+
+
+def plan_segments(selection: Selection, settings: Settings) -> SegmentPlans:
+    model = settings.model
+    check_columns(selection.table, model, settings.strata, settings.cluster)
+    if "where" in model.arguments():
+        raise TurnerError(f"The {model.name} model has its own parameter 'where', so it cannot be run by segment.")
+    segments, unlabelled = segments_of(selection)
+    success, plans, skipped = default_success(selection, model), {}, {}
+    for label, segment in segments.items():
+        own = replace(settings, rows=segment.settings)
+        if default_success(segment, model) != success:  # it lacks that value, and must not count another
+            own = replace(own, model=model.build(model.arguments() | {"success": success}))
+        try:
+            plans[label] = plan_for(segment, own)
+        except Cancelled:
+            raise
+        except TurnerError as error:
+            skipped[label] = str(error)
+    _require_any(plans, skipped, settings)
+    if (terms := sum(len(plan.terms) for plan in plans.values())) * settings.first_resamples > MAX_REPLICATES:
+        raise TurnerError(
+            f"The segments have {terms:,} terms in all; ask for at most {MAX_REPLICATES // terms:,} resamples."
+        )
+    return SegmentPlans(settings=settings, selection=selection, plans=plans, skipped=skipped, unlabelled=unlabelled)
+
+
+def _require_any(answered: Mapping[str, object], skipped: Mapping[str, str], settings: Settings) -> None:
+    if not answered:
+        label, reason = next(iter(skipped.items()))
+        raise TurnerError(f"No segment of {settings.rows.by!r} can be answered. For {label!r}: {reason}")
+
+
+class Difference(NamedTuple):
+    """The test of whether the segments differ."""
+
+    statistic: float
+    p_value: float  # allowing for the number of terms that were tested
+    term: Term  # the one that differs most clearly
+    terms_tested: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SegmentResults:
+    settings: Settings
+    selection: Selection
+    results: Mapping[str, Result]
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    unlabelled: int = 0
+
+    @property
+    def table(self) -> Table:
+        return self.selection.original
+
+    @property
+    def by(self) -> str:
+        return str(self.settings.rows.by)
+
+    @property
+    def resamples(self) -> int | str:
+        return self.settings.resamples
+
+    @property
+    def rows_used(self) -> int:
+        return sum(result.rows_used for result in self.results.values())
+
+    @property
+    def rows_to_review(self) -> list[int]:
+        return [row for result in self.results.values() for row in result.rows_to_review]
+
+    def _merged(self, notes_by_label: Mapping[str, list[Note]]) -> list[Note]:
+        """A note that several segments share is given once, and names them unless it is all."""
+        found: dict[tuple[str, str], tuple[Note, list[str]]] = {}
+        for label, notes in notes_by_label.items():
+            for note in notes:
+                found.setdefault((note.code, note.text), (note, []))[1].append(label)
+        merged = []
+        for note, labels in found.values():
+            if len(labels) < len(self.results):
+                named = ", ".join(labels[:MOST_NAMED])
+                if len(labels) > MOST_NAMED:
+                    named += f" and {len(labels) - MOST_NAMED} more"
+                note = replace(note, text=f"For {self.by} = {named}: {note.text}")
+            merged.append(note)
+        return merged
+
+    def notes_for(self, request: Request) -> list[Note]:
+        notes = [
+            Note("segment-skipped", "info", f"There is no answer for {self.by} = {label}. {reason}")
+            for label, reason in self.skipped.items()
+        ]
+        if self.unlabelled:
+            text = f"No segment has the {counted(self.unlabelled, 'row')} with no value in {self.by!r}."
+            notes.append(Note("missing", "info", text))
+        return notes + self._merged({label: result.notes_for(request) for label, result in self.results.items()})
+
+    @property
+    def notes(self) -> list[Note]:
+        return self.notes_for(Request())
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the worst segment."""
+        return verdict(self.notes)
+
+    @cached_property
+    def shared_terms(self) -> list[tuple[Term, dict[str, int]]]:
+        """Each term, with its index in the segments that have it. A name alone may hide another reference level."""
+        found: dict[tuple[str, str], tuple[Term, dict[str, int]]] = {}
+        for label, result in self.results.items():
+            for index, term in enumerate(result.terms):
+                found.setdefault((term.name, term.meaning), (term, {}))[1][label] = index
+        return list(found.values())
+
+    def summary(
+        self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
+    ) -> pd.DataFrame:
+        """Each segment's `Analysis.summary` with these arguments, indexed by segment and term."""
+        each = {
+            label: result.summary(level, interval, scale=scale, side=side) for label, result in self.results.items()
+        }
+        return pd.concat(each, names=["segment"])
+
+    def tests(self) -> pd.DataFrame:
+        """One row, `segments-differ`, with its statistic and p_value. If it is absent, `attrs["notes"]` says why."""
+        difference = self.difference
+        rows = [] if isinstance(difference, str) else [(difference.statistic, difference.p_value)]
+        frame = pd.DataFrame(rows, pd.Index([TEST_NAME] if rows else [], name="test"), ["statistic", "p_value"], float)
+        frame.attrs["notes"] = [] if rows else [difference]
+        return frame
+
+    def _clusters_span_segments(self) -> bool:
+        if self.settings.cluster is None:
+            return False
+        column = self.selection.table.frame[self.settings.cluster]
+        each = [column.iloc[result.plan.sample.rows - 1].drop_duplicates() for result in self.results.values()]
+        return bool(pd.concat(each).duplicated().any())
+
+    @cached_property
+    def difference(self) -> Difference | str:
+        """The test, or why there is none."""
+        if self._clusters_span_segments():
+            return (
+                f"The segments were not tested against each other: they share values of {self.settings.cluster!r}, "
+                f"so they are not independent. Compare groups by {self.by!r} instead."
+            )
+        tested = []
+        for term, indexes in self.shared_terms:
+            if not term.headline or len(indexes) < 2:
+                continue
+            results = [(self.results[label], index) for label, index in indexes.items()]
+            intervals = [result.intervals(Request(level=LEVEL)).by_term[index] for result, index in results]
+            lows, highs = np.array([(interval.low, interval.high) for interval in intervals]).T
+            if (highs > lows).all() and np.isfinite(highs - lows).all():
+                estimates = np.array([result.plan.estimate[index] for result, index in results])
+                tested.append((*heterogeneity(estimates, lows, highs), term))
+        if not tested:
+            return (
+                "The segments were not tested against each other: that takes two or more that answer the same "
+                "question, each with an interval that has some width."
+            )
+        statistic, p_value, term = min(tested, key=lambda each: each[1])
+        return Difference(statistic, min(1.0, p_value * len(tested)), term, len(tested))  # Bonferroni
+
+
+def run_segments(planned: SegmentPlans) -> SegmentResults:
+    report, total = control.current().progress, sum(len(plan.sample) for plan in planned.plans.values())
+    results, skipped, done = {}, dict(planned.skipped), 0
+
+    def advance(before: int, rows: int, share: float) -> None:
+        if report:
+            report((before + rows * share) / total)
+
+    for label, plan in planned.plans.items():
+        try:
+            with control.controlled(progress=partial(advance, done, len(plan.sample))):
+                results[label] = run(plan)
+        except TooOftenUndefined as error:
+            skipped[label] = str(error)
+        done += len(plan.sample)
+    _require_any(results, skipped, planned.settings)
+    return SegmentResults(
+        settings=planned.settings,
+        selection=planned.selection,
+        results=results,
+        skipped=skipped,
+        unlabelled=planned.unlabelled,
+    )

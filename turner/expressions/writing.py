@@ -1,0 +1,79 @@
+"""Writes formulas for people who would rather not, and says them in words."""
+
+from collections.abc import Collection
+
+from turner.expressions.syntax import FUNCTIONS, KEYWORDS, Expression, Node
+
+_VERBS = {"==": "is", "!=": "is not", "<": "is under", "<=": "is at most", ">": "is over", ">=": "is at least"}
+_VERBS |= {"in": "is", "not in": "is not"}
+_DATE_VERBS = _VERBS | {"<": "is before", "<=": "is on or before", ">": "is after", ">=": "is on or after"}
+MOST_LABELS = 6
+
+
+def quoted_name(name: str, names: Collection[str]) -> str:
+    """Bare only where it could be nothing else, such as the start of a longer one of the `names`."""
+    is_plain = name.isidentifier() and name.lower() not in (*KEYWORDS, *FUNCTIONS)
+    if is_plain and not any(other.startswith((f"{name} ", f"{name})", f"{name},")) for other in names):
+        return name
+    return "`" + name.replace("`", "``") + "`"
+
+
+def literal(value: str | float, names: Collection[str] = ()) -> str:
+    if isinstance(value, str):
+        return "'" + value.replace("'", "''") + "'"
+    text = repr(float(value)).removesuffix(".0")
+    return f"{text}e0" if text.removeprefix("-") in names and "e" not in text else text
+
+
+def _all_of(node: Node) -> list[Node]:
+    is_and = node.kind == "chain" and node.value[0] == "and"
+    return [part for operand in node.operands for part in _all_of(operand)] if is_and else [node]
+
+
+def _is_either(node: Node) -> bool:
+    return node.kind == "chain" and node.value[0] == "or"
+
+
+def _operand(expression: Expression, node: Node) -> str:
+    return node.value if node.kind in ("name", "text") else expression.source_of(node)
+
+
+def _said(expression: Expression, node: Node) -> str:
+    """One condition. What has no plain wording stays as it was typed."""
+    if node.kind == "name":
+        return f"{node.value} is yes"
+    if _is_either(node):
+        return " or ".join(_said(expression, operand) for operand in node.operands)
+    if node.kind == "chain":
+        return f"({expression.source_of(node)})"
+    subject, *values = node.operands
+    if node.value == "is_blank":
+        return f"{_operand(expression, subject)} is blank"
+    if node.value == "not" and (subject.kind, subject.value) == ("call", "is_blank"):
+        return f"{_operand(expression, subject.operands[0])} is not blank"
+    if node.value not in _VERBS:
+        return expression.source_of(node)
+    shown = [_operand(expression, value) for value in values[:MOST_LABELS]]
+    if len(values) > MOST_LABELS:
+        shown.append(f"{len(values) - MOST_LABELS} others")
+    wanted = shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} or {shown[-1]}"
+    verbs = _DATE_VERBS if values[0].kind == "text" else _VERBS  # of text, only dates have an order
+    return f"{_operand(expression, subject)} {verbs[node.value]} {wanted}"
+
+
+def conditions(expression: Expression) -> list[tuple[str, str]]:
+    """Each condition that a filter joins with "and": its formula, safe to join again, and its words."""
+    found = []
+    for node in _all_of(expression.root):
+        source = expression.source_of(node)
+        found.append((f"({source})" if _is_either(node) else source, _said(expression, node)))
+    return found
+
+
+def in_words(expression: Expression) -> str:
+    """Such as "time is Dinner and size is at least 2"."""
+    nodes = _all_of(expression.root)
+    return " and ".join(
+        f"({_said(expression, node)})" if _is_either(node) and len(nodes) > 1 else _said(expression, node)
+        for node in nodes
+    )

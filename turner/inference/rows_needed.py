@@ -1,0 +1,32 @@
+"""How much more data would narrow an interval to a given margin."""
+
+import math
+
+from scipy import special
+
+from turner.inference.bootstrap import Bootstrap
+from turner.inference.intervals import Interval
+
+MOST_POWERS_OF_TEN = 12
+
+
+def growth_needed(bootstrap: Bootstrap, term: int, interval: Interval, level: float, margin: float) -> float:
+    """The factor on the amount of data at which half the interval's width would be `margin`.
+
+    That half is a normal part, which shrinks as the root of the amount, and an allowance for few or skewed rows,
+    which shrinks faster: as the amount itself, relative to the normal part.
+    """
+    from scipy.optimize import brentq
+
+    now = (interval.high - interval.low) / 2
+    normal = special.ndtri((1 + level) / 2) * bootstrap.preferred.se[term] * bootstrap.widening[term]
+    normal = min(normal, now) or now
+    allowance = now / normal - 1
+
+    def excess(log_factor: float) -> float:
+        factor = 10**log_factor
+        return normal / factor**0.5 * (1 + allowance / factor) / margin - 1
+
+    if excess(MOST_POWERS_OF_TEN) > 0:
+        return math.inf
+    return 10 ** brentq(excess, -MOST_POWERS_OF_TEN, MOST_POWERS_OF_TEN) if excess(-MOST_POWERS_OF_TEN) > 0 else 0.0

@@ -1,0 +1,94 @@
+"""Segments in words, a table and one chart."""
+
+from dataclasses import replace
+
+from turner.analysis.segments import SegmentResults
+from turner.inference.intervals import Request
+from turner.inference.significance import CONVENTIONAL_LEVEL
+from turner.plugin import Term
+from turner.present import words
+from turner.present.figures.estimates import forest
+from turner.present.figures.figure import Figure, term_axis
+from turner.present.grids import Grid
+from turner.present.numbers import NO_VALUE, p_value
+from turner.present.words import Finding
+from turner.text import counted
+
+MOST_TERMS = 6
+
+
+def main_terms(segments: SegmentResults) -> list[Term]:
+    terms = [term for term, _ in segments.shared_terms]
+    return [term for term in terms if term.headline] or terms
+
+
+def findings_of(segments: SegmentResults, request: Request, term: Term) -> dict[str, Finding]:
+    """By label, for the segments that have the term."""
+    indexes = next(
+        indexes for each, indexes in segments.shared_terms if (each.name, each.meaning) == (term.name, term.meaning)
+    )
+    return {label: words.findings(segments.results[label], request)[index] for label, index in indexes.items()}
+
+
+def whether_they_differ(segments: SegmentResults) -> str:
+    difference = segments.difference
+    if isinstance(difference, str):
+        return difference
+    found = findings_of(segments, Request(), difference.term)
+    ordered = sorted(found, key=lambda label: found[label].estimate)
+    subject = next(iter(found.values())).meaning.rstrip(",")
+    p = "p < 0.0001" if difference.p_value < 1e-4 else f"p = {p_value(difference.p_value)}"
+    span = f"from {found[ordered[0]].value} for {ordered[0]} to {found[ordered[-1]].value} for {ordered[-1]}"
+    scope = f"Where {segments.selection.condition}, {subject}" if segments.selection.condition else subject
+    if difference.p_value <= CONVENTIONAL_LEVEL:
+        reading = f"The segments of {segments.by} differ by more than chance would explain ({p})."
+    else:
+        reading = (
+            f"These data cannot tell the segments of {segments.by} apart: chance could explain their differences ({p})."
+        )
+    return f"{reading} {words.capitalised(scope)} runs {span}."
+
+
+def basis(segments: SegmentResults) -> str:
+    parts = [
+        words.rows_sentence(segments.rows_used, segments.selection),
+        f"They fall in {counted(len(segments.results), 'segment')} by {segments.by}.",
+        words.how_rows_count(segments.settings),
+        words.left_out_of(segments.settings),
+    ]
+    return " ".join(filter(None, parts))
+
+
+def segments_grid(segments: SegmentResults, request: Request, term: Term) -> Grid:
+    found = findings_of(segments, request, term)
+    rows = []
+    for label, result in segments.results.items():
+        ends = (found[label].value, found[label].interval) if label in found else (NO_VALUE, "Not comparable")
+        rows.append((label, *ends, f"{result.rows_used:,}", result.verdict.label.capitalize()))
+    first = next(iter(found.values()))
+    footnote = " ".join(note.text for note in segments.notes if note.code == "segment-skipped")
+    return Grid(first.label, (segments.by, "Estimate", first.interval_name, "Rows", "Verdict"), rows, footnote)
+
+
+def segments_figure(segments: SegmentResults, request: Request, term: Term) -> Figure:
+    found = findings_of(segments, request, term)
+    shown = [replace(finding, name=label) for label, finding in found.items()]
+    first = next(iter(found.values()))
+    traces, layout = forest(shown, shared_axis=term_axis(first))
+    caption = f"Each dot is one segment's estimate, and its line the {first.interval_name}. All share one scale."
+    footnote = words.scope_of(segments.selection, segments.settings)
+    return Figure(f"{first.label}, by {segments.by}", caption, traces, layout, footnote=footnote)
+
+
+def answer(segments: SegmentResults, request: Request) -> str:
+    """Whether they differ, then a line for each."""
+    lines = [whether_they_differ(segments)]
+    for result in segments.results.values():
+        lines += words.answer(result, request).split("\n")
+    lines += [note.text for note in segments.notes if note.code == "segment-skipped"]
+    return "\n".join(lines)
+
+
+def answer_to_forward(segments: SegmentResults, request: Request) -> str:
+    reasons = [f"- {note.text}" for note in segments.verdict.reasons]
+    return "\n".join([answer(segments, request), basis(segments), f"Verdict: {segments.verdict.label}.", *reasons])

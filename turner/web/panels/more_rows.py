@@ -1,0 +1,66 @@
+"""How many more rows a narrower range would take."""
+
+from functools import partial
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.result import Result
+from turner.errors import TurnerError
+from turner.present import words
+from turner.web import untrusted
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+
+
+@module.ui
+def fold_ui() -> Tag:
+    content = [ui.output_ui("margin_entry"), ui.output_ui("needed", aria_live="polite")]
+    return elements.disclosure("asking", "How many more rows would I need?", *content, sends=True)
+
+
+def _sentence(result: Result, finding: words.Finding, typed: str) -> str:
+    if not typed.strip():
+        return words.halving(result, finding) or "The interval has no width to go by."
+    if (shown := untrusted.within(typed, 1e-300, 1e300)) is None:
+        raise TurnerError("The plus or minus must be a number above zero; type one.")
+    return words.rows_needed(result, finding, finding.display.unshown_margin(shown))
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    is_open, typed = reactive.value(False), reactive.value("")
+    untrusted.on(input, "asking")(lambda value: is_open.set(value is True))
+    untrusted.on(input, "margin")(lambda value: typed.set(untrusted.text(value)))
+    unit = reactive.value[tuple[str, str] | None](None)
+
+    @reactive.effect(priority=2)
+    def _forget_a_margin_in_other_units() -> None:
+        if answer := visit.answer():
+            finding = answer.finding(visit.term())
+            with reactive.isolate():
+                if unit() != (finding.meaning, finding.display.margin_unit):
+                    unit.set((finding.meaning, finding.display.margin_unit))
+                    typed.set("")
+
+    def recipe(result: Result) -> Task[str] | None:
+        if not is_open() or (answer := visit.answer()) is None:
+            return None
+        return Task("Working out the rows", partial(_sentence, result, answer.finding(visit.term()), typed()))
+
+    sentence = Derived(visit.jobs, visit.result, recipe)
+
+    @elements.live
+    def margin_entry() -> TagChild:
+        if (current := unit()) is None:
+            return None
+        label = f"Plus or minus ({current[1]})" if current[1] else "Plus or minus"
+        return elements.entry("margin", label, "", sends=True, type="number", step="any", placeholder="Half of now")
+
+    @elements.live
+    def needed() -> TagChild:
+        if text := sentence():
+            return [tags.p(text), elements.hint("This assumes that the new rows are like those you have.")]
+        return elements.trouble(sentence.error())
