@@ -7,6 +7,8 @@ PYTEST := -m pytest -q -n 2
 
 .PHONY: run test test-lowest lint bench pins
 .NOTPARALLEL:
+# The tests start many processes, and each would compile the same sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
 run:
 	@sh .setup/packages.sh
@@ -37,10 +39,12 @@ bench:
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.approximation
 	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.load
 	$(BIN)/python -m benchmarks.coverage --plot docs/images/coverage.png
 	$(BIN)/python -m benchmarks.alarms
+	$(BIN)/python -m benchmarks.rows_needed
 
 pins:
 	@sh .setup/pins.sh

@@ -10,7 +10,7 @@ import pandas as pd
 
 import turner
 from benchmarks.common import print_table, repeat
-from benchmarks.scenarios import Columns, draw, standard, successes, two_groups
+from benchmarks.scenarios import Columns, draw, spend_per_visit, standard, successes, two_groups
 
 MODELS: dict[str, dict[str, Any]] = {
     "mean": {"model": "mean"},
@@ -54,6 +54,14 @@ def equal_means(shape: str, sizes: tuple[int, ...], rng: np.random.Generator) ->
     return {"g": group, "y": standard(shape, len(group), rng) * (1 + group / 2)}
 
 
+def weighted_means(n: int, rng: np.random.Generator) -> Columns:
+    return equal_means("normal", (n, n, n), rng) | {"w": rng.uniform(1, 5, 3 * n)}
+
+
+def equal_ratios(n: int, rng: np.random.Generator) -> Columns:
+    return spend_per_visit(2 * n, rng) | {"g": np.repeat([0, 1], n)}
+
+
 def no_link(n: int, rng: np.random.Generator) -> Columns:
     return successes((0.4,), n, rng) | {"x": rng.normal(size=n)}
 
@@ -77,6 +85,37 @@ NULLS: list[tuple[str, str, Any, dict[str, Any]]] = [
     ("equal-means", "exponential, unequal spread, 3 of 30", partial(equal_means, "exponential", (30, 30, 30)), COMPARE),
     ("tilted", "normal, unequal spread, 20 and 12", partial(equal_means, "normal", (20, 12)), COMPARE),
     ("tilted", "exponential, unequal spread, 2 of 30", partial(equal_means, "exponential", (30, 30)), COMPARE),
+    ("bootstrap", "ratio metric, skewed, 2 of 40", partial(equal_ratios, 40), {**COMPARE, "per": "x"}),
+    (
+        "bootstrap",
+        "weighted, normal, unequal spread, 3 of 30",
+        partial(weighted_means, 30),
+        {**COMPARE, "weights": "w"},
+    ),
+    (
+        "segments-differ",
+        "means, normal, unequal spread, 20, 15 and 10",
+        partial(equal_means, "normal", (20, 15, 10)),
+        {"model": "mean", "by": "g"},
+    ),
+    (
+        "segments-differ",
+        "means, exponential, unequal spread, 5 of 30",
+        partial(equal_means, "exponential", (30,) * 5),
+        {"model": "mean", "by": "g"},
+    ),
+    (
+        "segments-differ",
+        "medians, normal, unequal spread, 3 of 50",
+        partial(equal_means, "normal", (50,) * 3),
+        {"model": "median", "by": "g"},
+    ),
+    (
+        "segments-differ",
+        "shares of 10%, 4 of 100",
+        partial(successes, (0.1,) * 4, 100),
+        {"model": "proportion", "by": "g"},
+    ),
     ("gamma-vs-lognormal", "gamma, n = 30", partial(gamma_values, 30), {"model": "mean"}),
     ("Q-Q envelope", "gamma, n = 30", partial(gamma_values, 30), {"model": "mean"}),
 ]

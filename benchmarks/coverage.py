@@ -12,7 +12,7 @@ from scipy import stats
 
 import turner
 from benchmarks.common import print_table, repeat
-from benchmarks.scenarios import Columns, Scenario, basic_scenarios, further_scenarios
+from benchmarks.scenarios import Columns, Scenario, basic_scenarios, further_scenarios, row_scenarios
 from turner.kernels.regression import huber_fits
 
 RESAMPLES = 1999
@@ -130,6 +130,7 @@ def main() -> None:
     for title, scenarios in (
         ("Means, medians, correlations and slopes", basic_scenarios()),
         ("Groups, shares, ratios, clusters and series", further_scenarios()),
+        ("Counts, totals, weights, ratios and adjustment", row_scenarios()),
     ):
         if chosen := [scenario for scenario in scenarios if options.only in scenario.name]:
             found.append(report(title, chosen, options.sets))

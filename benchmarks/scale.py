@@ -67,14 +67,29 @@ def _alone(n: int, call: dict[str, Any]) -> list[str]:
 
 
 def large() -> Iterator[list[str]]:
-    for name, n, call, target in (
-        ("mean", 100_000, CALLS["mean"], "5 s, 500 MB"),
-        ("mean", 1_000_000, CALLS["mean"], "30 s, 1 GB"),
-        ("two conversion rates", 1_000_000, CONVERSIONS, "3 s"),
+    for name, n, call in (
+        ("mean", 100_000, CALLS["mean"]),
+        ("mean", 1_000_000, CALLS["mean"]),
+        ("two conversion rates", 1_000_000, CONVERSIONS),
     ):
         # The peak is inherited across exec, so the process must come from a parent that never held data.
         with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
-            yield [name, f"{n:,}", *fresh.submit(_alone, n, call).result(), target]
+            yield [name, f"{n:,}", *fresh.submit(_alone, n, call).result()]
+
+
+def counts_and_segments() -> Iterator[list[str]]:
+    counted = pd.DataFrame({"page": list("AABB"), "bought": ["no", "yes"] * 2, "n": [22_500_000, 2_500_000] * 2})
+    yield [
+        "Two conversion rates, 50 million counted in 4 rows",
+        f"{seconds(partial(turner.analyze, counted, **CONVERSIONS, count='n')):.2f}",
+        "",
+    ]
+    frame = shop_frame(100_000).assign(region=np.arange(100_000) % 20)
+    for name, call in (("mean", CALLS["mean"]), ("compare", CALLS["compare"]), ("linear", LINEAR)):
+        whole, segmented = (
+            seconds(partial(turner.analyze, frame, **{"y": "y", **call}, by=by), 2) for by in (None, "region")
+        )
+        yield [f"{name}, 100,000 rows in 20 segments", f"{segmented:.2f}", f"{segmented / whole:.2f}x"]
 
 
 def each_example() -> Iterator[list[str]]:
@@ -106,18 +121,23 @@ def start() -> Iterator[list[str]]:
         subprocess.run([TURNER, *words], check=True, capture_output=True)
         return seconds(partial(subprocess.run, [TURNER, *words], check=True, capture_output=True), 1)
 
-    yield ["`turner --help`", f"{command('--help'):.2f}", "0.5"]
-    yield ["`turner serve`, until the page is served", f"{_until_served():.2f}", "4"]
+    yield ["`turner --help`", f"{command('--help'):.2f}"]
+    yield ["`turner serve`, until the page is served", f"{_until_served():.2f}"]
     regression = "run example:mtcars linear --y mpg --x wt --x hp"
-    yield [f"`turner {regression}`, the second time", f"{command(*regression.split()):.2f}", "3"]
+    yield [f"`turner {regression}`, the second time", f"{command(*regression.split()):.2f}"]
 
 
 PARTS = {
-    "large": ("Large data, 9,999 resamples", ["Work", "Rows", "Seconds", "Peak MB", "Target"], large),
-    "start": ("Starting", ["Command", "Seconds", "Target"], start),
-    "examples": ("The examples (target: 1 s)", ["Example", "Model", "Seconds"], each_example),
+    "large": ("Large data, 9,999 resamples", ["Work", "Rows", "Seconds", "Peak MB"], large),
+    "start": ("Starting", ["Command", "Seconds"], start),
+    "segments": (
+        "Counts and segments, 9,999 resamples",
+        ["Work", "Seconds", "Against no segments"],
+        counts_and_segments,
+    ),
+    "examples": ("The examples", ["Example", "Model", "Seconds"], each_example),
     "growth": (
-        "Growth, 999 resamples (target: 15x a step)",
+        "Growth, 999 resamples",
         ["Model", "10,000 rows (s)", "100,000", "1,000,000", "First step", "Second step"],
         growth,
     ),

@@ -166,3 +166,90 @@ def further_scenarios() -> list[Scenario]:
     for n in (50, 200):
         add("coefficient of AR(1) 0.5", n, partial(series, n), {"model": "autoregression"}, 0.5)
     return found
+
+
+def survey(shape: str, n: int, rng: np.random.Generator) -> Columns:
+    """Three equal parts of a population with a mean of 1, sampled at rates of 6 to 3 to 1."""
+    rates = np.array([0.6, 0.3, 0.1])
+    part = rng.choice(3, n, p=rates)
+    x = rng.normal(size=n)
+    y = part + x * (part + 1) + standard(shape, n, rng)  # so the population's slope on x is 2
+    return {"y": y, "x": x, "w": 1 / rates[part]}
+
+
+def survey_answers(n: int, rng: np.random.Generator) -> Columns:
+    """The same parts say yes 10%, 30% and 50% of the time."""
+    weights = survey("normal", n, rng)["w"]
+    chances = 0.1 + 0.2 * np.searchsorted([2, 5], weights)
+    return {"y": 1.0 * (rng.random(n) < chances), "w": weights}
+
+
+def tallied_ratings(total: int, rng: np.random.Generator) -> Columns:
+    return {"y": np.arange(1.0, 6), "n": rng.multinomial(total, RATING_SHARES)}
+
+
+def totals(chances: tuple[float, ...], trials: int, rng: np.random.Generator) -> Columns:
+    return {"y": rng.binomial(trials, chances), "n": np.full(len(chances), trials), "g": np.arange(len(chances))}
+
+
+def spend_by_group(n: int, rng: np.random.Generator) -> Columns:
+    """Spend per visit is 2 in the first group and 3 in the second."""
+    data, group = spend_per_visit(2 * n, rng), np.repeat([0, 1], n)
+    return data | {"y": data["y"] * (1 + group / 2), "g": group}
+
+
+def spend_by_user(users: int, rng: np.random.Generator) -> Columns:
+    """The same, in one to five rows for each user, who has a level of their own."""
+    user = np.repeat(np.arange(2 * users), rng.integers(1, 6, 2 * users))
+    data, group = spend_per_visit(len(user), rng), user // users
+    return data | {"y": data["y"] * (1 + group / 2) * rng.gamma(4, 0.25, 2 * users)[user], "g": group, "c": user}
+
+
+def confounded(shape: str, n: int, rng: np.random.Generator) -> Columns:
+    """x raises y, and the chance of being in the second group. That group is higher by 1 + x / 2."""
+    x = rng.normal(size=n)
+    group = 1 * (rng.random(n) < special.expit(x))
+    return {"y": x + group * (1 + x / 2) + standard(shape, n, rng), "x": x, "g": group}
+
+
+def departments(n: int, rng: np.random.Generator) -> Columns:
+    """Groups apply to different departments. Within each, the second succeeds 10 points more often."""
+    department = rng.integers(3, size=n)
+    group = 1 * (rng.random(n) < 0.3 + 0.2 * department)
+    success = rng.random(n) < 0.6 - 0.2 * department + 0.1 * group
+    return {"y": 1.0 * success, "x": np.array(list("abc"))[department], "g": group}
+
+
+def row_scenarios() -> list[Scenario]:
+    compare, mean = {"model": "compare", "group": "g"}, MOMENTS["ratings"][0]
+    weighted, adjusted = {"model": "mean", "weights": "w"}, {**compare, "adjust": "x"}
+    listed: list[tuple[str, object, Any, dict[str, Any], float]] = [
+        ("count: mean of ratings", 40, partial(tallied_ratings, 40), {"model": "mean", "count": "n"}, mean),
+        ("count: mean of ratings", "1,000,000", partial(tallied_ratings, 10**6), {"model": "mean", "count": "n"}, mean),
+        ("out_of: one rate, 2%", 300, partial(totals, (0.02,), 300), {"model": "proportion", "out_of": "n"}, 0.02),
+        ("out_of: 5% and 6%", "1,000 each", partial(totals, (0.05, 0.06), 1000), {**compare, "out_of": "n"}, 0.01),
+        (
+            "out_of: lift, 0.1% and 0.2%",
+            "1,000,000 each",
+            partial(totals, (0.001, 0.002), 10**6),
+            {**compare, "out_of": "n", "relative": True},
+            2,
+        ),
+        ("weights: mean, normal", 40, partial(survey, "normal", 40), weighted, 1),
+        ("weights: mean, exponential", 200, partial(survey, "exponential", 200), weighted, 1),
+        ("weights: share", 100, partial(survey_answers, 100), {"model": "proportion", "weights": "w"}, 0.3),
+        ("weights: share", 400, partial(survey_answers, 400), {"model": "proportion", "weights": "w"}, 0.3),
+        ("weights: slope", 200, partial(survey, "normal", 200), {"model": "linear", "x": "x", "weights": "w"}, 2),
+        ("per: skewed", "40 and 40", partial(spend_by_group, 40), {**compare, "per": "x"}, 1),
+        (
+            "per: skewed, in clusters",
+            "40 and 40 clusters",
+            partial(spend_by_user, 40),
+            {**compare, "per": "x", "cluster": "c"},
+            1,
+        ),
+        ("adjust: a number, normal", 40, partial(confounded, "normal", 40), adjusted, 1),
+        ("adjust: a number, exponential", 200, partial(confounded, "exponential", 200), adjusted, 1),
+        ("adjust: a category, shares", 200, partial(departments, 200), {**adjusted, "statistic": "proportion"}, 0.1),
+    ]
+    return [Scenario(name, str(size), make, call, truth, None) for name, size, make, call, truth in listed]

@@ -12,7 +12,7 @@ from turner.present.words import answer
 
 
 def add_filter(visitor, column, condition, value):
-    visitor.unfold("Filter rows")
+    visitor.unfold("Filter")
     visitor.choose("Keep rows where", column)
     visitor.choose("Condition", condition)
     if condition == "in":

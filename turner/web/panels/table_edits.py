@@ -19,6 +19,7 @@ from turner.web.widgets import elements
 
 Form = Mapping[str, Any]
 FORMULA_HELP = "Put text in quotes, and a name with odd signs in `backticks`."
+_AS_DRAWN = "_as_drawn"
 _MEANINGS = {"blanks": "A blank stands for", "missing": "“No answer” is written as"}
 
 
@@ -38,7 +39,7 @@ def _form(name: str, title: str, action: str, *under_fields: TagChild) -> Tag:
 @module.ui
 def sidebar_ui() -> Tag:
     folds = [
-        _form("filter", "Filter rows", "Add the filter", ui.output_ui("rows_kept", aria_live="polite")),
+        _form("filter", "Filter", "Add the filter", ui.output_ui("rows_kept", aria_live="polite")),
         _form("column", "New column", "Add the column"),
         _form("meaning", "Blanks and codes", "Apply"),
     ]
@@ -50,12 +51,14 @@ def _chosen(form: Form, name: str, choices: Mapping[str, str]) -> str:
     return value if isinstance(value, str) and value in choices else next(iter(choices), "")
 
 
-def _menu(form: Form, name: str, label: str, choices: Mapping[str, str]) -> tuple[str, Tag]:
+def _menu(form: Form, name: str, label: str, choices: Mapping[str, str]) -> tuple[str, TagChild]:
+    """A menu that decides which fields follow it. The form sends back what they were drawn for."""
     chosen = _chosen(form, name, choices)
-    return chosen, elements.select(name, label, elements.options(choices, chosen))
+    drawn_for = tags.input(type="hidden", name=f"{name}{_AS_DRAWN}", value=chosen)
+    return chosen, [elements.select(name, label, elements.options(choices, chosen)), drawn_for]
 
 
-def _filter_fields(form: Form, data: Dataset) -> list[Tag]:
+def _filter_fields(form: Form, data: Dataset) -> list[TagChild]:
     columns = {name: name for name in data.prepared.kinds} | {builders.FORMULA: "Type a condition…"}
     column, column_menu = _menu(form, "filter_column", "Keep rows where", columns)
     if column == builders.FORMULA:
@@ -65,13 +68,13 @@ def _filter_fields(form: Form, data: Dataset) -> list[Tag]:
     if condition in ("blank", "filled"):
         return [column_menu, condition_menu]
     if labels := builders.labels_to_tick(column, condition, data):
-        return [column_menu, condition_menu, elements.ticks("filter_labels", "Values", labels, chosen=[])]
+        return [column_menu, condition_menu, elements.ticks("filter_labels", "Labels", labels, chosen=[])]
     kind = {"number": "number", "date": "date"}.get(data.prepared.kinds[column], "text")
     typed = untrusted.text(form.get("filter_value"))
     return [column_menu, condition_menu, elements.entry("filter_value", "Value", typed, type=kind, step="any")]
 
 
-def _column_fields(form: Form, data: Dataset) -> list[Tag]:
+def _column_fields(form: Form, data: Dataset) -> list[TagChild]:
     kinds = data.prepared.kinds
     recipes = {key: each.title for key, each in builders.RECIPES.items() if set(each.kinds) & set(kinds.values())}
     key, recipe_menu = _menu(form, "recipe", "Made from", recipes | {builders.FORMULA: "A formula…"})
@@ -90,16 +93,17 @@ def _column_fields(form: Form, data: Dataset) -> list[Tag]:
     return [*fields, elements.entry("new_name", "Name", "", placeholder="Automatic")]
 
 
-def _meaning_fields(form: Form, data: Dataset) -> list[Tag]:
+def _meaning_fields(form: Form, data: Dataset) -> list[TagChild]:
     return [
-        _menu(form, "meaning_column", "In the column", {name: name for name in data.table.kinds})[1],
-        _menu(form, "meaning_kind", "Say that", _MEANINGS)[1],
+        elements.select("meaning_column", "In the column", elements.options(data.table.kinds.keys(), None)),
+        elements.select("meaning_kind", "Say that", elements.options(_MEANINGS, "blanks")),
         elements.entry("meaning_value", "This value", "", "Such as 0 for a blank, or 99 for no answer."),
     ]
 
 
 def _with_meaning(form: Form, data: Dataset) -> dict[str, Any]:
-    column = _chosen(form, "meaning_column", {name: name for name in data.table.kinds})
+    if (column := untrusted.among(form.get("meaning_column"), data.table.kinds)) is None:
+        raise TurnerError("Choose the column first.")
     if not (value := untrusted.text(form.get("meaning_value")).strip()):
         raise TurnerError("“This value” is empty; type the value.")
     add = edits.with_blank if _chosen(form, "meaning_kind", _MEANINGS) == "blanks" else edits.with_code
@@ -117,7 +121,7 @@ def _rows_kept(form: Form, data: Dataset) -> str:
 class _Editor:
     """One of the three forms. Its fields are drawn again only when a menu that decides them changes."""
 
-    def __init__(self, input: Inputs, visit: Visit, name: str, deciding: tuple[str, ...]) -> None:
+    def __init__(self, input: Inputs, visit: Visit, name: str) -> None:
         self.input, self.visit, self.name = input, visit, name
         self.form = reactive.value[Form]({})
         self.is_open = reactive.value(False)
@@ -127,11 +131,12 @@ class _Editor:
         @untrusted.on(input, f"{name}_changed")
         def _changed(form: Any) -> None:
             if isinstance(form, dict):
-                if any(form.get(key) != self.form().get(key) for key in deciding):
+                if any(form.get(f"{key}{_AS_DRAWN}", value) != value for key, value in form.items()):
+                    form = form | {"filter_labels": ()}  # they belong to another column
                     self.revision.set(self.revision() + 1)
                 self.form.set(form)
 
-    def draws(self, fields: Callable[[Form, Dataset], list[Tag]]) -> None:
+    def draws(self, fields: Callable[[Form, Dataset], list[TagChild]]) -> None:
         def drawn() -> TagChild:
             self.revision()
             if (data := self.visit.data()) is None or not self.is_open():
@@ -155,13 +160,13 @@ class _Editor:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    filtering = _Editor(input, visit, "filter", deciding=("filter_column", "filter_condition"))
+    filtering = _Editor(input, visit, "filter")
     filtering.draws(_filter_fields)
     filtering.applies(lambda form, data: edits.with_filter(data, builders.filter_formula(form, data)))
-    adding = _Editor(input, visit, "column", deciding=("recipe",))
+    adding = _Editor(input, visit, "column")
     adding.draws(_column_fields)
     adding.applies(lambda form, data: edits.with_column(data, *builders.new_column(form, data)))
-    explaining = _Editor(input, visit, "meaning", deciding=())
+    explaining = _Editor(input, visit, "meaning")
     explaining.draws(_meaning_fields)
     explaining.applies(_with_meaning)
 

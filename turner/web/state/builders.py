@@ -70,9 +70,8 @@ def filter_formula(form: Mapping[str, Any], data: Dataset) -> str:
             return formula
         raise TurnerError("Type a condition, or choose a column.")
     name = quoted_name(column, kinds)
-    condition = untrusted.among(form.get("filter_condition"), conditions_for(column, data))
-    if condition is None:
-        raise TurnerError("Choose a condition.")
+    offered = conditions_for(column, data)
+    condition = untrusted.among(form.get("filter_condition"), offered) or next(iter(offered))
     if condition in _BLANKS:
         return f"is_blank({name})" if condition == "blank" else f"not is_blank({name})"
     if (labels := labels_to_tick(column, condition, data)) is None:
