@@ -25,17 +25,21 @@ from turner.reading import as_table
 from turner.web.hosting.memory import give_back
 
 RESAMPLES = 99
-WORST_MOMENTS = 2
 CASES: dict[str, tuple[int, dict[str, Any]]] = {
     "Mean": (5_000_000, {"model": "mean"}),
-    "Medians of two groups": (5_000_000, {"model": "compare", "group": "two", "statistic": "median"}),
-    "Means of 190 groups": (1_000_000, {"model": "compare", "group": "many"}),
+    "Medians of two groups": (1_000_000, {"model": "compare", "group": "two", "statistic": "median"}),
+    "Means of 190 groups": (250_000, {"model": "compare", "group": "many"}),
     "Mean, in 190 clusters": (2_000_000, {"model": "mean", "cluster": "many"}),
-    "Pearson": (2_000_000, {"model": "correlation", "x": "x1"}),
-    "Spearman": (1_000_000, {"model": "correlation", "x": "x1", "method": "spearman"}),
+    "Pearson": (1_000_000, {"model": "correlation", "x": "x1"}),
+    "Spearman": (300_000, {"model": "correlation", "x": "x1", "method": "spearman"}),
     "Linear, 5 numbers": (1_000_000, {"model": "linear", "x": ["x1", "x2", "x3", "x4", "x5"]}),
-    "Linear, 190 levels": (100_000, {"model": "linear", "x": ["many"]}),
+    "Linear, 190 levels": (40_000, {"model": "linear", "x": ["many"]}),
     "Logistic, 2 numbers": (100_000, {"model": "logistic", "y": "won", "x": ["x1", "x2"]}),
+    "Weighted mean": (1_000_000, {"model": "mean", "weights": "weight"}),
+    "Like with like, 5 numbers": (
+        500_000,
+        {"model": "compare", "group": "two", "adjust": ["x1", "x2", "x3", "x4", "x5"]},
+    ),
     "Spline": (1_000_000, {"model": "spline", "x": "x1"}),
     "LOESS": (300_000, {"model": "loess", "x": ["x1"]}),
     "Autoregression": (1_000_000, {"model": "autoregression", "order": 2}),
@@ -49,6 +53,7 @@ def table_of(rows: int) -> turner.Table:
     frame = pd.DataFrame({f"x{number}": rng.normal(size=rows) for number in range(1, 6)})
     frame["y"] = frame["x1"] + rng.normal(size=rows)
     frame["won"] = (frame["y"] > 0).astype(float)
+    frame["weight"] = rng.uniform(1, 5, rows)
     frame["two"] = rng.choice(["a", "b"], rows)
     frame["many"] = rng.choice([f"level {number}" for number in range(190)], rows)
     return as_table(frame)
@@ -85,18 +90,14 @@ class Tripwire:
 
 
 def slowest_cancel(table: turner.Table, call: dict[str, Any]) -> float:
-    """Finds the longest stretches without a look, then really cancels at the start of each."""
-    delays = []
+    """Finds the longest stretch without a look, then really cancels at its start."""
     with control.controlled(workers=1):  # so that the looks come in the same order each time
         watch = Tripwire()
         everything(table, call, watch)
-        stretches = np.diff([*watch.looks, time.perf_counter()])
-        for look in np.argsort(stretches)[-WORST_MOMENTS:]:
-            wire = Tripwire(look)
-            with suppress(Cancelled):
-                everything(table, call, wire)
-            delays.append(time.perf_counter() - wire.looks[-1])
-    return max(delays)
+        wire = Tripwire(int(np.diff([*watch.looks, time.perf_counter()]).argmax()))
+        with suppress(Cancelled):
+            everything(table, call, wire)
+    return time.perf_counter() - wire.looks[-1]
 
 
 def measure(name: str) -> tuple[str, ...]:

@@ -23,7 +23,7 @@ from benchmarks.speed import LINEAR, make_frame, whole_analysis
 from turner.reading import examples
 
 TURNER = str(Path(sys.executable).with_name("turner"))
-CONVERSIONS = {"model": "compare", "y": "bought", "group": "page", "statistic": "proportion"}
+CONVERSIONS: dict[str, Any] = {"model": "compare", "y": "bought", "group": "page", "statistic": "proportion"}
 CALLS: dict[str, dict[str, Any]] = {
     **{name: {"model": name} for name in ("mean", "median", "quantile", "sd", "autoregression")},
     "rate": {"model": "rate", "y": "wait"},

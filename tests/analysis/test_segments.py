@@ -1,4 +1,5 @@
 import json
+import threading
 
 import numpy as np
 import pandas as pd
@@ -92,6 +93,17 @@ def test_segments_that_share_clusters_are_not_tested(rng):
 def test_refusals(call, message, rng):
     with pytest.raises(TurnerError, match=message):
         run(mixed_frame(rng), **call)
+
+
+def test_progress_and_cancel_cover_all_the_segments(rng):
+    frame, seen, cancel = mixed_frame(rng, 6000), [], threading.Event()
+    run(frame, by="g", progress=seen.append)
+    assert seen == sorted(seen) and seen[-1] == 1
+    with pytest.raises(TurnerError, match="cancelled"):
+        run(frame, by="g", resamples=999_999, cancel=cancel, progress=lambda _: cancel.set())
+    assert not [
+        thread for thread in threading.enumerate() if thread.name.startswith(("turner-segment", "turner-chunk"))
+    ]
 
 
 def test_segments_are_saved_and_reopened(tmp_path):

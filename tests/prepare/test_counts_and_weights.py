@@ -169,3 +169,12 @@ def test_the_planned_split_is_checked():
 def test_bad_counts_and_weights_are_refused_with_their_rows(column, call, message):
     with pytest.raises(TurnerError, match=message):
         run({"y": [1, 5, 3, 2], "x": [1, 2, 4, 3], "n": column}, **call)
+
+
+def test_a_rare_weighted_share_is_judged_by_its_own_variance():
+    y, weights = np.array([1] * 5 + [0] * 45), np.array([6.0] * 5 + [1] * 45)
+    share = np.average(y, weights=weights)
+    size = share * (1 - share) / ((weights**2 * (y - share) ** 2).sum() / weights.sum() ** 2)
+    low, high = run({"y": y, "w": weights}, "proportion", weights="w", resamples=99).summary().iloc[0][["low", "high"]]
+    for end in (low, high):  # Wilson's ends are where the score statistic reaches its limit
+        assert abs(share - end) / np.sqrt(end * (1 - end) / size) == approx(stats.norm.ppf(0.975))

@@ -59,13 +59,24 @@ def welch_interval(sample: Sample, rows: slice, reference: slice, tail: float) -
     return both.tconfint_diff(alpha=2 * tail, usevar="unequal")
 
 
+def _size_for_share(sample: Sample, rows: slice) -> float:
+    """Kish's effective size, or fewer if the weights fall on the rarer outcome, as Korn and Graubard reckon."""
+    size = sample.effective_size(rows)
+    if sample.weight_of_row is None:
+        return size
+    y, weights = sample.y[rows], sample.total_weights()[rows]
+    share = np.average(y, weights=weights)
+    variance = (weights * sample.weight_of_row[rows] * (y - share) ** 2).sum() / weights.sum() ** 2
+    return min(size, share * (1 - share) / variance) if 0 < share < 1 else size
+
+
 def share_interval(sample: Sample, tail: float) -> Textbook:
     """Wilson's interval for each group, at its effective size. A cluster counts once, as if its rows were alike."""
     from statsmodels.stats.proportion import proportion_confint
 
     groups, clusters = sample.group_slices(), sample.clusters
     sizes = np.array(
-        [sample.effective_size(rows) if clusters is None else len(np.unique(clusters[rows])) for rows in groups]
+        [_size_for_share(sample, rows) if clusters is None else len(np.unique(clusters[rows])) for rows in groups]
     )
     shares = sample.group_means(sample.y)
     low, high = proportion_confint(shares * sizes, sizes, alpha=2 * tail, method="wilson")

@@ -78,6 +78,7 @@ class Resampling:
     def run(self, chunk: int) -> tuple[np.ndarray, np.ndarray | None]:
         rng, start = generator(self.seed, self.stream, chunk), chunk * self.size
         batch = self.scheme.draw(rng, min(self.size, self.resamples - start))
+        control.check_cancelled()
         with np.errstate(all="ignore"):
             values = self.measure(batch)
         if self.tracked is None or start >= MAX_TRACKED_RESAMPLES:

@@ -35,13 +35,14 @@ class Ticket:
         self._deadline = time.monotonic() + seconds_left
 
     def wait_for_turn(self) -> None:
-        with self._off_the_clock():
-            self.host.queue.admit(self)
+        if self not in self.host.queue.running:
+            with self._off_the_clock():
+                self.host.queue.admit(self)
 
     def reserve(self, size: int) -> None:
         """The turn comes first, so that work never sits on memory in the queue."""
+        self.wait_for_turn()
         with self._off_the_clock():
-            self.host.queue.admit(self)
             self.host.budget.reserve(self, size)
 
     def release(self) -> None:

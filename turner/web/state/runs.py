@@ -92,8 +92,7 @@ def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Pla
     selection = select(table, settings.rows)
     control.reserve_memory(beside + size_ahead(selection, settings).peak_bytes)
     planned = plan_segments(selection, settings) if settings.rows.by else plan_for(selection, settings)
-    sizes = [size_of(plan) for plan in _plans_in(planned)]
-    control.reserve_memory(beside + sum(size.kept_bytes for size in sizes) + max(size.scratch_bytes for size in sizes))
+    control.reserve_memory(beside + sum(size_of(plan).peak_bytes for plan in _plans_in(planned)))
     return planned
 
 
