@@ -1,6 +1,6 @@
 """How often warnings cry wolf, errors are found and tests reject a true claim: python -m benchmarks.alarms [SETS]"""
 
-import sys
+import argparse
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -141,27 +141,36 @@ def planted_rows(sets: int) -> Iterator[list[object]]:
             yield [name, n, size, *shares[0], *shares[1]]
 
 
+def false_alarm_rows(sets: int) -> Iterator[list[object]]:
+    for name, call in MODELS.items():
+        for n in (30, 60, 200):
+            yield [name, n, *percent(partial(clean, call, n), f"clean {name} {n}", sets)]
+
+
 def main() -> None:
-    sets = int(sys.argv[1]) if sys.argv[1:] else 2000
-    print_table(
-        "False alarms on clean normal data (%)",
-        ["Model", "n", "Any warning or row to review", "Any row to review"],
-        (
-            [name, n, *percent(partial(clean, call, n), f"clean {name} {n}", sets // 2)]
-            for name, call in MODELS.items()
-            for n in (30, 60, 200)
-        ),
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sets", type=int, nargs="?", default=2000)
+    parser.add_argument("--test", action="append", help="only the tests of this name")
+    options = parser.parse_args()
+    if not options.test:
+        header = ["Model", "n", "Any warning or row to review", "Any row to review"]
+        print_table("False alarms on clean normal data (%)", header, false_alarm_rows(options.sets // 2))
+        header = [
+            "Model",
+            "n",
+            "Error, in SDs",
+            "One: listed",
+            "One: others too",
+            "Three: all listed",
+            "Three: others too",
+        ]
+        print_table("Planted errors (%)", header, planted_rows(options.sets // 4))
+    rows = (
+        [test, data, *percent(partial(rejects, test, make, call), test + data, options.sets)]
+        for test, data, make, call in NULLS
+        if test in (options.test or [test])
     )
-    header = ["Model", "n", "Error, in SDs", "One: listed", "One: others too", "Three: all listed", "Three: others too"]
-    print_table("Planted errors (%)", header, planted_rows(sets // 4))
-    print_table(
-        "Tests that reject a true claim at the 5% level (%)",
-        ["Test", "Data", "Rejected"],
-        (
-            [test, data, *percent(partial(rejects, test, make, call), test + data, sets)]
-            for test, data, make, call in NULLS
-        ),
-    )
+    print_table("Tests that reject a true claim at the 5% level (%)", ["Test", "Data", "Rejected"], rows)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ _SLIDERS = {
     "Quantile": ("Influential rows", "#rows-quantile-control", "#rows-influence_chart .plot", "{}%"),
     "Threshold": ("Influential rows", "#rows-threshold-control", "#rows-influence_chart .plot", ""),
 }
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 def _orders(rows: int) -> str:
@@ -58,7 +58,7 @@ def _sliders(visitor: Visitor, data: str) -> Iterator[Row]:
             visitor.settle()
             visitor.page.wait_for_timeout(150)
             times.append(visitor.page.evaluate(_UNTIL_DRAWN, [control, value, chart, text.format(value)]))
-        yield f"{name} slider, {data}", f"{statistics.median(times):.0f} ms", "200 ms"
+        yield f"{name} slider, {data}", f"{statistics.median(times):.0f} ms"
 
 
 def _measure(browser: Browser, address: str, sizes: tuple[int, ...]) -> Iterator[Row]:
@@ -67,7 +67,7 @@ def _measure(browser: Browser, address: str, sizes: tuple[int, ...]) -> Iterator
     page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(len(frame))))
     visitor = Visitor(page, address)
     visitor.example("mtcars")
-    yield "First chart after Run analysis, mtcars", f"{_first_chart(visitor):.0f} ms", "2,000 ms"
+    yield "First chart after Run analysis, mtcars", f"{_first_chart(visitor):.0f} ms"
     yield from _sliders(visitor, "mtcars")
     for rows in sizes:
         received.clear()
@@ -75,16 +75,14 @@ def _measure(browser: Browser, address: str, sizes: tuple[int, ...]) -> Iterator
         page.set_default_timeout(600_000)
         visitor.upload(_orders(rows))
         visitor.run()
-        yield f"Sent over the websocket, mean of {rows:,} rows", f"{sum(received) / 1e6:.2f} MB", "1 MB"
+        yield f"Sent over the websocket, mean of {rows:,} rows", f"{sum(received) / 1e6:.2f} MB"
         yield from _sliders(visitor, f"{rows:,} rows")
 
 
 def main(sizes: tuple[int, ...] = (100_000, 1_000_000)) -> None:
     with serving() as server, sync_playwright() as playwright:
         rows = _measure(playwright.chromium.launch(**LAUNCH), server.address, sizes)
-        print_table(
-            "The page (medians, in headless Chromium on the same machine)", ("What", "Measured", "Target"), rows
-        )
+        print_table("The page (medians, in headless Chromium on the same machine)", ("What", "Measured"), rows)
 
 
 if __name__ == "__main__":

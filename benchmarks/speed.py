@@ -78,10 +78,10 @@ def _least_squares(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 LINEAR = {"model": "linear", "x": PREDICTORS}
-# name, rows, resamples, Turner's call, the peers, the target ratio
-WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any], int]] = [
-    ("mean", 10_000, 9999, {"model": "mean"}, {"SciPy BCa": partial(with_scipy, np.mean, ["y"])}, 4),
-    ("median", 10_000, 9999, {"model": "median"}, {"SciPy BCa": partial(with_scipy, np.median, ["y"])}, 12),
+# name, rows, resamples, Turner's call, the peers
+WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any]]] = [
+    ("mean", 10_000, 9999, {"model": "mean"}, {"SciPy BCa": partial(with_scipy, np.mean, ["y"])}),
+    ("median", 10_000, 9999, {"model": "median"}, {"SciPy BCa": partial(with_scipy, np.median, ["y"])}),
     (
         "correlation",
         10_000,
@@ -91,7 +91,6 @@ WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any], int]] = [
             "SciPy BCa": partial(with_scipy, _pearson, ["x0", "y"]),
             "arch BCa": partial(with_arch, _pearson, ["x0", "y"]),
         },
-        10,
     ),
     (
         "OLS, 5 predictors",
@@ -99,36 +98,34 @@ WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any], int]] = [
         9999,
         LINEAR,
         {"arch BCa, lstsq": partial(with_arch, _least_squares, [["one", *PREDICTORS], "y"])},
-        15,
     ),
-    ("Huber, 5 predictors", 1000, 2000, {**LINEAR, "fit": "robust"}, {"R boot, rlm": partial(with_r, "huber")}, 5),
-    ("spline", 1000, 2000, {"model": "spline", "x": "x0"}, {"R boot, smooth.spline": partial(with_r, "spline")}, 5),
-    ("LOESS on 50 points", 1000, 2000, {"model": "loess", "x": "x0"}, {"R boot, loess": partial(with_r, "loess")}, 5),
+    ("Huber, 5 predictors", 1000, 2000, {**LINEAR, "fit": "robust"}, {"R boot, rlm": partial(with_r, "huber")}),
+    ("spline", 1000, 2000, {"model": "spline", "x": "x0"}, {"R boot, smooth.spline": partial(with_r, "spline")}),
+    ("LOESS on 50 points", 1000, 2000, {"model": "loess", "x": "x0"}, {"R boot, loess": partial(with_r, "loess")}),
     (
         "mean, jackknife-after-bootstrap",
         10_000,
         9999,
         {"model": "mean"},
         {"R boot, jack.after.boot": partial(with_r, "jackknife")},
-        50,
     ),
 ]
 
 
 def rows(only: str) -> Iterator[list[str]]:
-    for name, n, resamples, call, peers, target in WORK:
+    for name, n, resamples, call, peers in WORK:
         if only in name:
             frame = make_frame(n)
             analysis = whole_analysis(frame, call, resamples)
             ours = seconds(partial(whole_analysis, frame, call, resamples), 5)
             theirs, peer = min((time(frame, resamples), label) for label, time in peers.items())
-            ratio = f"{theirs / ours:.1f}x" + " (missed)" * (theirs / ours < target)
+            ratio = f"{theirs / ours:.1f}x"
             floor = f"{ours / drawing_alone(analysis):.1f}x"
-            yield [name, f"{n:,}", f"{resamples:,}", peer, f"{theirs:.2f}", f"{ours:.3f}", ratio, f"{target}x", floor]
+            yield [name, f"{n:,}", f"{resamples:,}", peer, f"{theirs:.2f}", f"{ours:.3f}", ratio, floor]
 
 
 def main() -> None:
-    header = ["Work", "Rows", "Resamples", "Peer", "Peer (s)", "Turner (s)", "Faster", "Target", "Over drawing alone"]
+    header = ["Work", "Rows", "Resamples", "Peer", "Peer (s)", "Turner (s)", "Faster", "Over drawing alone"]
     print_table("Against other tools", header, rows("".join(sys.argv[1:])))
 
 

@@ -47,14 +47,14 @@ class Size:
     @property
     def kept_bytes(self) -> int:
         """What the result holds on to: the sample and its basis, the jackknife, and the replicates."""
-        per_row = 3 * self.width + 2 * self.terms + 16
+        per_row = 4 * self.width + 5 * self.terms // 2 + 28
         absences = self.resamples * min(self.rows, MAX_TRACKED) // 8
         return FLOAT_BYTES * (self.rows * per_row + 8 * self.resamples * self.terms) + absences
 
     @property
     def scratch_bytes(self) -> int:
         """The most that the run, or a later test, chart or interval, needs for a moment."""
-        per_row = self.terms + 16 + _workers() * (self.width + 20)
+        per_row = self.terms + 8 + _workers() * (self.width + 16)
         return FLOAT_BYTES * (self.rows * per_row + 4 * self.resamples * self.terms)
 
     @property
