@@ -4,12 +4,12 @@ import itertools
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 import numpy as np
 import psutil
@@ -22,6 +22,7 @@ MEMORY_CAP = 2_500_000_000  # on address space for data, of which Arrow reserves
 CROWD = 100
 BUDGET_MB = 4500  # room for one of the wide visitors at a time
 WIDE_SECONDS = 25
+IDLE_PERCENT = 5
 Row = tuple[str, str]
 
 
@@ -36,6 +37,14 @@ def visit(address: str, rows: int, seed: int) -> bool:
 
 def resident_megabytes(server: Server) -> float:
     return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+@contextmanager
+def warmed_up(log: TextIO, launcher: Sequence[str] = (), **environment: str) -> Iterator[Server]:
+    """A public server that has finished loading its kernels."""
+    with serving(log, ["--public"], launcher, **environment) as server:
+        eventually(lambda: psutil.Process(server.process.pid).cpu_percent(1.5) < IDLE_PERCENT, seconds=300)
+        yield server
 
 
 def resting_megabytes(server: Server) -> float:
@@ -170,14 +179,14 @@ def abuse(server: Server) -> Iterator[Row]:
 
 def rows(log: Path) -> Iterator[Row]:
     with log.open("w") as file:
-        with serving(file, ["--public"], TURNER_MEMORY_MB=str(BUDGET_MB)) as server:
+        with warmed_up(file, TURNER_MEMORY_MB=str(BUDGET_MB)) as server:
             yield from three_wide_visitors(server)
         room = str(CROWD + 10)
-        with serving(file, ["--public"], TURNER_VISITORS=room, TURNER_QUEUE=room) as server:
+        with warmed_up(file, TURNER_VISITORS=room, TURNER_QUEUE=room) as server:
             yield many_visits(server)
             yield crowd(server)
             yield slider_beside_a_long_run(server)
-        with serving(file, ["--public"], ["prlimit", f"--data={MEMORY_CAP}"]) as server:
+        with warmed_up(file, ["prlimit", f"--data={MEMORY_CAP}"]) as server:
             for name, found in abuse(server):
                 yield f"{name}, under a {MEMORY_CAP / 1e9:g} GB cap", found
     yield "Errors in the server's log", str(log.read_text().count(" ERROR ") + log.read_text().count("Traceback"))

@@ -10,6 +10,7 @@ from starlette.types import Receive, Scope, Send
 
 from turner.present.report import ASSETS, plotly_script
 from turner.version import __version__
+from turner.web import tracing
 from turner.web.faults import log
 from turner.web.hosting.guard import Guard
 from turner.web.hosting.host import Host
@@ -202,6 +203,7 @@ def create_app(settings: HostSettings | None = None, warm_up: bool = True, *, pu
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         log.addHandler(handler)
     log.setLevel(logging.INFO)
+    tracing.skip_unless_installed()
     app = GuardedApp(settings or from_environment(public))
     gc.freeze()  # the libraries stay for good, so the collection after each visit need not look through them
     if warm_up:

@@ -4,6 +4,7 @@ import asyncio
 import ctypes
 import gc
 import threading
+import time
 from contextlib import suppress
 
 import psutil
@@ -16,6 +17,7 @@ from turner.web.hosting.visits import KeptVisit, Visits
 
 BASELINE_BYTES = 450 * MB  # the libraries and compiled kernels of an idle server; benchmarks/load.py measures it
 GIVE_BACK_SECONDS = 1.0  # after a tab has gone, for its cancelled work to wind down
+GIVE_BACK_SHARE = 0.03  # of the server's time, at most: it holds everyone up, for longer the more tabs are open
 
 
 class Budget:
@@ -27,6 +29,7 @@ class Budget:
         self._waiting: list[Entrant] = []
         self._lock = threading.Lock()
         self._giving_back: asyncio.TimerHandle | None = None
+        self._pause = GIVE_BACK_SECONDS
 
     def is_awaited_by(self, visit: KeptVisit) -> bool:
         return any(entrant.visit is visit for entrant in list(self._waiting))
@@ -82,11 +85,12 @@ class Budget:
 
     def give_back_soon(self) -> None:
         def now() -> None:
-            self._giving_back = None
+            self._giving_back, start = None, time.monotonic()
             give_back()
+            self._pause = max(GIVE_BACK_SECONDS, (time.monotonic() - start) / GIVE_BACK_SHARE)
 
         if self._giving_back is None:
-            self._giving_back = asyncio.get_running_loop().call_later(GIVE_BACK_SECONDS, now)
+            self._giving_back = asyncio.get_running_loop().call_later(self._pause, now)
 
 
 def give_back() -> None:

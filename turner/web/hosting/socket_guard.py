@@ -12,6 +12,8 @@ from turner.web.hosting.settings import MB
 SMALL = 64_000  # clicks and forms, which still pass once a visitor has used up their total
 MOST_SMALL_BYTES = 200 * MB  # Shiny keeps every input that it is sent, under any name
 MOST_UNREAD_BYTES = 50 * MB
+# Shiny sends this to every tab whenever anything changes in any other.
+NO_NEWS = json.dumps({"values": {}, "inputMessages": [], "errors": {}})
 
 
 def _size(message: Message) -> int:
@@ -24,12 +26,17 @@ class _Watch:
         self._receive, self._send = receive, send
         self._outbox: asyncio.Queue[Message | None] = asyncio.Queue()
         self._unread = self._small_bytes = 0
+        self._up_to_date = False  # nothing was sent since the last round of values
 
     async def send(self, message: Message) -> None:
         """Never waits: Shiny sends under the lock that all visitors share, so one stalled tab would stop all."""
         if not self.session_id and message.get("text"):
             self.session_id = json.loads(message["text"])["config"]["sessionId"]
             self.host.guests[self.session_id] = self.guest
+        text, was_up_to_date = message.get("text") or "", self._up_to_date
+        self._up_to_date = text.startswith('{"values"')
+        if was_up_to_date and text == NO_NEWS:
+            return
         if self._unread <= MOST_UNREAD_BYTES:
             self._unread += _size(message)
             self._outbox.put_nowait(message)

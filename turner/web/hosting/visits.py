@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-TAB_BYTES = 4_000_000  # an open tab's reactive graph, charts and buffers: about twice what the load benchmark finds
+TAB_BYTES = 4_000_000  # an open tab's reactive graph, charts and buffers; the load benchmark finds about 3 MB
 
 
 @dataclass(eq=False)

@@ -7,10 +7,9 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.present.numbers import duration
 from turner.web import untrusted
+from turner.web.state.clock import CLOCK
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
-
-POLL_SECONDS = 0.25
 
 
 @module.ui
@@ -84,7 +83,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def progress() -> TagChild:
         if not working():
             return None
-        visit.jobs.redraw_after(POLL_SECONDS)
+        CLOCK.redraw_soon()
         text, share = _progress(visit)
         return [
             tags.span(text),

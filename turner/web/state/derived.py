@@ -31,11 +31,11 @@ class Derived(Generic[T]):
     ) -> None:
         self._job, self._subject, self._keep_after_failure = Job(jobs), subject, keep_after_failure
         self.running = self._job.running
-        self._made_from = reactive.value[Any](None, name="made_from")
-        self._value = reactive.value[T | None](None, name="value")
-        self._error = reactive.value[TurnerError | None](None, name="error")
+        self._made_from = reactive.value[Any](None)
+        self._value = reactive.value[T | None](None)
+        self._error = reactive.value[TurnerError | None](None)
         self._remembered_as: Hashable = None
-        attempts = reactive.value(0, name="attempts")
+        attempts = reactive.value(0)
 
         @reactive.effect(priority=1)
         def _refresh() -> None:

@@ -62,7 +62,6 @@ class Jobs:
         self.retries = reactive.value(0)  # presses of "Try again"
         self._tickets: set[Ticket] = set()
         self._one_download = asyncio.Lock()
-        self._ticks, self._ticking = reactive.value(0, name="ticks"), set[asyncio.Task]()
 
     def close(self) -> None:
         self.closed = True
@@ -120,21 +119,6 @@ class Jobs:
                 change()
             await reactive.flush()
 
-    def redraw_after(self, seconds: float) -> None:
-        """Like Shiny's invalidate_later, which logs a traceback if it is overtaken while waiting for the lock."""
-
-        async def tick() -> None:
-            await asyncio.sleep(seconds)
-            await self.update(advance)
-
-        def advance() -> None:
-            self._ticking.clear()
-            self._ticks.set(self._ticks() + 1)
-
-        self._ticks()
-        if not self._ticking:
-            self._ticking.add(asyncio.create_task(tick()))
-
     def busy(self) -> bool:
         return any(job.running() for job in self.all)
 
@@ -143,7 +127,7 @@ class Job:
     """A place for one task at a time. Starting another drops the last."""
 
     def __init__(self, jobs: Jobs) -> None:
-        self.running = reactive.value(False, name="running")  # unnamed, Shiny would search the stack for a name
+        self.running = reactive.value(False)
         self.ticket: Ticket | None = None
         self._jobs = jobs
         self._one_thread = asyncio.Lock()  # dropped work may take a moment to stop, and must not pile up
