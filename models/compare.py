@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from turner.plugin import (
     GroupsDrawn,
     Hypothesis,
     Parameter,
+    Purpose,
     Sample,
     Summary,
     Term,
@@ -30,6 +32,10 @@ from turner.plugin import (
     topics,
     trials_column,
 )
+
+
+def _per(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    return [sample.per]
 
 
 class Compare(Summary):
@@ -198,7 +204,12 @@ class Compare(Summary):
             low = 0 if sample.y.min() >= 0 and self.y_stands_alone else -math.inf
             like = Term("", low=low, null=1, shown_as="lift")
             return [
-                replace(like, name=f"{other} / {base}", meaning=f"the lift in the {subject} from {base} to {other}")
+                replace(
+                    like,
+                    name=f"{other} / {base}",
+                    meaning=f"the lift in the {subject} from {base} to {other}",
+                    group=other,
+                )
                 for other in others
             ]
         low, high = -math.inf, math.inf
@@ -210,7 +221,12 @@ class Compare(Summary):
         elif not self.per:
             like = replace(like, unit_of=self.y if isinstance(self.y, str) else self.y[0])
         return [
-            replace(like, name=f"{other} - {base}", meaning=f"the difference in the {subject}, {other} minus {base},")
+            replace(
+                like,
+                name=f"{other} - {base}",
+                meaning=f"the difference in the {subject}, {other} minus {base},",
+                group=other,
+            )
             for other in others
         ]
 
@@ -277,6 +293,26 @@ class Compare(Summary):
         low = top / (product + np.sqrt(np.maximum(product**2 - top * high0 * (2 * p0 - high0), 0)))
         high = (product + np.sqrt(np.maximum(product**2 - bottom * high1 * (2 * p1 - high1), 0))) / bottom
         return Textbook("wilson", np.where(p1 == 0, 0.0, low), high, allows_for_weights=True)
+
+    def denominators(self, batch: Batch) -> dict[str, np.ndarray]:
+        sample, found = batch.sample, {}
+        if self.per:
+            totals = batch.group_sums(_per)[1].T
+            found = {
+                f"the total {self.per} of {name}": each
+                for name, each in zip(sample.labels["group"], totals, strict=True)
+            }
+        if self.relative:
+            code = self._reference(sample)
+            found[f"the {self._subject(sample)} of {sample.labels['group'][code]}"] = self._batch_levels(batch)[:, code]
+        return found
+
+    def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
+        if purpose == "pair by" and self.statistic == "mean" and self.y_stands_alone and not self.relative:
+            return {"model": "paired", "y": self.y, "group": self.group, "pair": column, "reference": self.reference}
+        if purpose == "difference" and self.relative:
+            return {"relative": False}
+        return {"simultaneous": True} if purpose == "all at once" else None
 
     def _difference(self, batch: Batch) -> np.ndarray:
         return np.subtract(*self._split(batch.sample, self._batch_levels(batch)))

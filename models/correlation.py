@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -8,6 +9,7 @@ from turner.plugin import (
     Batch,
     Counts,
     Hypothesis,
+    Purpose,
     Responses,
     Sample,
     Summary,
@@ -97,14 +99,14 @@ class Correlation(Summary):
         kind = "correlation" if self.method == "pearson" else "rank correlation"
         return [Term("correlation", f"the {kind} between {self.y} and {self.x}", -1, 1, null=0)]
 
-    def _as_measured(self, sample: Sample) -> Sample:
+    def as_measured(self, sample: Sample) -> Sample:
         return sample if self.method == "pearson" else sample.once(_ranked)
 
     def estimate(self, sample: Sample) -> float:
         for column, values in ((self.y, sample.y), (self.x, sample.x)):
             if np.ptp(values) == 0:
                 raise TurnerError(f"{column!r} never changes, so it has no correlation; choose another column.")
-        sample = self._as_measured(sample)
+        sample = self.as_measured(sample)
         return np.corrcoef(sample.x, sample.y)[0, 1]
 
     def evaluate(self, batch: Batch) -> np.ndarray:
@@ -146,7 +148,7 @@ class Correlation(Summary):
         return super().leave_one_out(sample) if self.method == "pearson" else None
 
     def residuals(self, sample: Sample) -> np.ndarray:
-        sample = self._as_measured(sample)
+        sample = self.as_measured(sample)
         x, y = sample.x - sample.x.mean(), sample.y - sample.y.mean()
         return y - x * (x * y).sum() / (x * x).sum()
 
@@ -156,6 +158,14 @@ class Correlation(Summary):
         margins = special.ndtri([[tail], [1 - tail]]) / np.sqrt(sample.observation_count - 3)
         low, high = np.tanh(np.arctanh(self.evaluate(Counts.everything(sample))[0]) + margins)
         return Textbook("fisher z", low, high)
+
+    def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
+        related: dict[str, dict[str, Any]] = {
+            "curve": {"model": "spline", "y": self.y, "x": self.x},
+            "compare by": {"model": "compare", "y": self.y, "group": column},
+            "allow for": {"model": "linear", "y": self.y, "x": [self.x, column]},
+        }
+        return related.get(purpose)
 
     def hypotheses(self, sample: Sample) -> list[Hypothesis]:
         return [Hypothesis("shuffle", f"{self.y} and {self.x} were unrelated", "a correlation", self.evaluate)]

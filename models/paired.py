@@ -1,4 +1,5 @@
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -6,6 +7,7 @@ from turner.plugin import (
     Average,
     Hypothesis,
     Note,
+    Purpose,
     Sample,
     Term,
     TurnerError,
@@ -113,6 +115,9 @@ class Paired(Average):
 
     def is_share(self, sample: Sample) -> bool:
         return False
+
+    def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
+        return {"model": "compare", "y": [self.x, self.y]} if purpose == "unpair" and self.x else None
 
     def hypotheses(self, sample: Sample) -> list[Hypothesis]:
         after, before = self._sides(sample)

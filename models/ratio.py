@@ -15,6 +15,10 @@ from turner.plugin import (
 )
 
 
+def _bottom(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    return [sample.x]
+
+
 class Ratio(Summary):
     name = "ratio"
     title = "Ratio of sums"
@@ -40,6 +44,9 @@ class Ratio(Summary):
 
     def standard_errors(self, batch: Batch) -> np.ndarray:
         return formulas.ratio_errors(batch, per="x")
+
+    def denominators(self, batch: Batch) -> dict[str, np.ndarray]:
+        return {f"the total {self.x}": batch.sums(_bottom)[1]}
 
     def recommend(self, sample: Sample) -> Advice:
         return formulas.STUDENTIZED

@@ -234,6 +234,7 @@ def analyze(
     count: str | None = None,
     weights: str | None = None,
     by: str | None = None,
+    confirmed: Iterable[str] | None = None,
     strata: str | None = None,
     cluster: str | None = None,
     scheme: str = "auto",
@@ -261,6 +262,7 @@ def analyze(
         count: A column that says how many equal rows each row stands for.
         weights: A column of survey weights.
         by: A column for each of whose values to answer the question.
+        confirmed: The codes of the warnings to whose questions the reply is "no, it is right as it is".
         strata: A column within whose values to resample.
         cluster: A column whose equal values mark rows that are drawn together.
         scheme: How to resample. By default Turner chooses.
@@ -296,6 +298,7 @@ def analyze(
         count=count,
         weights=weights,
         by=by,
+        confirmed=confirmed,
         strata=strata,
         cluster=cluster,
         scheme=scheme,

@@ -24,7 +24,8 @@ class Note:
         code: A short name for the kind of note, such as "total", for a program to look for.
         level: "warning" if something was assumed or lost, else "info".
         text: The sentence for the user.
-        remedy: The change that answers the note, if there is one.
+        remedy: The change that answers the note, if there is one. For a question, it is the reply "yes".
+        confirmation: For a warning that is a question, the change that replies "no".
 
     >>> from turner import read
     >>> (note,) = read(b"shop,sales\\nA,12\\nB,7\\nTotal,19\\n").notes
@@ -38,6 +39,10 @@ class Note:
     remedy: Remedy | None = None
     severe: bool = False
     column: str | None = None
+    confirmation: Remedy | None = None
 
-    def to_dict(self) -> dict[str, str]:
-        return {"code": self.code, "level": self.level, "text": self.text}
+    def to_dict(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"code": self.code, "level": self.level, "text": self.text}
+        if self.confirmation:
+            found["replies"] = {"yes": self.remedy and dict(self.remedy.changes), "no": dict(self.confirmation.changes)}
+        return found

@@ -1,8 +1,10 @@
 """The method, from a plan to its result."""
 
 from dataclasses import replace
+from functools import partial
 
 from turner import control
+from turner.analysis.glance import glance
 from turner.analysis.plan import Plan
 from turner.analysis.resample import resample, resample_until_stable
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
@@ -42,13 +44,14 @@ def run(plan: Plan) -> Result:
     errors = simulation_error(bootstrap, recommended)
 
     inspection = Inspection(
-        table=plan.selection.table,
-        columns=tuple(plan.model.columns_used()),
+        selection=plan.selection,
+        arguments=plan.settings.arguments(),
         bootstrap=bootstrap,
         jackknife=working,
         recommended=recommended,
         simulation_error=errors,
         rows_to_review=rows_to_review,
+        glance_with=partial(glance, plan),
     )
     checked = run_checks(inspection)
 

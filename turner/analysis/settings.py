@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from turner.checks import QUESTIONS
 from turner.limits import MAX_RESAMPLES, MAX_SEED, MIN_RESAMPLES
 from turner.plugin import Model
 from turner.plugin.parameters import in_range, one_of
@@ -52,6 +53,9 @@ class Settings:
         # A model's own parameter wins over a setting of the same name.
         own = {parameter.name for parameter in kind.parameters()}
         about_rows = {name: parameters.pop(name) for name in ROW_ARGUMENTS if name in parameters and name not in own}
+        rows = RowSettings.build(about_rows)
+        for code in rows.confirmed:
+            one_of("A check in confirmed", code, QUESTIONS)
         return cls(
             model=kind.build(parameters),
             strata=column_name("strata", strata),
@@ -64,7 +68,7 @@ class Settings:
             exclude=tuple(
                 sorted({in_range("A row in exclude", row, 1, 10**9, whole=True) for row in as_list(exclude)})
             ),
-            rows=RowSettings.build(about_rows),
+            rows=rows,
         )
 
     @property

@@ -1,49 +1,89 @@
 """The checks that turn a result into notes: one file each, with its rule, thresholds, wording and remedy.
 
-A threshold marked "tuned" was set on the simulated data of benchmarks/alarms.py and benchmarks/coverage.py.
-Any other is a rule of thumb, and its comment gives the reasoning.
+A check's file has `check(inspection)`. One that asks the user a question also has its `CODE`. One cause should give
+one warning, so a file may list under `EXPLAINS` the later warnings that its own turns into information.
+
+A threshold marked "tuned" was set on the data of the benchmarks. Any other is a rule of thumb, and its comment gives
+the reasoning.
 """
+
+from dataclasses import replace
 
 from turner.checks import (
     bias,
+    code_as_number,
+    counts_column,
+    curved,
     dependence,
     discrete,
+    duplicate_rows,
     failed_resamples,
     few_rows,
     heavy_tail,
     influential_rows,
+    many_comparisons,
+    missing_code,
+    mostly_one_value,
+    much_missing,
     nonpivotal,
+    overlapping_predictors,
+    repeated_units,
+    reversal,
     simulation_error,
     small_strata,
     tracked_rows,
+    two_scales,
+    unbounded,
     unequal_variance,
     uneven_split,
+    unpaired_columns,
 )
 from turner.checks.inspection import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
 
-# In the order in which their notes are shown.
+# In the order in which their notes are shown: what the rows are, what the values are, what the answer means, and
+# last whether resampling can be trusted.
 CHECKS = (
-    uneven_split.check,
-    influential_rows.check,
-    tracked_rows.check,
-    few_rows.check,
-    small_strata.check,
-    dependence.check,
-    heavy_tail.check,
-    discrete.check,
-    bias.check,
-    failed_resamples.check,
-    unequal_variance.check,
-    nonpivotal.check,
-    simulation_error.check,
+    counts_column,
+    duplicate_rows,
+    unpaired_columns,
+    much_missing,
+    missing_code,
+    two_scales,
+    code_as_number,
+    repeated_units,
+    uneven_split,
+    unbounded,
+    mostly_one_value,
+    reversal,
+    curved,
+    overlapping_predictors,
+    many_comparisons,
+    influential_rows,
+    tracked_rows,
+    few_rows,
+    small_strata,
+    dependence,
+    heavy_tail,
+    discrete,
+    bias,
+    failed_resamples,
+    unequal_variance,
+    nonpivotal,
+    simulation_error,
 )
+QUESTIONS = tuple(module.CODE for module in CHECKS if hasattr(module, "CODE"))
 
 
 def run_checks(inspection: Inspection) -> list[Note]:
-    notes: list[Note] = []
-    for check in CHECKS:
+    notes, explained = [], set[str]()
+    for module in CHECKS:
         check_cancelled()
-        notes += check(inspection)
+        for note in module.check(inspection):
+            if note.code in explained:
+                note = replace(note, level="info", severe=False, confirmation=None)
+            elif note.level == "warning":
+                explained.update(getattr(module, "EXPLAINS", ()))
+            notes.append(note)
     return notes

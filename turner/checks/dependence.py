@@ -1,40 +1,51 @@
-"""Do neighbouring rows resemble each other, as in a time series? Or is the file merely sorted?"""
+"""Do neighbouring rows resemble each other because they follow in time? Or is the file merely sorted or grouped?"""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from turner.checks import names
 from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import NOTABLE_WIDTH, Consequence, remedy
 from turner.control import check_cancelled
-from turner.notes import Note, Remedy
+from turner.notes import Note
+
+CODE = "dependence"
 
 MAX_ROWS = 50_000
-MAX_COLUMNS = 200
-MANY_LABELS = 8  # fewer look like categories that the file was sorted by
 Z_LIMIT = 3.1  # one data set in a thousand, if the rows are independent
 SMALLEST_LINK = 0.1  # a weaker link changes the standard error by under a tenth
 SEVERE_LINK = 0.8  # the standard error is then three times too small
-OUT_OF_ORDER = 0.02  # the share of steps that may go the wrong way in a sorted file
-CLUSTERED_F = 1.5  # variance between labels over that within them, where 1 is chance
-_TIME_NAME = re.compile(r"time|date|day|week|month|quarter|year|hour|minute|second|period|^t$", re.IGNORECASE)
+SORTED = 0.95  # a rank correlation with the row number, which allows for a few rows out of place
+OUT_OF_ORDER = 0.1  # the share of steps that may go the wrong way in a file that was sorted by hand
+MANY_LABELS = 8  # fewer look like categories that the file was sorted by
+LEAST_TIMES = 8  # distinct ones; a few years in a row are groups
+EVEN_STEPS = 0.7  # the share of a clock's steps that are about the usual one
+_RANKS = "rank ranking pos position place no number nr"
 
 
-def _link(values: np.ndarray, runs: np.ndarray | None = None) -> float:
-    """The rank correlation of neighbours, within `runs` if given; 0 unless it is clearly there."""
-    if runs is not None:
-        values = values - (np.bincount(runs, values) / np.maximum(np.bincount(runs), 1))[runs]
-    ranks = pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
+def _ranks(values: np.ndarray) -> np.ndarray:
+    check_cancelled()
+    return pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
+
+
+def _link(values: np.ndarray, runs: np.ndarray) -> float:
+    """The rank correlation of neighbours within `runs`; 0 unless it is clearly there."""
+    ranks = _ranks(values)
+    ranks = ranks - (np.bincount(runs, ranks) / np.maximum(np.bincount(runs), 1))[runs]
     if len(values) < 10 or not ranks.any():
         return 0.0
     products = ranks[1:] * ranks[:-1]
     link = products.sum() / (ranks * ranks).sum()
     # With rare values a few chance neighbours make a large correlation, so the products set the scale too.
-    noise = 1 / np.sqrt(len(values))
-    if len(np.unique(ranks)) <= 2:
-        noise = max(noise, np.sqrt((products**2).sum()) / (ranks * ranks).sum())
+    noise = max(1 / np.sqrt(len(values)), np.sqrt((products**2).sum()) / (ranks * ranks).sum() * _is_binary(values))
     return float(link) if link > max(SMALLEST_LINK, Z_LIMIT * noise - 1 / len(values)) else 0.0
+
+
+def _is_binary(values: np.ndarray) -> bool:
+    return len(pd.unique(values)) <= 2
 
 
 def _is_sorted(values: np.ndarray, runs: np.ndarray | None = None) -> bool:
@@ -43,95 +54,130 @@ def _is_sorted(values: np.ndarray, runs: np.ndarray | None = None) -> bool:
     return bool(rising + falling and min(rising, falling) <= OUT_OF_ORDER * (rising + falling))
 
 
-def _runs(column: pd.Series, strata: np.ndarray | int = 0) -> np.ndarray | None:
-    """Codes of a column whose equal values stand together (within each stratum), in a few rows each at least."""
+def _is_nearly_sorted(values: np.ndarray) -> bool:
+    ranks = np.nan_to_num(_ranks(values))
+    return bool(ranks.any() and abs(np.corrcoef(ranks, np.arange(len(ranks)))[0, 1]) > SORTED)
+
+
+def _runs(column: pd.Series) -> np.ndarray | None:
+    """Numbers the stretches of equal values, if there are several and they are a few rows long on average."""
     check_cancelled()
-    codes = pd.factorize(column, use_na_sentinel=False)[0]
-    codes = pd.factorize(codes + len(codes) * strata)[0]
-    return codes if 0 < codes.max() < len(codes) / 2 + 0.5 and (np.diff(codes) >= 0).all() else None
+    codes, labels = pd.factorize(column, use_na_sentinel=False)
+    runs = np.append(0, np.cumsum(codes[1:] != codes[:-1]))
+    by_chance = len(codes) * (1 - ((np.bincount(codes) / len(codes)) ** 2).sum())
+    return runs if len(labels) > 1 and runs[-1] <= min(len(codes), by_chance) / 2 else None
 
 
-def _is_time(name: str, column: pd.Series, kind: str) -> bool:
-    if kind == "date" or _TIME_NAME.search(name):
-        return True
-    return kind == "number" and column.diff().nunique() == 1  # a counter
+def _ticks_evenly(values: np.ndarray) -> bool:
+    steps = np.abs(np.diff(values))
+    steps = steps[steps > 0]
+    return len(steps) + 1 >= LEAST_TIMES and (np.abs(steps / np.median(steps) - 1) < 0.2).mean() >= EVEN_STEPS
 
 
-def _cluster_column(frame: pd.DataFrame, runs: dict[str, np.ndarray], residuals: np.ndarray) -> str | None:
-    """A column of many labels, each on a few neighbouring rows, that look like one subject's measurements."""
-    for name, codes in runs.items():
-        is_label = frame[name].dtype.kind not in "fM" and not _TIME_NAME.search(name)
-        if is_label and codes.max() + 1 >= MANY_LABELS:
-            count = codes.max() + 1
-            between = (np.bincount(codes, residuals - residuals.mean()) ** 2 / np.bincount(codes)).sum()
-            within = residuals.var() * len(codes) - between
-            if between / (count - 1) > CLUSTERED_F * within / (len(codes) - count):
+def _clock(inspection: Inspection, frame: pd.DataFrame) -> str | None:
+    """A column of dates or times that runs down the file, or down each of its stretches."""
+    for name, column in frame.items():
+        kind = inspection.table.kinds[name]
+        if kind == "date" or (kind == "number" and names.is_time(name)):
+            values = (column - column.min()).dropna().to_numpy().astype(float)
+            if _is_sorted(values) and ((kind == "date" and column.nunique() >= LEAST_TIMES) or _ticks_evenly(values)):
+                return name
+        elif kind == "text" and names.is_time(name) and column.is_unique:
+            return name
+    return None
+
+
+def _numbering(inspection: Inspection, frame: pd.DataFrame) -> str | None:
+    """A column that counts steps, unless it ranks or identifies the rows."""
+    for name, column in frame.items():
+        is_label = names.is_identifier(name) or names.mentions(name, _RANKS)
+        if inspection.table.kinds[name] == "number" and not is_label and np.ptp(np.diff(column)) == 0 < np.ptp(column):
+            return name
+    return None
+
+
+def _lists_things(inspection: Inspection, frame: pd.DataFrame) -> bool:
+    """Whether each row has a name or a rank of its own, as in a league table."""
+    return any(
+        column.is_unique and (inspection.table.kinds[name] == "text" or names.mentions(name, _RANKS))
+        for name, column in frame.items()
+    )
+
+
+def _sort_column(inspection: Inspection, frame: pd.DataFrame, residuals: np.ndarray, values: np.ndarray) -> str | None:
+    """A column by which the file is sorted or grouped, if that can explain the link."""
+    for name, column in frame.items():
+        runs = _runs(column)
+        if runs is not None and (not _matters(_link(residuals, runs)) or _is_sorted(values, runs)):
+            return name
+        if inspection.table.kinds[name] == "number" and not names.is_identifier(name):
+            numbers = column.dropna().to_numpy(float)
+            if _is_sorted(numbers) and np.ptp(np.diff(numbers)) > 0:
                 return name
     return None
 
 
-def _sort_column(inspection: Inspection, frame: pd.DataFrame, strata: np.ndarray, residuals: np.ndarray) -> str | None:
-    """A column other than a time by which the file is sorted, if that can explain the link."""
-    kinds = inspection.table.kinds
-    for name in frame:
-        if _is_time(name, frame[name], kinds[name]):
-            continue
-        codes = _runs(frame[name], strata)
-        if codes is not None and not _link(residuals, codes):
-            return name
-        if (
-            kinds[name] == "number"
-            and _is_sorted(frame[name].to_numpy(float))
-            and not _time_runs_down(inspection, frame)
-        ):
-            return name
-    return None
+def _widening(link: float) -> float:
+    """As for a first-order autoregression."""
+    return float(np.sqrt((1 + link) / max(1 - link, 0.01)))
 
 
-def _time_runs_down(inspection: Inspection, frame: pd.DataFrame) -> bool:
-    """Whether a date or time runs down the file; another rising column is then a trend, not a sort key."""
-    timed = (name for name in frame if inspection.table.kinds[name] == "date" or _TIME_NAME.search(name))
-    return any(frame[name].is_monotonic_increasing or frame[name].is_monotonic_decreasing for name in timed)
+def _matters(link: float) -> bool:
+    return _widening(link) >= NOTABLE_WIDTH
+
+
+def _question(inspection: Inspection, link: float, seen: str, is_trend: bool, is_timed: bool) -> Note:
+    then = f"Then the range should be about {_widening(link):.1f} times as wide."
+    if is_trend:
+        then = "Then this is a trend, which has no steady level for a range to describe."
+    changes = {"scheme": "circular", "strata": None, "family": None}
+    return ask(
+        inspection,
+        CODE,
+        f"{seen} Are the rows in time order?",
+        Consequence(_matters(link), then),
+        yes=remedy(inspection, "Yes, resample in blocks", changes),
+        severe=is_timed and link > SEVERE_LINK,
+    )
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    sample, units = inspection.bootstrap.sample, inspection.bootstrap.choice.units
-    if units.kind != "row" or sample.repeats_rows or inspection.residuals is None:
+    sample, units = inspection.sample, inspection.bootstrap.choice.units
+    if units.kind != "row" or sample.repeats_rows or inspection.residuals is None or inspection.bootstrap.fits_exactly:
         return
     early = np.flatnonzero(sample.positions < sample.positions.min() + MAX_ROWS)
     order = early[np.argsort(sample.positions[early])]
     residuals, strata = inspection.residuals[order], units.stratum[order]
     if not (link := _link(residuals, strata)):
         return
-    columns = list(dict.fromkeys([*inspection.columns, *inspection.table.frame.columns[:MAX_COLUMNS]]))
-    frame = inspection.table.frame[columns].iloc[sample.rows[order] - 1]
-    outcome, others = frame.pop(columns[0]), frame
+    frame = inspection.table.frame[[*inspection.columns, *inspection.other_columns]].iloc[sample.rows[order] - 1]
+    outcome = frame.pop(inspection.columns[0])
     values = outcome.to_numpy(float) if outcome.dtype.kind in "iuf" else pd.factorize(outcome)[0]
-    runs = {name: codes for name in others if (codes := _runs(others[name])) is not None}
-    if (_is_sorted(values) or _is_sorted(values, strata) or _is_sorted(residuals)) and not _time_runs_down(
-        inspection, others
-    ):
-        return
-    if name := _cluster_column(others, runs, residuals):
-        text = (
-            f"Rows with the same {name!r} resemble each other. If they are repeated measurements, treating them as "
-            f"independent makes the interval too narrow. Resample by {name!r} instead."
-        )
-        remedy = Remedy(f"Treat {name} as clusters", {"cluster": name, "scheme": "auto", "family": None})
-        yield Note("dependence", "warning", text, remedy)
-    elif any(_is_sorted(values, codes) for codes in runs.values()) and not _time_runs_down(inspection, others):
-        return
-    elif name := _sort_column(inspection, others, strata, residuals):
-        text = (
-            f"Neighbouring rows resemble each other, which fits the file being sorted by {name!r}. That does no harm, "
-            "unless the order is also an order in time; if it is, resample in blocks."
-        )
-        yield Note("sorted-rows", "info", text)
+    is_sorted = _is_sorted(values) or _is_sorted(values, strata) or _is_sorted(residuals) or _is_nearly_sorted(values)
+    is_trend = _is_nearly_sorted(residuals)
+    alike = f"Neighbouring rows resemble each other (correlation {link:.2f})"
+    lists_things = _lists_things(inspection, frame)
+
+    if clock := _clock(inspection, frame):
+        seen = f"{alike}, and {clock!r} runs down the file, as in a time series."
+        yield _question(inspection, link, seen, is_trend, is_timed=True)
+    elif is_sorted:
+        if not lists_things and len(np.unique(values)) >= LEAST_TIMES and (steps := _numbering(inspection, frame)):
+            seen = f"{inspection.columns[0]!r} moves one way only as {steps!r} counts up."
+            yield _question(inspection, link, seen, is_trend=True, is_timed=False)
+    elif (name := _sort_column(inspection, frame, residuals, values)) or lists_things:
+        yield _merely_ordered(inspection, name, frame)
     else:
-        text = (
-            f"Neighbouring rows resemble each other (correlation {link:.2f}), as in a time series, or a bend that the "
-            "model misses. Treating them as independent makes the interval too narrow. If the rows are in time order, "
-            "resample in blocks."
-        )
-        remedy = Remedy("Resample in blocks", {"scheme": "circular", "strata": None, "family": None})
-        yield Note("dependence", "warning", text, remedy, severe=link > SEVERE_LINK)
+        yield _question(inspection, link, f"{alike}, and no column says why.", is_trend, is_timed=False)
+
+
+def _merely_ordered(inspection: Inspection, name: str | None, frame: pd.DataFrame) -> Note:
+    if name and _runs(frame[name]) is not None and frame[name].nunique() >= MANY_LABELS:
+        text = f"Rows with the same {name!r} stand together and resemble each other."
+        changes = {"cluster": name, "scheme": "auto", "family": None}
+        return Note(CODE, "info", text, remedy(inspection, f"Treat {name} as clusters", changes))
+    text = (
+        f"Neighbouring rows resemble each other, which fits the file being sorted{f' by {name!r}' if name else ''}. "
+        "That does no harm, unless the order is also an order in time; if it is, resample in blocks."
+    )
+    return Note("sorted-rows", "info", text)

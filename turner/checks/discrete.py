@@ -55,4 +55,6 @@ def check(inspection: Inspection) -> Iterator[Note]:
             f"The resamples{inspection.named(found)} land on only about {worst.values} different values, so the "
             f"interval's ends move in steps. {cure}"
         )
-        yield Note("discrete", "warning" if worst.commonest_share > COMMON_SHARE else "info", text, remedy)
+        # A median's interval moves in steps by nature, and covers no less for it.
+        is_coarse = worst.commonest_share > COMMON_SHARE and bootstrap.model.smooth
+        yield Note("discrete", "warning" if is_coarse else "info", text, remedy)

@@ -15,7 +15,9 @@ def check(inspection: Inspection) -> Iterator[Note]:
     found = (
         f"{run.failed:,} of {run.job.resamples:,} resamples failed ({bootstrap.model.failure_cause}) and were left out."
     )
-    if run.failed_share > WARNING_SHARE:
+    if run.failed and not any(interval.draws for interval in inspection.recommended.by_term):
+        yield Note("failed-resamples", "info", f"{found} The interval comes from a formula, and does not need them.")
+    elif run.failed_share > WARNING_SHARE:
         text = (
             f"{found} The interval describes only the rest, and may be too narrow. Merge rare categories, simplify "
             "the model or add rows."

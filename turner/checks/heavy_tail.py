@@ -44,6 +44,10 @@ def _share_to_warn_at(inspection: Inspection, top: int) -> float:
     return extreme_share(units.total)
 
 
+def _is_of_a_category(inspection: Inspection, term: int) -> bool:
+    return len(inspection.sample.labels.get(f"x:{inspection.bootstrap.terms[term].name}", ())) > 1
+
+
 def _is_wild(replicates: np.ndarray) -> bool:
     """A normal distribution's middle 90% spans 3.3 standard deviations; here it spans less than one."""
     check_cancelled()
@@ -60,12 +64,14 @@ def check(inspection: Inspection) -> Iterator[Note]:
     terms = [term for term in inspection.resampled_terms if bootstrap.terms[term].shown_as != "log"]
     totals, limit = jackknife.squares.sum(axis=0), _share_to_warn_at(inspection, top)
     shares = {term: _top_share(jackknife.deviations[:, term] ** 2, units, top, totals[term]) for term in terms}
+    if limit > lumpy_share(units.total):  # a small category's figure rests on its few rows, extreme or not
+        shares = {term: share for term, share in shares.items() if not _is_of_a_category(inspection, term)}
     if found := [term for term, share in shares.items() if share > limit]:
         share = max(shares[term] for term in found)
         text = (
             f"Just {top} of {units.total:,} {units.kind}s cause {share:.0%} of the uncertainty"
             f"{inspection.named(found)}. More extreme {units.kind}s may exist that the data have not shown, so the "
-            "interval may be too narrow. Check the most extreme ones, and collect more if you can."
+            "interval may be too narrow. Collect more if you can."
         )
         yield Note("heavy-tail", "warning", text)
     elif found := [term for term in terms if _is_wild(inspection.replicates[:, term])]:

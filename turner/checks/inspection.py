@@ -1,32 +1,105 @@
 """What the checks look at."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from turner.caching import cached_property
+from turner.control import check_cancelled
 from turner.diagnostics.after_bootstrap import on_working_scale
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference.bootstrap import Bootstrap
 from turner.inference.intervals import Intervals
+from turner.plugin import Model, Sample, Term
+from turner.prepare.selection import Selection
 from turner.reading import Table
 
 MOST_NAMED = 4
+MOST_OTHER_COLUMNS = 200
+
+
+class Glance(NamedTuple):
+    """An answer without its checks, whose standard errors are rough."""
+
+    terms: Sequence[Term]
+    estimate: np.ndarray
+    se: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Inspection:
-    table: Table
-    columns: tuple[str, ...]  # those that the model uses
+    selection: Selection
+    arguments: Mapping[str, Any]  # of `analyze`
     bootstrap: Bootstrap
     jackknife: Jackknife  # on the working scale
     recommended: Intervals  # at 95%
     simulation_error: np.ndarray
     rows_to_review: list[int]
+    glance_with: Callable[[Mapping[str, Any]], Glance | None]  # at other arguments; None if they are refused
+
+    @property
+    def table(self) -> Table:
+        return self.selection.table
+
+    @property
+    def model(self) -> Model:
+        return self.bootstrap.model
+
+    @property
+    def sample(self) -> Sample:
+        return self.bootstrap.sample
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """Those that the model uses, the outcome first."""
+        return self.model.columns_used()
+
+    @cached_property
+    def group_column(self) -> str | None:
+        return next((names[0] for each, names in self.model.column_parameters() if each.kind == "group_column"), None)
+
+    @cached_property
+    def measured_columns(self) -> list[str]:
+        """Those that the model reads as amounts."""
+        amounts = ("number_column", "number_columns", "axis_column", "predictor_columns")
+        named = [name for each, names in self.model.column_parameters() if each.kind in amounts for name in names]
+        return [name for name in named if self.table.kinds[name] == "number"]
+
+    @cached_property
+    def other_columns(self) -> list[str]:
+        """Those that play no part in the question, even through a formula."""
+        settings, inputs = self.selection.settings, self.selection.inputs
+        taken = {*self.columns, settings.count, settings.weights, self.arguments["cluster"]}
+        for name in reversed(inputs):
+            if name in taken:
+                taken.update(inputs[name])
+        for name, sources in inputs.items():
+            if taken.intersection(sources):
+                taken.add(name)
+        return [name for name in self.table.kinds if name not in taken][:MOST_OTHER_COLUMNS]
+
+    @cached_property
+    def offered_rows(self) -> np.ndarray:
+        """Indexes into the table of the rows that were asked about, even if a blank then kept them out."""
+        rows, left_out = self.selection.rows, self.arguments["exclude"]
+        return rows[~np.isin(rows + 1, left_out)] if left_out else rows
+
+    def cells(self, name: str, rows: np.ndarray | None = None) -> pd.Series:
+        """A column, for each row of the sample unless other indexes into the table are given."""
+        check_cancelled()
+        return pd.Series(self.table.frame[name].array.take(self.sample.rows - 1 if rows is None else rows), copy=False)
+
+    def numbers(self, name: str, rows: np.ndarray | None = None) -> np.ndarray:
+        """The same for a column of numbers, with NaN for a blank."""
+        check_cancelled()
+        return self.table.frame[name].to_numpy()[self.sample.rows - 1 if rows is None else rows].astype(float)
 
     @cached_property
     def residuals(self) -> np.ndarray | None:
-        return self.bootstrap.sample.once(self.bootstrap.model.residuals)
+        return self.sample.once(self.model.residuals)
 
     @cached_property
     def replicates(self) -> np.ndarray:
@@ -36,18 +109,24 @@ class Inspection:
     @cached_property
     def frozen_terms(self) -> list[int]:
         """Those whose interval has no width, beyond what rounding gives a perfect fit."""
-        bootstrap, y = self.bootstrap, self.bootstrap.sample.columns.get("y")
         widths = np.array([found.high - found.low for found in self.recommended.by_term])
-        residuals = self.residuals
-        perfect = y is not None and residuals is not None and np.abs(residuals).max() < 1e-13 * np.abs(y).max()
-        perfect = perfect and all(found.draws for found in self.recommended.by_term)
-        return np.flatnonzero(perfect | (widths <= 1e-14 * np.abs(bootstrap.estimate))).tolist()
+        is_perfect = self.bootstrap.fits_exactly and all(found.draws for found in self.recommended.by_term)
+        return np.flatnonzero(is_perfect | (widths <= 1e-14 * np.abs(self.bootstrap.estimate))).tolist()
 
     @cached_property
     def resampled_terms(self) -> list[int]:
         """Those whose interval comes from replicates that vary."""
         by_term = enumerate(self.recommended.by_term)
         return [term for term, found in by_term if found.draws and term not in self.frozen_terms]
+
+    @cached_property
+    def headline_terms(self) -> list[int]:
+        terms = self.bootstrap.terms
+        return [index for index, term in enumerate(terms) if term.headline] or list(range(len(terms)))
+
+    def is_clear(self, term: int) -> bool:
+        """Whether its interval rules out "no difference"."""
+        return self.recommended.by_term[term].excludes(self.bootstrap.terms[term].null)
 
     def named(self, terms: list[int]) -> str:
         """Words such as " for wt, hp", or none when there is only one term."""

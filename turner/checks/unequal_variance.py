@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from turner.checks.inspection import Inspection
+from turner.inference.bootstrap import MAX_FAILED_SHARE
 from turner.notes import Note, Remedy
 from turner.resampling.choice import WHITE_LEVEL
 
@@ -16,8 +17,11 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if choice.white_p is not None and choice.white_p <= WHITE_LEVEL:
         found = "The scatter around the fit is wider in some places than in others (White's test)."
         if choice.name in _ASSUME_EQUAL_SCATTER:
-            text = f"{found} This scheme assumes it is equal, so the interval may be too narrow. Resample whole rows."
+            text = f"{found} This scheme assumes it is equal, so the interval may be too narrow. "
             remedy = Remedy("Resample whole rows", {"scheme": "case", "family": None})
+            if bootstrap.case_run.failed_share > MAX_FAILED_SHARE:
+                remedy = Remedy("Resample each residual's sign", {"scheme": "wild", "family": None})
+            text += f"{remedy.label}."
             yield Note("unequal-variance", "warning", text, remedy)
         else:
             yield Note("unequal-variance", "info", f"{found} The interval allows for that; a textbook one would not.")

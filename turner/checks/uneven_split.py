@@ -1,38 +1,67 @@
-"""Did the groups get the shares of the rows that were planned? If not, something else decided who went where."""
+"""Did the arms of a test get their planned shares of the rows? If not, something else decided who went where."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import special
 
+from turner.checks import names
 from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import Consequence
 from turner.notes import Note
 from turner.plugin import match_level
 
+CODE = "uneven-split"
+
 LEVEL = 0.001  # a fair split is doubted once in a thousand tests
+# Without a stated plan, an uneven split that fits one of these shares for the largest group was probably meant.
+ROUND_SHARES, FITS = (0.4, 0.5, 0.6, 2 / 3, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99), 0.05
+MOST_ARMS = 5
+_TESTS = "variant variation arm bucket experiment ab"
+_ARMS = "control ctrl holdout placebo variant"
 
 
 def _percentages(levels: tuple[str, ...], shares: np.ndarray) -> str:
     return ", ".join(f"{level} {share:.1%}" for level, share in zip(levels, shares, strict=True))
 
 
+def _p_value(sizes: np.ndarray, planned: np.ndarray) -> float:
+    expected = sizes.sum() * planned / planned.sum()
+    return float(special.chdtrc(len(sizes) - 1, ((sizes - expected) ** 2 / expected).sum()))
+
+
+def _looks_like_an_even_test(column: str, levels: tuple[str, ...], sizes: np.ndarray) -> bool:
+    are_arms = names.mentions(column, _TESTS) or any(names.mentions(level, _ARMS) for level in levels)
+    if len(levels) > MOST_ARMS or not (are_arms or {level.lower() for level in levels} == {"a", "b"}):
+        return False
+    is_largest = np.arange(len(sizes)) == sizes.argmax()
+    plans = (np.where(is_largest, share, (1 - share) / (len(sizes) - 1)) for share in ROUND_SHARES)
+    return all(_p_value(sizes, plan) < FITS for plan in plans)
+
+
 def check(inspection: Inspection) -> Iterator[Note]:
-    model, sample, units = inspection.bootstrap.model, inspection.bootstrap.sample, inspection.bootstrap.choice.units
+    model, sample, units = inspection.model, inspection.sample, inspection.bootstrap.choice.units
     parameter = next((each for each in model.parameters() if each.kind == "shares"), None)
-    if parameter is None or not (split := getattr(model, parameter.name)):
+    if parameter is None:
         return
     levels, sizes = sample.labels[parameter.of], sample.group_observations()
     if units.kind == "cluster":  # they, and not their rows, were assigned
         sizes = np.array([len(np.unique(units.of_row[rows])) for rows in sample.group_slices()])
-    planned = np.zeros(len(levels))
-    for name, share in split:
+    planned, split = np.ones(len(levels)), getattr(model, parameter.name)
+    for name, share in split or ():
         planned[match_level(name, levels)] = share
-    expected = sizes.sum() * planned / planned.sum()
-    if special.chdtrc(len(levels) - 1, ((sizes - expected) ** 2 / expected).sum()) < LEVEL:
-        text = (
-            f"The groups came out as {_percentages(levels, sizes / sizes.sum())}, where "
-            f"{_percentages(levels, expected / sizes.sum())} was planned. Chance would hardly do that, so rows may "
-            "have been lost from one group, which can make the comparison wrong. "
-            "Check how rows were assigned and logged."
-        )
-        yield Note("uneven-split", "warning", text)
+    if _p_value(sizes, planned) >= LEVEL:
+        return
+    seen = f"The groups came out as {_percentages(levels, sizes / sizes.sum())}"
+    if split:
+        question = f"{seen}, where {_percentages(levels, planned / planned.sum())} was planned. Was that plan followed?"
+    elif _looks_like_an_even_test(getattr(model, parameter.of) or "", levels, sizes):
+        question = f"{seen}. Was the split meant to be even?"
+    else:
+        return
+    then = (
+        "Then chance would hardly do that: rows may have been lost from one group, which can make the comparison "
+        "wrong. Check how rows were assigned and logged."
+    )
+    yield ask(inspection, CODE, question, Consequence(True, then))

@@ -12,8 +12,8 @@ from turner.analysis.segments import SegmentResults
 from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
+from turner.numbers import rounded
 from turner.present import segments, words
-from turner.present.numbers import rounded
 
 WIDTH = 100
 MOST_ROWS = 20

@@ -3,11 +3,14 @@
 import numpy as np
 
 from turner.control import check_cancelled
+from turner.errors import Cancelled, TurnerError
 from turner.plugin import Model, Sample
 from turner.resampling.units import Units
 
 # How far out a residual, or a predictor's value, is outlying: in robust standard deviations. Tuned with review.py's.
 ODD_RESIDUAL, ODD_VALUE = 4.0, 5.5
+POWERS = (1, 1 / 2, 1 / 3, 0)  # Tukey's ladder, with 0 for the logarithm
+LEAST_POSITIVE = 10  # values, to judge a column's shape by
 
 
 def _robust_distances(values: np.ndarray, sample: Sample | None = None) -> np.ndarray:
@@ -34,3 +37,46 @@ def outlying_units(model: Model, sample: Sample, units: Units) -> np.ndarray:
             means = np.bincount(units.of_row, residuals) / np.bincount(units.of_row)
             odd_means = _robust_distances(means) > ODD_RESIDUAL
     return (np.bincount(units.of_row, odd_rows) > 0) | odd_means
+
+
+def _raised(values: np.ndarray, power: float) -> np.ndarray:
+    return values**power if power else np.log(values)
+
+
+def _evened_out(values: np.ndarray, is_doubted: np.ndarray) -> np.ndarray:
+    """An amount on the scale that makes its undoubted values most symmetric. Any other column as it is."""
+    check_cancelled()
+    usual = values[~is_doubted & (values > 0)]
+    if values.min() < 0 or len(usual) < LEAST_POSITIVE or np.ptp(usual) == 0:
+        return values
+
+    def lopsidedness(power: float) -> float:
+        raised = _raised(usual / usual.max(), power)
+        return float(abs((((raised - raised.mean()) / raised.std()) ** 3).mean()))
+
+    # Symmetric values with no skew to speak of stay as they are, though some power would suit them a little better.
+    if lopsidedness(1) < 2 * np.sqrt(6 / len(usual)) and usual.std() < usual.mean() / 2:
+        return values
+    power = min(POWERS, key=lopsidedness)
+    # A zero is no part of the tail, and stands in for a typical amount.
+    typical = np.resize(np.quantile(usual, [0.5, 0.16, 0.84, 0.31, 0.69]), len(values))
+    return values if power == 1 else _raised(np.where(values > 0, values, typical), power)
+
+
+def in_ordinary_tail(model: Model, sample: Sample, units: Units, doubted: np.ndarray) -> np.ndarray:
+    """For each unit, whether it stands out only as the largest values of any skewed amount do."""
+    is_doubted, columns = doubted[units.of_row], {}
+    for name, values in sample.columns.items():
+        if values.dtype.kind == "f":
+            evened = np.column_stack([_evened_out(each, is_doubted) for each in values.reshape(len(sample), -1).T])
+            if not np.array_equal(evened := evened.reshape(values.shape), values):
+                columns[name] = evened
+    if not columns:
+        return np.zeros(len(units), bool)
+    try:
+        is_still_odd = outlying_units(model, sample.with_columns(**columns), units)
+    except Cancelled:
+        raise
+    except (TurnerError, ArithmeticError, ValueError):  # the model cannot be fitted on that scale
+        return np.zeros(len(units), bool)
+    return outlying_units(model, sample, units) & ~is_still_odd

@@ -8,7 +8,7 @@ from scipy import special
 
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, on_working_scale
 from turner.diagnostics.jackknife import Jackknife, refit_without
-from turner.diagnostics.outliers import outlying_units
+from turner.diagnostics.outliers import in_ordinary_tail, outlying_units
 from turner.errors import Cancelled, TurnerError
 from turner.inference.bootstrap import Bootstrap
 from turner.plugin import Model, Sample
@@ -138,8 +138,12 @@ def to_review(bootstrap: Bootstrap, jackknife: Jackknife, after: AfterBootstrap)
     """Units x terms. `jackknife` is on the working scale."""
     model, units, tracked = bootstrap.model, jackknife.units, jackknife.tracked
     flagged = np.zeros((len(units), len(bootstrap.terms)), bool)
+    if bootstrap.fits_exactly:
+        return flagged
     if units.total >= MIN_UNITS and len(after.values) >= MIN_REPLICATES and np.isfinite(jackknife.without).any():
         flagged[tracked] = _flagged(after, model, bootstrap.sample, units, tracked, only_odd=False)
         if model.smooth and units.copies is None:
             _hidden(bootstrap, jackknife, flagged)
+    if flagged.any():
+        flagged[in_ordinary_tail(model, bootstrap.sample, units, doubted=flagged.max(axis=1))] = False
     return flagged

@@ -110,6 +110,8 @@ class _Evaluator:
             return Value("yes/no", 1 - self.truth(node, first))
         if name == "is_blank":
             return _yes_or_no(_is_blank(first))
+        if name == "category":
+            return self.category(node, first)
         if name == "if":
             return self.choose(node, self.truth(node, first), *others)
         if name in ("year", "month", "weekday"):
@@ -212,6 +214,12 @@ class _Evaluator:
 
     def text_array(self, value: Value) -> Any:
         return pa.repeat(pa.scalar(value.data, pa.large_string()), self.rows) if value.is_literal else value.data
+
+    def category(self, node: Node, value: Value) -> Value:
+        """Numbers as labels."""
+        codes, numbers = pd.factorize(np.broadcast_to(self.as_kind(node, value, "number").data, self.rows))
+        labels = pc.cast(pa.array(numbers + 0.0), pa.large_string())
+        return Value("text", labels.take(pa.array(codes, mask=codes < 0)))
 
     def choose(self, node: Node, test: Any, if_yes: Value, if_no: Value) -> Value:
         kinds = {if_yes.kind, if_no.kind}

@@ -24,7 +24,7 @@ MAX_DEPTH = 20
 
 # The fewest and the most arguments.
 FUNCTIONS: dict[str, tuple[int, float]] = {
-    **dict.fromkeys(("log", "exp", "sqrt", "abs", "is_blank", "year", "month", "weekday"), (1, 1)),
+    **dict.fromkeys(("log", "exp", "sqrt", "abs", "is_blank", "year", "month", "weekday", "category"), (1, 1)),
     "round": (1, 2),
     "min": (2, math.inf),
     "max": (2, math.inf),

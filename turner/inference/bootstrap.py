@@ -58,6 +58,14 @@ class Bootstrap:
         errors = errors_of(self.model, Counts.everything(self.sample))
         return None if errors is None else errors[0]
 
+    @cached_property
+    def fits_exactly(self) -> bool:
+        """Whether the residuals are no more than the rounding in arithmetic."""
+        y, residuals = self.sample.columns.get("y"), self.sample.once(self.model.residuals)
+        if y is None or residuals is None:
+            return False
+        return bool(np.abs(residuals).max() < max(1e-13 * np.abs(y).max(), 1e-11 * np.ptp(y)))
+
     def centre(self, run: Replicates) -> np.ndarray:
         if (run, "centre") not in self._remembered:
             self._remembered[run, "centre"] = run.job.scheme.centre(self.model, self.estimate)

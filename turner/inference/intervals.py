@@ -49,6 +49,9 @@ class Interval:
     draws: Draws | None = None  # None for a textbook interval
     levels: np.ndarray | None = None
 
+    def excludes(self, value: float | None) -> bool:
+        return value is not None and not self.low <= value <= self.high
+
 
 @dataclass(frozen=True)
 class Intervals:
@@ -69,9 +72,9 @@ def ends_from(draws: Draws, method: str, scale: str | None, levels: np.ndarray) 
     return ends
 
 
-def _tail(bootstrap: Bootstrap, run: Replicates, method: str, request: Request) -> float:
+def _tail(bootstrap: Bootstrap, run: Replicates, method: str, request: Request, joint: bool) -> float:
     tail, terms = (1 - request.level) / request.sides, len(bootstrap.terms)
-    if not bootstrap.model.joint or terms == 1:
+    if not joint or terms == 1:
         return tail
     if method == "textbook":
         return tail / terms
@@ -145,7 +148,8 @@ def _reason(bootstrap: Bootstrap, request: Request, shown: Interval, why: str) -
     return reason
 
 
-def intervals(bootstrap: Bootstrap, request: Request) -> Intervals:
+def intervals(bootstrap: Bootstrap, request: Request, joint: bool = False) -> Intervals:
+    """With `joint` they hold for all terms at once, even if the model does not ask for that."""
     if request.scale and not any(SCALES[request.scale].holds(value) for value in bootstrap.estimate):
         raise TurnerError(
             f"The {request.scale} scale needs an estimate {SCALES[request.scale].domain}, not "
@@ -157,7 +161,7 @@ def intervals(bootstrap: Bootstrap, request: Request) -> Intervals:
         advice = bootstrap.advice
         run, method, scale, why = bootstrap.preferred, advice.method, scale or advice.scale, advice.reason
     wanted = describe(method, scale if method in NEEDS_SCALE else None)
-    tail_for = cache(partial(_tail, bootstrap, run, request=request))
+    tail_for = cache(partial(_tail, bootstrap, run, request=request, joint=joint or bootstrap.model.joint))
 
     found: list[Interval] = []
     fallen_back: dict[str, list[str]] = {}  # the terms' names, by what happened

@@ -7,6 +7,7 @@ from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.hypotheses import Hypothesis
 from turner.plugin.levels import match_level
 from turner.plugin.model import Model
+from turner.plugin.optional import Purpose
 from turner.plugin.parameters import (
     Parameter,
     any_column,
@@ -46,6 +47,7 @@ __all__ = [
     "Note",
     "OrderStatistic",
     "Parameter",
+    "Purpose",
     "Regression",
     "Responses",
     "Sample",

@@ -1,6 +1,6 @@
 """A user's formula of a regression's coefficients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,6 +26,18 @@ class Derived:
         if value.kind not in ("number", "yes/no"):
             self.expression.fail(self.expression.root, "it must give a number; use arithmetic on the coefficients.")
         return value.data
+
+    def denominators(self) -> dict[str, "Derived"]:
+        """The parts of the formula that follow a division sign, by their text."""
+        found, nodes = {}, [self.expression.root]
+        for node in nodes:
+            nodes += node.operands
+            if node.kind == "chain":
+                for operator, operand in zip(node.value, node.operands[1:], strict=True):
+                    if operator == "/" and operand.kind != "number":
+                        part = Derived(replace(self.expression, root=operand), self.names)
+                        found[self.expression.source_of(operand)] = part
+        return found
 
     def gradient(self, coefficients: np.ndarray) -> np.ndarray:
         slopes = np.zeros_like(coefficients)

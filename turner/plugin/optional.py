@@ -1,7 +1,7 @@
 """The members that a model may override, by what they are for. Each has a default that works."""
 
 from collections.abc import Sequence
-from typing import ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from turner.plugin.records import Advice, Fitted, GroupsDrawn, Textbook
 from turner.plugin.sample import Sample
 
 Picture = Literal["values", "shares", "groups", "scatter", "series"]
+Purpose = Literal["pair by", "unpair", "compare by", "allow for", "curve", "difference", "all at once"]
 
 
 class Appearance:
@@ -80,6 +81,18 @@ class Theory:
 
     def hypotheses(self, sample: Sample) -> Sequence[Hypothesis]:
         return ()
+
+    def as_measured(self, sample: Sample) -> Sample:
+        """With x and y as the statistic sees them: as ranks, for one."""
+        return sample
+
+    def denominators(self, batch: Batch) -> dict[str, np.ndarray]:
+        """What the statistic divides by, on every resample, under words such as "the total visits"."""
+        return {}
+
+    def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
+        """The arguments of `analyze` that ask a related question, which a check may then offer."""
+        return None
 
 
 class Shortcuts:

@@ -21,6 +21,7 @@ class Term:
             in percent; "odds" for a log odds ratio; "log" for one that spans orders of magnitude, which is plotted
             and diagnosed as its logarithm.
         headline: False for a term that is seldom the question, such as an intercept.
+        group: For a difference or a lift, the level of the group column that it sets against the reference.
 
     >>> Term("gini", "the inequality of income", low=0, high=1).shown_as
     'number'
@@ -34,6 +35,7 @@ class Term:
     unit_of: str | None = None
     shown_as: Literal["number", "percent", "points", "lift", "odds", "log"] = "number"
     headline: bool = True
+    group: str | None = None
 
 
 @dataclass(frozen=True)

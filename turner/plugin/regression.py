@@ -161,6 +161,11 @@ class Regression(Model):
         margins = -special.stdtrit(df, tail) * errors
         return Textbook(name, estimate - margins, estimate + margins)
 
+    def denominators(self, batch: Batch) -> dict[str, np.ndarray]:
+        expression = self.expression(batch.sample)
+        parts = expression.denominators() if expression else {}
+        return {text: part(self.coefficients(batch.sample, batch.once(self.refit))) for text, part in parts.items()}
+
     def recommend(self, sample: Sample) -> Advice:
         return Advice("expanded", "it does not assume that the scatter around the fit is the same everywhere")
 

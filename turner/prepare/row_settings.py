@@ -26,6 +26,7 @@ class RowSettings:
     count: str | None = None
     weights: str | None = None
     by: str | None = None
+    confirmed: tuple[str, ...] = ()  # the checks whose questions were answered with no
 
     @classmethod
     def build(cls, given: Mapping[str, Any]) -> "RowSettings":
@@ -46,12 +47,14 @@ class RowSettings:
             count=column_name("count", given.get("count")),
             weights=column_name("weights", given.get("weights")),
             by=column_name("by", given.get("by")),
+            confirmed=tuple(sorted(set(map(str, as_list(given.get("confirmed")))))),
         )
 
     def arguments(self) -> dict[str, Any]:
         """Those that are in use, as JSON values."""
         values = vars(self) | {"blanks": dict(self.blanks), "compute": dict(self.compute)}
         values["missing"] = {name: list(codes) for name, codes in self.missing}
+        values["confirmed"] = list(self.confirmed)
         return {name: value for name, value in values.items() if value}
 
 

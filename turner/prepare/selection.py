@@ -31,6 +31,7 @@ class Selection:
     notes: tuple[Note, ...]
     inputs: dict[str, tuple[str, ...]]  # the columns that each computed one comes from
     filtered_on: tuple[str, ...]
+    is_segment: bool = False
 
     def own_bytes(self) -> int:
         """What it holds beyond the user's table."""
@@ -69,7 +70,7 @@ def select(original: Table, settings: RowSettings) -> Selection:
             text += f" It drops {counted(unknown, 'row')} for which a blank leaves that unknown."
         notes.append(Note("filtered", "info", text))
     if settings.distinct:
-        distinct = rows[_first_copies(table, rows)]
+        distinct = rows[np.diff(np.maximum.accumulate(row_kinds(table, rows)), prepend=-1) > 0]
         text = (
             f"Rows that are equal in every column count once, which drops {counted(len(rows) - len(distinct), 'row')}."
         )
@@ -87,8 +88,8 @@ def select(original: Table, settings: RowSettings) -> Selection:
     )
 
 
-def _first_copies(table: Table, rows: np.ndarray) -> np.ndarray:
-    """A column at a time, so that Cancel is heeded."""
+def row_kinds(table: Table, rows: np.ndarray) -> np.ndarray:
+    """Codes that are equal for rows that are equal in every column, numbered as they first appear."""
     kind_of_row = np.zeros(len(rows), np.int64)
     for name in table.frame:
         check_cancelled()
@@ -96,7 +97,7 @@ def _first_copies(table: Table, rows: np.ndarray) -> np.ndarray:
         kind_of_row, kinds = pd.factorize(kind_of_row * len(values) + codes)
         if len(kinds) == len(rows):
             break
-    return np.flatnonzero(np.diff(np.maximum.accumulate(kind_of_row), prepend=-1))
+    return kind_of_row
 
 
 def joined(where: str | None, condition: str, names: Iterable[str]) -> str:
@@ -134,5 +135,6 @@ def segments_of(selection: Selection) -> tuple[dict[str, Selection], int]:
             rows=column.index.to_numpy()[codes == code],
             condition=in_words(parse(where, table.kinds, FILTER)),
             filtered_on=(*selection.filtered_on, name),
+            is_segment=True,
         )
     return found, len(selection.rows) - len(column)

@@ -9,9 +9,9 @@ import numpy as np
 from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
 from turner.inference.intervals import Request, describe
+from turner.numbers import NO_VALUE, cell, percent, rounded, significant
 from turner.present import glossary
 from turner.present.methods import two_runs_caveat
-from turner.present.numbers import NO_VALUE, cell, percent, rounded, significant
 from turner.present.words import Finding, capitalised, findings, headlines
 from turner.reading import Table
 from turner.text import counted

@@ -7,8 +7,8 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
+from turner.numbers import cell, percent
 from turner.plugin import Model
-from turner.present.numbers import cell, percent
 from turner.present.words import scope
 from turner.reading import SEPARATORS, Table
 from turner.resampling.choice import SCHEMES

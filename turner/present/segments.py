@@ -5,12 +5,12 @@ from dataclasses import replace
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
 from turner.inference.significance import CONVENTIONAL_LEVEL
+from turner.numbers import NO_VALUE, p_value
 from turner.plugin import Term
 from turner.present import words
 from turner.present.figures.estimates import forest
 from turner.present.figures.figure import Figure, term_axis
 from turner.present.grids import Grid
-from turner.present.numbers import NO_VALUE, p_value
 from turner.present.words import Finding
 from turner.text import counted
 

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from turner.present.numbers import Display, cell, p_value, percent
+from turner.numbers import Display, cell, p_value, percent
 from turner.text import counted, row_list
 
 if TYPE_CHECKING:

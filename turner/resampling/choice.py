@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from turner.errors import TurnerError, listing
-from turner.plugin import Model, Sample
+from turner.plugin import Fitted, Model, Sample
 from turner.plugin.parameters import in_range
 from turner.resampling.blocks import Blocks, automatic_length
 from turner.resampling.cases import case_scheme
@@ -26,6 +28,7 @@ SCHEMES = {
     "stationary": "blocks of neighbouring rows, of random lengths",
 }
 WHITE_LEVEL = 0.05  # as in the paper
+OFTEN_LOST = 0.25  # of the resamples; what is left of them would not be trusted
 BLOCK_SCHEMES = ("block", "circular", "stationary")
 
 
@@ -76,13 +79,22 @@ def _check_request(model: Model, sample: Sample, name: str) -> None:
     )
 
 
-def _automatic(model: Model, sample: Sample, white_p: float | None, has_residuals: bool) -> tuple[str, str]:
+def _chance_of_losing_a_category(fit: Fitted) -> float:
+    """In a resample of whole rows, which misses all k rows of a category with a chance of about exp(-k)."""
+    lone_rows = np.count_nonzero(fit.leverage > 1 - 1e-9)
+    sizes = np.count_nonzero(fit.predictors, axis=0)
+    return float(1 - (1 - np.exp(-1)) ** lone_rows * np.prod(1 - np.exp(-sizes[sizes > 1])))
+
+
+def _automatic(model: Model, sample: Sample, white_p: float | None, fit: Fitted | None) -> tuple[str, str]:
     if sample.clusters is not None:
         return "cluster", "rows of one cluster tend to resemble each other"
     if model.default_scheme in schemes_for(model, stratified=sample.strata is not None, weighted=sample.is_weighted):
         return str(model.default_scheme), "that suits this kind of question"
-    if not has_residuals:
+    if fit is None:
         return "case", "that assumes only that the rows are independent"
+    if _chance_of_losing_a_category(fit) > OFTEN_LOST:
+        return "residual", "some categories have so few rows that resampling whole rows would often lose one"
     if white_p is None:
         return "case", "White's test for unequal scatter cannot be run on these rows and predictors"
     if white_p > WHITE_LEVEL:
@@ -125,7 +137,7 @@ def choose_scheme(model: Model, sample: Sample, name: str, block_length: float |
     white_p = None if fit is None else white_p_value(fit)
     name, reason = _implied(name, sample, block_length, family), "that was requested"
     if automatic := name == "auto":
-        name, reason = _automatic(model, sample, white_p, has_residuals=fit is not None)
+        name, reason = _automatic(model, sample, white_p, fit)
     _check_request(model, sample, name)
     if family is not None and name != "parametric":
         raise TurnerError(f"family applies only to the parametric scheme, not to {name!r}; leave one of them out.")

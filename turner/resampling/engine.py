@@ -34,6 +34,7 @@ class Stream(IntEnum):
     TEST = 5
     SUBSETS = 6
     SIMULATION_ERROR = 7
+    GLANCE = 8
 
 
 def generator(seed: int, stream: Stream, chunk: int = 0) -> np.random.Generator:

@@ -106,6 +106,8 @@ def test_the_form_preselects_control_and_converted_and_takes_other_layouts(visit
     expect(visitor.field("Compare against")).to_have_value("control")
 
     visitor.choose("Groups to compare", "")
+    visitor.page.get_by_role("group", name="Outcome").get_by_label("person").uncheck()
+    visitor.settle()
     for name in ("first", "second"):
         visitor.page.get_by_role("group", name="Outcome").get_by_label(name).check()
         visitor.settle()

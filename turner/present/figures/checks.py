@@ -6,9 +6,9 @@ from turner.analysis.result import Result
 from turner.diagnostics.pivot import NOTABLE_RATIO, Spread
 from turner.inference.significance import Test
 from turner.inference.summaries import histogram
+from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, axis, label, line, markers
-from turner.present.numbers import percent
 from turner.present.words import Finding, capitalised, scope, test_title
 
 

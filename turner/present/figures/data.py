@@ -8,12 +8,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from turner.analysis.result import Result
+from turner.numbers import cell, percent, significant
 from turner.plugin import Counts, GroupsDrawn, formulas
 from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
 from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
-from turner.present.numbers import cell, percent, significant
 from turner.present.words import Finding, scope
 
 TITLE = "Your data"

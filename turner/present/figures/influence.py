@@ -7,10 +7,10 @@ import numpy as np
 
 from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
+from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, markers, term_axis
 from turner.present.figures.rows import hover_cards, review_trace
-from turner.present.numbers import percent
 from turner.present.words import Finding, scope
 
 MOST_POINTS = 160

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from turner.analysis.result import Result
+from turner.numbers import cell
 from turner.present.figures.figure import POINTS, REVIEW_MARKER, Spec, label, markers
-from turner.present.numbers import cell
 
 MOST_POINTS = 600
 MOST_MARKED = 60

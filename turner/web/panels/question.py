@@ -7,10 +7,10 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.settings import DEFAULT_RESAMPLES
+from turner.numbers import cell, duration
 from turner.plugin.parameters import Parameter
 from turner.plugin.registry import models
 from turner.prepare.row_settings import as_list
-from turner.present.numbers import cell, duration
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted

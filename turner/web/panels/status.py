@@ -5,7 +5,7 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
-from turner.present.numbers import duration
+from turner.numbers import duration
 from turner.web import untrusted
 from turner.web.state.clock import CLOCK
 from turner.web.state.visit import Visit

@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from turner.expressions import conditions, parse
+from turner.numbers import cell
 from turner.prepare.selection import FILTER, Selection
-from turner.present.numbers import cell
 
 
 class Chip(NamedTuple):

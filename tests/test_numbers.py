@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from turner.numbers import Display, cell, duration, p_value, rounded, significant
 from turner.plugin import Term
-from turner.present.numbers import Display, cell, duration, p_value, rounded, significant
 
 
 @pytest.mark.parametrize(

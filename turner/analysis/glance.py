@@ -1,0 +1,46 @@
+"""A quick answer to a changed question, from which a check learns whether the change would matter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from turner.analysis.plan import Plan, plan_for
+from turner.analysis.settings import Settings
+from turner.checks.inspection import Glance
+from turner.errors import Cancelled, TurnerError
+from turner.prepare.selection import select
+from turner.resampling.engine import Stream
+from turner.resampling.replicates import Replicates, bootstrap_job
+
+RESAMPLES = 399  # a standard error to within 4%
+FEWEST_RESAMPLES = 49
+SHARE_OF_THE_WORK = 0.05  # of the run's resamples, unless they are cheap anyway
+CHEAP_WORK = 2e7  # rows x cost x resamples: a few hundredths of a second
+LEAST_DEFINED = 0.5
+
+
+def _resamples(plan: Plan) -> int:
+    cheap = CHEAP_WORK / (len(plan.sample) * plan.model.cost(plan.sample))
+    return int(np.clip(max(cheap, SHARE_OF_THE_WORK * plan.resamples), FEWEST_RESAMPLES, RESAMPLES))
+
+
+def glance(plan: Plan, changes: Mapping[str, Any]) -> Glance | None:
+    """None if the data cannot be read that way."""
+    try:
+        settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
+        if settings.rows != plan.settings.rows:
+            selection = select(selection.original, settings.rows)
+        other = plan_for(selection, settings)
+        job = bootstrap_job(other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE)
+        run = Replicates.run(other.model, job, len(other.terms))
+    except Cancelled:
+        raise
+    except (
+        TurnerError,
+        ArithmeticError,
+        ValueError,
+        IndexError,
+    ):  # a user's model may fail on rows it was not meant for
+        return None
+    return Glance(other.terms, other.estimate, run.se) if run.failed_share <= 1 - LEAST_DEFINED else None

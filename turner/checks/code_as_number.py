@@ -1,0 +1,81 @@
+"""Are a column's numbers only labels, such as region 1 to 4, that are being read as amounts?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from turner.checks import misfit, names
+from turner.checks.inspection import Inspection
+from turner.checks.predictors import Design, Predictor, slopes_design
+from turner.checks.questions import ask
+from turner.checks.readings import Consequence, remedy, replacing, unused_name
+from turner.expressions import quoted_name
+from turner.notes import Note, Remedy
+
+CODE = "code-as-number"
+EXPLAINS = ("curved", "dependence")
+
+FEW_VALUES = 7  # up to here no bend can be told from separate levels, and categories mend both
+MOST_VALUES, LEAST_ROWS_EACH = 100, 3
+ZIGZAG = 0.5  # with more values, a smooth bend must account for under this share of what the levels do
+NO_GAPS = 0.9  # and they must take up this share of the whole numbers in their range
+LEVEL_IF_NAMED = 0.01
+_KINDS = "type region group category class area district department dept kind species channel segment brand"
+
+
+def _is_named_as_code(name: str) -> bool:
+    return bool({"code", "id", "zip", "zipcode", "postcode"}.intersection(names.words_in(name)[-1:]))
+
+
+def _count_of_codes(values: np.ndarray) -> int:
+    """0 unless they are whole numbers, and too many for a yes or no."""
+    count = 0 if (values[:50] % 1 > 0).any() or (values % 1 > 0).any() else len(pd.unique(values))
+    return count if count > 2 else 0
+
+
+def _as_categories(inspection: Inspection, name: str) -> Remedy | None:
+    changes = inspection.model.instead("compare by", name)
+    if changes is None:
+        new = unused_name(inspection, f"{name}_category")
+        formula = f"category({quoted_name(name, inspection.table.kinds)})"
+        changes = {"compute": {new: formula}, **replacing(inspection, name, new)}
+    yes = remedy(inspection, "Yes, treat them as categories", changes)
+    return yes if yes and inspection.glance_with(yes.changes) else None
+
+
+def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) -> Note | None:
+    name = predictor.column
+    count = _count_of_codes(inspection.numbers(name))
+    if not 0 < count <= min(MOST_VALUES, inspection.sample.observation_count / LEAST_ROWS_EACH):
+        return None
+    is_named = _is_named_as_code(name) or names.is_identifier(name) or names.mentions(name, _KINDS)
+    steps = misfit.steps(inspection, design, predictor)
+    if not steps.is_large(inspection.model.binary, LEVEL_IF_NAMED if is_named else misfit.LEVEL):
+        return None
+    if count > FEW_VALUES and not is_named:
+        is_numbering = count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
+        if not is_numbering or misfit.bend(inspection, design, predictor).gain > ZIGZAG * steps.gain:
+            return None
+    question = (
+        f"{name!r} takes {count} whole numbers, and the outcome does not move in even steps along them. "
+        "Are they categories, and not amounts?"
+    )
+    then = Consequence(True, f"Then each has a level of its own, which accounts for {steps.compared_with_line()}.")
+    return ask(inspection, CODE, question, then, yes=_as_categories(inspection, name))
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    design = None if inspection.residuals is None else slopes_design(inspection)
+    predictors = [each for each in design.predictors if each.column in inspection.measured_columns] if design else []
+    for predictor in predictors:
+        if design and (note := _of_predictor(inspection, design, predictor)):
+            yield note
+            return
+    for name in inspection.measured_columns:
+        if _is_named_as_code(name) and _count_of_codes(inspection.numbers(name)):
+            is_predictor = any(each.column == name for each in predictors)
+            question = f"{name!r} is named like a code, but was read as an amount. Are its numbers only labels?"
+            then = Consequence(True, "Then arithmetic on them means nothing.")
+            yield ask(inspection, CODE, question, then, yes=_as_categories(inspection, name) if is_predictor else None)
+            return

@@ -1,0 +1,91 @@
+"""Is a value such as 99 or -1 a code for "no answer", far from all the real ones?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import remedy, weighed
+from turner.notes import Note
+from turner.numbers import cell
+from turner.text import counted
+
+CODE = "missing-code"
+EXPLAINS = ("two-scales", "influential-rows", "heavy-tail", "curved", "code-as-number", "mostly-one-value", "discrete")
+
+_NINES = {10**digits - step for digits in range(2, 10) for step in (1, 2, 3)}  # 99, 98 and 97, then 999 ...
+_REPEATS = {int(digit * times) for digit in "678" for times in range(2, 6)}  # 88, 777 ...
+HIGH_CODES = {7, 8, 9, 9.9, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, *_NINES, *_REPEATS}
+LOW_CODES = {*range(-9, 0), *(-code for code in HIGH_CODES)}
+GAP = 0.5  # between the code and the nearest real value, as a share of the real values' range
+LEAST_GAP_TO_ONE_DIGIT = 3  # 9 after 1 to 5 stands apart, but after 1 to 7 it may be one more step
+FEW_ZEROS, ZERO_DISTANCE = 0.1, 4  # a 0 among measurements: its share of the rows, and standard deviations from them
+
+
+def _high_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """`values` are distinct and ascending. Real values may look like codes too, so the fewest that stand apart."""
+    for start in range(len(values) - 1, max(len(values) - 5, 1), -1):
+        if values[start] not in HIGH_CODES:
+            break
+        gap, span = values[start] - values[start - 1], values[start - 1] - values[0]
+        is_repeated = times[start:].sum() > 1
+        if gap >= (GAP if is_repeated else 4 * GAP) * span and (
+            values[start] > 10 or (is_repeated and gap >= LEAST_GAP_TO_ONE_DIGIT)
+        ):
+            return values[start:]
+    return values[:0]
+
+
+def _low_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
+    rest = int(np.argmin(np.isin(values, list(LOW_CODES))))
+    if not 0 < rest <= min(4, len(values) - 2):
+        return values[:0]
+    if values[0] + GAP * np.ptp(values[1:]) < values[1] and values[0] <= -9:
+        return values[:1]
+    # The only negative values, unless they carry on a scale such as -2 to 2 or the tail of a count.
+    carries_on = values[rest - 1] == -1 and values[rest] == 0 and times[rest - 1] <= times[rest] and values[-1] <= 10
+    is_repeated = times[:rest].sum() > 1 or values[0] <= -99
+    return values[:rest] if values[rest] >= 0 and is_repeated and not carries_on and values[-1] > 3 else values[:0]
+
+
+def _zero_code(values: np.ndarray, times: np.ndarray) -> np.ndarray:
+    if values[0] != 0 or len(values) < 12 or not 1 < times[0] <= FEW_ZEROS * times.sum():
+        return values[:0]
+    mean = np.average(values[1:], weights=times[1:])
+    spread = np.sqrt(np.average((values[1:] - mean) ** 2, weights=times[1:]))
+    return values[:1] if mean > ZERO_DISTANCE * spread and values[1] > 2 * spread else values[:0]
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    outcome, found, seen = inspection.columns[:1], {}, []
+    count = inspection.selection.settings.count
+    copies = None if count is None else np.nan_to_num(inspection.numbers(count, inspection.offered_rows))
+    for name in dict.fromkeys([*outcome, *inspection.measured_columns]):
+        if inspection.table.kinds[name] != "number" or (inspection.model.trials_column_name and name in outcome):
+            continue
+        column = inspection.numbers(name, inspection.offered_rows)
+        if np.nanmax(column) not in HIGH_CODES and np.nanmin(column) not in {0, *LOW_CODES}:
+            continue
+        known = ~np.isnan(column) if copies is None else ~np.isnan(column) & (copies > 0)
+        values, places = np.unique(column[known], return_inverse=True)
+        times = np.bincount(places, None if copies is None else copies[known])
+        codes = np.concatenate([find(values, times) for find in (_low_codes, _zero_code, _high_codes)])
+        if len(codes) and len(rest := np.setdiff1d(values, codes)):
+            found[name] = [int(code) if code.is_integer() else code for code in codes.tolist()]
+            seen.append(
+                f"{name!r} is {' or '.join(map(cell, found[name]))} in "
+                f"{counted(int(np.isin(column, codes).sum()), 'row')}, and otherwise runs from {cell(rest[0])} to "
+                f"{cell(rest[-1])}."
+            )
+    if not found:
+        return
+    known_codes = {name: list(codes) for name, codes in inspection.selection.settings.missing}
+    yes = remedy(
+        inspection,
+        "Yes, it means no answer",
+        {"missing": {name: [*known_codes.get(name, []), *codes] for name, codes in found.items()}},
+    )
+    if consequence := weighed(inspection, yes):
+        listed = " or ".join(map(cell, dict.fromkeys(code for codes in found.values() for code in codes)))
+        yield ask(inspection, CODE, f"{' '.join(seen[:3])} Does {listed} mean “no answer”?", consequence, yes=yes)

@@ -1,0 +1,55 @@
+"""Do two predictors say so nearly the same thing that each hides the other's effect?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from turner.checks.inspection import Inspection
+from turner.checks.predictors import Design, Predictor, slopes_design, solved
+from turner.checks.questions import ask
+from turner.checks.readings import Consequence, compared, readings_of, remedy, replacing
+from turner.notes import Note
+
+CODE = "overlapping-predictors"
+
+INFLATION = 5  # of a slope's variance: the lower of the textbooks' two limits
+PLAINLY_CLEAR_Z = 3  # without its partner; a weaker effect was not hidden, but faint
+
+
+def _partners(design: Design) -> list[tuple[float, Predictor, Predictor]]:
+    """Each inflated slope, the worst first, with the predictor from another column that inflates it most."""
+    precision = solved(design.covariance, np.eye(len(design.covariance)))
+    inflation, scale = np.diag(precision) * np.diag(design.covariance), np.sqrt(np.abs(np.diag(precision)))
+    partial = np.abs(precision) / np.outer(scale, scale)
+    found = []
+    for each in design.predictors:
+        if inflation[each.place] >= INFLATION and (others := [o for o in design.predictors if o.column != each.column]):
+            partner = max(others, key=lambda other: partial[each.place, other.place])
+            if partial[each.place, partner.place] ** 2 >= 0.5:  # it at least doubles the variance by itself
+                found.append((inflation[each.place], each, partner))
+    return sorted(found, key=lambda each: (-round(each[0], 6), each[1].place))
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    if (design := slopes_design(inspection)) is None or len(design.predictors) < 2:
+        return
+    inputs = inspection.selection.inputs
+    pairs = [
+        (kept, partner)
+        for _, kept, partner in _partners(design)
+        if inputs.get(kept.column) != (partner.column,) and inputs.get(partner.column) != (kept.column,)
+    ]
+    if not pairs:
+        return
+    hidden = [pair for pair in pairs if not any(inspection.is_clear(each.term) for each in pair)]
+    kept, partner = (hidden or pairs)[0]
+    question = f"{kept.column!r} and {partner.column!r} move almost in step. Do they measure the same thing?"
+    yes = remedy(inspection, f"Yes, leave out {partner.column}", replacing(inspection, partner.column, None))
+    glance = inspection.glance_with(yes.changes) if yes and hidden else None
+    alone = readings_of(glance).get(inspection.bootstrap.terms[kept.term].name) if glance else None
+    if alone and abs(alone.z) > PLAINLY_CLEAR_Z:
+        then = f"Together each hides the other, so keep one. {compared(inspection, kept.term, alone).sentence}"
+        yield ask(inspection, CODE, question, Consequence(True, then), yes=yes)
+    else:
+        then = "Each one's figure holds the other fixed, which makes its range wide."
+        yield ask(inspection, CODE, question, Consequence(False, then), yes=yes)

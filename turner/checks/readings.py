@@ -1,0 +1,152 @@
+"""Other ways to read the data: the arguments that ask for one, and what it would do to the answer."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from turner.checks.inspection import Glance, Inspection
+from turner.notes import Remedy
+from turner.numbers import Display
+from turner.plugin import Term
+from turner.prepare.row_settings import ROW_ARGUMENTS
+
+Changes = dict[str, Any]
+
+NOTABLE_SHIFT = 1.0  # in standard errors; it takes a 95% interval's coverage down to 83%
+NOTABLE_WIDTH = 4 / 3
+CLEAR_Z = 1.96
+NOTABLE_CHANGE_IN_Z = 0.3  # a conclusion that flips on less than this was a toss-up either way
+
+
+def remedy(inspection: Inspection, label: str, changes: Mapping[str, Any] | None) -> Remedy | None:
+    """Keeps the blanks, codes and formulas that are there. None if a model's own parameter has taken a name."""
+    current, own = inspection.arguments, {parameter.name for parameter in inspection.model.parameters()}
+    if changes is None or own.intersection(changes, ROW_ARGUMENTS):
+        return None
+    if "model" in changes:
+        changes = dict.fromkeys(own) | dict(changes)
+    merged = {
+        name: {**current.get(name, {}), **value} if isinstance(value, Mapping) else value
+        for name, value in changes.items()
+    }
+    return Remedy(label, {name: value for name, value in merged.items() if value != current.get(name)})
+
+
+def unused_name(inspection: Inspection, wanted: str) -> str:
+    while wanted in inspection.table.kinds:
+        wanted += "_"
+    return wanted
+
+
+def replacing(inspection: Inspection, column: str, new: str | None) -> Changes:
+    """With the column `new` wherever the model has `column`. None drops it from a list of columns."""
+    changes: Changes = {}
+    for parameter, names in inspection.model.column_parameters():
+        if column in names:
+            renamed = [new if name == column else name for name in names if new or name != column]
+            changes[parameter.name] = renamed if parameter.several or len(names) > 1 else new
+    return changes
+
+
+def adding_predictor(inspection: Inspection, column: str) -> Changes | None:
+    for parameter in inspection.model.parameters():
+        if parameter.kind == "predictor_columns":
+            return {parameter.name: [*(getattr(inspection.model, parameter.name) or ()), column]}
+    return None
+
+
+class Consequence(NamedTuple):
+    matters: bool
+    sentence: str
+
+
+class Reading(NamedTuple):
+    """Of one term."""
+
+    term: Term
+    estimate: float
+    se: float
+
+    @property
+    def z(self) -> float:
+        if self.term.null is None or self.estimate == self.term.null:
+            return 0.0
+        return (self.estimate - self.term.null) / self.se if self.se else np.inf
+
+
+def readings_of(glance: Glance) -> dict[str, Reading]:
+    return {each[0].name: Reading(*each) for each in zip(*glance, strict=True)}
+
+
+def current_reading(inspection: Inspection, term: int) -> Reading:
+    bootstrap = inspection.bootstrap
+    return Reading(bootstrap.terms[term], bootstrap.estimate[term], bootstrap.main.se[term])
+
+
+def _shift(old: Reading, new: Reading) -> float:
+    distance = abs(new.estimate - old.estimate)
+    if distance <= 1e-9 * abs(old.estimate):
+        return 0.0
+    return distance / smaller if (smaller := min(old.se, new.se)) else np.inf
+
+
+def _widening(old: Reading, new: Reading) -> float:
+    return new.se / old.se if old.se and new.se else 1.0
+
+
+def _flips(old: Reading, new: Reading, was_clear: bool) -> bool:
+    return was_clear != (abs(new.z) > CLEAR_Z) and abs(new.z - old.z) > NOTABLE_CHANGE_IN_Z
+
+
+def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
+    term, unit = old.term, inspection.table.units.get(old.term.unit_of or "", "")
+    precision = min([abs(new.estimate - old.estimate), *filter(None, (old.se, new.se))])
+    display = Display(term, precision, unit)
+    if term.group is None:
+        subject = term.meaning if term.meaning.startswith("the ") else term.name
+        return f"{subject} is {display.full(new.estimate)}, not {display.full(old.estimate)}"
+
+    def gap(reading: Reading) -> str:
+        if abs(reading.z) < 1e-6:
+            return "level"
+        return f"{display.full(reading.estimate).lstrip('+-')} {'higher' if reading.z > 0 else 'lower'}"
+
+    column = inspection.group_column
+    needs_column = column and inspection.table.kinds[column] != "text"  # a bare "1" or "Yes" says little
+    group = f"the group with {column} = {term.group}" if needs_column else term.group
+    return f"{group} is {gap(new)}, not {gap(old)}"
+
+
+def compared(inspection: Inspection, term: int, new: Reading) -> Consequence:
+    old, parts = current_reading(inspection, term), []
+    widening, flips = _widening(old, new), _flips(old, new, inspection.is_clear(term))
+    if _shift(old, new) >= NOTABLE_SHIFT or (flips and _shift(old, new) >= NOTABLE_CHANGE_IN_Z):
+        parts.append(_both_values(inspection, old, new))
+    elif max(widening, 1 / widening) >= NOTABLE_WIDTH:
+        size = f"{widening:.1f} times as wide" if widening > 1 else f"{widening:.0%} of its present width"
+        parts.append(f"the range{inspection.named([term])} is about {size}")
+    if flips:
+        about = "" if parts else inspection.named([term])
+        parts.append(f"the result{about} is {'too close to call' if inspection.is_clear(term) else 'clear'}")
+    if not parts:
+        return Consequence(False, "That would hardly change the answer.")
+    return Consequence(True, f"Then {', and '.join(parts)}.")
+
+
+def weighed(inspection: Inspection, other: Remedy | None) -> Consequence | None:
+    """For the term that the other reading changes most. None if the data cannot be read that way."""
+    glance = other and inspection.glance_with(other.changes)
+    if not glance:
+        return None
+    terms, readings = inspection.bootstrap.terms, readings_of(glance)
+    shared = {term: readings[terms[term].name] for term in inspection.headline_terms if terms[term].name in readings}
+    if not shared and len(terms) == len(glance.terms):  # a column or the model has another name
+        shared = {term: list(readings.values())[term] for term in inspection.headline_terms}
+
+    def size(term: int) -> float:
+        old, new = current_reading(inspection, term), shared[term]
+        return max(_shift(old, new) / NOTABLE_SHIFT, abs(np.log(_widening(old, new))) / np.log(NOTABLE_WIDTH))
+
+    found = [compared(inspection, term, shared[term]) for term in sorted(shared, key=size, reverse=True)]
+    return max(found, key=lambda each: each.matters, default=None)

@@ -1,0 +1,121 @@
+"""Are several rows about one customer, patient or school, so that they are not independent?
+
+Summing the rows' influence within each label gives the variance that clusters would, with no new run.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from turner.checks import names
+from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import NOTABLE_WIDTH, remedy, weighed
+from turner.notes import Note
+
+CODE = "repeated-units"
+EXPLAINS = ("dependence", "reversal")
+
+LEVEL = 0.001  # for each column and question
+# Labels that look like identifiers need fewer. A dozen plain words are more often categories, such as occupations.
+LEAST_LABELS, LEAST_IF_WORDS = 8, 20
+LEAST_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
+MOST_BLANK = 0.05
+SMOOTH_LINK = 0.3  # between the averages at neighbouring numbers; more, and the number is a measurement
+UNEVEN_SIZES = 0.6  # the standard deviation of the labels' sizes over their mean; measurements thin out at the ends
+MOST_TERMS = 10
+_LIKE_A_SERIAL = re.compile(r"[^\W\d]*[-_ #]?\d+|[0-9a-f-]{8,}", re.IGNORECASE)
+
+
+class Candidate(NamedTuple):
+    is_named: bool
+    labels: int
+    name: str
+    are_pairs: bool
+
+
+def _influences(inspection: Inspection) -> np.ndarray | None:
+    """Rows x terms."""
+    if inspection.model.smooth and inspection.jackknife.accuracy != "sampled":
+        return np.nan_to_num(inspection.jackknife.deviations[:, inspection.headline_terms[:MOST_TERMS]])
+    if inspection.residuals is None:
+        return None
+    sample = inspection.sample
+    ranks = pd.Series(inspection.residuals).rank().to_numpy()
+    ranks = ranks - sample.group_means(ranks)[sample.group_codes()]
+    if sample.groups is not None:  # the first group against the others
+        ranks /= np.where(sample.groups == 0, -1, 1) * np.bincount(sample.groups)[sample.groups]
+    return ranks[:, None]
+
+
+def _label_codes(inspection: Inspection, name: str) -> np.ndarray | None:
+    """For a column that could name a unit; numbers get codes in their order."""
+    kind = inspection.table.kinds[name]
+    if kind not in ("text", "number") or (names.is_time(name) and not names.is_identifier(name)):
+        return None
+    if kind == "number" and (inspection.numbers(name, inspection.sample.rows[:50] - 1) % 1 > 0).any():
+        return None
+    codes, labels = pd.factorize(inspection.cells(name), sort=kind == "number")
+    if not LEAST_LABELS <= len(labels) <= len(codes) / LEAST_ROWS_EACH or (codes < 0).mean() > MOST_BLANK:
+        return None
+    are_serials = kind == "text" and all(_LIKE_A_SERIAL.fullmatch(label) for label in labels[:LEAST_IF_WORDS])
+    if len(labels) < LEAST_IF_WORDS and not (are_serials or names.is_identifier(name)):
+        return None
+    return np.where(codes < 0, len(labels), codes)
+
+
+def _is_measurement(codes: np.ndarray, values: np.ndarray) -> bool:
+    sizes = np.bincount(codes)
+    means = np.bincount(codes, values - values.mean()) / sizes
+    return bool(sizes.std() > UNEVEN_SIZES * sizes.mean() or means[1:] @ means[:-1] > SMOOTH_LINK * (means @ means))
+
+
+def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences: np.ndarray) -> Candidate | None:
+    df, plain = codes.max(), (influences**2).sum(axis=0)
+    ratios = np.array([(np.bincount(codes, each) ** 2).sum() for each in influences.T])[plain > 0] / plain[plain > 0]
+    if not len(ratios):
+        return None
+    is_named, groups = names.is_identifier(name), inspection.sample.groups
+    level = 10 * LEVEL if is_named else LEVEL
+    is_wider = ratios.max() > max(NOTABLE_WIDTH**2, special.chdtri(df, level / len(ratios)) / df)
+    # Units that are in every group make a comparison sharper.
+    is_narrower = groups is not None and ratios.min() < min(NOTABLE_WIDTH**-2, special.chdtri(df, 1 - level) / df)
+    if not (is_wider or is_narrower):
+        return None
+    if inspection.table.kinds[name] == "number" and not is_named:
+        values = influences[:, 0] if inspection.residuals is None else inspection.residuals
+        if _is_measurement(codes, values):
+            return None
+    are_pairs = groups is not None and groups.max() == 1 and np.bincount(2 * codes + groups).max() == 1
+    return Candidate(is_named, df + 1, name, are_pairs)
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    if inspection.bootstrap.choice.units.kind != "row" or inspection.sample.repeats_rows:
+        return
+    found, influences = [], None
+    for name in inspection.other_columns:
+        if name != inspection.arguments["strata"] and (codes := _label_codes(inspection, name)) is not None:
+            if influences is None and (influences := _influences(inspection)) is None:
+                return
+            found.append(_candidate(inspection, name, codes, influences))
+    if (best := max(filter(None, found), default=None)) is None:
+        return
+    as_pairs = inspection.model.instead("pair by", best.name) if best.are_pairs else None
+    as_clusters = {"cluster": best.name, "scheme": "auto", "family": None}
+    for yes in (
+        remedy(inspection, f"Yes, pair the rows by {best.name}", as_pairs),
+        remedy(inspection, f"Yes, treat {best.name} as clusters", as_clusters),
+        remedy(inspection, f"Yes, treat {best.name} as clusters", as_clusters | {"strata": None}),
+    ):
+        if consequence := weighed(inspection, yes):
+            question = (
+                f"The {len(inspection.sample):,} rows have only {best.labels:,} values of {best.name!r}, and rows "
+                "with the same one resemble each other. Are they about the same person or thing?"
+            )
+            yield ask(inspection, CODE, question, consequence, yes=yes)
+            return

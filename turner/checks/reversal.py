@@ -1,0 +1,153 @@
+"""Does a gap or a link turn round, vanish or appear among rows that are alike in a third column?
+
+Least squares screens every other column, from one pass over each. The model itself then confirms the worst.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from turner.checks import names
+from turner.checks.inspection import Inspection
+from turner.checks.predictors import Design, Predictor, any_design, solved
+from turner.checks.questions import ask
+from turner.checks.readings import Consequence, adding_predictor, compared, readings_of, remedy
+from turner.notes import Note, Remedy
+from turner.numbers import Display
+from turner.plugin.model import estimate_or_nan
+from turner.prepare.selection import MAX_SEGMENTS
+
+CODE = "reversal"
+
+# Among many real columns one nearly always moves a slope a little, so these are strict. They were read against the
+# files of benchmarks/real_warnings.py.
+LEAST_SHIFT = 2.0  # standard errors. In a randomised test, chance shifts are at most 1 on average
+VANISHED = 0.25  # of the gap is left
+CLEAR_Z = 3.0  # for an effect that is new, or has turned round
+SAME_THING = 0.8  # a column that accounts for this share of the outcome or the predictor is another name for it
+MOST_BLANK = 0.1
+LEAST_ROWS_EACH = 5
+FEW_NUMBERS = 6  # a column with so few can make segments
+MOST_PREDICTORS = 25
+MOST_CONFIRMED = 2
+
+
+class Suspect(NamedTuple):
+    shift: float  # in standard errors
+    name: str
+    predictor: Predictor
+    before: float  # z, as are the signs that follow
+    after: float
+
+
+def _values(inspection: Inspection, name: str) -> np.ndarray | None:
+    """Codes for labels, and floats for amounts."""
+    kind = inspection.table.kinds[name]
+    if kind in ("text", "yes/no"):
+        codes, labels = pd.factorize(inspection.cells(name))
+        most = min(MAX_SEGMENTS, inspection.sample.observation_count / LEAST_ROWS_EACH)
+        return codes + 1 if 2 <= len(labels) <= most and (codes < 0).mean() <= MOST_BLANK else None
+    if kind == "date":
+        dates = inspection.cells(name)
+        values = ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy(float)
+    else:
+        values = inspection.numbers(name)
+    is_blank = np.isnan(values)
+    if names.is_identifier(name) or is_blank.mean() > MOST_BLANK:
+        return None
+    return np.where(is_blank, values[~is_blank].mean(), values) if is_blank.any() else values
+
+
+def _accounted_for(design: Design, weighted: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The part of the covariance of the predictors and y that the column accounts for."""
+    if values.dtype.kind == "f":
+        values = design.centred(values)
+        values /= np.abs(values).max() or 1
+        sums = weighted @ values
+        return np.outer(sums, sums) / (design.weights @ values**2 or 1)
+    sums, sizes = np.array([np.bincount(values, each) for each in weighted]), np.bincount(values, design.weights)
+    return (sums / np.where(sizes, sizes, 1)) @ sums.T
+
+
+def _slopes(covariance: np.ndarray, rows: float) -> tuple[np.ndarray, np.ndarray]:
+    """With their standard errors. y is last."""
+    inverse = solved(covariance[:-1, :-1], np.eye(len(covariance) - 1))
+    slopes = inverse @ covariance[:-1, -1]
+    unexplained = max(covariance[-1, -1] - slopes @ covariance[:-1, -1], 1e-12 * covariance[-1, -1])
+    return slopes, np.sqrt(unexplained * np.abs(np.diag(inverse)) / max(rows - len(covariance), 1))
+
+
+def _suspects(inspection: Inspection, design: Design) -> Iterator[Suspect]:
+    centred = design.centred(np.column_stack([design.x, design.y])).T
+    weighted, rows = centred * design.weights, inspection.sample.effective_size()
+    covariance = weighted @ centred.T
+    slopes, errors = _slopes(covariance, rows)
+    for name in inspection.other_columns:
+        if (values := _values(inspection, name)) is None:
+            continue
+        part = _accounted_for(design, weighted, values)
+        if (np.diag(part) > SAME_THING * np.diag(covariance)).any():
+            continue
+        new_slopes, new_errors = _slopes(covariance - part, rows)
+        for predictor in design.predictors:
+            old, new, error = slopes[predictor.place], new_slopes[predictor.place], errors[predictor.place]
+            if predictor.term not in inspection.headline_terms or not abs(new - old) > LEAST_SHIFT * error > 0:
+                continue
+            z, has_labels = new / new_errors[predictor.place], values.dtype.kind != "f"
+            if inspection.is_clear(predictor.term):
+                # Two amounts that owe their link to a third are everyday, and mislead nobody who asked about a link.
+                may_vanish = has_labels or not predictor.is_amount
+                is_changed = new / old < VANISHED and (may_vanish or z * np.sign(old) < -CLEAR_Z)
+            else:
+                is_changed = has_labels and abs(z) > CLEAR_Z and abs(new - old) > CLEAR_Z * error
+            if is_changed:
+                yield Suspect(abs(new - old) / error, name, predictor, before=old / error, after=z)
+
+
+def _within_each(inspection: Inspection, suspect: Suspect) -> str:
+    """The range of the answer over the column's values."""
+    codes, term = pd.factorize(inspection.cells(suspect.name))[0], suspect.predictor.term
+    rows = [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
+    with np.errstate(all="ignore"):
+        parts = [inspection.sample.take(each) for each in rows if len(each) >= LEAST_ROWS_EACH]
+        found = [np.ravel(estimate_or_nan(inspection.model, part)) for part in parts if not part.is_weighted]
+    values = [each[term] for each in found if np.isfinite(each).all()]
+    if not values:
+        return ""
+    bootstrap = inspection.bootstrap
+    display = Display(bootstrap.terms[term], bootstrap.main.se[term])
+    within, overall = display.between(min(values), max(values)), display.full(bootstrap.estimate[term])
+    return f" It is {within} within them, and {overall} over all."
+
+
+def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | None, Consequence | None]:
+    name, term, label = suspect.name, suspect.predictor.term, f"Yes, allow for {suspect.name}"
+    yes = remedy(inspection, label, adding_predictor(inspection, name))
+    if glance := yes and inspection.glance_with(yes.changes):
+        new = readings_of(glance)[inspection.bootstrap.terms[term].name]
+        is_confirmed = new.z * np.sign(suspect.before) < CLEAR_Z or not inspection.is_clear(term)
+        return yes, compared(inspection, term, new) if is_confirmed else None
+    direction = "all but vanishes" if abs(suspect.after) < 2 else "is positive" if suspect.after > 0 else "is negative"
+    sentence = f"Among rows alike in it, the {'link' if suspect.predictor.is_amount else 'gap'} {direction}."
+    if inspection.table.kinds[name] in ("text", "yes/no") or inspection.cells(name).nunique() <= FEW_NUMBERS:
+        changes = None if inspection.selection.is_segment else {"by": name}
+        yes = remedy(inspection, f"Yes, answer for each {name}", changes)
+        return yes, Consequence(True, sentence + _within_each(inspection, suspect))
+    return remedy(inspection, label, inspection.model.instead("allow for", name)), Consequence(True, sentence)
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    if not inspection.other_columns or len(inspection.bootstrap.terms) > MOST_PREDICTORS:
+        return
+    if (design := any_design(inspection)) is None:
+        return
+    for suspect in sorted(_suspects(inspection, design), reverse=True)[:MOST_CONFIRMED]:
+        yes, consequence = _other_reading(inspection, suspect)
+        if consequence and consequence.matters:
+            subject = f"link with {suspect.predictor.column!r}" if inspection.sample.groups is None else "gap"
+            question = f"The {subject} depends on {suspect.name!r}. Do you want to compare rows that are alike in it?"
+            advice = "Either can be the right answer: allow for what came first, and not for what came as a result."
+            yield ask(inspection, CODE, question, Consequence(True, f"{consequence.sentence} {advice}"), yes=yes)
+            return

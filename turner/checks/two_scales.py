@@ -1,0 +1,68 @@
+"""Do a column's values fall in two clumps, a change of unit apart, as with metres and centimetres?"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import remedy, replacing, unused_name, weighed
+from turner.expressions import quoted_name
+from turner.notes import Note
+from turner.numbers import significant
+
+CODE = "two-scales"
+EXPLAINS = ("influential-rows", "heavy-tail", "curved", "reversal", "dependence", "unequal-variance")
+
+# Pounds to the kilogram, centimetres to the inch, then dozens, minutes, hundreds and thousands.
+FACTORS = (2.2046, 2.54, 10, 12, 60, 100, 1000, 3600, 10**6)
+LEAST_DISTINCT = 8  # in the larger clump; fewer may be a list of doses or prices
+# The empty stretch between the clumps, in standard deviations of the larger one's logarithms. Nature makes clumps
+# that are a few times apart, and a long tail makes a few stragglers, so those need the wider one.
+GAP, WIDE_GAP = 2.0, 5.0
+LARGE_FACTOR, SEVERAL = 60, 5
+
+
+class Split(NamedTuple):
+    cut: float
+    factor: float
+    are_small: bool  # whether the fewer values are the smaller ones
+    rows: int
+
+
+def _split(values: np.ndarray) -> Split | None:
+    if np.nanmin(values) < 0 or len(logs := np.sort(np.log(values[values > 0]))) < 2 * SEVERAL:
+        return None
+    gaps = np.diff(logs)
+    edge = int(gaps[1:-1].argmax()) + 2  # a single stray value is an influential row
+    few, many = sorted((logs[:edge], logs[edge:]), key=len)
+    spread, distance = many.std(), abs(np.median(many) - np.median(few))
+    factor = min(FACTORS, key=lambda each: abs(np.log(each) - distance))
+    least_gap = GAP if factor >= LARGE_FACTOR and len(few) >= SEVERAL else WIDE_GAP
+    # Three standard errors of a median, and room for the rows in the other unit to be somewhat different.
+    tolerance = spread * (0.5 + 3.75 / np.sqrt(len(few)))
+    if gaps[edge - 1] < least_gap * spread or abs(np.log(factor) - distance) > tolerance:
+        return None
+    if len(np.unique(many)) < LEAST_DISTINCT or few.std() > 3 * spread:
+        return None
+    middle = np.exp((logs[edge - 1] + logs[edge]) / 2)
+    return Split(float(f"{middle:.2g}"), factor, are_small=few[0] < many[0], rows=len(few))
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    for name in inspection.measured_columns:
+        if (split := _split(values := inspection.numbers(name, inspection.offered_rows))) is None:
+            continue
+        column, new = quoted_name(name, inspection.table.kinds), unused_name(inspection, f"{name}_rescaled")
+        test, operator = ("<", "*") if split.are_small else (">", "/")
+        formula = f"if({column} {test} {split.cut:g}, {column} {operator} {split.factor}, {column})"
+        yes = remedy(inspection, "Yes, convert them", {"compute": {new: formula}, **replacing(inspection, name, new)})
+        if consequence := weighed(inspection, yes):
+            question = (
+                f"In {split.rows:,} of {np.isfinite(values).sum():,} rows, {name!r} is about "
+                f"{significant(split.factor)} times {'smaller' if split.are_small else 'larger'} than in the rest, "
+                "with nothing in between. Are those in another unit?"
+            )
+            yield ask(inspection, CODE, question, consequence, yes=yes)
+            return
