@@ -23,7 +23,7 @@ def answers(folder: str, seed: int, place: int) -> list[Answer]:
     rng = np.random.default_rng([seed, zlib.crc32(file.name.encode())])
     for call in filter(None, [file.question(model, rng) for model in MODELS]):
         try:
-            warnings = turner.analyze(file.table, **call, resamples=1999, workers=1).verdict.reasons
+            warnings = turner.analyze(file.table, **call, workers=1).verdict.reasons
         except turner.TurnerError:
             warnings = None
         found.append((file.name, call, warnings))

@@ -1,4 +1,5 @@
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -6,6 +7,7 @@ from scipy import special
 
 from turner.kernels.order import rank_correlations
 from turner.plugin import (
+    Advice,
     Batch,
     Counts,
     Hypothesis,
@@ -158,6 +160,9 @@ class Correlation(Summary):
         margins = special.ndtri([[tail], [1 - tail]]) / np.sqrt(sample.observation_count - 3)
         low, high = np.tanh(np.arctanh(self.evaluate(Counts.everything(sample))[0]) + margins)
         return Textbook("fisher z", low, high)
+
+    def recommend(self, sample: Sample) -> Advice:
+        return replace(super().recommend(sample), at_least_textbook=self.method == "pearson")
 
     def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
         related: dict[str, dict[str, Any]] = {

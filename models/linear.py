@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 
 from turner.kernels.regression import HUBER_K, huber_fits
 from turner.plugin import (
+    Advice,
     Batch,
     Counts,
     Fitted,
@@ -68,6 +71,13 @@ class Linear(LeastSquares):
         columns = self.basis(sample).columns
         leverage = np.einsum("ji,ji->i", columns, columns)
         return Fitted(sample.once(self.residuals), leverage, sample.x, mean_zero=self.fit == "ols")
+
+    @property
+    def differentiable(self) -> bool:
+        return self.fit == "ols"  # Huber's scale is a median
+
+    def recommend(self, sample: Sample) -> Advice:
+        return replace(super().recommend(sample), at_least_textbook=self.fit == "ols")
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
         return super().textbook(sample, tail) if self.fit == "ols" else None

@@ -16,7 +16,7 @@ class Quantile(OrderStatistic):
         return self.q
 
     def prepare(self, sample: Sample) -> Sample:
-        beyond = sample.effective_size() * min(self.q, 1 - self.q)
+        beyond = round(sample.effective_size() * min(self.q, 1 - self.q), 9)  # 50 * (1 - 0.9) falls short of 5
         if beyond < 5:
             text = (
                 f"Only about {beyond:.1f} rows lie beyond this quantile, and resampling cannot reach past the data, "

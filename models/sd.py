@@ -48,7 +48,8 @@ class StandardDeviation(Summary):
         return np.sqrt((fourth - variance**2 * (size - 3) / (size - 1)) / (4 * variance * (size - 1)))
 
     def recommend(self, sample: Sample) -> Advice:
-        return Advice("studentized", "a spread's own uncertainty grows with it, and this allows for that", "log")
+        reason = "a spread's own uncertainty grows with it, and this allows for that"
+        return Advice("studentized", reason, "log", unseen_rows=2)  # squares make a missed tail count for more
 
     def textbook(self, sample: Sample, tail: float) -> Textbook:
         df, estimate = sample.observation_count - 1, self.evaluate(Counts.everything(sample))[0]

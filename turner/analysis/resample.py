@@ -68,6 +68,7 @@ def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[fl
         main=main,
         case_run=case_run,
         acceleration=jackknife.acceleration,
+        extreme_deviations=jackknife.extreme_deviations,
         widening=widening,
         df=df,
         cautious_df=np.minimum(df, jackknife.effective_df) if model.smooth else df,
@@ -93,7 +94,7 @@ def most_resamples(plan: Plan) -> int:
     return max(plan.resamples, min(AUTO_CAP, int(affordable) // 10_000 * 10_000 - 1))
 
 
-def resample_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Bootstrap, Note]:
+def _resample_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Bootstrap, Note]:
     """Each round starts afresh, so asking for the final number of resamples gives the same result."""
     resamples, (start, end) = plan.resamples, portion
     cap = most_resamples(plan)
@@ -110,3 +111,10 @@ def resample_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float
         # The error falls as the root of the number. Aim a fifth beyond, and at least double.
         wanted = resamples * max(2.0, 1.2 * unsteadiness**2)
         resamples = min(cap, int(np.ceil(wanted / 10_000)) * 10_000 - 1)
+
+
+def resample_as_asked(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Bootstrap, list[Note]]:
+    if plan.settings.resamples != "auto":
+        return resample(plan, jackknife, plan.resamples, portion), []
+    bootstrap, why_stopped = _resample_until_stable(plan, jackknife, portion)
+    return bootstrap, [why_stopped]

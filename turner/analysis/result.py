@@ -12,6 +12,7 @@ import pandas as pd
 from turner import control
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
+from turner.analysis.tipping import TippingPoint, find_tipping_point
 from turner.caching import cached_property
 from turner.checks.verdict import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
@@ -73,6 +74,7 @@ class Result:
     known_intervals: dict[Request, Intervals] = field(default_factory=dict)
     known_simulation_errors: dict[Request, np.ndarray] = field(default_factory=dict)
     known_tests: dict[tuple[str | None, ...], Tests] = field(default_factory=dict)
+    known_tipping_points: dict[tuple[int, float], TippingPoint | None] = field(default_factory=dict)
     fallbacks_met: dict[str, Note] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -161,8 +163,8 @@ class Result:
 
         Args:
             level: The confidence level.
-            interval: "recommended", "percentile", "expanded", "basic", "normal", "bca", "studentized", "double" or
-                "textbook". One that is undefined for the data falls back to another, with a note.
+            interval: "recommended", "percentile", "expanded", "basic", "normal", "bca", "studentized", "double",
+                "abc" or "textbook". One that is undefined for the data falls back to another, with a note.
             scale: "log" or "fisher", to work the interval out on that scale.
             side: "lower" or "upper", for that bound alone.
 
@@ -313,6 +315,34 @@ class Result:
         if math.isinf(max(factors)):
             raise TurnerError(f"No amount of data would reach a margin of {margin:g}; ask for a wider one.")
         return max(MIN_ROWS, math.ceil(max(factors) * self.observations - 1e-6))
+
+    @stoppable
+    def tipping_point(self, term: str | None = None, level: float = 0.95) -> TippingPoint | None:
+        """The fewest rows found whose removal changes whether "no difference" is plausible. It takes a few reruns.
+
+        Args:
+            term: One term's name. By default the first main one that has a "no difference".
+            level: The confidence level.
+
+        Returns:
+            The `.rows`, and the `.estimate`, `.low` and `.high` without them. None if 5% of the rows do not do it.
+
+        >>> import turner
+        >>> teeth = turner.analyze("example:tooth_growth", "compare", y="len", group="supp")
+        >>> len(teeth.tipping_point().rows)
+        1
+        """
+        tested = [index for index in self._indexes_of(term) if self.terms[index].null is not None]
+        if not tested:
+            raise TurnerError(
+                "A tipping point needs a figure that could show no difference; ask about a comparison, a correlation "
+                "or a slope."
+            )
+        index = next((index for index in tested if self.terms[index].headline), tested[0])
+        if (index, level) not in self.known_tipping_points:
+            now = self.intervals(Request(level=level)).by_term[index]
+            self.known_tipping_points[index, level] = find_tipping_point(self.plan, index, now, level)
+        return self.known_tipping_points[index, level]
 
     def influence_plot(self, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
         return self.diagnostics.plot(*self._influence_arguments(term, quantile, threshold))

@@ -6,7 +6,7 @@ from functools import partial
 from turner import control
 from turner.analysis.glance import glance
 from turner.analysis.plan import Plan
-from turner.analysis.resample import resample, resample_until_stable
+from turner.analysis.resample import resample_as_asked
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
 from turner.checks import run_checks
 from turner.checks.inspection import Inspection
@@ -25,12 +25,8 @@ def run(plan: Plan) -> Result:
     """Tests, curves and other intervals are left until the result is asked for them."""
     leave_one_out = jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed)
 
-    method_notes = [Note("scheme", "info", plan.choice.explanation)]
-    if plan.settings.resamples == "auto":
-        bootstrap, why_stopped = resample_until_stable(plan, leave_one_out, RESAMPLING_SHARE)
-        method_notes.append(why_stopped)
-    else:
-        bootstrap = resample(plan, leave_one_out, plan.resamples, RESAMPLING_SHARE)
+    bootstrap, why_stopped = resample_as_asked(plan, leave_one_out, RESAMPLING_SHARE)
+    method_notes = [Note("scheme", "info", plan.choice.explanation), *why_stopped]
     if not plan.model.smooth:
         method_notes.append(JUMPY_JACKKNIFE)
 

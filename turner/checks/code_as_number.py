@@ -17,7 +17,7 @@ CODE = "code-as-number"
 EXPLAINS = ("curved", "dependence")
 
 FEW_VALUES = 7  # up to here no bend can be told from separate levels, and categories mend both
-MOST_VALUES, LEAST_ROWS_EACH = 100, 3
+MOST_VALUES, MOST_IF_UNNAMED, LEAST_ROWS_EACH = 100, 30, 3
 ZIGZAG = 0.5  # with more values, a smooth bend must account for under this share of what the levels do
 NO_GAPS = 0.9  # and they must take up this share of the whole numbers in their range
 LEVEL_IF_NAMED = 0.01
@@ -54,7 +54,7 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
     if not steps.is_large(inspection.model.binary, LEVEL_IF_NAMED if is_named else misfit.LEVEL):
         return None
     if count > FEW_VALUES and not is_named:
-        is_numbering = count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
+        is_numbering = MOST_IF_UNNAMED >= count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
         if not is_numbering or misfit.bend(inspection, design, predictor).gain > ZIGZAG * steps.gain:
             return None
     question = (

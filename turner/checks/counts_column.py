@@ -17,6 +17,7 @@ EXPLAINS = ("few-rows", "repeated-units", "reversal", "dependence", "discrete", 
 
 # The share of all combinations of the labels that must have a row. Empty cells are often left out of such a table.
 FULL, FULL_IF_NAMED = 0.8, 0.2
+FEW_LEVELS = 10  # of the outcome, without a name to go by. A larger grid is more often a field or a calendar
 _COUNTS = "count cnt freq frequency n num number tally total case people person respondent response user visitor"
 
 
@@ -43,7 +44,11 @@ def _is_cross_table(inspection: Inspection, rows: np.ndarray, candidate: str) ->
         cells = combined
         if len(rows) < (FULL_IF_NAMED if is_named else FULL) * math.prod(sizes):
             return False
-    return cells.max() + 1 == len(rows) and (is_named or (len(sizes) > 1 and sizes[0] <= len(rows) / 2))
+    if cells.max() + 1 < len(rows):
+        return False
+    if is_named:  # the outcome is one of the labels, or the only one, as in a tally of ages
+        return sizes[0] <= len(rows) / 2 or (len(sizes) == 1 and len(inspection.other_columns) <= 2)
+    return len(sizes) > 1 and sizes[0] <= min(FEW_LEVELS, len(rows) / 2) and max(sizes) <= 2 * FEW_LEVELS
 
 
 def check(inspection: Inspection) -> Iterator[Note]:

@@ -23,7 +23,7 @@ OUT_OF_ORDER = 0.1  # the share of steps that may go the wrong way in a file tha
 MANY_LABELS = 8  # fewer look like categories that the file was sorted by
 LEAST_TIMES = 8  # distinct ones; a few years in a row are groups
 EVEN_STEPS = 0.7  # the share of a clock's steps that are about the usual one
-_RANKS = "rank ranking pos position place no number nr"
+_RANKS = "rank ranking pos position place no number nr row"
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

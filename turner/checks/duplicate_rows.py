@@ -16,6 +16,7 @@ EXPLAINS = ("repeated-units", "dependence", "uneven-split")
 
 LEAST_DISTINCT = 10
 REPEATED_SHARE = 0.05  # of the distinct rows. One row that is common, such as all zeros, is no sign of copying
+REPEATED_SHARE_IF_BARE = 0.6  # with only the question's columns, favourite values such as round sums make many ties
 BEYOND_CHANCE = 10  # times as many equal pairs as unrelated columns would give; related ones give a few times
 KEY_SHARE = 0.8  # of the distinct rows, that one column must tell apart
 ON_A_GRID = 0.25  # the share of equal gaps between neighbouring values that shows them to be rounded to that step
@@ -36,7 +37,8 @@ def _chance_of_a_tie(values: pd.Series) -> float:
 
 def _are_copies(inspection: Inspection, kinds: np.ndarray) -> bool:
     copies = np.bincount(kinds)
-    if len(copies) < LEAST_DISTINCT or (copies > 1).mean() < REPEATED_SHARE:
+    least = REPEATED_SHARE if inspection.other_columns else REPEATED_SHARE_IF_BARE
+    if len(copies) < LEAST_DISTINCT or (copies > 1).mean() < least:
         return False
     if np.gcd.reduce(copies) > 1 and len(copies) >= 3 * LEAST_DISTINCT:  # the whole table, several times over
         return True

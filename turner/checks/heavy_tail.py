@@ -44,6 +44,15 @@ def _share_to_warn_at(inspection: Inspection, top: int) -> float:
     return extreme_share(units.total)
 
 
+def _share_beyond_review(inspection: Inspection, term: int, top: int) -> float:
+    """Without the rows to review, which have a warning of their own."""
+    units, squares = inspection.jackknife.units, np.nan_to_num(inspection.jackknife.deviations[:, term] ** 2)
+    if not inspection.rows_to_review or inspection.jackknife.accuracy == "sampled":
+        return 1.0
+    squares[units.of_row[np.isin(inspection.sample.rows, inspection.rows_to_review)]] = 0
+    return _top_share(squares, units, top, squares.sum() if units.copies is None else squares @ units.copies)
+
+
 def _is_of_a_category(inspection: Inspection, term: int) -> bool:
     return len(inspection.sample.labels.get(f"x:{inspection.bootstrap.terms[term].name}", ())) > 1
 
@@ -73,7 +82,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
             f"{inspection.named(found)}. More extreme {units.kind}s may exist that the data have not shown, so the "
             "interval may be too narrow. Collect more if you can."
         )
-        yield Note("heavy-tail", "warning", text)
+        is_said = all(_share_beyond_review(inspection, term, top) <= limit for term in found)
+        yield Note("heavy-tail", "info" if is_said else "warning", text)
     elif found := [term for term in terms if _is_wild(inspection.replicates[:, term])]:
         text = (
             f"A few resamples give wildly different answers{inspection.named(found)}, as when dividing by a number "

@@ -19,7 +19,7 @@ EXPLAINS = ("uneven-split", "mostly-one-value", "discrete")
 MUCH = 1 / 3  # of the rows. If they were half a standard deviation off, that is a standard error with 50 rows left
 MOSTLY = 0.5  # so many blanks are seldom an accident
 NEAR_ZERO = 0.2  # of the median: values that come down this far could go on to 0
-SOME = 0.15  # with such values, the share of blanks that is worth a question
+NARROW = 0.03  # a standard deviation over the mean; such values, as years are, have nothing to do with 0
 UNEQUAL_LOSS, UNEQUAL_LEVEL = 0.1, 0.005  # between two groups' shares of blanks, and the test of it
 _AMOUNTS = (
     "revenue sale sold spend spent spending purchase order amount cost claim refund discount tip donation bonus fee "
@@ -31,8 +31,9 @@ def _filling(inspection: Inspection, name: str, values: pd.Series, blank_share: 
     """The value that a blank may stand for: one that would be expected, and never occurs."""
     kind, model = inspection.table.kinds[name], inspection.model
     if kind == "number" and values.min() > 0:
-        comes_near_zero = blank_share >= SOME and values.min() <= NEAR_ZERO * values.median()
-        if blank_share >= MOSTLY or comes_near_zero or values.max() == values.min() or names.mentions(name, _AMOUNTS):
+        comes_near_zero = blank_share >= MUCH and values.min() <= NEAR_ZERO * values.median()
+        is_mostly_blank = blank_share >= MOSTLY and values.std() > NARROW * values.mean()
+        if is_mostly_blank or comes_near_zero or values.max() == values.min() or names.mentions(name, _AMOUNTS):
             return "0", remedy(inspection, "Yes, a blank is 0", {"blanks": {name: 0}})
     elif kind in ("yes/no", "text"):
         is_yes = kind == "yes/no" and np.nanmin(inspection.table.yes_as_one(name)) == 1

@@ -68,10 +68,13 @@ def _label_codes(inspection: Inspection, name: str) -> np.ndarray | None:
     return np.where(codes < 0, len(labels), codes)
 
 
-def _is_measurement(codes: np.ndarray, values: np.ndarray) -> bool:
+def _is_measurement(codes: np.ndarray, values: np.ndarray, is_named: bool) -> bool:
     sizes = np.bincount(codes)
     means = np.bincount(codes, values - values.mean()) / sizes
-    return bool(sizes.std() > UNEVEN_SIZES * sizes.mean() or means[1:] @ means[:-1] > SMOOTH_LINK * (means @ means))
+    stand_together = np.count_nonzero(np.diff(codes)) < len(sizes)
+    is_uneven = sizes.std() > UNEVEN_SIZES * sizes.mean() and not stand_together
+    is_smooth = means[1:] @ means[:-1] > SMOOTH_LINK * (means @ means)
+    return bool(is_uneven and is_smooth if is_named else is_uneven or is_smooth)
 
 
 def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences: np.ndarray) -> Candidate | None:
@@ -86,9 +89,10 @@ def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences:
     is_narrower = groups is not None and ratios.min() < min(NOTABLE_WIDTH**-2, special.chdtri(df, 1 - level) / df)
     if not (is_wider or is_narrower):
         return None
-    if inspection.table.kinds[name] == "number" and not is_named:
+    # Even a name can mislead: a few values of "school" may be years of it.
+    if inspection.table.kinds[name] == "number" and not (is_named and df >= LEAST_IF_WORDS):
         values = influences[:, 0] if inspection.residuals is None else inspection.residuals
-        if _is_measurement(codes, values):
+        if _is_measurement(codes, values, is_named):
             return None
     are_pairs = groups is not None and groups.max() == 1 and np.bincount(2 * codes + groups).max() == 1
     return Candidate(is_named, df + 1, name, are_pairs)

@@ -4,6 +4,7 @@ Least squares screens every other column, from one pass over each. The model its
 """
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -106,6 +107,16 @@ def _suspects(inspection: Inspection, design: Design) -> Iterator[Suspect]:
                 yield Suspect(abs(new - old) / error, name, predictor, before=old / error, after=z)
 
 
+def _restates(inspection: Inspection, design: Design, suspect: Suspect) -> bool:
+    """Whether it is the outcome or the predictor on another scale, such as its logarithm."""
+    values = _values(inspection, suspect.name)
+    if values is None or values.dtype.kind != "f":
+        return False
+    every = slice(None, None, 1 + len(values) // 2000)
+    frame = pd.DataFrame(np.column_stack([values[every], design.y[every], design.x[every, suspect.predictor.place]]))
+    return bool((frame.corr("spearman").iloc[0, 1:] ** 2 > SAME_THING).any())
+
+
 def _within_each(inspection: Inspection, suspect: Suspect) -> str:
     """The range of the answer over the column's values."""
     codes, term = pd.factorize(inspection.cells(suspect.name))[0], suspect.predictor.term
@@ -143,7 +154,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
         return
     if (design := any_design(inspection)) is None:
         return
-    for suspect in sorted(_suspects(inspection, design), reverse=True)[:MOST_CONFIRMED]:
+    suspects = sorted(_suspects(inspection, design), reverse=True)
+    for suspect in islice((each for each in suspects if not _restates(inspection, design, each)), MOST_CONFIRMED):
         yes, consequence = _other_reading(inspection, suspect)
         if consequence and consequence.matters:
             subject = f"link with {suspect.predictor.column!r}" if inspection.sample.groups is None else "gap"

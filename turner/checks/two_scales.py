@@ -21,7 +21,9 @@ LEAST_DISTINCT = 8  # in the larger clump; fewer may be a list of doses or price
 # The empty stretch between the clumps, in standard deviations of the larger one's logarithms. Nature makes clumps
 # that are a few times apart, and a long tail makes a few stragglers, so those need the wider one.
 GAP, WIDE_GAP = 2.0, 5.0
-LARGE_FACTOR, SEVERAL = 60, 5
+LARGE_FACTOR, SEVERAL = 100, 5
+WIDEST, WIDEST_IF_NEAR = 0.9, 0.35  # that standard deviation; values that span more leave gaps by chance
+STANDS_OUT = 2.5  # times the other large gaps
 
 
 class Split(NamedTuple):
@@ -44,7 +46,15 @@ def _split(values: np.ndarray) -> Split | None:
     tolerance = spread * (0.5 + 3.75 / np.sqrt(len(few)))
     if gaps[edge - 1] < least_gap * spread or abs(np.log(factor) - distance) > tolerance:
         return None
-    if len(np.unique(many)) < LEAST_DISTINCT or few.std() > 3 * spread:
+    is_wide = spread > (WIDEST if factor >= LARGE_FACTOR else WIDEST_IF_NEAR)
+    if (
+        is_wide
+        or gaps[edge - 1] < STANDS_OUT * np.median(np.sort(gaps)[-4:-1])
+        or len(np.unique(many)) < LEAST_DISTINCT
+    ):
+        return None
+    # A change of unit keeps the spread of the logarithms.
+    if few.std() > 3 * spread or np.ptp(few) == 0 or (factor < 10 and len(few) < LEAST_DISTINCT):
         return None
     middle = np.exp((logs[edge - 1] + logs[edge]) / 2)
     return Split(float(f"{middle:.2g}"), factor, are_small=few[0] < many[0], rows=len(few))

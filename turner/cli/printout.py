@@ -9,11 +9,13 @@ import pandas as pd
 from turner.analysis.as_json import as_json, segments_as_json, strict
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
+from turner.cli.replies import replies
 from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.numbers import rounded
-from turner.present import segments, words
+from turner.present import segments, tipping, words
+from turner.text import row_list
 
 WIDTH = 100
 MOST_ROWS = 20
@@ -27,6 +29,7 @@ class Extras:
     jackknife: pd.DataFrame | None
     qq: pd.DataFrame | None
     margin: float | None
+    tipping: bool
     caveats: list[str]
 
     @classmethod
@@ -47,6 +50,7 @@ class Extras:
             jackknife,
             qq,
             margin=options.get("rows_needed"),
+            tipping=options.get("tipping_point", False),
             caveats=caveats,
         )
 
@@ -58,6 +62,9 @@ def as_dict(result: Result | SegmentResults, request: Request, options: dict[str
     content, extras = as_json(result, request), Extras.requested(result, request, options)
     if extras.margin is not None:
         content["rows_needed"] = result.rows_needed(extras.margin, level=request.level)
+    if extras.tipping:
+        point = result.tipping_point(level=request.level)
+        content["tipping_point"] = point and point._asdict()
     if extras.tests is not None:
         content["tests"] = {test.name: {"statistic": test.statistic, "p_value": test.p_value} for test in extras.tests}
     if extras.jackknife is not None:
@@ -97,9 +104,11 @@ def _rows_to_review(result: Result) -> str:
     return text
 
 
-def _verdict(result: Result | SegmentResults) -> str:
-    reasons = [_paragraph(note.text, "  ! ") for note in result.verdict.reasons]
-    return "\n".join([f"Verdict: {result.verdict.label}", *reasons])
+def _verdict(result: Result | SegmentResults, request: Request) -> str:
+    lines = [f"Verdict: {result.verdict.label}"]
+    for note in result.verdict.reasons:
+        lines += [_paragraph(note.text, "  ! "), *(f"      {reply}" for reply in replies(result, request, note))]
+    return "\n".join(lines)
 
 
 def _details(texts: list[str]) -> str:
@@ -115,6 +124,11 @@ def _extras(result: Result, request: Request, extras: Extras) -> list[str]:
     if extras.margin is not None:
         main = words.headlines(words.findings(result, request))
         parts += [_paragraph(words.rows_needed(result, finding, extras.margin)) for finding in main]
+    if extras.tipping:
+        point, finding = result.tipping_point(level=request.level), tipping.subject(words.findings(result, request))
+        assert finding is not None
+        listed = f" That is {row_list(point.rows, 100)}." if point else ""
+        parts.append(_paragraph(f"Tipping point: {tipping.sentences(result, finding)}{listed}"))
     return parts
 
 
@@ -127,7 +141,7 @@ def as_text(result: Result | SegmentResults, request: Request, options: dict[str
     parts = [
         *map(_paragraph, words.answer(result, request).split("\n")),
         *([_paragraph(words.basis(result))] if result.settings.rows.arguments() or result.is_counted else []),
-        _verdict(result),
+        _verdict(result, request),
         _summary(result, request),
         _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
         *_extras(result, request, extras),
@@ -137,7 +151,11 @@ def as_text(result: Result | SegmentResults, request: Request, options: dict[str
 
 
 def _segments(result: SegmentResults, request: Request, options: dict[str, Any]) -> list[str]:
-    parts = [_paragraph(segments.whether_they_differ(result)), _paragraph(segments.basis(result)), _verdict(result)]
+    parts = [
+        _paragraph(segments.whether_they_differ(result)),
+        _paragraph(segments.basis(result)),
+        _verdict(result, request),
+    ]
     for label, segment in result.results.items():
         extras = Extras.requested(segment, request, options)
         parts.append(printable(f"== {result.by} = {label} =="))

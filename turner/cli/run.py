@@ -82,6 +82,7 @@ def _progress_line() -> Iterator[Any]:
 @click.option("--qq", metavar="FAMILY", help="Add a Q-Q plot's points and envelope.")
 @click.option("--jackknife", type=int, metavar="D", help="Add the jackknife that deletes D rows at a time.")
 @click.option("--rows-needed", type=float, metavar="MARGIN", help="Add how many rows would reach this plus or minus.")
+@click.option("--tipping-point", is_flag=True, help="Add the fewest rows whose removal changes the conclusion.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--report", type=_PATH, metavar="OUT.html", help="Write a report.")
 @click.option("--save", type=_PATH, metavar="OUT.json", help="Save the analysis, to run again later.")
@@ -104,10 +105,14 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     from turner.plugin.registry import find_model
 
     source, stored = _sort_out(file, model)
-    arguments = dict(stored.arguments) if stored else {"model": model}
-    arguments |= (
-        row_arguments(options) | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
-    )
+    arguments: dict[str, Any] = dict(stored.arguments) if stored else {"model": model}
+    about_rows = row_arguments(options)
+    # These add to what was saved, as a reply to a warning's question expects.
+    if "confirmed" in about_rows:
+        about_rows["confirmed"] = [*arguments.get("confirmed", ()), *about_rows["confirmed"]]
+    for name in about_rows.keys() & {"blanks", "missing", "compute"}:
+        about_rows[name] = {**arguments.get(name, {}), **about_rows[name]}
+    arguments |= about_rows | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
     view = {_VIEW[name]: value for name, value in _given(options, _VIEW).items()}
     request = replace(stored.request if stored else Request(), **view)
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file

@@ -121,6 +121,11 @@ class Jackknife:
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
 
     @property
+    def extreme_deviations(self) -> np.ndarray:
+        """The lowest and the highest: 2 x terms."""
+        return np.array([pick.reduce(self.deviations, axis=0, initial=0) for pick in (np.fmin, np.fmax)])
+
+    @property
     def effective_df(self) -> np.ndarray:
         """About the number of units if their deviations are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):

@@ -9,7 +9,9 @@ from turner.resampling.units import Units
 
 # How far out a residual, or a predictor's value, is outlying: in robust standard deviations. Tuned with review.py's.
 ODD_RESIDUAL, ODD_VALUE = 4.0, 5.5
-POWERS = (1, 1 / 2, 1 / 3, 0)  # Tukey's ladder, with 0 for the logarithm
+POWERS = (0, 1 / 3, 1 / 2)  # Tukey's ladder, with 0 for the logarithm
+OVERSHOOT = 0.1  # of skewness; leaving the largest values out tilts even a symmetric column a little
+TAIL = 0.8  # the quantile at which it starts
 LEAST_POSITIVE = 10  # values, to judge a column's shape by
 
 
@@ -44,33 +46,36 @@ def _raised(values: np.ndarray, power: float) -> np.ndarray:
 
 
 def _evened_out(values: np.ndarray, is_doubted: np.ndarray) -> np.ndarray:
-    """An amount on the scale that makes its undoubted values most symmetric. Any other column as it is."""
+    """An amount on a scale that makes its undoubted values symmetric. Any other column as it is."""
     check_cancelled()
     usual = values[~is_doubted & (values > 0)]
     if values.min() < 0 or len(usual) < LEAST_POSITIVE or np.ptp(usual) == 0:
         return values
 
-    def lopsidedness(power: float) -> float:
+    def skewness(power: float) -> float:
         raised = _raised(usual / usual.max(), power)
-        return float(abs((((raised - raised.mean()) / raised.std()) ** 3).mean()))
+        return float((((raised - raised.mean()) / raised.std()) ** 3).mean())
 
-    # Symmetric values with no skew to speak of stay as they are, though some power would suit them a little better.
-    if lopsidedness(1) < 2 * np.sqrt(6 / len(usual)) and usual.std() < usual.mean() / 2:
+    by_chance = 2 * np.sqrt(6 / len(usual))
+    if skewness(1) < by_chance and (skewness(1) < 0 or usual.std() < usual.mean() / 2):
         return values
-    power = min(POWERS, key=lopsidedness)
-    # A zero is no part of the tail, and stands in for a typical amount.
-    typical = np.resize(np.quantile(usual, [0.5, 0.16, 0.84, 0.31, 0.69]), len(values))
-    return values if power == 1 else _raised(np.where(values > 0, values, typical), power)
+    # The benefit of the doubt: the strongest power that does not plainly overshoot.
+    power = next((power for power in POWERS if skewness(power) > -by_chance - OVERSHOOT), 1)
+    # A zero is no part of the tail, so a usual amount stands in for it.
+    return values if power == 1 else _raised(np.where(values > 0, values, np.resize(usual, len(values))), power)
 
 
 def in_ordinary_tail(model: Model, sample: Sample, units: Units, doubted: np.ndarray) -> np.ndarray:
     """For each unit, whether it stands out only as the largest values of any skewed amount do."""
-    is_doubted, columns = doubted[units.of_row], {}
+    is_doubted, is_large, columns = doubted[units.of_row], np.zeros(len(sample), bool), dict[str, np.ndarray]()
     for name, values in sample.columns.items():
         if values.dtype.kind == "f":
-            evened = np.column_stack([_evened_out(each, is_doubted) for each in values.reshape(len(sample), -1).T])
-            if not np.array_equal(evened := evened.reshape(values.shape), values):
-                columns[name] = evened
+            for place, column in enumerate(values.reshape(len(sample), -1).T):
+                if (evened := _evened_out(column, is_doubted)) is not column:
+                    if name not in columns:
+                        columns[name] = values.copy()
+                    columns[name].reshape(len(sample), -1)[:, place] = evened
+                    is_large |= column >= np.quantile(column, TAIL)
     if not columns:
         return np.zeros(len(units), bool)
     try:
@@ -79,4 +84,4 @@ def in_ordinary_tail(model: Model, sample: Sample, units: Units, doubted: np.nda
         raise
     except (TurnerError, ArithmeticError, ValueError):  # the model cannot be fitted on that scale
         return np.zeros(len(units), bool)
-    return outlying_units(model, sample, units) & ~is_still_odd
+    return (np.bincount(units.of_row, is_large) > 0) & ~is_still_odd

@@ -42,6 +42,7 @@ class Bootstrap:
     main: Replicates
     case_run: Replicates  # of whole units, as the diagnostics need; often `main` itself
     acceleration: np.ndarray
+    extreme_deviations: np.ndarray  # the jackknife's lowest and highest: 2 x terms
     widening: np.ndarray
     df: np.ndarray
     cautious_df: np.ndarray  # fewer where a few units carry the variance; `recommended` uses these

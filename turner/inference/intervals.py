@@ -8,15 +8,19 @@ import numpy as np
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
+from turner.inference.abc import abc_ends
 from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import METHODS, NEEDS_SCALE, SCALES, Draws, Undefined, joint_tail
+from turner.inference.reach import reached, reaches_textbook, unseen_shift
 from turner.notes import Note
 from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
 from turner.resampling.replicates import Replicates
 
-INTERVALS = ("recommended", *METHODS, "textbook")
-_PROPER_NAMES = {"bca": "BCa"} | {name: name.capitalize() for name in ("wilson", "welch", "wald", "fisher", "fisher z")}
+INTERVALS = ("recommended", *METHODS, "abc", "textbook")
+_PROPER_NAMES = {"bca": "BCa", "abc": "ABC"} | {
+    name: name.capitalize() for name in ("wilson", "welch", "wald", "fisher", "fisher z")
+}
 SIDES = ("two-sided", "lower", "upper")
 TINY_STRATUM = 8  # below this the replicates cannot reach far enough, and a formula is the better fallback
 
@@ -46,7 +50,7 @@ class Interval:
     high: float
     method: str
     scale: str | None = None
-    draws: Draws | None = None  # None for a textbook interval
+    draws: Draws | None = None  # None for an interval from a formula
     levels: np.ndarray | None = None
 
     def excludes(self, value: float | None) -> bool:
@@ -76,7 +80,7 @@ def _tail(bootstrap: Bootstrap, run: Replicates, method: str, request: Request, 
     tail, terms = (1 - request.level) / request.sides, len(bootstrap.terms)
     if not joint or terms == 1:
         return tail
-    if method == "textbook":
+    if method in ("textbook", "abc"):
         return tail / terms
     pivots = run.values
     if method == "studentized":
@@ -98,7 +102,11 @@ def _attempt(
         if found is None or not np.isfinite([found.low[term], found.high[term]]).all():
             raise Undefined("there is no textbook formula for it")
         return Interval(float(found.low[term]), float(found.high[term]), found.name)
-    draws, levels = bootstrap.draws(run, term, method, cautious), np.array([tail, 1 - tail])
+    levels = np.array([tail, 1 - tail])
+    if method == "abc":
+        low, high = abc_ends(bootstrap.model, bootstrap.sample, bootstrap.choice.units, term, levels)
+        return Interval(float(low), float(high), method)
+    draws = bootstrap.draws(run, term, method, cautious)
     low, high = ends_from(draws, method, scale, levels)
     return Interval(float(low), float(high), method, scale=scale, draws=draws, levels=levels)
 
@@ -143,6 +151,10 @@ def _reason(bootstrap: Bootstrap, request: Request, shown: Interval, why: str) -
         reason += f" It is widened further, since some {bootstrap.choice.units.kind}s matter much more than others."
     if recommended and shown.method == "studentized" and bootstrap.sample.groups is not None:
         reason += " Each end reaches at least as far as the expanded interval's."
+    if recommended and reaches_textbook(bootstrap):
+        reason += " Each end reaches at least as far as the textbook formula's, where there is one."
+    if recommended and any(unseen_shift(bootstrap, term) for term in range(len(bootstrap.terms))):
+        reason += " It leaves more room on the side of the long tail, which a sample may not have shown in full."
     if bootstrap.model.joint and len(bootstrap.terms) > 1:
         reason += f" It is widened to hold for all {len(bootstrap.terms)} comparisons at once."
     return reason
@@ -179,6 +191,10 @@ def intervals(bootstrap: Bootstrap, request: Request, joint: bool = False) -> In
             used = describe(interval.method, interval.scale)
             event = f"{wanted} is undefined because {problem}. Turner gives {used} instead."
             fallen_back.setdefault(event, []).append(term.name)
+        if recommended and interval.draws and interval.levels is not None:
+            ends = np.array([interval.low, interval.high])
+            low, high = reached(bootstrap, index, interval.draws, interval.levels, ends, tail_for("textbook"))
+            interval = replace(interval, low=low, high=high)
         found.append(_within_bounds(interval, term, request))
 
     if sum(map(len, fallen_back.values())) == len(found):

@@ -33,7 +33,7 @@ __all__ = [
 ]
 
 FEW_EVENTS = 30  # with fewer of either outcome, a share's resamples are too coarse and lopsided
-STUDENTIZED = Advice("studentized", "for averages it stays accurate when the data are few or skewed")
+STUDENTIZED = Advice("studentized", "for averages it stays accurate when the data are few or skewed", unseen_rows=1)
 
 
 def _described(sample: Sample, rows: slice) -> Any:

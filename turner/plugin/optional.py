@@ -54,6 +54,11 @@ class Theory:
         return True
 
     @property
+    def differentiable(self) -> bool:
+        """True if it changes smoothly with the rows' weights, as the ABC interval needs."""
+        return self.smooth and self.takes_weights
+
+    @property
     def joint(self) -> bool:
         """True if the intervals must hold for all terms at once."""
         return False

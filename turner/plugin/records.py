@@ -46,6 +46,8 @@ class Advice:
         method: An interval's name, such as "studentized" or "textbook".
         reason: Completes "It was chosen because ...".
         scale: "log" or "fisher", to work on that scale.
+        at_least_textbook: Whether each end reaches as far as the textbook interval's, on a small plain sample.
+        unseen_rows: On skewed data, how many more rows like the most influential one to make room for.
 
     >>> Advice("studentized", "a spread's uncertainty grows with it", scale="log").method
     'studentized'
@@ -54,6 +56,8 @@ class Advice:
     method: str
     reason: str
     scale: str | None = None
+    at_least_textbook: bool = False
+    unseen_rows: float = 0
 
 
 class Textbook(NamedTuple):

@@ -1,6 +1,7 @@
 """Bases for the models that summarise columns."""
 
 from bisect import bisect_left, bisect_right
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -78,6 +79,9 @@ class OrderStatistic(Summary):
 
     def evaluate(self, batch: Batch) -> np.ndarray:
         return batch.quantile(self.share_below)
+
+    def recommend(self, sample: Sample) -> Advice:
+        return replace(super().recommend(sample), at_least_textbook=self.share_below != 0.5)  # few rows lie beyond it
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
         """Between the order statistics that the binomial distribution vouches for, if there are any."""

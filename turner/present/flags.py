@@ -25,7 +25,7 @@ def row_flags(arguments: Mapping[str, Any]) -> Iterator[str]:
         if isinstance(value, Mapping):
             pairs = [(key, each) for key, item in value.items() for each in (item if name == "missing" else [item])]
             value = [f"{_key(key)}={each}" for key, each in pairs]
-        yield from flags_for({"blank" if name == "blanks" else name: value})
+        yield from flags_for({{"blanks": "blank", "confirmed": "confirm"}.get(name, name): value})
 
 
 def _key(name: str) -> str:

@@ -21,8 +21,8 @@ JACKKNIFE = (
 )
 SIMULATION_ERROR = "Resampling is random. Another seed would move these figures by about this much."
 CHECKS = (
-    "Turner checks for too few rows, influential rows, extreme values, rows that depend on each other, unequal "
-    "scatter, bias, and too few or too coarse resamples."
+    "Turner checks whether the rows and values mean what they seem to (blanks, codes, counts, copies, units), whether "
+    "a third column or a curve changes the story, and whether there are enough rows and resamples to go by."
 )
 REVIEW = "both unusual and important. The answer, or how sure it is, depends on it."
 OUTSIDE_BAND = "moves the resamples more than most do. Some always will, even in clean data."
@@ -37,6 +37,7 @@ INTERVALS = {
     "bca": ("BCa", "The percentile interval, corrected for bias and lopsidedness."),
     "studentized": ("Studentized", "Judges each resample by its own standard error. Good for averages."),
     "double": ("Double bootstrap", "The percentile interval, tuned by resampling the resamples. Slow."),
+    "abc": ("ABC", "BCa, worked out by calculus instead of resampling. For smooth statistics."),
     "textbook": ("Textbook formula", "From a formula and its assumptions, without resampling."),
 }
 _READING_AIDS = {

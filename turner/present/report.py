@@ -7,7 +7,7 @@ from typing import Any
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import glossary, grids, methods, segments, words
+from turner.present import glossary, grids, methods, segments, tipping, words
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
@@ -53,6 +53,17 @@ def _rows_to_review(result: Result) -> grids.Grid:
     return grids.rows_grid(result.prepared, result.rows_to_review, "Rows to review, the most influential first")
 
 
+def _tipping(result: Result, found: list[words.Finding]) -> tuple[str, grids.Grid | None] | None:
+    """Left out where it would take long, unless it has been asked for already."""
+    if (finding := tipping.subject(found)) is None:
+        return None
+    if not (tipping.is_quick(result) or (finding.index, finding.request.level) in result.known_tipping_points):
+        return None
+    point = result.tipping_point(finding.name, finding.request.level)
+    rows = grids.rows_grid(result.prepared, point.rows, "The rows of the tipping point") if point else None
+    return tipping.sentences(result, finding), rows
+
+
 def _influence(result: Result, found: list[words.Finding]) -> Figure:
     return influence_figure(result, result.influence_plot(), found[0] if len(found) == 1 else None, 0.5)
 
@@ -75,6 +86,7 @@ def render_report(result: Result, request: Request, baseline: Result | None = No
         left_out=grids.rows_grid(result.prepared, result.settings.exclude, "The rows left out"),
         tests=tests,
         test_figures=filter(None, [draw(result, test) for test in tests.done for draw in (null_figure, tilted_figure)]),
+        tipping=_tipping(result, found),
         to_review=_rows_to_review(result),
         influence=_influence(result, found),
     )

@@ -10,17 +10,20 @@ from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.present.flags import flags_for, row_flags
 from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
+from turner.reading import Table
 
 STAND_IN = "data.csv"  # for a table that came from no file
 
 
-def _arguments(result: Result | SegmentResults) -> dict[str, Any]:
-    """Those that differ from their defaults, and always the seed and the number of resamples."""
-    settings = result.settings
+def stated_arguments(settings: Settings) -> dict[str, Any]:
+    """Those that differ from their defaults."""
     defaults = Settings(settings.model).arguments()
     defaults |= {parameter.name: parameter.default for parameter in settings.model.parameters()}
-    changed = {name: value for name, value in settings.arguments().items() if value != defaults.get(name)}
-    return changed | {"resamples": result.resamples, "seed": settings.seed}
+    return {name: value for name, value in settings.arguments().items() if value != defaults.get(name)}
+
+
+def _pinned(result: Result | SegmentResults) -> dict[str, Any]:
+    return {"resamples": result.resamples, "seed": result.settings.seed}
 
 
 def _view(request: Request) -> dict[str, Any]:
@@ -38,24 +41,47 @@ def python_call(result: Result | SegmentResults, request: Request) -> str:
         "import turner",
         "",
         "table = " + _call("turner.read", repr(table.source or STAND_IN), named=table.overrides),
-        "a = " + _call("turner.analyze", "table", repr(result.settings.model.name), named=_arguments(result)),
+        "a = "
+        + _call(
+            "turner.analyze",
+            "table",
+            repr(result.settings.model.name),
+            named=stated_arguments(result.settings) | _pinned(result),
+        ),
         f"print({_call('a.summary', named=_view(request))})",
     ]
     return "\n".join(lines)
 
 
-def _command_words(result: Result | SegmentResults, request: Request) -> list[str]:
-    source = result.table.source or STAND_IN
+def flags_of(settings: Settings, arguments: Mapping[str, Any]) -> list[list[str]]:
+    """The words of each flag, those about the rows first."""
+    about_rows = {name: arguments[name] for name in settings.rows.arguments()}
+    others = {name: value for name, value in arguments.items() if name not in about_rows}
+    flags: list[list[str]] = []
+    for word in [*row_flags(about_rows), *flags_for(others)]:
+        if word.startswith("--"):  # a value that starts so is joined to its flag
+            flags.append([])
+        flags[-1].append(word)
+    return flags
+
+
+def command_words(table: Table, settings: Settings, request: Request, **pinned: Any) -> list[str]:
+    source = table.source or STAND_IN
     source = f"./{source}" if source.startswith("-") and source != "-" else source
-    arguments = _arguments(result)
-    about_rows = {name: arguments.pop(name) for name in result.settings.rows.arguments()}
-    options = [
-        *flags_for(result.table.overrides),
-        *row_flags(about_rows),
-        *flags_for(arguments),
+    flags = [word for flag in flags_of(settings, stated_arguments(settings) | pinned) for word in flag]
+    return [
+        "turner",
+        "run",
+        source,
+        settings.model.name,
+        *flags_for(table.overrides),
+        *flags,
         *flags_for(_view(request)),
     ]
-    return ["turner", "run", source, result.settings.model.name, *options]
+
+
+def _command_words(result: Result | SegmentResults, request: Request) -> list[str]:
+    return command_words(result.table, result.settings, request, **_pinned(result))
 
 
 def shell_command(result: Result | SegmentResults, request: Request) -> str:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from turner.analysis.settings import Settings
     from turner.inference.intervals import Request
     from turner.inference.significance import Test
+    from turner.notes import Note
     from turner.prepare.selection import Selection
     from turner.reading import Table
 
@@ -274,7 +275,7 @@ def review_summary(result: "Result") -> str:
 
 
 def _is_asked_by(suggested: "Settings", settings: "Settings") -> bool:
-    return (suggested.model, suggested.rows) == (settings.model, settings.rows)
+    return (suggested.model, suggested.rows) == (settings.model, replace(settings.rows, confirmed=()))
 
 
 def question(result: "Result | SegmentResults") -> str:
@@ -289,9 +290,14 @@ def question(result: "Result | SegmentResults") -> str:
     return model.question or model.title or model.name
 
 
+def replied_to(result: "Result | SegmentResults") -> list["Note"]:
+    """The questions that the user settled. A verdict that rests on them must show them."""
+    return [note for note in result.notes if note.code in result.settings.rows.confirmed]
+
+
 def answer_to_forward(result: "Result", request: "Request") -> str:
     """The answer with all that must travel with it: the rows used, the verdict and its reasons."""
-    reasons = [f"- {note.text}" for note in result.verdict.reasons]
+    reasons = [f"- {note.text}" for note in (*result.verdict.reasons, *replied_to(result))]
     return "\n".join([answer(result, request), basis(result), f"Verdict: {result.verdict.label}.", *reasons])
 
 

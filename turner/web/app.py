@@ -28,6 +28,7 @@ from turner.web.panels import (
     source,
     status,
     table_edits,
+    tipping,
     what_if,
 )
 from turner.web.state.keeping import open_visit
@@ -48,6 +49,7 @@ _PANELS = {
     "tests": significance,
     "deeper": deeper,
     "rows": rows,
+    "tipping": tipping,
     "what_if": what_if,
     "share": share,
 }
@@ -101,7 +103,12 @@ def _tabs() -> TagChild:
             answer.checks_ui("answer"),
             deeper.card_ui("deeper"),
         ),
-        _result_tab("Influential rows", "rows", segments.chooser_ui("segments", "rows"), rows.tab_ui("rows")),
+        _result_tab(
+            "Influential rows",
+            "rows",
+            segments.chooser_ui("segments", "rows"),
+            rows.tab_ui("rows", tipping.point_ui("tipping")),
+        ),
         _result_tab("Share", "share", share.tab_ui("share")),
         header=what_if.comparison_ui("what_if"),
         id="step",

@@ -59,7 +59,12 @@ def _verdict(result: Result) -> Tag:
     label, reasons = result.verdict
     review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
     heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.VERDICTS[label]}")
-    return tags.div(heading, elements.note_list(reasons, "remedy"), review, class_="verdict", data_verdict=label)
+    settled: list[TagChild] = [elements.hint(note.text) for note in words.replied_to(result)]
+    if settled:
+        settled.append(elements.button("Ask me again", "ask_again").add_class("small"))
+    return tags.div(
+        heading, elements.note_list(reasons, "remedy"), review, settled, class_="verdict", data_verdict=label
+    )
 
 
 def _is_about_a_curve(result: Result, finding: words.Finding) -> bool:
@@ -103,8 +108,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _remedy(key: Any) -> None:
         if (answer := visit.answer()) and not visit.is_stale():
             for note in answer.result.notes_for(answer.request):
-                if elements.note_key(note) == key:
-                    return visit.apply_remedy(note)
+                if reply := elements.replies_to(note).get(untrusted.text(key)):
+                    return visit.apply_remedy(note, reply)
+
+    @untrusted.on(input, "ask_again")
+    def _ask_again(_: Any) -> None:
+        if (whole := visit.whole()) and not visit.is_stale():
+            visit.ask({**whole.settings.arguments(), "confirmed": None}, then_run=True)
 
     @untrusted.on(input, "review")
     def _review(_: Any) -> None:
@@ -157,6 +167,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (result := visit.result()) is None:
             return None
         notes = [note for note in result.notes if note.level == "info" and not note.code.startswith("interval")]
+        notes = [note for note in notes if note not in words.replied_to(result)]  # those stand with the verdict
         return [
             tags.p(f"{glossary.CHECKS} {words.warning_count(result)}"),
             elements.note_list(notes, "remedy"),

@@ -209,6 +209,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
                 visit.show_in_form(drafts.suggested(models()[name], data, old))
             return
         new = drafts.with_likely_levels(drafts.from_form(models()[name], values, data), data, old)
+        new = drafts.with_replies(new, old)
         overtaken = values.get("_revision") != str(visit.form_revision()) and new != old
         if overtaken or drafts.outline(new) != drafts.outline({"scheme": "auto", **old}):
             visit.show_in_form(new)

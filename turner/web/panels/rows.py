@@ -48,7 +48,7 @@ def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) ->
 
 
 @module.ui
-def tab_ui() -> Tag:
+def tab_ui(tipping_point: Tag) -> Tag:
     key = tags.dl(
         tags.div(tags.dt(grids.FLAG_LABELS["review"], class_="review"), tags.dd(glossary.REVIEW)),
         tags.div(tags.dt(grids.FLAG_LABELS["outside"], class_="outside"), tags.dd(glossary.OUTSIDE_BAND)),
@@ -56,6 +56,7 @@ def tab_ui() -> Tag:
         class_="key",
     )
     return elements.card(
+        tipping_point,
         ui.output_ui("summary"),
         chart("influence_chart", picks="pick"),
         tags.div(*map(ui.output_ui, ("term_menu", "quantile_slider", "threshold_slider")), class_="fields"),

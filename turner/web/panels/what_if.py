@@ -24,7 +24,7 @@ def comparison_ui() -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    untrusted.on(input, "leave_out")(lambda _: visit.leave_out_selected())
+    untrusted.on(input, "leave_out")(lambda _: visit.leave_out(visit.selected()))
     untrusted.on(input, "clear")(lambda _: visit.selected.set(frozenset()))
 
     @untrusted.on(input, "undo")
@@ -54,6 +54,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return elements.card(
             tags.p(f"{words.CHECK_FIRST} Everything below, and every download, now leaves the same rows out."),
             table,
+            elements.disclosure(
+                "rows",
+                "The rows left out",
+                elements.grid(grids.rows_grid(answer.result.prepared, rows, "Their values"), class_="rows"),
+            ),
             tags.div(elements.button("Undo", "undo"), put_all_back, class_="actions"),
             title=f"What if we leave out {row_list(rows, 5)}?",
             class_="what-if",

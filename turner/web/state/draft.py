@@ -71,6 +71,15 @@ def with_likely_levels(draft: Draft, data: Dataset, earlier: Draft) -> Draft:
     return draft
 
 
+def with_replies(draft: Draft, earlier: Draft) -> Draft:
+    """A reply was about one question's columns, and does not carry over to others."""
+    if not earlier.get("confirmed") or "confirmed" in draft:
+        return draft
+    about = ["model", *ROW_COLUMNS, *(each.name for each in model_of(draft).parameters() if each.names_columns)]
+    is_same = all(as_list(draft.get(name)) == as_list(earlier.get(name)) for name in about)
+    return {**draft, "confirmed": earlier["confirmed"]} if is_same else draft
+
+
 def _built(draft: Draft) -> Model | None:
     try:
         return model_of(draft).build({each.name: draft.get(each.name) for each in visible_parameters(draft)})

@@ -91,10 +91,9 @@ def open_visit(session: Session, host: Host) -> Visit:
 
 
 def _snapshot(visit: Visit) -> Snapshot:
-    inputs = visit.session.input
     return Snapshot(
         values={name: getattr(visit, name)() for name in _KEPT},
-        step=untrusted.text(inputs.step()) if "step" in inputs else None,
+        step=visit.step(),
         unfinished_run=visit.order() if visit.running.running() else None,
         was_reading=visit.reading.running(),
         sent_bytes=visit.guest.sent_bytes,

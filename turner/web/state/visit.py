@@ -12,7 +12,7 @@ from turner.analysis.saved import Saved
 from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.notes import Note
+from turner.notes import Note, Remedy
 from turner.present.words import Finding, findings, headlines
 from turner.web import untrusted
 from turner.web.hosting.host import Host
@@ -189,6 +189,10 @@ class Visit:
     def show_error(self, error: TurnerError) -> None:
         self.message.set(Message(str(error), is_problem=not isinstance(error, Cancelled)))
 
+    def step(self) -> str | None:
+        """The tab that is open."""
+        return untrusted.text(self.session.input.step()) if "step" in self.session.input else None
+
     def go_to(self, step: str) -> None:
         ui.update_navset("step", step, session=self.session)
 
@@ -314,23 +318,22 @@ class Visit:
         started = [job.ticket for job in (self.reading, self.running) if job.running() and job.ticket]
         return [*started, *self.jobs.slow()]
 
-    def apply_remedy(self, note: Note) -> None:
+    def apply_remedy(self, note: Note, reply: Remedy) -> None:
         data, whole = self.data(), self.whole()
-        if note.remedy is None or data is None or whole is None:
+        if data is None or whole is None:
             return
         if any((each.code, each.text) == (note.code, note.text) for each in data.table.notes):
-            self.read_again(note.remedy.changes, then_run=True)
+            self.read_again(reply.changes, then_run=True)
         else:
-            self.ask({**whole.settings.arguments(), **note.remedy.changes}, then_run=True)
+            self.ask({**whole.settings.arguments(), **reply.changes}, then_run=True)
 
     def toggle(self, rows: Collection[int]) -> None:
         selected = self.selected()
         self.selected.set(selected.union(rows) if selected.isdisjoint(rows) else selected.difference(rows))
 
-    def leave_out_selected(self) -> None:
-        if (outcome := self.outcome()) and self.selected() and not self.is_stale():
-            rows = tuple(sorted({*self.excluded(), *self.selected()}))
-            self.run(rows, (*outcome.history, self.excluded()), step=None)
+    def leave_out(self, rows: Collection[int]) -> None:
+        if (outcome := self.outcome()) and rows and not self.is_stale():
+            self.run(tuple(sorted({*self.excluded(), *rows})), (*outcome.history, self.excluded()), step=None)
 
     def put_back(self, everything: bool) -> None:
         if (outcome := self.outcome()) and not self.is_stale():

@@ -13,7 +13,7 @@ from shiny.module import resolve_id
 from shiny.session import require_active_session, session_context
 
 from turner.errors import TurnerError
-from turner.notes import Note
+from turner.notes import Note, Remedy
 from turner.present.grids import Grid
 from turner.web import faults
 from turner.web.hosting.queue import is_worth_retrying
@@ -162,12 +162,23 @@ def note_key(note: Note) -> str:
     return f"{hash((note.code, note.text)) & 0xFFFFFFFFFFFF:x}"
 
 
+def replies_to(note: Note) -> dict[str, Remedy]:
+    """By the value that their buttons send."""
+    keyed = {note_key(note): note.remedy, f"{note_key(note)}-no": note.confirmation}
+    return {key: reply for key, reply in keyed.items() if reply}
+
+
+def _replies(note: Note, sends: str) -> TagChild:
+    buttons = [button(reply.label, sends, key).add_class("small") for key, reply in replies_to(note).items()]
+    return tags.div(*buttons, class_="replies") if note.confirmation else buttons
+
+
 def note_list(notes: Iterable[Note], sends: str, *, mark_warnings: bool = False) -> Tag | None:
     items = [
         tags.li(
             tags.strong("Check this: ", class_="warning-word") if mark_warnings and note.level == "warning" else None,
             tags.span(note.text),
-            button(note.remedy.label, sends, note_key(note)).add_class("small") if note.remedy else None,
+            _replies(note, sends),
         )
         for note in notes
     ]

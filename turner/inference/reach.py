@@ -1,0 +1,49 @@
+"""How much further the recommended interval reaches, for what a sample of real data may not have shown.
+
+A sample that missed the long tail looks clean, and its resamples are too tame. benchmarks/real_coverage.py measures
+these rules.
+"""
+
+import numpy as np
+from scipy import special
+
+from turner.inference.bootstrap import Bootstrap
+from turner.inference.methods import Draws, percentile
+from turner.resampling.choice import WHITE_LEVEL
+
+SKEWED = 0.5  # of the rows' influences: the usual line between fairly symmetric and skewed
+MOST_FOR_A_FORMULA = 1000  # observations. More seldom miss a tail, and the formula's assumptions then only cost width
+
+
+def _resamples_rows(bootstrap: Bootstrap) -> bool:
+    return bootstrap.preferred is bootstrap.case_run and bootstrap.choice.units.kind == "row"
+
+
+def reaches_textbook(bootstrap: Bootstrap) -> bool:
+    sample, white_p = bootstrap.sample, bootstrap.choice.white_p
+    is_plain = sample.strata is None and sample.weight_of_row is None and (white_p is None or white_p > WHITE_LEVEL)
+    is_small = sample.observation_count <= MOST_FOR_A_FORMULA
+    return bootstrap.advice.at_least_textbook and _resamples_rows(bootstrap) and is_plain and is_small
+
+
+def unseen_shift(bootstrap: Bootstrap, term: int) -> float:
+    """What more rows like the most influential one would add to the estimate, if the influences are skewed."""
+    skewness = 6 * bootstrap.acceleration[term] * np.sqrt(bootstrap.choice.units.total)
+    if not (_resamples_rows(bootstrap) and abs(skewness) > SKEWED):
+        return 0.0
+    return float(bootstrap.advice.unseen_rows * bootstrap.extreme_deviations[int(skewness > 0), term])
+
+
+def reached(
+    bootstrap: Bootstrap, term: int, draws: Draws, levels: np.ndarray, ends: np.ndarray, formula_tail: float
+) -> tuple[float, float]:
+    others = [ends]
+    if bootstrap.advice.unseen_rows and _resamples_rows(bootstrap):
+        others.append(percentile(draws, levels))
+    if reaches_textbook(bootstrap):
+        with np.errstate(all="ignore"):
+            found = bootstrap.sample.once(bootstrap.model.textbook, formula_tail)
+        others += [] if found is None else [np.array([found.low[term], found.high[term]])]
+    low, high = np.nanmin(others, axis=0)[0], np.nanmax(others, axis=0)[1]
+    shift = unseen_shift(bootstrap, term) * special.ndtri(levels[1]) / special.ndtri(0.975)
+    return float(low + min(shift, 0)), float(high + max(shift, 0))

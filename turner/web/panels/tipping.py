@@ -1,0 +1,70 @@
+"""The fewest rows that would change the conclusion, and the answer without them."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.forecast import size_of
+from turner.analysis.result import Result
+from turner.present import tipping, words
+from turner.web import untrusted
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+
+
+class _Found(NamedTuple):
+    text: str
+    rows: list[int]
+
+
+def _find(result: Result, finding: words.Finding) -> _Found:
+    point = result.tipping_point(finding.name, finding.request.level)
+    return _Found(tipping.sentences(result, finding), point.rows if point else [])
+
+
+@module.ui
+def point_ui() -> Tag:
+    return ui.output_ui("point", aria_live="polite", class_="tipping")
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    asked_for = reactive.value[Result | None](None)  # a slow search waits to be asked
+    untrusted.on(input, "search")(lambda _: asked_for.set(visit.result()))
+
+    def subject(result: Result) -> words.Finding | None:
+        answer = visit.answer()
+        if answer is None or visit.step() != "rows":
+            return None
+        return tipping.subject(answer.findings, visit.influence_view().term_of(result))
+
+    def is_wanted(result: Result) -> bool:
+        return tipping.is_quick(result) or asked_for() is result
+
+    def recipe(result: Result) -> Task[_Found] | None:
+        if (finding := subject(result)) is None or not is_wanted(result):
+            return None
+        work, size = partial(_find, result, finding), size_of(result.plan).peak_bytes
+        return Task("Finding the tipping point", work, size, remembered_as=(finding.name, finding.request.level))
+
+    found = Derived(visit.jobs, visit.result, recipe)
+
+    @untrusted.on(input, "see")
+    def _see(_: Any) -> None:
+        if (point := found()) and not found.running():
+            visit.leave_out(point.rows)
+
+    @elements.live
+    def point() -> TagChild:
+        if (result := visit.result()) is None or subject(result) is None:
+            return None
+        if not is_wanted(result):
+            return tags.p(elements.button("Find the fewest rows that would change the conclusion", "search"))
+        if (current := found()) is None or found.running():
+            return elements.trouble(found.error()) or elements.waiting("Looking for the tipping point…")
+        see = elements.button("See these rows, and the answer without them", "see").add_class("small")
+        return tags.p(tags.strong("Tipping point. "), f"{current.text} ", see if current.rows else None)
