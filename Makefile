@@ -45,6 +45,7 @@ bench:
 	$(BIN)/python -m benchmarks.coverage --plot docs/images/coverage.png
 	$(BIN)/python -m benchmarks.alarms
 	$(BIN)/python -m benchmarks.rows_needed
+	$(BIN)/python -m benchmarks.check_cost
 
 pins:
 	@sh .setup/pins.sh

@@ -22,7 +22,7 @@ MODELS: dict[str, dict[str, Any]] = {
 
 def analyze(data: Columns, call: dict[str, Any], rng: np.random.Generator, resamples: int = 9999) -> turner.Analysis:
     return turner.analyze(
-        pd.DataFrame(data), **call, y="y", resamples=resamples, seed=int(rng.integers(2**31)), workers=1
+        pd.DataFrame(data), **{"y": "y", **call}, resamples=resamples, seed=int(rng.integers(2**31)), workers=1
     )
 
 
@@ -35,6 +35,43 @@ def normal_data(n: int, call: dict[str, Any], rng: np.random.Generator) -> Colum
 def clean(call: dict[str, Any], n: int, rng: np.random.Generator) -> tuple[bool, bool]:
     analysis = analyze(normal_data(n, call, rng), call, rng)
     return bool(analysis.verdict.reasons or analysis.rows_to_review), bool(analysis.rows_to_review)
+
+
+def clean_table(n: int, rng: np.random.Generator) -> Columns:
+    """Unrelated columns of the usual kinds, with a few blanks in one."""
+    return {
+        "id": np.arange(n),
+        "y": rng.normal(50, 10, n).round(1),
+        "a": rng.normal(size=n),
+        "b": rng.uniform(0, 100, n).round(),
+        "amount": rng.lognormal(3, 1, n).round(2),
+        "age": np.where(rng.random(n) < 0.05, np.nan, rng.integers(18, 80, n)),
+        "rating": rng.integers(1, 6, n),
+        "count": rng.poisson(3, n),
+        "variant": rng.choice(["A", "B"], n),
+        "region": rng.choice(["north", "south", "east", "west"], n),
+        "store": np.char.add("S", rng.integers(12, size=n).astype(str)),
+        "won": rng.choice(["yes", "no"], n),
+        "day": np.datetime64("2024-01-01") + np.sort(rng.integers(365, size=n)),
+    }
+
+
+TABLE_ROWS = (100, 1000)
+TABLE_QUESTIONS: dict[str, dict[str, Any]] = {
+    "mean": {"model": "mean"},
+    "mean of ratings": {"model": "mean", "y": "rating"},
+    "median": {"model": "median"},
+    "proportion": {"model": "proportion", "y": "won"},
+    "two groups": {"model": "compare", "group": "variant"},
+    "four groups": {"model": "compare", "group": "region"},
+    "correlation": {"model": "correlation", "x": "age"},
+    "regression": {"model": "linear", "x": ["a", "rating", "variant"]},
+    "logistic": {"model": "logistic", "y": "won", "x": ["b", "variant"]},
+}
+
+
+def warns_of_a_clean_table(call: dict[str, Any], n: int, rng: np.random.Generator) -> bool:
+    return bool(analyze(clean_table(n, rng), call, rng).verdict.reasons)
 
 
 def planted(call: dict[str, Any], n: int, errors: int, size: float, rng: np.random.Generator) -> tuple[bool, bool]:
@@ -147,6 +184,12 @@ def false_alarm_rows(sets: int) -> Iterator[list[object]]:
             yield [name, n, *percent(partial(clean, call, n), f"clean {name} {n}", sets)]
 
 
+def clean_table_rows(sets: int) -> Iterator[list[str]]:
+    for name, call in TABLE_QUESTIONS.items():
+        found = [percent(partial(warns_of_a_clean_table, call, n), f"table {name} {n}", sets) for n in TABLE_ROWS]
+        yield [name, *(cell for cells in found for cell in cells)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sets", type=int, nargs="?", default=2000)
@@ -155,6 +198,11 @@ def main() -> None:
     if not options.test:
         header = ["Model", "n", "Any warning or row to review", "Any row to review"]
         print_table("False alarms on clean normal data (%)", header, false_alarm_rows(options.sets // 2))
+        print_table(
+            "Any warning on a clean table of 13 unrelated columns (%)",
+            ["Question", *(f"{n:,} rows" for n in TABLE_ROWS)],
+            clean_table_rows(options.sets // 4),
+        )
         header = [
             "Model",
             "n",

@@ -91,14 +91,14 @@ def report(title: str, scenarios: list[Scenario], sets: int) -> np.ndarray:
             yield [
                 "*Lowest coverage; largest ratio*",
                 "",
-                *(f"{v:.1f}" for v in np.nanmin(coverage, 0)),
+                *(f"{v:.1f}".replace("nan", "-") for v in np.nanmin(coverage, 0)),
                 f"{ratios.max():.2f}",
             ]
             distances = np.nanmean(np.abs(coverage - 95), 0)
         yield [
             "*Mean distance from 95; median ratio*",
             "",
-            *(f"{v:.2f}" for v in distances),
+            *(f"{v:.2f}".replace("nan", "-") for v in distances),
             f"{np.median(ratios):.2f}",
         ]
 

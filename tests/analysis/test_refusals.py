@@ -93,7 +93,7 @@ def test_work_past_the_limits_is_refused_before_it_starts(rng, monkeypatch):
     ("method", "arguments", "message"),
     [
         ("summary", {"level": 95}, "level must be a number from 0.5"),
-        ("summary", {"interval": "abc"}, "interval must be one of"),
+        ("summary", {"interval": "best"}, "interval must be one of"),
         ("summary", {"side": "left"}, "side must be one of"),
         ("influence", {"term": "slope"}, "term must be one of 'mean'"),
         ("influence", {"quantile": 1}, "quantile must be"),

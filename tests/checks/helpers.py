@@ -1,7 +1,8 @@
 import numpy as np
+import pandas as pd
 from scipy import signal, stats
 
-from tests.helpers import note, run
+from tests.helpers import ends, note, run
 
 
 def bell(n, rng):
@@ -16,3 +17,24 @@ def series(n, rng, memory=0.7):
 def with_remedy(analysis, code):
     arguments = analysis.settings.arguments() | dict(note(analysis, code).remedy.changes)
     return run(analysis.table.frame, **arguments)
+
+
+def ask(data, model="mean", **arguments):
+    return run(data, model, **{"resamples": 1999, **arguments})
+
+
+def warnings_of(analysis):
+    return [each.code for each in analysis.verdict.reasons]
+
+
+def shuffled(rng, **columns):
+    frame = pd.DataFrame(columns)
+    return frame.iloc[rng.permutation(len(frame))].reset_index(drop=True)
+
+
+def estimates(analysis):
+    return analysis.summary()["estimate"].tolist()
+
+
+def width(analysis):
+    return float(np.diff(ends(analysis))[0])

@@ -6,7 +6,7 @@ from tests.helpers import codes, run
 
 def test_discrete_and_its_remedy(rng):
     analysis = run(rng.permutation([1, 2, 3, 4, 5, 3, 4, 4, 2, 5] * 3), "median")
-    assert "discrete" in codes(analysis, "warning")
+    assert "discrete" in codes(analysis, "info") and analysis.verdict.label == "sound"
     smoothed = with_remedy(analysis, "discrete")
     assert (smoothed.scheme, "discrete" in codes(smoothed)) == ("smoothed", False)
 

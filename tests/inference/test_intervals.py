@@ -150,7 +150,13 @@ def test_simultaneous_intervals_match_dunnett(rng):
 def test_all_methods_side_by_side():
     table = run("aircondit", y="hours").all_intervals().loc["mean"]
     assert list(table.index) == list(INTERVALS)
-    assert table.loc["recommended"].tolist() == table.loc["studentized"].tolist()
+    hours, (low, high, method) = load("aircondit")["hours"], table.loc["studentized"]
+    one_more = (hours.max() - hours.mean()) / (len(hours) + 1)
+    assert table.loc["recommended"].tolist() == [
+        approx(min(low, table.loc["percentile", "low"])),
+        approx(high + one_more),
+        method,
+    ]
 
 
 def test_simulation_error_is_the_spread_over_seeds():

@@ -116,7 +116,7 @@ def test_fifty_million_in_four_rows():
 @pytest.mark.parametrize("scale", [1, 1000])
 def test_two_rows_of_totals_are_enough(scale):
     totals = TOTALS.assign(y=TOTALS["y"] * scale, visitors=TOTALS["visitors"] * scale)
-    analysis = run(totals, "compare", group="page", out_of="visitors")
+    analysis = run(totals, "compare", group="page", out_of="visitors", split={"A": 50, "B": 51})
     se = np.sqrt(0.05 * 0.95 / 5000 + 310 * 4790 / 5100**3) / np.sqrt(scale)
     assert analysis.summary().loc["B - A", ["estimate", "se"]].tolist() == [
         approx(310 / 5100 - 0.05),

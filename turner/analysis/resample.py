@@ -68,7 +68,7 @@ def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[fl
         main=main,
         case_run=case_run,
         acceleration=jackknife.acceleration,
-        extreme_deviations=jackknife.extreme_deviations,
+        one_more_extreme=jackknife.one_more_extreme,
         widening=widening,
         df=df,
         cautious_df=np.minimum(df, jackknife.effective_df) if model.smooth else df,

@@ -5,6 +5,7 @@ A greedy search, guided by the jackknife, puts rows in order. Real reruns then f
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class _Search:
     term: int
     direction: float
     most: int
+    by_estimate: bool  # takes the row that moves the estimate furthest, and not its z
     rows: list[int] = field(default_factory=list)
     z_after: list[float] = field(default_factory=list)  # each row, as foreseen
     is_stuck: bool = False
@@ -70,10 +72,11 @@ class _Search:
         seen = outlook(plan.model, plan.sample, plan.estimate, self.term, plan.settings.seed)
         distance = plan.estimate[self.term] - (plan.terms[self.term].null or 0)
         with np.errstate(all="ignore"):
-            z = self.direction * ((distance + seen.shifts) / seen.se_without if plan.model.smooth else seen.shifts)
+            z = self.direction * (distance + seen.shifts) / seen.se_without
+        merits = self.direction * seen.shifts if self.by_estimate else z
         size = min(1 if len(self.rows) < ONE_AT_A_TIME else len(self.rows) // 10, self.most - len(self.rows))
-        best = np.argsort(-np.nan_to_num(z, nan=-np.inf), kind="stable")[:size]
-        best = best[np.isfinite(z[best])]
+        best = np.argsort(-np.nan_to_num(merits, nan=-np.inf), kind="stable")[:size]
+        best = best[np.isfinite(merits[best])]
         self.is_stuck = not len(best)
         self.rows += seen.rows[best].tolist()
         now = self.direction * distance / (seen.se or np.inf)
@@ -157,7 +160,9 @@ def find_tipping_point(plan: Plan, term: int, now: Interval, level: float) -> Ti
     control.take_turn()
     null, request, best = plan.terms[term].null, Request(level=level), None
     side = 1.0 if plan.estimate[term] >= (null or 0) else -1.0
-    for direction in [-side] if now.excludes(null) else [side, -side]:
+    # A few outliers side by side each add to the standard error, so that going by z would spare them all.
+    ways = (True, False) if plan.model.smooth else (True,)
+    for direction, by_estimate in product([-side] if now.excludes(null) else [side, -side], ways):
         if most := most_rows(plan) if best is None else len(best.rows) - 1:
-            best = _pushing(_Search(plan, term, direction, most), now, request) or best
+            best = _pushing(_Search(plan, term, direction, most=most, by_estimate=by_estimate), now, request) or best
     return best

@@ -25,6 +25,13 @@ def _is_counts(values: np.ndarray) -> bool:
     return bool(values.min() >= 0 and values.max() > max(values.min(), 1) and (values == values.round()).all())
 
 
+def _is_a_tally(inspection: Inspection) -> bool:
+    """Of one column of labels or whole numbers, with at most a column of percentages beside the counts."""
+    kinds, others, (name, *rest) = inspection.table.kinds, inspection.other_columns, inspection.columns
+    is_discrete = kinds[name] != "number" or not (inspection.numbers(name) * 2 % 1).any()  # halves, as in shoe sizes
+    return is_discrete and not rest and len(others) <= 2 and all(kinds[other] == "number" for other in others)
+
+
 def _is_cross_table(inspection: Inspection, rows: np.ndarray, candidate: str) -> bool:
     """Every column of labels, with the question's own, must be needed to tell the rows apart."""
     is_named = names.mentions(candidate, _COUNTS)
@@ -47,7 +54,7 @@ def _is_cross_table(inspection: Inspection, rows: np.ndarray, candidate: str) ->
     if cells.max() + 1 < len(rows):
         return False
     if is_named:  # the outcome is one of the labels, or the only one, as in a tally of ages
-        return sizes[0] <= len(rows) / 2 or (len(sizes) == 1 and len(inspection.other_columns) <= 2)
+        return max(sizes) <= len(rows) / 2 or _is_a_tally(inspection)
     return len(sizes) > 1 and sizes[0] <= min(FEW_LEVELS, len(rows) / 2) and max(sizes) <= 2 * FEW_LEVELS
 
 

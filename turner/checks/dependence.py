@@ -10,7 +10,7 @@ from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import NOTABLE_WIDTH, Consequence, remedy
 from turner.control import check_cancelled
-from turner.notes import Note
+from turner.notes import Note, Remedy
 
 CODE = "dependence"
 
@@ -87,6 +87,21 @@ def _clock(inspection: Inspection, frame: pd.DataFrame) -> str | None:
     return None
 
 
+def _subject_column(frame: pd.DataFrame, clock: str) -> str | None:
+    """In a panel, the column of many labels for each of which the clock starts again."""
+    if frame[clock].is_monotonic_increasing or frame[clock].is_monotonic_decreasing:
+        return None
+    for name, column in frame.items():
+        runs = None if names.is_time(name) else _runs(column)
+        if runs is not None and MANY_LABELS <= runs[-1] + 1 == column.nunique():
+            return name
+    return None
+
+
+def _as_clusters(inspection: Inspection, name: str) -> Remedy | None:
+    return remedy(inspection, f"Treat {name} as clusters", {"cluster": name, "scheme": "auto", "family": None})
+
+
 def _numbering(inspection: Inspection, frame: pd.DataFrame) -> str | None:
     """A column that counts steps, unless it ranks or identifies the rows."""
     for name, column in frame.items():
@@ -158,7 +173,12 @@ def check(inspection: Inspection) -> Iterator[Note]:
     alike = f"Neighbouring rows resemble each other (correlation {link:.2f})"
     lists_things = _lists_things(inspection, frame)
 
-    if clock := _clock(inspection, frame):
+    clock = _clock(inspection, frame)
+    if clock and (subject := _subject_column(frame, clock)):
+        question = f"Rows with the same {subject!r} follow each other by {clock!r}. Are they repeated measurements?"
+        then = Consequence(_matters(link), "Then they are not independent, and the range is too narrow.")
+        yield ask(inspection, CODE, question, then, yes=_as_clusters(inspection, subject))
+    elif clock:
         seen = f"{alike}, and {clock!r} runs down the file, as in a time series."
         yield _question(inspection, link, seen, is_trend, is_timed=True)
     elif is_sorted:
@@ -174,8 +194,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
 def _merely_ordered(inspection: Inspection, name: str | None, frame: pd.DataFrame) -> Note:
     if name and _runs(frame[name]) is not None and frame[name].nunique() >= MANY_LABELS:
         text = f"Rows with the same {name!r} stand together and resemble each other."
-        changes = {"cluster": name, "scheme": "auto", "family": None}
-        return Note(CODE, "info", text, remedy(inspection, f"Treat {name} as clusters", changes))
+        return Note(CODE, "info", text, _as_clusters(inspection, name))
     text = (
         f"Neighbouring rows resemble each other, which fits the file being sorted{f' by {name!r}' if name else ''}. "
         "That does no harm, unless the order is also an order in time; if it is, resample in blocks."

@@ -20,7 +20,7 @@ from turner.notes import Note
 CODE = "repeated-units"
 EXPLAINS = ("dependence", "reversal")
 
-LEVEL = 0.001  # for each column and question
+LEVEL = 0.002  # for each column
 # Labels that look like identifiers need fewer. A dozen plain words are more often categories, such as occupations.
 LEAST_LABELS, LEAST_IF_WORDS = 8, 20
 LEAST_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
@@ -83,8 +83,8 @@ def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences:
     if not len(ratios):
         return None
     is_named, groups = names.is_identifier(name), inspection.sample.groups
-    level = 10 * LEVEL if is_named else LEVEL
-    is_wider = ratios.max() > max(NOTABLE_WIDTH**2, special.chdtri(df, level / len(ratios)) / df)
+    level = LEVEL / len(ratios)
+    is_wider = ratios.max() > max(NOTABLE_WIDTH**2, special.chdtri(df, level) / df)
     # Units that are in every group make a comparison sharper.
     is_narrower = groups is not None and ratios.min() < min(NOTABLE_WIDTH**-2, special.chdtri(df, 1 - level) / df)
     if not (is_wider or is_narrower):

@@ -13,6 +13,7 @@ from turner.resampling.engine import Stream, chunk_size, generator, results
 from turner.resampling.units import Units
 
 MAX_TRACKED = 2000
+SKEWED = 0.5  # the usual line between fairly symmetric and skewed
 REFITTED_WHEN_EXACT = 8  # a closed form loses digits on a row that dwarfs the others
 
 
@@ -121,9 +122,13 @@ class Jackknife:
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
 
     @property
-    def extreme_deviations(self) -> np.ndarray:
-        """The lowest and the highest: 2 x terms."""
-        return np.array([pick.reduce(self.deviations, axis=0, initial=0) for pick in (np.fmin, np.fmax)])
+    def one_more_extreme(self) -> np.ndarray:
+        """How far each term would move with another unit like the furthest in its long tail; 0 if it has none."""
+        involved = self._by_stratum(lambda block: self.deviations[block] != 0).sum(axis=0)
+        skewness = 6 * np.nan_to_num(self.acceleration) * np.sqrt(involved)
+        lowest, highest = (pick.reduce(self.deviations, axis=0, initial=0) for pick in (np.fmin, np.fmax))
+        furthest = np.where(skewness > SKEWED, highest, np.where(skewness < -SKEWED, lowest, 0))
+        return furthest * (involved - 1) / (involved + 1)
 
     @property
     def effective_df(self) -> np.ndarray:

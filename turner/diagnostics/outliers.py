@@ -45,7 +45,7 @@ def _raised(values: np.ndarray, power: float) -> np.ndarray:
     return values**power if power else np.log(values)
 
 
-def _evened_out(values: np.ndarray, is_doubted: np.ndarray) -> np.ndarray:
+def _evened_out(values: np.ndarray, is_doubted: np.ndarray, is_outcome: bool) -> np.ndarray:
     """An amount on a scale that makes its undoubted values symmetric. Any other column as it is."""
     check_cancelled()
     usual = values[~is_doubted & (values > 0)]
@@ -57,7 +57,9 @@ def _evened_out(values: np.ndarray, is_doubted: np.ndarray) -> np.ndarray:
         return float((((raised - raised.mean()) / raised.std()) ** 3).mean())
 
     by_chance = 2 * np.sqrt(6 / len(usual))
-    if skewness(1) < by_chance and (skewness(1) < 0 or usual.std() < usual.mean() / 2):
+    # An outcome that spreads down towards zero has a tail, even if the rest hardly show it. Planned doses have none.
+    is_spread_out = is_outcome and skewness(1) > 0 and usual.std() > usual.mean() / 2
+    if skewness(1) < by_chance and not is_spread_out:
         return values
     # The benefit of the doubt: the strongest power that does not plainly overshoot.
     power = next((power for power in POWERS if skewness(power) > -by_chance - OVERSHOOT), 1)
@@ -71,7 +73,7 @@ def in_ordinary_tail(model: Model, sample: Sample, units: Units, doubted: np.nda
     for name, values in sample.columns.items():
         if values.dtype.kind == "f":
             for place, column in enumerate(values.reshape(len(sample), -1).T):
-                if (evened := _evened_out(column, is_doubted)) is not column:
+                if (evened := _evened_out(column, is_doubted, is_outcome=name == "y")) is not column:
                     if name not in columns:
                         columns[name] = values.copy()
                     columns[name].reshape(len(sample), -1)[:, place] = evened

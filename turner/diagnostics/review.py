@@ -138,7 +138,8 @@ def to_review(bootstrap: Bootstrap, jackknife: Jackknife, after: AfterBootstrap)
     """Units x terms. `jackknife` is on the working scale."""
     model, units, tracked = bootstrap.model, jackknife.units, jackknife.tracked
     flagged = np.zeros((len(units), len(bootstrap.terms)), bool)
-    if bootstrap.fits_exactly:
+    # Rounding noise is no mistake, and nor are the few rows that have a rare outcome.
+    if bootstrap.fits_exactly or bootstrap.advice.method == "textbook":
         return flagged
     if units.total >= MIN_UNITS and len(after.values) >= MIN_REPLICATES and np.isfinite(jackknife.without).any():
         flagged[tracked] = _flagged(after, model, bootstrap.sample, units, tracked, only_odd=False)

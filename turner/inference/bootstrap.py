@@ -42,7 +42,7 @@ class Bootstrap:
     main: Replicates
     case_run: Replicates  # of whole units, as the diagnostics need; often `main` itself
     acceleration: np.ndarray
-    extreme_deviations: np.ndarray  # the jackknife's lowest and highest: 2 x terms
+    one_more_extreme: np.ndarray  # the jackknife's
     widening: np.ndarray
     df: np.ndarray
     cautious_df: np.ndarray  # fewer where a few units carry the variance; `recommended` uses these
@@ -62,7 +62,7 @@ class Bootstrap:
     @cached_property
     def fits_exactly(self) -> bool:
         """Whether the residuals are no more than the rounding in arithmetic."""
-        y, residuals = self.sample.columns.get("y"), self.sample.once(self.model.residuals)
+        y, residuals = self.model.as_measured(self.sample).columns.get("y"), self.sample.once(self.model.residuals)
         if y is None or residuals is None:
             return False
         return bool(np.abs(residuals).max() < max(1e-13 * np.abs(y).max(), 1e-11 * np.ptp(y)))

@@ -11,7 +11,6 @@ from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import Draws, percentile
 from turner.resampling.choice import WHITE_LEVEL
 
-SKEWED = 0.5  # of the rows' influences: the usual line between fairly symmetric and skewed
 MOST_FOR_A_FORMULA = 1000  # observations. More seldom miss a tail, and the formula's assumptions then only cost width
 
 
@@ -28,10 +27,7 @@ def reaches_textbook(bootstrap: Bootstrap) -> bool:
 
 def unseen_shift(bootstrap: Bootstrap, term: int) -> float:
     """What more rows like the most influential one would add to the estimate, if the influences are skewed."""
-    skewness = 6 * bootstrap.acceleration[term] * np.sqrt(bootstrap.choice.units.total)
-    if not (_resamples_rows(bootstrap) and abs(skewness) > SKEWED):
-        return 0.0
-    return float(bootstrap.advice.unseen_rows * bootstrap.extreme_deviations[int(skewness > 0), term])
+    return float(bootstrap.advice.unseen_rows * bootstrap.one_more_extreme[term]) if _resamples_rows(bootstrap) else 0.0
 
 
 def reached(
@@ -45,5 +41,5 @@ def reached(
             found = bootstrap.sample.once(bootstrap.model.textbook, formula_tail)
         others += [] if found is None else [np.array([found.low[term], found.high[term]])]
     low, high = np.nanmin(others, axis=0)[0], np.nanmax(others, axis=0)[1]
-    shift = unseen_shift(bootstrap, term) * special.ndtri(levels[1]) / special.ndtri(0.975)
+    shift = unseen_shift(bootstrap, term) * min(1, special.ndtri(levels[1]) / special.ndtri(0.975))  # less below 95%
     return float(low + min(shift, 0)), float(high + max(shift, 0))

@@ -1,0 +1,46 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.checks.helpers import ask, bell, warnings_of, with_remedy
+from tests.helpers import codes, note
+
+
+@pytest.fixture
+def valley(rng):
+    x = rng.uniform(-2, 2, 300)
+    frame = pd.DataFrame({"x": x + 20, "z": bell(300, rng), "y": x**2 + 0.5 * bell(300, rng)})
+    return frame.assign(won=frame["y"] + bell(300, rng) > 1.3)
+
+
+@pytest.mark.parametrize("method", ["pearson", "spearman"])
+def test_a_correlation_is_offered_the_spline(valley, method):
+    analysis = ask(valley[["x", "y"]], "correlation", x="x", method=method)
+    assert warnings_of(analysis) == ["curved"]
+    assert note(analysis, "curved").remedy.changes["model"] == "spline"
+
+
+@pytest.mark.parametrize(
+    "call", [{"model": "linear"}, {"model": "linear", "fit": "robust"}, {"model": "logistic", "y": "won"}]
+)
+def test_a_regression_is_offered_a_square(valley, call):
+    analysis = ask(valley[["x", "z", call.get("y", "y")]], **call, x=["z", "x"])
+    assert warnings_of(analysis) == ["curved"]
+    bent = with_remedy(analysis, "curved")
+    assert "curved" not in codes(bent) and bent.summary().loc["x_squared", "low"] > 0.5
+
+
+def test_the_shares_are_those_of_a_cubic(valley):
+    cubic, line = (np.polynomial.Polynomial.fit(valley["x"], valley["y"], degree)(valley["x"]) for degree in (3, 1))
+    shares = [1 - (valley["y"] - fit).var() / valley["y"].var() for fit in (cubic, line)]
+    assert (
+        "{:.0%} of the variation, against {:.0%}".format(*shares) in note(ask(valley, "linear", x="x"), "curved").text
+    )
+
+
+def test_a_slight_bend_one_odd_row_and_a_steady_rise_in_ranks_are_let_be(rng):
+    x = bell(5000, rng)
+    assert "curved" not in codes(ask({"x": x, "y": x + 0.1 * x**2 + bell(5000, rng)}, "linear", x="x"))
+    assert "curved" not in codes(ask({"x": [*x[:60], 9], "y": [*(x[:60] + bell(60, rng)), -20]}, "linear", x="x"))
+    rising = {"x": x[:300], "y": np.exp(2 * x[:300] + 0.3 * bell(300, rng))}
+    assert "curved" not in codes(ask(rising, "correlation", x="x", method="spearman"))
