@@ -165,9 +165,10 @@ class Correlation(Summary):
         return replace(super().recommend(sample), at_least_textbook=self.method == "pearson")
 
     def instead(self, purpose: Purpose, column: str = "") -> dict[str, Any] | None:
+        other = self.x if column == self.y else self.y
         related: dict[str, dict[str, Any]] = {
-            "curve": {"model": "spline", "y": self.y, "x": self.x},
-            "compare by": {"model": "compare", "y": self.y, "group": column},
+            "curve": {"model": "spline", "y": other, "x": column},
+            "compare by": {"model": "compare", "y": other, "group": column},
             "allow for": {"model": "linear", "y": self.y, "x": [self.x, column]},
         }
         return related.get(purpose)

@@ -17,7 +17,10 @@ def valley(rng):
 def test_a_correlation_is_offered_the_spline(valley, method):
     analysis = ask(valley[["x", "y"]], "correlation", x="x", method=method)
     assert warnings_of(analysis) == ["curved"]
-    assert note(analysis, "curved").remedy.changes["model"] == "spline"
+    turned = ask(valley[["x", "y"]], "correlation", y="x", x="y", method=method)
+    for each in (analysis, turned):
+        asked = each.settings.arguments() | note(each, "curved").remedy.changes
+        assert (asked["model"], asked["y"], asked["x"]) == ("spline", "y", "x")
 
 
 @pytest.mark.parametrize(
@@ -28,6 +31,12 @@ def test_a_regression_is_offered_a_square(valley, call):
     assert warnings_of(analysis) == ["curved"]
     bent = with_remedy(analysis, "curved")
     assert "curved" not in codes(bent) and bent.summary().loc["x_squared", "low"] > 0.5
+
+
+@pytest.mark.parametrize("n", [30, 120])
+def test_a_plain_valley_in_few_rows_that_thin_out_at_the_ends(n, rng):
+    x = bell(n, rng)
+    assert warnings_of(ask({"x": x, "y": x**2 + 0.4 * bell(n, rng)}, "linear", x="x"))[0] == "curved"
 
 
 def test_the_shares_are_those_of_a_cubic(valley):

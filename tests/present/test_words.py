@@ -9,7 +9,7 @@ import pytest
 import turner
 from turner.inference import significance
 from turner.inference.intervals import Request
-from turner.present import words
+from turner.present import chance, words
 
 SHOP = {"y": "bought", "group": "page", "statistic": "proportion"}
 
@@ -80,8 +80,8 @@ def test_a_p_value_is_read_as_a_frequency_under_the_claim(p, reading):
     test = significance.Test(
         "permutation", "a and b were unrelated", "a correlation", 0.3, p, np.zeros(999), "two-sided"
     )
-    assert words.test_sentence(test).startswith("If a and b were unrelated, a correlation at least this strong")
-    assert reading in words.test_sentence(test)
+    assert chance.test_sentence(test).startswith("If a and b were unrelated, a correlation at least this strong")
+    assert reading in chance.test_sentence(test)
 
 
 def test_words_are_cheap_to_import():

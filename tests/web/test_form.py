@@ -8,6 +8,7 @@ from turner.plugin.registry import models
 from turner.reading import Limits
 from turner.web.state import draft as drafts
 from turner.web.state.dataset import Origin, open_dataset
+from turner.web.state.form import from_form
 
 
 def dataset(text):
@@ -60,20 +61,20 @@ def test_an_untouched_form_asks_the_same_question(cars):
         "seed": "1",
     }
     settings = Settings.build("loess", y="mpg", x=["wt", "hp"], at=[3, 120])
-    assert drafts.same_question(drafts.from_form(models()["loess"], form, cars), settings)
-    assert not drafts.same_question(drafts.from_form(models()["loess"], form | {"span": "0.5"}, cars), settings)
+    assert drafts.same_question(from_form(models()["loess"], form, cars), settings)
+    assert not drafts.same_question(from_form(models()["loess"], form | {"span": "0.5"}, cars), settings)
 
 
 @pytest.mark.parametrize("junk", [None, True, 1e308, "1e999", "nan", "3,5", "9" * 5000, ("x", {}), {"a": 1}, "\ud800"])
 def test_junk_in_any_field_is_dropped_or_refused(cars, junk):
     for model in models().values():
         names = [each.name for each in model.parameters()] + ["scheme", "family", "strata", "resamples", "seed"]
-        draft = drafts.from_form(model, dict.fromkeys(names, junk), cars)
+        draft = from_form(model, dict.fromkeys(names, junk), cars)
         assert drafts.outline(draft)[0] == model.name
         with pytest.raises(TurnerError):
             Settings.build(**draft)
 
 
 def test_a_long_number_is_not_cut_short(cars):
-    draft = drafts.from_form(models()["quantile"], {"y": "mpg", "q": "0." + "5" * 50 + "e-1"}, cars)
+    draft = from_form(models()["quantile"], {"y": "mpg", "q": "0." + "5" * 50 + "e-1"}, cars)
     assert draft["q"] == pytest.approx(0.0555556)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from turner.checks import misfit, names
 from turner.checks.inspection import Inspection
-from turner.checks.predictors import Design, Predictor, slopes_design
+from turner.checks.predictors import Design, Predictor, slopes_designs
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy, replacing, unused_name
 from turner.expressions import quoted_name
@@ -58,7 +58,7 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
         if not is_numbering or misfit.bend(inspection, design, predictor).gain > ZIGZAG * steps.gain:
             return None
     question = (
-        f"{name!r} takes {count} whole numbers, and the outcome does not move in even steps along them. "
+        f"{name!r} takes {count} whole numbers, and {design.outcome!r} does not move in even steps along them. "
         "Are they categories, and not amounts?"
     )
     then = Consequence(True, f"Then each has a level of its own, which accounts for {steps.compared_with_line()}.")
@@ -66,12 +66,13 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    design = None if inspection.residuals is None else slopes_design(inspection)
-    predictors = [each for each in design.predictors if each.column in inspection.measured_columns] if design else []
-    for predictor in predictors:
-        if design and (note := _of_predictor(inspection, design, predictor)):
-            yield note
-            return
+    predictors = []
+    for design in slopes_designs(inspection):
+        for predictor in (each for each in design.predictors if each.column in inspection.measured_columns):
+            predictors.append(predictor)
+            if note := _of_predictor(inspection, design, predictor):
+                yield note
+                return
     for name in inspection.measured_columns:
         if _is_named_as_code(name) and _count_of_codes(inspection.numbers(name)):
             is_predictor = any(each.column == name for each in predictors)

@@ -29,36 +29,37 @@ class Misfit(NamedTuple):
         return f"{min(self.line + self.gain, 1):.0%} of the variation, against {self.line:.0%} now"
 
 
-def _shares(inspection: Inspection, design: Design, explained: float) -> tuple[float, float]:
-    assert inspection.residuals is not None
+def _shares(design: Design, explained: float) -> tuple[float, float]:
     total = design.weights @ design.centred(design.y) ** 2
-    return max(0.0, 1 - design.weights @ design.centred(inspection.residuals) ** 2 / total), explained / total
+    return max(0.0, 1 - design.weights @ design.centred(design.residuals) ** 2 / total), explained / total
 
 
 def bend(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit:
-    """From a square and a cube. The test goes by each row's own residual, so that a few odd rows make no bend."""
-    assert inspection.residuals is not None
+    """From a square and a cube. The test goes by leave-one-out residuals (HC3), so an odd row makes no bend."""
     x = design.centred(design.x[:, predictor.place])
     x /= np.sqrt(design.covariance[predictor.place, predictor.place])
     shapes = design.left_over(np.column_stack([x * x, x * x * x]))
     shapes[:, design.weights @ shapes**2 < 1e-12] = 0
-    scores = shapes * inspection.residuals[:, None]
-    link = (design.weights @ scores)[:, None]
-    explained = (link.T @ solved((shapes.T * design.weights) @ shapes, link)).item()
-    statistic = (link.T @ solved((scores.T * design.weights) @ scores, link)).item()
-    p_value = special.chdtrc(2, statistic * inspection.sample.effective_size())
-    return Misfit(p_value, *_shares(inspection, design, explained))
+    inverse = solved((shapes.T * design.weights) @ shapes, np.eye(2))
+    link = (design.weights * design.residuals) @ shapes
+    copies, rows = inspection.sample.copies_or_ones(), inspection.sample.effective_size()
+    leverage = design.weights / copies * (1 + x * x + ((shapes @ inverse) * shapes).sum(axis=1))
+    left_out = (design.residuals - shapes @ (inverse @ link)) / np.maximum(1 - leverage, 1e-6)
+    scores = shapes * (left_out * design.weights / np.sqrt(copies))[:, None]
+    statistic = (link @ solved(scores.T @ scores, link[:, None])).item()
+    p_value = special.fdtrc(2, max(rows - design.x.shape[1] - 3, 1), statistic / 2)
+    explained = float(link @ inverse @ link)
+    return Misfit(p_value, *_shares(design, explained))
 
 
 def steps(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit:
     """The lack-of-fit F test."""
-    assert inspection.residuals is not None
     codes, values = pd.factorize(design.x[:, predictor.place])
-    residuals = design.centred(inspection.residuals)
+    residuals = design.centred(design.residuals)
     between = (np.bincount(codes, design.weights * residuals) ** 2 / np.bincount(codes, design.weights)).sum()
     within = max(design.weights @ residuals**2 - between, 1e-12 * between, np.finfo(float).tiny)
     df = len(values) - 2, inspection.sample.effective_size() - len(values) - design.x.shape[1] + 1
     if min(df) < 1:
-        return Misfit(1.0, *_shares(inspection, design, 0.0))
+        return Misfit(1.0, *_shares(design, 0.0))
     by_chance = df[0] * within / df[1]
-    return Misfit(special.fdtrc(*df, between / by_chance), *_shares(inspection, design, max(between - by_chance, 0)))
+    return Misfit(special.fdtrc(*df, between / by_chance), *_shares(design, max(between - by_chance, 0)))

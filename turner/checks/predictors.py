@@ -1,6 +1,6 @@
 """The columns that an answer sets its outcome against, for the checks that ask what a straight line misses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ class Design:
     x: np.ndarray  # rows x columns. Any that no predictor names are only held fixed
     y: np.ndarray
     weights: np.ndarray  # they add up to 1
+    outcome: str  # the column of y
+    residuals: np.ndarray  # the model's
 
     def centred(self, values: np.ndarray) -> np.ndarray:
         return values - self.weights @ values
@@ -85,6 +87,19 @@ def slopes_design(inspection: Inspection) -> Design | None:
     return _design(inspection, _of_slopes(inspection, measured.x), measured.y)
 
 
+def slopes_designs(inspection: Inspection) -> list[Design]:
+    """The same. A correlation has no outcome, so it is looked at both ways round."""
+    if (design := slopes_design(inspection)) is None:
+        return []
+    if inspection.sample.x.ndim > 1 or inspection.table.kinds[design.predictors[0].column] != "number":
+        return [design]
+    predictor = Predictor(0, 0, design.outcome, is_amount=inspection.table.kinds[design.outcome] == "number")
+    turned = replace(
+        design, predictors=[predictor], x=design.y[:, None], y=design.x[:, 0], outcome=design.predictors[0].column
+    )
+    return [design, replace(turned, residuals=turned.left_over(turned.y[:, None])[:, 0])]
+
+
 def any_design(inspection: Inspection) -> Design | None:
     """The same, or for a comparison of groups."""
     if inspection.sample.groups is None or "y" not in inspection.sample.columns:
@@ -93,7 +108,11 @@ def any_design(inspection: Inspection) -> Design | None:
 
 
 def _design(inspection: Inspection, found: tuple[list[Predictor], np.ndarray] | None, y: np.ndarray) -> Design | None:
-    if found is None or y.ndim > 1 or inspection.bootstrap.fits_exactly or np.ptp(y) == 0:
+    if found is None or inspection.residuals is None or y.ndim > 1 or inspection.bootstrap.fits_exactly:
+        return None
+    if np.ptp(y) == 0:
         return None
     weights = inspection.sample.total_weights()
-    return Design(*found, y, weights / weights.sum())
+    return Design(
+        *found, y=y, weights=weights / weights.sum(), outcome=inspection.columns[0], residuals=inspection.residuals
+    )

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from turner.checks.inspection import Glance, Inspection
+from turner.inference.intervals import Interval
 from turner.notes import Remedy
 from turner.numbers import Display
 from turner.plugin import Term
@@ -16,6 +17,7 @@ Changes = dict[str, Any]
 NOTABLE_SHIFT = 1.0  # in standard errors; it takes a 95% interval's coverage down to 83%
 NOTABLE_WIDTH = 4 / 3
 CLEAR_Z = 1.96
+SLIGHT = 0.15  # of a standard error
 NOTABLE_CHANGE_IN_Z = 0.3  # a conclusion that flips on less than this was a toss-up either way
 
 
@@ -95,8 +97,16 @@ def _widening(old: Reading, new: Reading) -> float:
     return new.se / old.se if old.se and new.se else 1.0
 
 
-def _flips(old: Reading, new: Reading, was_clear: bool) -> bool:
-    return was_clear != (abs(new.z) > CLEAR_Z) and abs(new.z - old.z) > NOTABLE_CHANGE_IN_Z
+def _flips(old: Reading, interval: Interval, new: Reading) -> bool:
+    """The old z is the one that its interval implies, which allows for skew and for few rows."""
+    margin = old.estimate - interval.low if old.z > 0 else interval.high - old.estimate
+    moves = abs(new.z - old._replace(se=abs(margin) / CLEAR_Z).z) > NOTABLE_CHANGE_IN_Z
+    return moves and interval.excludes(old.term.null) != (abs(new.z) > CLEAR_Z) and not _is_the_same(old, new)
+
+
+def _is_the_same(old: Reading, new: Reading) -> bool:
+    """But for simulation error. The new z is a plain one, and would seem to differ from the interval's."""
+    return _shift(old, new) < SLIGHT and abs(np.log(_widening(old, new))) < SLIGHT
 
 
 def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
@@ -120,7 +130,7 @@ def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
 
 def compared(inspection: Inspection, term: int, new: Reading) -> Consequence:
     old, parts = current_reading(inspection, term), []
-    widening, flips = _widening(old, new), _flips(old, new, inspection.is_clear(term))
+    widening, flips = _widening(old, new), _flips(old, inspection.recommended.by_term[term], new)
     if _shift(old, new) >= NOTABLE_SHIFT or (flips and _shift(old, new) >= NOTABLE_CHANGE_IN_Z):
         parts.append(_both_values(inspection, old, new))
     elif max(widening, 1 / widening) >= NOTABLE_WIDTH:

@@ -7,13 +7,14 @@ import numpy as np
 from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
-from turner.checks.readings import remedy, weighed
+from turner.checks.readings import Consequence, remedy, weighed
 from turner.notes import Note
 
 CODE = "unpaired-columns"
 EXPLAINS = ("much-missing", "dependence")
 
 LINKED_Z = 2.5  # real pairs go together; a correlation within this many standard errors of 0 may be none
+MANY_UNUSED = 0.1  # of the values, for want of a partner
 LEAST_SORTED = 8  # rows; real pairs are hardly ever in the same order in both columns
 _OCCASIONS = "before after pre post baseline followup start end first second left right"
 
@@ -47,5 +48,10 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if signs := _signs(inspection, *inspection.measured_columns):
         yes = remedy(inspection, "Yes, compare them as groups", changes)
         if consequence := weighed(inspection, yes):
+            values = sum(
+                np.isfinite(inspection.numbers(name, inspection.offered_rows)).sum() for name in inspection.columns
+            )
+            if not consequence.matters and 2 * len(inspection.sample) < (1 - MANY_UNUSED) * values:
+                consequence = Consequence(True, f"Then all {values:,} values count, and not only those side by side.")
             question = f"{signs} Are they two separate groups, and not pairs?"
             yield ask(inspection, CODE, question, consequence, yes=yes)

@@ -14,7 +14,7 @@ from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.numbers import rounded
-from turner.present import segments, tipping, words
+from turner.present import chance, more_rows, segments, tipping, words
 from turner.text import row_list
 
 WIDTH = 100
@@ -116,14 +116,14 @@ def _details(texts: list[str]) -> str:
 
 
 def _extras(result: Result, request: Request, extras: Extras) -> list[str]:
-    parts = [_paragraph(f"{test.name}: {words.test_sentence(test)}") for test in extras.tests or []]
+    parts = [_paragraph(f"{test.name}: {chance.test_sentence(test)}") for test in extras.tests or []]
     if extras.jackknife is not None:
         parts.append("Jackknife:\n" + _table(extras.jackknife, float_format="{:.6g}".format, na_rep="-"))
     if extras.qq is not None:
         parts.append("Q-Q plot:\n" + _table(extras.qq, index=False, float_format="{:.6g}".format))
     if extras.margin is not None:
         main = words.headlines(words.findings(result, request))
-        parts += [_paragraph(words.rows_needed(result, finding, extras.margin)) for finding in main]
+        parts += [_paragraph(more_rows.rows_needed(result, finding, extras.margin)) for finding in main]
     if extras.tipping:
         point, finding = result.tipping_point(level=request.level), tipping.subject(words.findings(result, request))
         assert finding is not None

@@ -7,7 +7,7 @@ from typing import Any
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import glossary, grids, methods, segments, tipping, words
+from turner.present import chance, glossary, grids, methods, more_rows, segments, tipping, words
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
@@ -39,6 +39,7 @@ def _render(template: str, result: Result | SegmentResults, request: Request, **
         result=result,
         request=request,
         words=words,
+        chance=chance,
         methods=methods,
         glossary=glossary,
         notes=[note for note in notes if note.code != "interval" or isinstance(result, SegmentResults)],
@@ -81,7 +82,7 @@ def render_report(result: Result, request: Request, baseline: Result | None = No
         pictures=filter(None, [data_figure(result, main[0]), intervals_figure(result, found)]),
         details=[(resamples_figure(result, each), grids.term_grid(result, each)) for each in main[:MOST_DETAILED]],
         all_terms=grids.terms_grid(result, found) if len(found) > 1 else None,
-        halving=words.halving(result, main[0]),
+        halving=more_rows.halving(result, main[0]),
         what_if=baseline and grids.what_if_grid(result, baseline, request),
         left_out=grids.rows_grid(result.prepared, result.settings.exclude, "The rows left out"),
         tests=tests,
@@ -98,7 +99,11 @@ def _segment(label: str, result: Result, request: Request, with_charts: bool) ->
     return {
         "label": label,
         "result": result,
-        "sentences": [*words.answer(result, request).split("\n"), words.basis(result), words.halving(result, first)],
+        "sentences": [
+            *words.answer(result, request).split("\n"),
+            words.basis(result),
+            more_rows.halving(result, first),
+        ],
         "to_review": _rows_to_review(result),
         "figures": [resamples_figure(result, first), _influence(result, found)] if with_charts else [],
     }

@@ -5,15 +5,15 @@ import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from turner.numbers import Display, cell, p_value, percent
+from turner.numbers import Display, cell, percent
 from turner.text import counted, row_list
 
 if TYPE_CHECKING:
     from turner.analysis.result import Result
     from turner.analysis.segments import SegmentResults
     from turner.analysis.settings import Settings
+    from turner.checks.verdict import Verdict
     from turner.inference.intervals import Request
-    from turner.inference.significance import Test
     from turner.notes import Note
     from turner.prepare.selection import Selection
     from turner.reading import Table
@@ -25,8 +25,6 @@ VERDICTS = {
     "unreliable": "Do not rely on this interval until this is dealt with.",
 }
 CHECK_FIRST = "An unusual row is a reason to check it, not to delete it."
-TEST_TITLES = {"permutation": "Permutation test", "equal-means": "Test of equal means", "tilted": "Tilted test"}
-TEST_TITLES |= {"bootstrap": "Bootstrap test"}
 
 
 @dataclass(frozen=True)
@@ -95,6 +93,12 @@ class Finding:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def verdict_advice(verdict: "Verdict") -> str:
+    if verdict.label == "use with care" and any(note.confirmation for note in verdict.reasons):
+        return "The answer depends on something that only you know. Settle it before you pass the answer on."
+    return VERDICTS[verdict.label]
 
 
 def confidence(request: "Request") -> str:
@@ -231,38 +235,6 @@ def basis(result: "Result") -> str:
     return " ".join(filter(None, [*parts, left_out_of(result.settings)]))
 
 
-def rows_needed(result: "Result", finding: Finding, margin: float) -> str:
-    """`margin` is on the scale of the estimate."""
-    needed, now = result.rows_needed(margin, finding.name, finding.request.level), result.observations
-    things = "observations" if result.is_counted else "rows"
-    if finding.condition:
-        things += f" where {finding.condition}"
-    subject = f"the range for {finding.name}" if len(result.terms) > 1 else "the range"
-    reach = f"plus or minus {finding.display.margin(margin)}"
-    if needed <= now:
-        return f"The {now:,} {things} are enough: {subject} is already within {reach}."
-    rough = max(now + 1, int(float(f"{needed:.2g}")))
-    text = f"About {rough:,} {things} in all, against {now:,} now, would narrow {subject} to {reach}."
-    if result.plan.choice.units.kind == "cluster":
-        text += " The new ones must come from new clusters."
-    return text
-
-
-def halving(result: "Result", finding: Finding) -> str:
-    """What it would take to halve the margin; empty if there is none."""
-    margin = half_the_margin(result, finding)
-    return rows_needed(result, finding, margin) if margin else ""
-
-
-def half_the_margin(result: "Result", finding: Finding) -> float | None:
-    """To two digits as shown, and on the scale of the estimate."""
-    two_sided = replace(finding.request, method="recommended", scale=None, side="two-sided")
-    interval = result.intervals(two_sided).by_term[finding.index]
-    if not 0 < (width := interval.high - interval.low) < math.inf:
-        return None
-    return finding.display.unshown_margin(float(f"{finding.display.shown_margin(width / 4):.2g}"))
-
-
 def warning_count(result: "Result | SegmentResults") -> str:
     count = len(result.verdict.reasons)
     return f"This analysis has {counted(count, 'warning')}, given with the answer." if count else "None gave a warning."
@@ -299,33 +271,3 @@ def answer_to_forward(result: "Result", request: "Request") -> str:
     """The answer with all that must travel with it: the rows used, the verdict and its reasons."""
     reasons = [f"- {note.text}" for note in (*result.verdict.reasons, *replied_to(result))]
     return "\n".join([answer(result, request), basis(result), f"Verdict: {result.verdict.label}.", *reasons])
-
-
-def test_title(test: "Test") -> str:
-    return TEST_TITLES.get(test.name) or capitalised(test.name.replace("-vs-", " against "))
-
-
-def test_in_brief(test: "Test") -> str:
-    title = test_title(test)
-    if test.alternative != "two-sided" and test.has_direction:
-        title += ", one-sided"
-    return f"{title}: p = {p_value(test.p_value)}."
-
-
-def test_sentence(test: "Test") -> str:
-    """Reads a p-value as how often chance would do this if the claim were true, never as the claim's probability."""
-    p, tries = test.p_value, len(test.null)
-    size = {"two-sided": "this strong, in either direction,", "greater": "this large", "less": "this low"}
-    event = f"If {test.claim}, {test.measure} at least {size[test.alternative]} would"
-    if round(p * (tries + 1)) == 1:
-        frequency = (
-            f"be very rare: it arose in none of {tries:,} simulations (p = {p_value(p)}, the least they can show)"
-        )
-    else:
-        out_of = 10 ** max(2, math.ceil(-math.log10(p)))
-        frequency = f"arise by chance about {counted(round(p * out_of), 'time')} in {out_of:,} (p = {p_value(p)})"
-    if p > 0.05:
-        reading = "So the data do not rule that out, which is not the same as showing that it is true."
-    else:
-        reading = f"So the data are {'strong' if p <= 0.01 else 'some'} evidence against that."
-    return f"{event} {frequency}. {reading}"

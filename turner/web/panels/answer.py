@@ -58,7 +58,7 @@ def checks_ui() -> Tag:
 def _verdict(result: Result) -> Tag:
     label, reasons = result.verdict
     review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
-    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.VERDICTS[label]}")
+    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.verdict_advice(result.verdict)}")
     settled: list[TagChild] = [elements.hint(note.text) for note in words.replied_to(result)]
     if settled:
         settled.append(elements.button("Ask me again", "ask_again").add_class("small"))

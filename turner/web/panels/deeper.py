@@ -10,7 +10,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.result import Result
 from turner.diagnostics.pivot import spreads
 from turner.inference.distribution_fit import can_fit_distribution
-from turner.present import glossary, grids, words
+from turner.present import chance, glossary, grids, words
 from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
 from turner.resampling.families import FAMILIES
@@ -77,7 +77,7 @@ def _spread(result: Result, finding: words.Finding) -> Figure | None:
 
 def _rival_test(result: Result, family: str, rival: str) -> tuple[str, Figure]:
     (test,) = result.test_details(family=family, against=rival).done
-    return words.test_sentence(test), null_figure(result, test)
+    return chance.test_sentence(test), null_figure(result, test)
 
 
 @module.server

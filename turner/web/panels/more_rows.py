@@ -7,7 +7,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.errors import TurnerError
-from turner.present import words
+from turner.present import more_rows, words
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Task
@@ -23,10 +23,10 @@ def fold_ui() -> Tag:
 
 def _sentence(result: Result, finding: words.Finding, typed: str) -> str:
     if not typed.strip():
-        return words.halving(result, finding) or "The interval has no width to go by."
+        return more_rows.halving(result, finding) or "The interval has no width to go by."
     if (shown := untrusted.within(typed, 1e-300, 1e300)) is None:
         raise TurnerError("The plus or minus must be a number above zero; type one.")
-    return words.rows_needed(result, finding, finding.display.unshown_margin(shown))
+    return more_rows.rows_needed(result, finding, finding.display.unshown_margin(shown))
 
 
 @module.server

@@ -19,6 +19,7 @@ from turner.web.state import runs
 from turner.web.state.dataset import Dataset
 from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
+from turner.web.state.form import from_form
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -208,7 +209,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             if name != old["model"]:
                 visit.show_in_form(drafts.suggested(models()[name], data, old))
             return
-        new = drafts.with_likely_levels(drafts.from_form(models()[name], values, data), data, old)
+        new = drafts.with_likely_levels(from_form(models()[name], values, data), data, old)
         new = drafts.with_replies(new, old)
         overtaken = values.get("_revision") != str(visit.form_revision()) and new != old
         if overtaken or drafts.outline(new) != drafts.outline({"scheme": "auto", **old}):

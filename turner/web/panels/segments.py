@@ -61,7 +61,7 @@ def _verdict(results: SegmentResults) -> Tag:
     shown = [tags.li(note.text) for note in reasons[:MOST_REASONS]]
     if len(reasons) > MOST_REASONS:
         shown.append(tags.li(f"There are {len(reasons) - MOST_REASONS} more; choose a segment below to read its own."))
-    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.VERDICTS[label]}")
+    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.verdict_advice(results.verdict)}")
     return tags.div(heading, tags.ul(*shown, class_="notes") if shown else None, class_="verdict", data_verdict=label)
 
 

@@ -9,7 +9,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.result import Result
 from turner.inference.significance import Test, Tests
 from turner.plugin import Model
-from turner.present import glossary, words
+from turner.present import chance, glossary
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
 from turner.web import untrusted
@@ -81,10 +81,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return [heading, elements.trouble(tested.error()) or elements.waiting("Running the tests…")]
         if not (found.tests.done or found.tests.skipped):
             return None
-        others = [words.test_in_brief(test) for test in found.tests.done if test is not found.chosen]
+        others = [chance.test_in_brief(test) for test in found.tests.done if test is not found.chosen]
         return [
             heading,
-            tags.p(words.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
+            tags.p(chance.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
             elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE if found.chosen else ""])),
         ]
 
@@ -92,7 +92,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def menus() -> TagChild:
         if (found := tested()) is None or found.chosen is None:
             return None
-        titles = {test.name: words.test_title(test) for test in found.tests.done}
+        titles = {test.name: chance.test_title(test) for test in found.tests.done}
         fields = []
         if len(titles) > 1:
             fields.append(elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True))

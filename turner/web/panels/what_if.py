@@ -11,6 +11,8 @@ from turner.web import untrusted
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
+MOST_UNFOLDED = 6  # rows; the card stands above every tab
+
 
 @module.ui
 def selection_ui() -> Tag:
@@ -50,15 +52,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         table = elements.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
         if answer.baseline:
             table = elements.grid(grids.what_if_grid(answer.result, answer.baseline, answer.request), class_="compared")
+        left_out = elements.grid(grids.rows_grid(answer.result.prepared, rows, "The rows left out"), class_="rows")
         put_all_back = elements.button("Put all rows back", "undo", "all") if len(outcome.history) > 1 else None
         return elements.card(
             tags.p(f"{words.CHECK_FIRST} Everything below, and every download, now leaves the same rows out."),
             table,
-            elements.disclosure(
-                "rows",
-                "The rows left out",
-                elements.grid(grids.rows_grid(answer.result.prepared, rows, "Their values"), class_="rows"),
-            ),
+            left_out if len(rows) <= MOST_UNFOLDED else elements.disclosure("rows", "Their values", left_out),
             tags.div(elements.button("Undo", "undo"), put_all_back, class_="actions"),
             title=f"What if we leave out {row_list(rows, 5)}?",
             class_="what-if",

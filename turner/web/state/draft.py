@@ -1,19 +1,17 @@
 """The question as it stands in the form: arguments of `analyze`, which may not be valid yet."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
+from turner.analysis.settings import Settings
 from turner.errors import TurnerError
 from turner.plugin import Model
 from turner.plugin.levels import likely_level
 from turner.plugin.parameters import Parameter
 from turner.plugin.registry import models
 from turner.prepare.row_settings import as_list
-from turner.resampling.choice import BLOCK_SCHEMES, schemes_for
-from turner.web import untrusted
+from turner.resampling.choice import schemes_for
 from turner.web.state.dataset import EDITS, Dataset
 
 Draft = dict[str, Any]
@@ -211,68 +209,6 @@ def same_question(question: Draft, settings: Settings) -> bool:
         return (from_arguments(question), edits_in(question)) == (from_arguments(asked), edits_in(asked))
     except TurnerError:
         return False
-
-
-def _number(value: Any) -> Any:
-    """What is not a number stays text, so that the error can quote it."""
-    typed = untrusted.text(value).strip()
-    for kind in (int, float):
-        try:
-            return kind(typed)
-        except ValueError:
-            continue
-    return typed or None
-
-
-def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Dataset, columns: Draft) -> Any:
-    """`columns` has the model's name, and the column parameters that have been read."""
-    value = values.get(parameter.name)
-    if parameter.names_columns:
-        # One column or several, since the form may have been drawn for the other.
-        sent = value if isinstance(value, list | tuple) else [value]
-        names = list(dict.fromkeys(name for name in sent if untrusted.among(name, data.prepared.kinds)))
-        if takes_several(dict(values), parameter):
-            return names if names or parameter.required else None
-        return names[0] if names else None
-    match parameter.kind:
-        case "choice":
-            return untrusted.among(value, parameter.choices)
-        case "flag":
-            return value if isinstance(value, bool) else None
-        case "level":
-            return untrusted.among(value, levels_for(columns, parameter, data))
-        case "shares":
-            levels = enumerate(levels_for(columns, parameter, data)[:MOST_SHARES])
-            shares = {level: _number(values.get(f"{parameter.name}_{place}")) for place, level in levels}
-            is_for_these = values.get(f"{parameter.name}_of") == str(columns.get(parameter.of))
-            return {level: share for level, share in shares.items() if share is not None and is_for_these} or None
-        case "number" | "whole_number":
-            return _number(value)
-        case "numbers":  # not split at a bare comma, which may be a decimal mark
-            return [_number(part) for part in re.split(r"[,;]?\s+|;", untrusted.text(value).strip()) if part] or None
-    return untrusted.text(value).strip() or None
-
-
-def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> Draft:
-    draft: Draft = {"model": model.name}
-    for parameter in sorted(model.parameters(), key=lambda each: not each.names_columns):
-        draft[parameter.name] = _parameter_value(parameter, values, data, draft)
-    draft = {"model": model.name, **{each.name: draft[each.name] for each in visible_parameters(draft)}}
-    draft |= {name: untrusted.among(values.get(name), data.prepared.kinds) for name in ("strata", "cluster")}
-    for name in row_settings_on_offer(model):
-        sent = values.get(name)
-        draft[name] = sent is True if name == "distinct" else untrusted.among(sent, data.prepared.kinds)
-    scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
-    resamples, seed = (_number(values.get(name)) for name in ("resamples", "seed"))
-    if values.get("until_stable") is True:
-        resamples = "auto"
-    return draft | {
-        "scheme": scheme,
-        "family": (untrusted.text(values.get("family")) or "normal") if scheme == "parametric" else None,
-        "block_length": _number(values.get("block_length")) if scheme in BLOCK_SCHEMES else None,
-        "resamples": DEFAULT_RESAMPLES if resamples is None else resamples,
-        "seed": 1 if seed is None else seed,
-    }
 
 
 def in_form_words(message: str, draft: Draft) -> str:

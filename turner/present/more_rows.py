@@ -1,0 +1,39 @@
+"""How many more rows a narrower range would take, in words."""
+
+import math
+from dataclasses import replace
+
+from turner.analysis.result import Result
+from turner.present.words import Finding
+
+
+def rows_needed(result: Result, finding: Finding, margin: float) -> str:
+    """`margin` is on the scale of the estimate."""
+    needed, now = result.rows_needed(margin, finding.name, finding.request.level), result.observations
+    things = "observations" if result.is_counted else "rows"
+    if finding.condition:
+        things += f" where {finding.condition}"
+    subject = f"the range for {finding.name}" if len(result.terms) > 1 else "the range"
+    reach = f"plus or minus {finding.display.margin(margin)}"
+    if needed <= now:
+        return f"The {now:,} {things} are enough: {subject} is already within {reach}."
+    rough = max(now + 1, int(float(f"{needed:.2g}")))
+    text = f"About {rough:,} {things} in all, against {now:,} now, would narrow {subject} to {reach}."
+    if result.plan.choice.units.kind == "cluster":
+        text += " The new ones must come from new clusters."
+    return text
+
+
+def halving(result: Result, finding: Finding) -> str:
+    """What it would take to halve the margin; empty if there is none."""
+    margin = half_the_margin(result, finding)
+    return rows_needed(result, finding, margin) if margin else ""
+
+
+def half_the_margin(result: Result, finding: Finding) -> float | None:
+    """To two digits as shown, and on the scale of the estimate."""
+    two_sided = replace(finding.request, method="recommended", scale=None, side="two-sided")
+    interval = result.intervals(two_sided).by_term[finding.index]
+    if not 0 < (width := interval.high - interval.low) < math.inf:
+        return None
+    return finding.display.unshown_margin(float(f"{finding.display.shown_margin(width / 4):.2g}"))
