@@ -21,6 +21,8 @@ SEVERE_LINK = 0.8  # the standard error is then three times too small
 SORTED = 0.95  # a rank correlation with the row number, which allows for a few rows out of place
 OUT_OF_ORDER = 0.1  # the share of steps that may go the wrong way in a file that was sorted by hand
 MANY_LABELS = 8  # fewer look like categories that the file was sorted by
+NAMES = 0.8  # the share of distinct labels in a column that names the rows
+SEVERAL_GROUPS = 5  # of rows that stand together under one label; fewer may be phases of a series
 LEAST_TIMES = 8  # distinct ones; a few years in a row are groups
 EVEN_STEPS = 0.7  # the share of a clock's steps that are about the usual one
 _RANKS = "rank ranking pos position place no number nr row"
@@ -114,7 +116,8 @@ def _numbering(inspection: Inspection, frame: pd.DataFrame) -> str | None:
 def _lists_things(inspection: Inspection, frame: pd.DataFrame) -> bool:
     """Whether each row has a name or a rank of its own, as in a league table."""
     return any(
-        column.is_unique and (inspection.table.kinds[name] == "text" or names.mentions(name, _RANKS))
+        (inspection.table.kinds[name] == "text" or names.mentions(name, _RANKS))
+        and column.nunique() > NAMES * len(column)
         for name, column in frame.items()
     )
 
@@ -123,8 +126,11 @@ def _sort_column(inspection: Inspection, frame: pd.DataFrame, residuals: np.ndar
     """A column by which the file is sorted or grouped, if that can explain the link."""
     for name, column in frame.items():
         runs = _runs(column)
-        if runs is not None and (not _matters(_link(residuals, runs)) or _is_sorted(values, runs)):
-            return name
+        if runs is not None:
+            are_labels = inspection.table.kinds[name] == "text" or names.is_identifier(name)
+            is_grouping = are_labels and not names.is_time(name) and column.nunique() >= SEVERAL_GROUPS
+            if is_grouping or not _matters(_link(residuals, runs)) or _is_sorted(values, runs):
+                return name
         if inspection.table.kinds[name] == "number" and not names.is_identifier(name):
             numbers = column.dropna().to_numpy(float)
             if _is_sorted(numbers) and np.ptp(np.diff(numbers)) > 0:
@@ -169,6 +175,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     outcome = frame.pop(inspection.columns[0])
     values = outcome.to_numpy(float) if outcome.dtype.kind in "iuf" else pd.factorize(outcome)[0]
     is_sorted = _is_sorted(values) or _is_sorted(values, strata) or _is_sorted(residuals) or _is_nearly_sorted(values)
+    is_sorted = is_sorted or (_runs(outcome) is not None and not _is_binary(values))  # equal values stand together
     is_trend = _is_nearly_sorted(residuals)
     alike = f"Neighbouring rows resemble each other (correlation {link:.2f})"
     lists_things = _lists_things(inspection, frame)

@@ -24,6 +24,7 @@ LEVEL = 0.002  # for each column
 # Labels that look like identifiers need fewer. A dozen plain words are more often categories, such as occupations.
 LEAST_LABELS, LEAST_IF_WORDS = 8, 20
 LEAST_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
+LEAST_ROWS_IF_UNNAMED = 3  # for numbers; fewer are a measurement's chance ties
 MOST_BLANK = 0.05
 SMOOTH_LINK = 0.3  # between the averages at neighbouring numbers; more, and the number is a measurement
 UNEVEN_SIZES = 0.6  # the standard deviation of the labels' sizes over their mean; measurements thin out at the ends
@@ -73,8 +74,9 @@ def _is_measurement(codes: np.ndarray, values: np.ndarray, is_named: bool) -> bo
     means = np.bincount(codes, values - values.mean()) / sizes
     stand_together = np.count_nonzero(np.diff(codes)) < len(sizes)
     is_uneven = sizes.std() > UNEVEN_SIZES * sizes.mean() and not stand_together
+    is_sparse = sizes.mean() < LEAST_ROWS_IF_UNNAMED and sizes.min() == 1 and not stand_together
     is_smooth = means[1:] @ means[:-1] > SMOOTH_LINK * (means @ means)
-    return bool(is_uneven and is_smooth if is_named else is_uneven or is_smooth)
+    return bool(is_uneven and is_smooth if is_named else is_uneven or is_smooth or is_sparse)
 
 
 def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences: np.ndarray) -> Candidate | None:
