@@ -100,7 +100,7 @@ def test_other_intervals_tests_and_details(visitor):
     assert visitor.answer == expected("example:aircondit", "rate", Request("percentile", side="upper"), y="hours")
     for title in ("Compare all", "The jackknife", "Would another seed", "Does the uncertainty", "Does a distribution"):
         visitor.unfold(title)
-    expect(page.locator("#deeper-all_intervals tbody tr")).to_have_count(9)
+    expect(page.locator("#deeper-all_intervals tbody tr")).to_have_count(10)
     expect(page.locator("#deeper-simulation_error")).to_contain_text("±")
     visitor.field("How many to leave out at a time").fill("3")
     expect(page.locator("#deeper-jackknife_table")).to_contain_text("Leaving out 3 rows at a time")
