@@ -43,6 +43,7 @@ bench:
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.load
 	$(BIN)/python -m benchmarks.coverage --plot docs/images/coverage.png
+	$(BIN)/python -m benchmarks.regression_coverage
 	$(BIN)/python -m benchmarks.alarms
 	$(BIN)/python -m benchmarks.rows_needed
 	$(BIN)/python -m benchmarks.check_cost

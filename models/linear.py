@@ -13,11 +13,16 @@ from turner.plugin import (
     Term,
     Textbook,
     TurnerError,
+    bent_columns,
     choice,
     derived_formula,
     flag,
+    interaction_pairs,
+    logged_columns,
     number_column,
+    pooled_columns,
     predictor_columns,
+    reference_levels,
 )
 
 
@@ -26,20 +31,24 @@ class Linear(LeastSquares):
     title = "Linear regression"
     question = "Which columns go with a higher or lower number?"
     menu_order = 41
+    outcome_link = "identity"
 
     y: str = number_column("Outcome")
     x: tuple[str, ...] = predictor_columns("Predictors", "The columns that may go with the outcome.")
     fit: str = choice("Fit", {"ols": "Ordinary (least squares)", "robust": "Resistant to outliers (Huber)"})
     intercept: bool = flag("Include an intercept", True, "Without one, the line is forced through zero.")
     derived: str | None = derived_formula()
+    log: tuple[str, ...] | None = logged_columns()
+    bend: tuple[str, ...] | None = bent_columns()
+    interactions: tuple[tuple[str, str], ...] | None = interaction_pairs()
+    reference: tuple[tuple[str, str], ...] | None = reference_levels()
+    pool: tuple[str, ...] | None = pooled_columns()
 
     def slope_term(self, name: str, sample: Sample) -> Term:
-        return Term(
-            name,
-            self.slope_wording(name, sample, f"difference in {self.y}", f"level of {self.y}"),
-            null=0,
-            unit_of=self.y,
-        )
+        is_logged = self.y in (self.log or ())
+        outcome = f"log({self.y})" if is_logged else self.y
+        meaning = self.slope_wording(name, sample, f"difference in {outcome}", f"level of {outcome}")
+        return Term(name, meaning, null=0, unit_of=None if is_logged else self.y)
 
     def _huber(self, batch: Batch) -> np.ndarray:
         """The weights, then the scale."""

@@ -14,10 +14,15 @@ from turner.plugin import (
     Term,
     Textbook,
     TurnerError,
+    bent_columns,
     derived_formula,
     formulas,
+    interaction_pairs,
+    logged_columns,
     outcome_column,
+    pooled_columns,
     predictor_columns,
+    reference_levels,
     success_level,
     trials_column,
 )
@@ -32,6 +37,7 @@ class Logistic(Regression):
     title = "Logistic regression"
     question = "What goes with a yes or a no?"
     menu_order = 42
+    outcome_link = "logit"
     failure_cause = "the predictors separated the two outcomes, or a category was missing"
 
     y: str = outcome_column("Outcome", "A column with two values, such as yes and no.")
@@ -39,6 +45,11 @@ class Logistic(Regression):
     success: str | None = success_level()
     out_of: str | None = trials_column()
     derived: str | None = derived_formula()
+    log: tuple[str, ...] | None = logged_columns()
+    bend: tuple[str, ...] | None = bent_columns()
+    interactions: tuple[tuple[str, str], ...] | None = interaction_pairs()
+    reference: tuple[tuple[str, str], ...] | None = reference_levels()
+    pool: tuple[str, ...] | None = pooled_columns()
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         meaning = self.slope_wording(name, sample, f"odds ratio of {formulas.event(self, sample)}")
@@ -59,7 +70,7 @@ class Logistic(Regression):
         if np.isnan(weights).any():
             raise TurnerError(
                 f"{self._culprit(sample)} tells exactly whether {formulas.event(self, sample)} for some or all rows "
-                "(separation), so the odds ratio is infinite; remove that predictor, merge rare categories or add rows."
+                "(separation), so the odds ratio is infinite; remove that predictor, pool rare categories or add rows."
             )
         return weights
 

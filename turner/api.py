@@ -1,19 +1,23 @@
 """The Python interface."""
 
 import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
+
+import pandas as pd
 
 from turner import control
 from turner.analysis import saved
 from turner.analysis.as_json import as_json, segments_as_json
 from turner.analysis.plan import Plan, plan_for
+from turner.analysis.regression import RegressionTables, explanation_of
 from turner.analysis.result import Result, stoppable
 from turner.analysis.run import run
 from turner.analysis.segments import SegmentResults, plan_segments, run_segments
 from turner.analysis.settings import DEFAULT_RESAMPLES, Settings
-from turner.errors import TurnerError
+from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
@@ -22,7 +26,7 @@ from turner.reading import as_table, is_table_like, read
 from turner.resampling import remote
 
 
-class Analysis(Result):
+class Analysis(RegressionTables):
     """What `analyze` returns. It prints as its answer, verdict and table.
 
     Attributes:
@@ -140,6 +144,36 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         from turner.present.notebook import as_html
 
         return as_html(self)
+
+    def _stacked(self, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
+        tables = {}
+        for label, segment in self.items():
+            try:
+                tables[label] = table_of(segment)
+            except Cancelled:
+                raise
+            except TurnerError as error:
+                raise TurnerError(f"For {self.by} = {label}: {error}") from error
+        frame = pd.concat(tables, names=["segment"])
+        frame.attrs["notes"] = [
+            f"For {self.by} = {label}: {text}" for label, each in tables.items() for text in each.attrs.get("notes", ())
+        ]
+        return frame
+
+    def effects(self, level: float = 0.95) -> pd.DataFrame:
+        """Each segment's `Analysis.effects`, over its own steps, indexed by segment first."""
+        return self._stacked(lambda segment: segment.effects(level))
+
+    def predict(self, values: Mapping[str, Any] | pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
+        """Each segment's `Analysis.predict`, indexed by segment first."""
+        frame = self._stacked(lambda segment: explanation_of(segment).predictions.at(values, level))
+        for text in frame.attrs["notes"]:
+            warnings.warn(text, stacklevel=2)
+        return frame
+
+    def fit_quality(self) -> pd.DataFrame:
+        """Each segment's `Analysis.fit_quality`, indexed by segment first."""
+        return self._stacked(Analysis.fit_quality)
 
     def to_dict(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"

@@ -6,6 +6,7 @@ from typing import Any
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
+from turner.numbers import cell
 from turner.version import __version__
 
 
@@ -28,6 +29,16 @@ def _about_the_rows(result: Result) -> dict[str, Any]:
     return found
 
 
+def _of_a_regression(result: Result, level: float) -> dict[str, Any]:
+    if (explanation := result.explanation) is None:
+        return {}
+    effects, quality = explanation.effects.table(level), explanation.quality
+    return {
+        "effects": effects.map(lambda each: cell(each) if hasattr(each, "isoformat") else each).to_dict("index"),
+        "fit_quality": {quality.name: {"apparent": quality.apparent, "corrected": quality.corrected}},
+    }
+
+
 def as_json(result: Result, request: Request) -> dict[str, Any]:
     summary = result.summary(request.level, request.method, scale=request.scale, side=request.side)
     settings = result.settings.arguments()
@@ -36,6 +47,7 @@ def as_json(result: Result, request: Request) -> dict[str, Any]:
             "version": __version__,
             "model": settings["model"],
             "terms": summary.to_dict("index"),
+            **_of_a_regression(result, request.level),
             "level": request.level,
             "interval": request.method,
             "scale": request.scale,

@@ -15,6 +15,7 @@ from turner.expressions import MAX_DEPTH
 from turner.limits import MAX_CELLS, MAX_TERMS
 from turner.plugin import Model, Summary
 from turner.prepare.build import build_sample
+from turner.prepare.design import MOST_KNOTS, Shapes
 from turner.prepare.multiplicity import is_written_out
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import Selection, select
@@ -67,15 +68,16 @@ def _workers() -> int:
 
 
 def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[int, int]:
-    width, groups = 0, 1
+    width, groups, shapes = 0, 1, Shapes.of(model)
+    widths = dict.fromkeys(shapes.bent, MOST_KNOTS)
     for parameter, names in model.column_parameters():
         for name in (name for name in names if name in frame):
             control.check_cancelled()
             is_indicators = parameter.kind == "predictor_columns" and table.kinds[name] not in ("number", "date")
-            width += frame[name].nunique() if is_indicators else 1
+            width += widths.setdefault(name, frame[name].nunique() if is_indicators else 1)
             if parameter.kind == "group_column":
                 groups = frame[name].nunique()
-    return width, groups
+    return width + sum(widths.get(first, 0) * widths.get(second, 0) for first, second in shapes.pairs), groups
 
 
 def selection_bytes(table: Table, rows: RowSettings) -> int:

@@ -9,6 +9,8 @@ from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
 from turner.checks.inspection import Glance
 from turner.errors import Cancelled, TurnerError
+from turner.prediction.quality import schwarz_criterion
+from turner.prepare.build import build_sample
 from turner.prepare.selection import select
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import Replicates, bootstrap_job
@@ -44,3 +46,19 @@ def glance(plan: Plan, changes: Mapping[str, Any]) -> Glance | None:
     ):  # a user's model may fail on rows it was not meant for
         return None
     return Glance(other.terms, other.estimate, run.se) if run.failed_share <= 1 - LEAST_DEFINED else None
+
+
+def criterion(plan: Plan, changes: Mapping[str, Any]) -> float:
+    """Schwarz's, of a regression of another shape on the same rows: the lower, the better it fits."""
+    settings = plan.settings
+    try:
+        model = settings.model.build({**settings.model.arguments(), **changes})
+        sample = build_sample(
+            plan.selection, model, strata=settings.strata, cluster=settings.cluster, exclude=settings.exclude
+        )
+        residuals = model.residuals(sample)
+    except Cancelled:
+        raise
+    except TurnerError:
+        return np.inf
+    return np.inf if residuals is None else schwarz_criterion(sample, residuals, model.binary)

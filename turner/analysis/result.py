@@ -19,8 +19,9 @@ from turner.diagnostics.delete_d import delete_d
 from turner.diagnostics.influence import Influence, Plot
 from turner.diagnostics.jackknife import Jackknife
 from turner.errors import TurnerError
-from turner.inference import curves, distribution_fit
+from turner.inference import distribution_fit
 from turner.inference.bootstrap import Bootstrap
+from turner.inference.curves import Curves, band, resample_curves
 from turner.inference.intervals import INTERVALS, Intervals, Request, intervals
 from turner.inference.rows_needed import growth_needed
 from turner.inference.significance import ALTERNATIVES, Tests, run_tests
@@ -30,6 +31,8 @@ from turner.limits import MIN_ROWS
 from turner.notes import Note
 from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
+from turner.prediction.explanation import Explanation
+from turner.prediction.fit import fit_of
 from turner.reading import Table
 from turner.resampling.families import find_family
 
@@ -398,8 +401,14 @@ class Result:
         return distribution_fit.qq_envelope(self.bootstrap, find_family(family), in_range("level", level, 0.5, 0.999))
 
     @cached_property
-    def _curves(self) -> curves.Curves | None:
-        return curves.resample_curves(self.bootstrap)
+    def explanation(self) -> Explanation | None:
+        """A regression's effects, predictions and quality."""
+        fit = fit_of(self.bootstrap, self.leave_one_out, self.prepared)
+        return None if fit is None else Explanation(fit, self.plan.selection.inputs)
+
+    @cached_property
+    def curves(self) -> Curves | None:
+        return resample_curves(self.bootstrap)
 
     @stoppable
     def curve(self, level: float = 0.95) -> pd.DataFrame | None:
@@ -413,7 +422,12 @@ class Result:
         >>> cars.curve().shape
         (50, 4)
         """
-        if self._curves is None:
+        in_range("level", level, 0.5, 0.9999)
+        if (found := self.curves) is not None:
+            grid, ends = found.grid, np.column_stack([found.fitted, band(self.bootstrap, found, level)])
+        elif self.explanation and self.explanation.fit.encoding.has_one_number:
+            profile = self.explanation.profile(0)
+            grid, ends = profile.curves.grid, profile.fit.unlogged(profile.uncertainty.at(level))
+        else:
             return None
-        low, high = curves.band(self.bootstrap, self._curves, in_range("level", level, 0.5, 0.9999)).T
-        return pd.DataFrame({"x": self._curves.grid, "fitted": self._curves.fitted, "low": low, "high": high})
+        return pd.DataFrame(np.column_stack([grid, ends]), columns=["x", "fitted", "low", "high"])

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from turner import control
-from turner.analysis.glance import glance
+from turner.analysis.glance import criterion, glance
 from turner.analysis.plan import Plan
 from turner.analysis.resample import resample_as_asked
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
@@ -48,6 +48,7 @@ def run(plan: Plan) -> Result:
         simulation_error=errors,
         rows_to_review=rows_to_review,
         glance_with=partial(glance, plan),
+        criterion_with=partial(criterion, plan),
     )
     checked = run_checks(inspection)
 

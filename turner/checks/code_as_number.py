@@ -68,7 +68,9 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
 def check(inspection: Inspection) -> Iterator[Note]:
     predictors = []
     for design in slopes_designs(inspection):
-        for predictor in (each for each in design.predictors if each.column in inspection.measured_columns):
+        for predictor in (
+            each for each in design.predictors if each.is_amount and each.column in inspection.measured_columns
+        ):
             predictors.append(predictor)
             if note := _of_predictor(inspection, design, predictor):
                 yield note

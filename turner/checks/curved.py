@@ -6,26 +6,34 @@ from turner.checks import misfit
 from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, slopes_designs
 from turner.checks.questions import ask
-from turner.checks.readings import Consequence, adding_predictor, remedy, unused_name
-from turner.expressions import quoted_name
+from turner.checks.readings import Changes, Consequence, remedy
 from turner.notes import Note, Remedy
+from turner.prepare.design import Shapes
 
 CODE = "curved"
 EXPLAINS = ("influential-rows", "heavy-tail")  # the ends of a curve lie far from any line
 
+A_CURVE = "Yes, fit a curve"
 MOST_TESTED = 30  # predictors; each test goes through the whole design
 
 
-def _with_a_bend(inspection: Inspection, design: Design, predictor: Predictor) -> Remedy | None:
-    name = predictor.column
-    changes = inspection.model.instead("curve", name)
-    if changes is None and inspection.table.kinds[name] == "number":
-        # About the middle, so that the slope keeps a meaning: that at a typical value.
-        middle, new = design.weights @ design.x[:, predictor.place], unused_name(inspection, f"{name}_squared")
-        formula = f"({quoted_name(name, inspection.table.kinds)} {'-' if middle >= 0 else '+'} {abs(middle):.4g}) ^ 2"
-        if added := adding_predictor(inspection, new):
-            changes = {"compute": {new: formula}, **added}
-    yes = remedy(inspection, "Yes, fit a curve", changes)
+def _other_shapes(inspection: Inspection, design: Design, name: str) -> Iterator[tuple[str, Changes]]:
+    """With the label of each one's reply. Those that the data do not allow are weeded out later."""
+    model, shapes = inspection.model, Shapes.of(inspection.model)
+    if parameter := model.name_of_kind("logged"):
+        for columns in ([name], [design.outcome], [design.outcome, name]):
+            if set(columns).isdisjoint(shapes.logged):
+                yield f"Yes, take {' and '.join(columns)} in percentages", {parameter: [*shapes.logged, *columns]}
+    if parameter := model.name_of_kind("bent"):
+        yield A_CURVE, {parameter: [*shapes.bent, name]}
+
+
+def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy | None:
+    """Another model if this one names one, or else its own logarithms or bend, whichever fits best."""
+    label, changes = A_CURVE, inspection.model.instead("curve", name)
+    if changes is None and (shapes := list(_other_shapes(inspection, design, name))):
+        label, changes = min(shapes, key=lambda each: inspection.criterion_with(each[1]))
+    yes = remedy(inspection, label, changes)
     return yes if yes and inspection.glance_with(yes.changes) else None
 
 
@@ -48,5 +56,5 @@ def check(inspection: Inspection) -> Iterator[Note]:
             "Does the shape matter to you?"
         )
         then = Consequence(True, f"A curve accounts for about {bend.compared_with_line()}.")
-        yield ask(inspection, CODE, question, then, yes=_with_a_bend(inspection, design, predictor))
+        yield ask(inspection, CODE, question, then, yes=_with_a_curve(inspection, design, predictor.column))
         return

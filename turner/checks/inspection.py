@@ -39,6 +39,7 @@ class Inspection:
     simulation_error: np.ndarray
     rows_to_review: list[int]
     glance_with: Callable[[Mapping[str, Any]], Glance | None]  # at other arguments; None if they are refused
+    criterion_with: Callable[[Mapping[str, Any]], float]  # a regression's BIC; infinite if they are refused
 
     @property
     def table(self) -> Table:

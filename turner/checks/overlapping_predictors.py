@@ -9,6 +9,7 @@ from turner.checks.predictors import Design, Predictor, slopes_design, solved
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, compared, readings_of, remedy, replacing
 from turner.notes import Note
+from turner.prepare.design import Shapes
 
 CODE = "overlapping-predictors"
 
@@ -34,10 +35,12 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if (design := slopes_design(inspection)) is None or len(design.predictors) < 2:
         return
     inputs = inspection.selection.inputs
+    crossed = {name for pair in Shapes.of(inspection.model).pairs for name in pair}  # they overlap with their product
     pairs = [
         (kept, partner)
         for _, kept, partner in _partners(design)
         if inputs.get(kept.column) != (partner.column,) and inputs.get(partner.column) != (kept.column,)
+        if crossed.isdisjoint((kept.column, partner.column))
     ]
     if not pairs:
         return

@@ -9,7 +9,8 @@ from turner.checks.inspection import Glance, Inspection
 from turner.inference.intervals import Interval
 from turner.notes import Remedy
 from turner.numbers import Display
-from turner.plugin import Term
+from turner.plugin import Model, Term
+from turner.plugin.parameters import SHAPING_KINDS
 from turner.prepare.row_settings import ROW_ARGUMENTS
 
 Changes = dict[str, Any]
@@ -29,7 +30,7 @@ def remedy(inspection: Inspection, label: str, changes: Mapping[str, Any] | None
     if "model" in changes:
         changes = dict.fromkeys(own) | dict(changes)
     merged = {
-        name: {**current.get(name, {}), **value} if isinstance(value, Mapping) else value
+        name: {**current.get(name, {}), **value} if isinstance(value, Mapping) and name not in own else value
         for name, value in changes.items()
     }
     return Remedy(label, {name: value for name, value in merged.items() if value != current.get(name)})
@@ -48,6 +49,20 @@ def replacing(inspection: Inspection, column: str, new: str | None) -> Changes:
         if column in names:
             renamed = [new if name == column else name for name in names if new or name != column]
             changes[parameter.name] = renamed if parameter.several or len(names) > 1 else new
+    return changes | _shapes_without(inspection.model, column, new)
+
+
+def _shapes_without(model: Model, column: str, new: str | None) -> Changes:
+    """What was asked of the column's shape goes with it. Only its interactions pass to the new one."""
+    changes: Changes = {}
+    for parameter in model.parameters():
+        if parameter.kind in SHAPING_KINDS and (items := getattr(model, parameter.name)):
+            if parameter.kind == "pairs":
+                renamed = [tuple(new if name == column else name for name in pair) for pair in items]
+                kept = [pair for pair in renamed if None not in pair]
+            else:
+                kept = [item for item in items if (item if isinstance(item, str) else item[0]) != column]
+            changes[parameter.name] = parameter.as_json(tuple(kept)) or None
     return changes
 
 

@@ -1,11 +1,14 @@
 """Flags made from the models' declared parameters."""
 
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from turner.errors import TurnerError
 
 if TYPE_CHECKING:
     from turner.plugin import Model
@@ -67,6 +70,13 @@ def as_number(text: str) -> Any:
     return text
 
 
+def split_pair(text: str, sign: str, flag: str, usage: str) -> tuple[str, str]:
+    """At the first `sign`, or after a name in backticks."""
+    if (found := re.fullmatch(f"`((?:[^`]|``)*)`{sign}(.*)|([^{sign}]*){sign}(.*)", text, re.DOTALL)) is None:
+        raise TurnerError(f"{flag} takes {usage}, not {text!r}.")
+    return (found[3].strip(), found[4]) if found[1] is None else (found[1].replace("``", "`"), found[2])
+
+
 def model_arguments(model: type["Model"], options: Mapping[str, Any]) -> dict[str, Any]:
     given = {
         name.removeprefix(PREFIX): value
@@ -80,4 +90,8 @@ def model_arguments(model: type["Model"], options: Mapping[str, Any]) -> dict[st
             given[parameter.name] = [as_number(text) for text in texts]
         elif parameter.kind == "shares":
             given[parameter.name] = {text.rpartition("=")[0]: as_number(text.rpartition("=")[2]) for text in texts}
+        elif parameter.kind == "pairs":
+            given[parameter.name] = [split_pair(text, ":", _flag(parameter.name), "COL:COL") for text in texts]
+        elif parameter.kind == "references":
+            given[parameter.name] = dict(split_pair(text, "=", _flag(parameter.name), "COL=VALUE") for text in texts)
     return given

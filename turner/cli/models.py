@@ -10,14 +10,17 @@ from turner.cli.terminal import printable
 if TYPE_CHECKING:
     from turner.plugin.parameters import Parameter
 
+_REPEATED = {"shares": "GROUP=SHARE", "pairs": "COL:COL", "references": "COL=VALUE"}
+_REPEATED |= dict.fromkeys(("logged", "bent", "pooled"), "COL")
+
 
 def _usage(parameter: "Parameter") -> str:
     flag = parameter.name.replace("_", "-")
     if parameter.kind == "flag":
         return f"[--no-{flag}]" if parameter.default else f"[--{flag}]"
     value = "COL" if parameter.names_columns else "|".join(parameter.choices)
-    if parameter.kind == "shares":
-        return f"[--{flag} GROUP=SHARE]..."
+    if parameter.kind in _REPEATED:
+        return f"[--{flag} {_REPEATED[parameter.kind]}]..."
     usage = f"--{flag} {value or ('VALUE' if parameter.kind in ('level', 'text') else 'N')}"
     if not parameter.required:
         usage = f"[{usage}]"

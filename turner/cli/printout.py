@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from turner.analysis.as_json import as_json, segments_as_json, strict
+from turner.analysis.regression import explanation_of
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.cli.replies import replies
@@ -15,6 +16,9 @@ from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.numbers import rounded
 from turner.present import chance, more_rows, segments, tipping, words
+from turner.present.answer import Lead, answer, lead
+from turner.present.effects import effects_grid
+from turner.present.expectations import expectation
 from turner.text import row_list
 
 WIDTH = 100
@@ -30,6 +34,7 @@ class Extras:
     qq: pd.DataFrame | None
     margin: float | None
     tipping: bool
+    case: dict[str, str]  # to predict at
     caveats: list[str]
 
     @classmethod
@@ -51,6 +56,7 @@ class Extras:
             qq,
             margin=options.get("rows_needed"),
             tipping=options.get("tipping_point", False),
+            case=options.get("predict", {}),
             caveats=caveats,
         )
 
@@ -65,6 +71,12 @@ def as_dict(result: Result | SegmentResults, request: Request, options: dict[str
     if extras.tipping:
         point = result.tipping_point(level=request.level)
         content["tipping_point"] = point and point._asdict()
+    if extras.case:
+        table = explanation_of(result).predictions.at(extras.case, request.level)
+        content["prediction"] = table.iloc[0].to_dict()
+        content["notes"] += [
+            {"code": "extrapolation", "level": "warning", "text": text} for text in table.attrs["notes"]
+        ]
     if extras.tests is not None:
         content["tests"] = {test.name: {"statistic": test.statistic, "p_value": test.p_value} for test in extras.tests}
     if extras.jackknife is not None:
@@ -91,6 +103,15 @@ def _summary(result: Result, request: Request) -> str:
         lambda row: row.map(lambda value: rounded(value, row["se"])), axis=1
     )
     return _table(shown.assign(method=summary["method"]))
+
+
+def _effects(result: Result, opening: Lead) -> list[str]:
+    if result.explanation is None or len(opening.effects) < 2:
+        return []
+    grid = effects_grid(result.explanation.fit, opening.effects)
+    frame = pd.DataFrame([row[1:] for row in grid.rows], [row[0] for row in grid.rows], grid.header[1:])
+    with pd.option_context("display.max_colwidth", None):
+        return [f"{grid.title}:\n{_table(frame)}"]
 
 
 def _rows_to_review(result: Result) -> str:
@@ -124,6 +145,10 @@ def _extras(result: Result, request: Request, extras: Extras) -> list[str]:
     if extras.margin is not None:
         main = words.headlines(words.findings(result, request))
         parts += [_paragraph(more_rows.rows_needed(result, finding, extras.margin)) for finding in main]
+    if extras.case:
+        expected = expectation(explanation_of(result), extras.case, request.level)
+        warnings = [_paragraph(text, "  ! ") for text in expected.warnings]
+        parts.append("\n".join([_paragraph(" ".join([expected.case, *expected.sentences])), *warnings]))
     if extras.tipping:
         point, finding = result.tipping_point(level=request.level), tipping.subject(words.findings(result, request))
         assert finding is not None
@@ -136,12 +161,13 @@ def as_text(result: Result | SegmentResults, request: Request, options: dict[str
     information = [note.text for note in result.notes_for(request) if note.level == "info"]
     if isinstance(result, SegmentResults):
         return "\n\n".join([*_segments(result, request, options), _details(information)])
-    extras = Extras.requested(result, request, options)
+    extras, opening = Extras.requested(result, request, options), lead(result, request)
     footer = f"{result.rows_used:,} rows, {result.resamples:,} resamples, seed {result.settings.seed}."
     parts = [
-        *map(_paragraph, words.answer(result, request).split("\n")),
+        *map(_paragraph, answer(result, request, opening)),
         *([_paragraph(words.basis(result))] if result.settings.rows.arguments() or result.is_counted else []),
         _verdict(result, request),
+        *_effects(result, opening),
         _summary(result, request),
         _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
         *_extras(result, request, extras),
@@ -157,9 +183,13 @@ def _segments(result: SegmentResults, request: Request, options: dict[str, Any])
         _verdict(result, request),
     ]
     for label, segment in result.results.items():
-        extras = Extras.requested(segment, request, options)
+        extras, opening = Extras.requested(segment, request, options), lead(segment, request)
         parts.append(printable(f"== {result.by} = {label} =="))
-        parts += [*map(_paragraph, words.answer(segment, request).split("\n")), _summary(segment, request)]
+        parts += [
+            *map(_paragraph, answer(segment, request, opening)),
+            *_effects(segment, opening),
+            _summary(segment, request),
+        ]
         if segment.rows_to_review:
             parts.append(_rows_to_review(segment))
         parts += [*_extras(segment, request, extras), *map(_paragraph, extras.caveats)]

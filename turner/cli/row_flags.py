@@ -1,15 +1,12 @@
 """The flags that say what the rows mean."""
 
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
-from turner.cli.model_flags import as_number
-from turner.errors import TurnerError
+from turner.cli.model_flags import as_number, split_pair
 
-_PAIR = re.compile(r"`((?:[^`]|``)*)`=(.*)|([^=]*)=(.*)", re.DOTALL)
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "blanks": ("--blank", {"multiple": True, "metavar": "COL=VALUE", "help": "A blank here stands for this value."}),
     "missing": ("--missing", {"multiple": True, "metavar": "COL=VALUE", "help": "This value means no answer."}),
@@ -30,13 +27,8 @@ def row_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _pairs(name: str, texts: tuple[str, ...]) -> list[tuple[str, str]]:
-    pairs = []
-    for text in texts:
-        if (found := _PAIR.fullmatch(text)) is None:
-            flag, settings = _FLAGS[name]
-            raise TurnerError(f"{flag} takes {settings['metavar']}, not {text!r}.")
-        pairs.append((found[3].strip(), found[4]) if found[1] is None else (found[1].replace("``", "`"), found[2]))
-    return pairs
+    flag, settings = _FLAGS[name]
+    return [split_pair(text, "=", flag, settings["metavar"]) for text in texts]
 
 
 def _cell(text: str) -> Any:

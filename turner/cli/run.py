@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag
+from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag, split_pair
 from turner.cli.reading_flags import open_table, reading_flags
 from turner.cli.row_flags import row_arguments, row_flags
 from turner.errors import TurnerError
@@ -83,6 +83,7 @@ def _progress_line() -> Iterator[Any]:
 @click.option("--jackknife", type=int, metavar="D", help="Add the jackknife that deletes D rows at a time.")
 @click.option("--rows-needed", type=float, metavar="MARGIN", help="Add how many rows would reach this plus or minus.")
 @click.option("--tipping-point", is_flag=True, help="Add the fewest rows whose removal changes the conclusion.")
+@click.option("--predict", multiple=True, metavar="COL=VALUE", help="Add what a regression expects at these values.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--report", type=_PATH, metavar="OUT.html", help="Write a report.")
 @click.option("--save", type=_PATH, metavar="OUT.json", help="Save the analysis, to run again later.")
@@ -115,6 +116,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     arguments |= about_rows | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
     view = {_VIEW[name]: value for name, value in _given(options, _VIEW).items()}
     request = replace(stored.request if stored else Request(), **view)
+    options["predict"] = dict(split_pair(text, "=", "--predict", "COL=VALUE") for text in options.get("predict", ()))
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file
     _check_outputs(source, list(_given(options, ("report", "save")).values()))
     table = open_table(source, (stored.reading if stored else {}) | _given(reading, reading))

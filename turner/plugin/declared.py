@@ -41,7 +41,7 @@ class Declared:
         for parameter in self.parameters():
             value = getattr(self, parameter.name)
             if isinstance(value, tuple):
-                value = dict(value) if parameter.kind == "shares" else list(value)
+                value = parameter.as_json(value)
             if value is not None or not parameter.advanced:
                 found[parameter.name] = value
         return found
@@ -69,9 +69,18 @@ class Declared:
     def columns_used(self) -> list[str]:
         return [name for _, names in self.column_parameters() for name in names]
 
+    @classmethod
+    def name_of_kind(cls, kind: str) -> str | None:
+        """Of the first parameter of that kind."""
+        return next((item.name for item in fields(cls) if item.metadata["parameter"].kind == kind), None)  # type: ignore[arg-type]
+
+    def value_of_kind(self, kind: str) -> Any:
+        name = self.name_of_kind(kind)
+        return None if name is None else getattr(self, name)
+
     @property
     def trials_column_name(self) -> str | None:
-        return next((getattr(self, each.name) for each in self.parameters() if each.kind == "trials_column"), None)
+        return self.value_of_kind("trials_column")
 
     @property
     def binary(self) -> bool:

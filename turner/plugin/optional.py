@@ -47,6 +47,8 @@ class Theory:
     tells_copies_apart: ClassVar[bool] = False
     # `evaluate` is right for any positive `batch.counts`, whole or not. It then gives the estimate, too.
     takes_weights: ClassVar[bool] = False
+    # For a `Regression` that leaves x and y as they came: how y follows from x. It then has effects and predictions.
+    outcome_link: ClassVar[Literal["identity", "logit"] | None] = None
 
     @property
     def smooth(self) -> bool:

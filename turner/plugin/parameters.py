@@ -26,6 +26,8 @@ _FITTING = {
     "trials_column": ("number",),
     "any_column": ("number", "yes/no", "text"),
 }
+_PICKS = ("logged", "bent", "pooled")  # each picks some of the columns that other parameters name
+SHAPING_KINDS = (*_PICKS, "pairs", "references")
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Parameter:
 
     @property
     def several(self) -> bool:
-        return self.kind in ("number_columns", "predictor_columns", "numbers")
+        return self.kind in ("number_columns", "predictor_columns", "numbers", *_PICKS)
 
     def fitting_columns(self, table: Table) -> list[str]:
         return [name for name, kind in table.kinds.items() if kind in _FITTING[self.kind]]
@@ -62,7 +64,13 @@ class Parameter:
         """The value in its standard form: strings, floats, ints and booleans, alone or in a tuple."""
         if self.kind == "shares":
             return self._shares(value)
-        values = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        if self.kind == "references":
+            return self._references(value)
+        values = _as_list(value)
+        if self.kind == "pairs":
+            return self._pairs(values)
+        if self.kind in _PICKS:
+            return tuple(dict.fromkeys(map(level_label, values))) or None
         if not values and self.kind == "predictor_columns" and not self.required:
             return None
         if not (self.several or (self.or_one_for_each and len(values) > 1)):
@@ -73,6 +81,25 @@ class Parameter:
             most = "or more" if math.isinf(self.high) else f"to {self.high:g}"
             raise TurnerError(f"{self.name} takes {self.low:g} {most} columns, but got {len(values)}.")
         return tuple(self._one(item) for item in values)
+
+    def as_json(self, value: tuple[Any, ...]) -> Any:
+        """A value whose standard form is a tuple, as `checked` takes it."""
+        if self.kind in ("shares", "references"):
+            return dict(value)
+        return [list(pair) for pair in value] if self.kind == "pairs" else list(value)
+
+    def _references(self, value: Any) -> tuple[tuple[str, str], ...] | None:
+        if not isinstance(value, Mapping):
+            raise TurnerError(f"{self.name} takes a value for each category, such as {{'region': 'North'}}.")
+        return tuple((level_label(column), level_label(level)) for column, level in value.items()) or None
+
+    def _pairs(self, values: list[Any]) -> tuple[tuple[str, ...], ...] | None:
+        pairs: dict[frozenset[str], tuple[str, ...]] = {}
+        for pair in (tuple(map(level_label, _as_list(each))) for each in values):
+            if len(pair) != 2 or pair[0] == pair[1]:
+                raise TurnerError(f"{self.name} takes pairs of different predictors, such as [['age', 'region']].")
+            pairs.setdefault(frozenset(pair), pair)
+        return tuple(pairs.values()) or None
 
     def _shares(self, value: Any) -> tuple[tuple[str, float], ...] | None:
         if not isinstance(value, Mapping):
@@ -89,6 +116,10 @@ class Parameter:
         if self.kind in ("number", "numbers", "whole_number"):
             return in_range(self.name, value, self.low, self.high, whole=self.kind == "whole_number")
         return level_label(value)
+
+
+def _as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
 def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
@@ -208,6 +239,33 @@ def derived_formula() -> Any:
     """For a `Regression`, under the name `derived`: arithmetic on its coefficients, or None."""
     help = "Optional: arithmetic on the coefficients, such as -Intercept / wt."
     return declare("text", "Formula of the coefficients", help, None)
+
+
+def logged_columns() -> Any:
+    """For a `Regression`: the outcome or predictors whose logarithms the sample has instead, or None."""
+    help = "For amounts that change by a share, such as prices. The answer is then in percentages."
+    return declare("logged", "In percentages (logarithm)", help, None, advanced=True)
+
+
+def bent_columns() -> Any:
+    """For a `Regression`: the predictors that get a natural cubic spline's terms, or None."""
+    return declare("bent", "Allow a curve", "In place of a straight line.", None, advanced=True)
+
+
+def interaction_pairs() -> Any:
+    """For a `Regression`: pairs of predictors whose products are terms too, or None."""
+    help = "Let the link with one predictor depend on another."
+    return declare("pairs", "Interactions", help, None, advanced=True)
+
+
+def reference_levels() -> Any:
+    """For a `Regression`: pairs of a category and the level that its others are compared against, or None."""
+    return declare("references", "Compare against", "", None, advanced=True)
+
+
+def pooled_columns() -> Any:
+    """For a `Regression`: the categories whose rare levels count as one, or None."""
+    return declare("pooled", "Pool rare values", "Values with very few rows become “Other”.", None, advanced=True)
 
 
 def success_level(shown_if: tuple[str, Any] | None = None) -> Any:

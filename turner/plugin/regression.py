@@ -19,6 +19,7 @@ from turner.plugin.model import Model, estimate_or_nan
 from turner.plugin.optional import Picture
 from turner.plugin.records import Advice, Term, Textbook
 from turner.plugin.sample import Sample
+from turner.plugin.slopes import is_slope_at_zero, slope_wording
 
 NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1
 
@@ -51,15 +52,7 @@ class Regression(Model):
 
     def slope_wording(self, name: str, sample: Sample, change: str, level: str = "") -> str:
         """What a coefficient means. `level` is for a category that has no reference to differ from."""
-        column, *levels = sample.labels[f"x:{name}"]
-        has_others = any(sample.labels[f"x:{term}"][0] != column for term in sample.labels["x"])
-        if len(levels) == 1:
-            rest = ", with the other predictors at zero," if has_others else ""
-            return f"the {level} for {column} = {levels[0]}{rest}"
-        rest = ", with the other predictors held fixed," if has_others else ""
-        if not levels:
-            return f"the {change} for each extra unit of {column}{rest}"
-        return f"the {change} for {column} = {levels[0]} against {levels[1]}{rest}"
+        return slope_wording(sample, name, change, level)
 
     def offset(self, sample: Sample) -> float:
         """What was taken from y before fitting, and belongs to the intercept."""
@@ -90,6 +83,7 @@ class Regression(Model):
 
     def terms(self, sample: Sample) -> list[Term]:
         terms = [self.slope_term(name, sample) for name in sample.labels["x"]]
+        terms = [replace(term, headline=False) if is_slope_at_zero(sample, term.name) else term for term in terms]
         if self.has_intercept:
             terms.insert(0, Term("Intercept", "the baseline, with every predictor at zero", headline=False))
         if expression := self.expression(sample):
@@ -100,6 +94,11 @@ class Regression(Model):
         coefficients = np.einsum("rj,kj->rk", weights, self.basis(sample).to_terms)
         coefficients[:, 0] += sample.once(self.offset)
         return coefficients
+
+    def with_intercept(self, sample: Sample, values: np.ndarray) -> np.ndarray:
+        """From fits x terms: the intercept, or 0 if there is none, then a slope for each column of x."""
+        coefficients = values[:, : len(self.coefficient_names(sample))]
+        return coefficients if self.has_intercept else np.column_stack([np.zeros(len(values)), coefficients])
 
     def with_derived(self, sample: Sample, coefficients: np.ndarray) -> np.ndarray:
         expression = self.expression(sample)
@@ -170,7 +169,8 @@ class Regression(Model):
         return Advice("expanded", "it does not assume that the scatter around the fit is the same everywhere")
 
     def curve_axis(self, sample: Sample) -> np.ndarray | None:
-        return sample.x[:, 0] if sample.x.shape[1] == 1 else None
+        is_plain = sample.encoding_of_x is None or sample.encoding_of_x.is_plain
+        return sample.x[:, 0] if is_plain and sample.x.shape[1] == 1 else None
 
     def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
         values = self.evaluate(batch)
@@ -221,10 +221,11 @@ class LeastSquares(Regression):
         return super().leave_one_out(sample)[0], True  # for least squares, one step lands exactly
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
-        covariance, df = sample.once(self._classical_covariance)
+        covariance, df = sample.once(self.classical_covariance)
         return self.classical_interval(sample, "t", covariance, df=df, tail=tail)
 
-    def _classical_covariance(self, sample: Sample) -> tuple[np.ndarray, int]:
+    def classical_covariance(self, sample: Sample) -> tuple[np.ndarray, int]:
+        """Of the basis's weights, with its degrees of freedom."""
         copies, basis = sample.copies_or_ones(), self.basis(sample)
         df = sample.observation_count - len(basis.columns)
         variance = (copies * sample.once(self.residuals) ** 2).sum() / df

@@ -9,6 +9,7 @@ import numpy as np
 
 from turner.control import check_cancelled
 from turner.notes import Note
+from turner.plugin.encoding import Encoding
 
 T = TypeVar("T")
 _PER_ROW = ("rows", "positions", "groups", "strata", "clusters", "copies_of_row", "weight_of_row", "partner_of_row")
@@ -38,6 +39,7 @@ class Sample:
     weight_of_row: np.ndarray | None = None  # survey weights, with an average of 1
     partner_of_row: np.ndarray | None = None  # the number of a second row in the table that went into each
     repeats_rows: bool = False  # a row of the table may appear more than once
+    encoding_of_x: Encoding | None = None  # if x is a design
     _remembered: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __getattr__(self, name: str) -> np.ndarray:

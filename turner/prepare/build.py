@@ -11,9 +11,11 @@ from turner.errors import TurnerError, listing
 from turner.limits import MIN_ROWS
 from turner.notes import Note
 from turner.plugin import Model, Parameter, Sample
+from turner.plugin.encoding import Encoding
 from turner.plugin.levels import level_label
 from turner.prepare import multiplicity
 from turner.prepare.columns import Columns, check_size, level_codes, require_column
+from turner.prepare.design import Shapes, check_shapes, read_design, require_positive
 from turner.prepare.layout import Layout, lay_out
 from turner.prepare.offers import offers
 from turner.prepare.selection import Selection
@@ -47,7 +49,7 @@ def build_sample(
     if (len(reader.kept) if copies is None else copies.sum()) < MIN_ROWS:
         raise TurnerError(_too_few(selection, len(reader.kept), needed))
 
-    arrays = _read_columns(reader, layout, model)
+    arrays = _read_columns(reader, layout, model, copies)
     sample = Sample(
         columns=arrays.columns,
         rows=reader.row_numbers,
@@ -57,6 +59,7 @@ def build_sample(
         strata=None if strata is None else level_codes(reader.values(strata))[0],
         clusters=None if cluster is None else level_codes(reader.values(cluster))[0],
         copies_of_row=copies,
+        encoding_of_x=arrays.encoding,
         repeats_rows=copies is not None or bool(layout.sides),
     )
     if weights is not None:
@@ -91,6 +94,7 @@ def check_columns(table: Table, model: Model, strata: str | None, cluster: str |
                 )
     if repeated := [name for name, count in Counter(model.columns_used()).items() if count > 1]:
         raise TurnerError(f"{listing(repeated)} is chosen twice; use each column once.")
+    check_shapes(model, table.kinds)
 
 
 def _complete_rows(layout: Layout, needed: list[str], exclude: Sequence[int]) -> tuple[np.ndarray, list[Note]]:
@@ -153,10 +157,12 @@ def _copies_note(sample: Sample, count: str | None, trials: str | None) -> Note:
 @dataclass
 class _Arrays:
     positions: np.ndarray
+    copies: np.ndarray | None
     columns: dict[str, np.ndarray] = field(default_factory=dict)
     labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)  # among which a `level` parameter chooses
     groups: np.ndarray | None = None
+    encoding: Encoding | None = None
 
     def add_groups(self, key: str, column: str) -> None:
         levels = len(self.labels[key])
@@ -164,8 +170,8 @@ class _Arrays:
         self.groups = self.columns[key]
 
 
-def _read_columns(reader: Columns, layout: Layout, model: Model) -> _Arrays:
-    arrays = _Arrays(positions=reader.kept)
+def _read_columns(reader: Columns, layout: Layout, model: Model, copies: np.ndarray | None) -> _Arrays:
+    arrays = _Arrays(positions=reader.kept, copies=copies)
     for parameter, names in layout.parameters:
         _read_parameter(arrays, reader, model, parameter, names)
         if parameter.or_one_for_each and layout.sides:
@@ -185,8 +191,11 @@ def _read_parameter(
     if kind == "time_column":
         arrays.positions = time_order(reader.table, names[0], reader.notes)[reader.kept]
     elif kind == "predictor_columns":
-        columns[key], terms = reader.design(names, getattr(model, "intercept", True))
-        labels |= {key: tuple(terms)} | {f"{key}:{term}": parts for term, parts in terms.items()}
+        columns[key], encoding = read_design(reader, names, model, arrays.copies)
+        labels[key] = encoding.names
+        labels |= {f"{key}:{term}": parts for each in encoding.predictors for term, parts in each.terms.items()}
+        if key == "x":
+            arrays.encoding = encoding
     elif kind == "number_columns":
         columns[key], labels[key] = np.column_stack([reader.numbers(name) for name in names]), names
     elif kind == "outcome_column" and model.trials_column_name:
@@ -202,6 +211,8 @@ def _read_parameter(
         arrays.levels[key] = labels[key]
         if kind == "group_column":
             arrays.add_groups(key, names[0])
+    elif names[0] in Shapes.of(model).logged:
+        columns[key] = np.log(require_positive(reader, names[0], reader.numbers(names[0])))
     elif kind != "trials_column":
         columns[key] = reader.numbers(names[0])
 

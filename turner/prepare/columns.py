@@ -116,30 +116,10 @@ class Columns:
         spellings = [level for level, yes in zip(levels, is_yes, strict=True) if yes == wanted]
         return (is_yes == wanted)[codes].astype(float), (spellings[0] if spellings else success or "yes",)
 
-    def design(self, names: tuple[str, ...], intercept: bool) -> tuple[np.ndarray, dict[str, tuple[str, ...]]]:
-        """Rows x terms. Each term's name maps to its column, level and reference level, where it has them."""
-        blocks, terms = list[np.ndarray](), dict[str, tuple[str, ...]]()
-        needs_reference = intercept
-        for name in names:
-            if self.table.kinds[name] in ("number", "date"):
-                blocks.append(self.numbers(name)[:, None])
-                terms[name] = (name,)
-            else:
-                codes, levels = self.categories(name)
-                if len(levels) < 2:
-                    raise TurnerError(f"{name!r} never changes, so it has no slope of its own; remove it.")
-                check_size(len(codes), len(terms) + len(levels) - 1, f"{name!r} has {len(levels):,} different values")
-                first = int(needs_reference)
-                blocks.append(codes[:, None] == np.arange(first, len(levels)))
-                terms |= {f"{name}[{level}]": (name, level, *levels[:first]) for level in levels[first:]}
-                needs_reference = True
-            check_size(len(self.kept), len(terms), "There are too many predictors")
-        return np.hstack(blocks, dtype=float), terms
 
-
-def check_size(rows: int, terms: int, cause: str) -> None:
+def check_size(rows: int, terms: int, cause: str, remedy: str = "use fewer") -> None:
     if terms > MAX_TERMS:
-        raise TurnerError(f"{cause}, which makes more than the limit of {MAX_TERMS} terms; use fewer.")
+        raise TurnerError(f"{cause}, which makes more than the limit of {MAX_TERMS} terms; {remedy}.")
     if rows * terms > MAX_CELLS:
         raise TurnerError(
             f"{rows:,} rows times {terms} terms is over the limit of {MAX_CELLS:,}; use fewer terms or rows."

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turner.analysis.regression import explanation_of
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.control import blocks_of
@@ -72,6 +73,23 @@ def summary_csv(result: Result | SegmentResults, request: Request) -> bytes:
     if isinstance(result, Result):
         return _csv(_summary(result, request))
     each = {label: _summary(segment, request) for label, segment in result.results.items()}
+    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"))
+
+
+def _effects(result: Result, level: float) -> pd.DataFrame:
+    explanation = explanation_of(result)
+    fit, frame = explanation.fit, explanation.effects.table(level).reset_index()
+    unit = "difference of shares" if fit.is_of_chances else "ratio" if fit.encoding.logs_outcome else "difference"
+    frame = frame.assign(level=level, unit=unit, verdict=result.verdict.label, rows_left_out=_excluded(result))
+    _say_once(frame, "which_rows", _scope_column(result))
+    _say_once(frame, "caveat", explanation.entanglement)
+    return frame
+
+
+def effects_csv(result: Result | SegmentResults, level: float) -> bytes:
+    if isinstance(result, Result):
+        return _csv(_effects(result, level))
+    each = {label: _effects(segment, level) for label, segment in result.results.items()}
     return _csv(pd.concat(each, names=["segment"]).reset_index("segment"))
 
 

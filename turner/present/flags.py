@@ -3,6 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from turner.plugin import Model
+
+PAIR_SIGNS = {"pairs": ":", "references": "="}  # by the kind of parameter
+
 
 def flags_for(arguments: Mapping[str, Any]) -> Iterator[str]:
     """Command-line words for arguments of `read`, `analyze` and `summary`, not yet quoted."""
@@ -28,6 +32,16 @@ def row_flags(arguments: Mapping[str, Any]) -> Iterator[str]:
         yield from flags_for({{"blanks": "blank", "confirmed": "confirm"}.get(name, name): value})
 
 
-def _key(name: str) -> str:
-    """A flag's value is cut at its first "=", unless the name is in backticks."""
-    return "`" + name.replace("`", "``") + "`" if "=" in name or name != name.strip() or name[:1] == "`" else name
+def model_flags(model: Model, arguments: Mapping[str, Any]) -> Iterator[str]:
+    """The same for arguments among which are a model's own."""
+    kinds = {parameter.name: parameter.kind for parameter in model.parameters()}
+    for name, value in arguments.items():
+        if sign := PAIR_SIGNS.get(kinds.get(name, "")):
+            pairs = value.items() if isinstance(value, Mapping) else value
+            value = [f"{_key(first, sign)}{sign}{second}" for first, second in pairs]
+        yield from flags_for({name: value})
+
+
+def _key(name: str, sign: str = "=") -> str:
+    """A flag's value is cut at the first such sign, unless the name is in backticks."""
+    return "`" + name.replace("`", "``") + "`" if sign in name or name != name.strip() or name[:1] == "`" else name

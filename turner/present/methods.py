@@ -16,6 +16,11 @@ from turner.resampling.replicates import Replicates
 from turner.text import counted
 from turner.version import __version__
 
+_BETWEEN_A_PAIR = {"shares": " ", "pairs": " × ", "references": " = "}
+REGRESSION = (
+    "Effects are average differences in the prediction, with the other columns as observed. They and the predictions "
+    "have expanded percentile intervals from the same resamples. The fit's quality is corrected for optimism."
+)
 _FORMATS = {"text": "text", "xlsx": "an Excel workbook", "xls": "an Excel workbook", "ods": "an OpenDocument workbook"}
 
 
@@ -41,8 +46,8 @@ def model_settings(model: Model) -> list[tuple[str, str]]:
         value = getattr(model, parameter.name)
         if value is not None and value != parameter.default:
             values = value if isinstance(value, tuple) else (value,)
-            if parameter.kind == "shares":
-                values = tuple(f"{name} {cell(share)}" for name, share in values)
+            if joint := _BETWEEN_A_PAIR.get(parameter.kind):
+                values = tuple(f"{first}{joint}{cell(second)}" for first, second in values)
             text = ", ".join(parameter.choices.get(each) or cell(each) for each in values)
             described.append((parameter.label, {True: "yes", False: "no"}[value] if parameter.kind == "flag" else text))
     return described
@@ -70,6 +75,7 @@ def methods_paragraph(result: Result, request: Request) -> str:
         f"Intervals are {sides} at the {percent(request.level)} level.",
         result.intervals(request).reason,
         two_runs_caveat(result, request),
+        REGRESSION if result.explanation else "",
         f"Influential {kind}s were sought with the jackknife and the jackknife-after-bootstrap.",
     ]
     return " ".join(filter(None, sentences))

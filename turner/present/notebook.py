@@ -9,6 +9,7 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
 from turner.present import grids, segments, words
+from turner.present.answer import answer
 from turner.text import printable
 
 WIDTH = 100
@@ -18,7 +19,7 @@ MOST_TERMS = 30
 def _sentences_and_table(result: Result | SegmentResults) -> tuple[list[str], pd.DataFrame]:
     if isinstance(result, Result):
         grid = grids.terms_grid(result, words.findings(result, Request()))
-        sentences = [*words.answer(result, Request()).split("\n"), words.basis(result)]
+        sentences = [*answer(result, Request()), words.basis(result)]
         return [*sentences, *filter(None, [grid.footnote])], pd.DataFrame(grid.rows, columns=grid.header)
     each = [segments.segments_grid(result, Request(), term) for term in segments.main_terms(result)]
     rows = [
@@ -40,11 +41,11 @@ def as_text(result: Result | SegmentResults) -> str:
 
 def as_html(result: Result | SegmentResults) -> str:
     sentences, table = _sentences_and_table(result)
-    answer = "".join(f"<p>{escape(text)}</p>" for text in sentences)
+    statements = "".join(f"<p>{escape(text)}</p>" for text in sentences)
     reasons = "".join(f"<li>{escape(note.text)}</li>" for note in result.verdict.reasons)
     verdict = f"<p><strong>Verdict: {result.verdict.label}</strong></p>"
     if reasons:
         verdict += f"<ul>{reasons}</ul>"
     terms = table.to_html(index=False, max_rows=MOST_TERMS, border=0)
     # Without these classes, a notebook would typeset whatever lies between two dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{answer}{verdict}{terms}</div>'
+    return f'<div class="tex2jax_ignore mathjax_ignore">{statements}{verdict}{terms}</div>'

@@ -1,23 +1,30 @@
 """One self-contained HTML file that opens offline and prints well."""
 
+from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
+from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.present import chance, glossary, grids, methods, more_rows, segments, tipping, words
+from turner.present.answer import Lead, answer, lead
+from turner.present.effects import effects_grid
+from turner.present.expectations import expectation
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
-from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.estimates import MOST_TERMS, intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
+from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
 from turner.present.reproduce import ways_to_repeat
 
 ASSETS = Path(__file__).with_name("assets")
 MOST_DETAILED = 4
-MOST_SEGMENTS_CHARTED = 8  # each has two charts, which the reader's browser has to draw
+MOST_PREDICTORS_CHARTED = 6
+MOST_SEGMENTS_CHARTED = 8  # each has two or three charts, which the reader's browser has to draw
 
 
 def plotly_script() -> Path:
@@ -69,16 +76,43 @@ def _influence(result: Result, found: list[words.Finding]) -> Figure:
     return influence_figure(result, result.influence_plot(), found[0] if len(found) == 1 else None, 0.5)
 
 
-def render_report(result: Result, request: Request, baseline: Result | None = None) -> str:
-    """`baseline` is the same analysis with no rows left out, if there is one to compare with."""
+def _regression(result: Result, opening: Lead, level: float, case: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    if (explanation := result.explanation) is None:
+        return None
+    fit, ranked = explanation.fit, opening.effects
+    columns = [each.column for each in ranked] or [each.column for each in fit.encoding.predictors]
+    places = [fit.encoding.place_of(column) for column in dict.fromkeys(columns)][:MOST_PREDICTORS_CHARTED]
+    along = [predictor_figure(result, explanation, place, level) for place in places]
+    try:
+        expected = expectation(explanation, explanation.typical_case | dict(case or {}), level)
+    except Cancelled:
+        raise
+    except TurnerError:  # a half-typed value must not cost the report
+        expected = expectation(explanation, explanation.typical_case, level)
+    return {
+        "figures": filter(None, [effects_figure(result, fit, ranked), *along, misses_figure(result, fit)]),
+        "grid": effects_grid(fit, ranked) if len(ranked) > MOST_TERMS else None,
+        "expected": expected,
+    }
+
+
+def render_report(
+    result: Result, request: Request, baseline: Result | None = None, case: Mapping[str, Any] | None = None
+) -> str:
+    """`baseline` is the same analysis with no rows left out, if there is one to compare with.
+
+    `case` has any values to predict at that are not the typical ones.
+    """
     found, tests = words.findings(result, request), result.test_details()
-    main = words.headlines(found)
+    main, opening = words.headlines(found), lead(result, request)
     return _render(
         "report.html",
         result,
         request,
         methods_paragraph=methods.methods_paragraph(result, request),
-        reading_aid=glossary.reading_aid(main[0].display.term),
+        answer=answer(result, request, opening),
+        regression=_regression(result, opening, request.level, case),
+        reading_aid="" if opening.replaces_terms else glossary.reading_aid(main[0].display.term),
         pictures=filter(None, [data_figure(result, main[0]), intervals_figure(result, found)]),
         details=[(resamples_figure(result, each), grids.term_grid(result, each)) for each in main[:MOST_DETAILED]],
         all_terms=grids.terms_grid(result, found) if len(found) > 1 else None,
@@ -95,17 +129,19 @@ def render_report(result: Result, request: Request, baseline: Result | None = No
 
 def _segment(label: str, result: Result, request: Request, with_charts: bool) -> dict[str, Any]:
     found = words.findings(result, request)
-    first = words.headlines(found)[0]
+    first, opening = words.headlines(found)[0], lead(result, request)
+    ranked = result.explanation and effects_figure(result, result.explanation.fit, opening.effects)
+    charts = [ranked, resamples_figure(result, first), _influence(result, found)] if with_charts else []
     return {
         "label": label,
         "result": result,
         "sentences": [
-            *words.answer(result, request).split("\n"),
+            *answer(result, request, opening),
             words.basis(result),
             more_rows.halving(result, first),
         ],
         "to_review": _rows_to_review(result),
-        "figures": [resamples_figure(result, first), _influence(result, found)] if with_charts else [],
+        "figures": list(filter(None, charts)),
     }
 
 

@@ -8,7 +8,7 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
-from turner.present.flags import flags_for, row_flags
+from turner.present.flags import flags_for, model_flags, row_flags
 from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
 from turner.reading import Table
 
@@ -58,7 +58,7 @@ def flags_of(settings: Settings, arguments: Mapping[str, Any]) -> list[list[str]
     about_rows = {name: arguments[name] for name in settings.rows.arguments()}
     others = {name: value for name, value in arguments.items() if name not in about_rows}
     flags: list[list[str]] = []
-    for word in [*row_flags(about_rows), *flags_for(others)]:
+    for word in [*row_flags(about_rows), *model_flags(settings.model, others)]:
         if word.startswith("--"):  # a value that starts so is joined to its flag
             flags.append([])
         flags[-1].append(word)

@@ -8,6 +8,7 @@ from turner.inference.significance import CONVENTIONAL_LEVEL
 from turner.numbers import NO_VALUE, p_value
 from turner.plugin import Term
 from turner.present import words
+from turner.present.answer import answer as answer_of
 from turner.present.figures.estimates import forest
 from turner.present.figures.figure import Figure, term_axis
 from turner.present.grids import Grid
@@ -84,7 +85,7 @@ def answer(segments: SegmentResults, request: Request) -> str:
     """Whether they differ, then a line for each."""
     lines = [whether_they_differ(segments)]
     for result in segments.results.values():
-        lines += words.answer(result, request).split("\n")
+        lines += answer_of(result, request)
     lines += [note.text for note in segments.notes if note.code == "segment-skipped"]
     return "\n".join(lines)
 

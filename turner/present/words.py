@@ -95,6 +95,15 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def continued(sentence: str) -> str:
+    """To follow a comma. Only Turner's own first words lose their capital, and never a column's name."""
+    return sentence[0].lower() + sentence[1:] if sentence.startswith(("These data ", "As ")) else sentence
+
+
+def where(condition: str, sentence: str) -> str:
+    return f"Where {condition}, {continued(sentence)}" if condition else sentence
+
+
 def verdict_advice(verdict: "Verdict") -> str:
     if verdict.label == "use with care" and any(note.confirmation for note in verdict.reasons):
         return "The answer depends on something that only you know. Settle it before you pass the answer on."
@@ -144,15 +153,6 @@ def findings(result: "Result", request: "Request") -> list[Finding]:
 
 def headlines(found: list[Finding]) -> list[Finding]:
     return [each for each in found if each.display.term.headline] or found
-
-
-def answer(result: "Result", request: "Request") -> str:
-    """One or two sentences for each headline term, a line each."""
-    main = headlines(findings(result, request))
-    lines = [each.sentences for each in main[:MOST_SENTENCES]]
-    if len(main) > MOST_SENTENCES:
-        lines.append(f"The table has {counted(len(main) - MOST_SENTENCES, 'more term')}.")
-    return "\n".join(filter(None, [*lines, joint_remark(result)]))
 
 
 def overview(main: list[Finding]) -> str:
@@ -265,9 +265,3 @@ def question(result: "Result | SegmentResults") -> str:
 def replied_to(result: "Result | SegmentResults") -> list["Note"]:
     """The questions that the user settled. A verdict that rests on them must show them."""
     return [note for note in result.notes if note.code in result.settings.rows.confirmed]
-
-
-def answer_to_forward(result: "Result", request: "Request") -> str:
-    """The answer with all that must travel with it: the rows used, the verdict and its reasons."""
-    reasons = [f"- {note.text}" for note in (*result.verdict.reasons, *replied_to(result))]
-    return "\n".join([answer(result, request), basis(result), f"Verdict: {result.verdict.label}.", *reasons])

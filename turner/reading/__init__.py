@@ -15,6 +15,7 @@ from turner.reading.memory import memory_needed
 from turner.reading.overrides import SEPARATORS
 from turner.reading.reader import as_table, is_table_like, read
 from turner.reading.table import ColumnSummary, Table
+from turner.reading.values.spellings import NO, YES
 
 __all__ = [
     "KINDS",
@@ -22,7 +23,9 @@ __all__ = [
     "MAX_COLUMNS",
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
+    "NO",
     "SEPARATORS",
+    "YES",
     "ColumnSummary",
     "Decisions",
     "Example",

@@ -6,7 +6,9 @@ from turner.analysis.plan import make_plan
 from turner.analysis.run import run
 from turner.analysis.settings import Settings
 from turner.control import controlled
+from turner.inference.intervals import Request
 from turner.plugin.registry import models
+from turner.present.answer import lead
 from turner.reading import examples, read
 
 HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling holds the interpreter
@@ -22,6 +24,7 @@ def warm_up() -> None:
             result = run(make_plan(read(f"example:{name}"), settings))  # any segments as one
             result.influence_plot()
             result.curve()
+            lead(result, Request())
             result.summary(interval="textbook")  # imports statsmodels
 
 

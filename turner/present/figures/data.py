@@ -37,7 +37,9 @@ _remembered: WeakKeyDictionary[Result, dict[int, _Drawn | None]] = WeakKeyDictio
 
 
 def data_figure(result: Result, finding: Finding) -> Figure | None:
-    """None if the model has no column that could be drawn. May resample, to find a curve's band."""
+    """None if there is no column to draw, or regression.py draws them. May resample, to find a curve's band."""
+    if result.explanation:
+        return None
     by_term = _remembered.setdefault(result, {})
     if finding.index not in by_term:
         outcome = _outcome(result)

@@ -6,6 +6,7 @@ import numpy as np
 
 from turner.analysis.result import Result
 from turner.inference.summaries import histogram
+from turner.present import effects
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, label, line, markers, term_axis
 from turner.present.methods import run_behind
@@ -45,7 +46,7 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
     """Groups' differences, or a regression's coefficients. None where it would only repeat the sentence."""
     shown = headlines(found)
     groups = result.plan.model.picture == "groups"
-    if len(shown) < 2 and not groups:
+    if (len(shown) < 2 and not groups) or effects.leads(result):
         return None
     caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
     if len(shown) > MOST_TERMS:
@@ -60,7 +61,9 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
     return Figure(title, caption, *forest(shown, shared_axis), footnote=scope(result))
 
 
-def forest(shown: list[Finding], shared_axis: marks.Spec | None) -> tuple[list[marks.Spec], marks.Spec]:
+def forest(
+    shown: list[Finding], shared_axis: marks.Spec | None, longest_name: int = 22
+) -> tuple[list[marks.Spec], marks.Spec]:
     """The traces and layout of a dot and a line for each finding. Without an axis, each has its own scale."""
     places = np.array([(each.low, each.estimate, each.high) for each in shown])
     null = shown[0].display.null
@@ -88,7 +91,7 @@ def forest(shown: list[Finding], shared_axis: marks.Spec | None) -> tuple[list[m
     ]
     captions = [
         {"xref": "paper", "x": 0, "xanchor": "left", "y": height, "yshift": 19, "showarrow": False}
-        | {"text": _row_caption(each), "bgcolor": marks.SURFACE}
+        | {"text": _row_caption(each, longest_name), "bgcolor": marks.SURFACE}
         for height, each in enumerate(shown)
     ]
     layout = {
@@ -106,10 +109,10 @@ def _unit(finding: Finding) -> str:
     return f" ({finding.display.unit})" if finding.display.unit else ""
 
 
-def _row_caption(finding: Finding) -> str:
+def _row_caption(finding: Finding, longest_name: int) -> str:
     display, side = finding.display, finding.request.side
     ends = f"{display.short(finding.low)} to {display.short(finding.high)}" if side == "two-sided" else finding.interval
-    return f"<b>{label(finding.name, 22)}</b>  {label(display.short(finding.estimate))} ({label(ends)})"
+    return f"<b>{label(finding.name, longest_name)}</b>  {label(display.short(finding.estimate))} ({label(ends)})"
 
 
 def _on_own_scale(finding: Finding, places: np.ndarray) -> np.ndarray:

@@ -10,8 +10,8 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.inference.intervals import INTERVALS, SIDES, Request
-from turner.plugin import topics
 from turner.present import glossary, grids, methods, words
+from turner.present.answer import answer_to_forward
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
@@ -29,7 +29,9 @@ MOST_SENTENCES = 2  # more estimates than this are easier to read in a table
 def headline_ui(report_button: Tag, more_rows: Tag) -> Tag:
     actions = tags.div(ui.output_ui("copy"), report_button, class_="actions")
     controls = tags.div(ui.output_ui("confidence"), actions, class_="answer-controls")
-    return elements.card(ui.output_ui("headline", aria_live="polite"), controls, more_rows, class_="answer")
+    return elements.card(
+        ui.output_ui("headline", aria_live="polite"), controls, ui.output_ui("coefficients"), more_rows, class_="answer"
+    )
 
 
 @module.ui
@@ -67,36 +69,43 @@ def _verdict(result: Result) -> Tag:
     )
 
 
-def _is_about_a_curve(result: Result, finding: words.Finding) -> bool:
-    """Then the curve is the answer, and a large figure for its flexibility would only puzzle."""
-    term = finding.display.term
-    return result.plan.model.topic == topics.CURVES and term.unit_of is None and term.null is None
-
-
 def _statements(result: Result, main: list[words.Finding]) -> TagChild:
     if len(main) > MOST_SENTENCES:
         summary = tags.p(f"{words.overview(main)} {words.joint_remark(result)}", class_="statement")
         return [summary, elements.grid(grids.headlines_grid(main), class_="headlines")]
     sentences = [each.sentences for each in main] + [words.joint_remark(result)]
-    if _is_about_a_curve(result, main[0]):
-        sentences.insert(0, "The curve is drawn below, with a band that shows how sure it is.")
     return [tags.p(text, class_="statement") for text in sentences if text]
 
 
+def _large_figure(main: list[words.Finding]) -> TagChild:
+    if len(main) > 1:
+        return None
+    interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(main[0].request)}")
+    return tags.p(tags.span(main[0].value, class_="estimate"), interval, class_="figure", aria_hidden="true")
+
+
 def _headline(answer: Answer) -> TagChild:
-    result, main = answer.result, words.headlines(answer.findings)
-    figure = None
-    if len(main) == 1 and not _is_about_a_curve(result, main[0]):
-        interval = tags.span(tags.strong(main[0].interval), f" with {words.confidence(answer.request)}")
-        figure = tags.p(tags.span(main[0].value, class_="estimate"), interval, class_="figure", aria_hidden="true")
+    result, main, lead = answer.result, words.headlines(answer.findings), answer.lead
+    reading_aid = "" if lead.replaces_terms else glossary.reading_aid(main[0].display.term)
     return [
         tags.p(methods.settings_line(result.settings), class_="eyebrow"),
         tags.h2(words.question(result)),
-        figure,
-        _statements(result, main),
-        elements.hint(f"{glossary.reading_aid(main[0].display.term)} {words.basis(result)}"),
+        [tags.p(text, class_="statement" if place else "statement finding") for place, text in enumerate(lead.before)],
+        None if lead.replaces_terms else [_large_figure(main), _statements(result, main)],
+        [tags.p(text, class_="statement") for text in lead.after],
+        elements.hint(f"{reading_aid} {words.basis(result)}"),
         _verdict(result),
     ]
+
+
+def _coefficients(answer: Answer) -> TagChild:
+    """One click away, where the effects have taken their place."""
+    if not answer.lead.effects:
+        return None
+    main = [each for each in answer.findings if each.null_is_plausible is not None]
+    title = "Odds ratios" if main[0].display.term.shown_as == "odds" else "Coefficients"
+    table = elements.grid(grids.headlines_grid(main), class_="headlines")
+    return elements.disclosure("coefficients", title, table, elements.hint(glossary.reading_aid(main[0].display.term)))
 
 
 @module.server
@@ -120,10 +129,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _review(_: Any) -> None:
         visit.go_to("rows")
 
-    @untrusted.on(input, "pick")
-    def _pick(row: Any) -> None:
-        if (result := visit.result()) and (number := untrusted.whole(row, 1, len(result.table.frame))):
-            visit.toggle([number])
+    untrusted.on(input, "pick")(visit.pick)
 
     @elements.live
     def headline() -> TagChild:
@@ -131,10 +137,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return _headline(answer) if answer else elements.trouble(visit.answer.error()) or elements.waiting()
 
     @elements.live
+    def coefficients() -> TagChild:
+        return (answer := visit.answer()) and _coefficients(answer)
+
+    @elements.live
     def copy() -> TagChild:
         answer = visit.answer()
         return answer and elements.copy_button(
-            "Copy the answer", words.answer_to_forward(answer.result, answer.request)
+            "Copy the answer", answer_to_forward(answer.result, answer.request, answer.lead)
         )
 
     @elements.live
@@ -224,7 +234,8 @@ def _controls(input: Inputs, visit: Visit) -> None:
     @elements.live
     def term_menu() -> TagChild:
         result = visit.result()
-        predictors = result.plan.sample.columns.get("x") if result and result.plan.model.picture == "scatter" else None
+        is_drawn_here = result and result.plan.model.picture == "scatter" and result.explanation is None
+        predictors = result.plan.sample.columns.get("x") if result and is_drawn_here else None
         return (
             term_select("same_term", "Draw the data for") if predictors is not None and predictors[0].size > 1 else None
         )

@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.settings import DEFAULT_RESAMPLES
 from turner.numbers import cell, duration
-from turner.plugin.parameters import Parameter
+from turner.plugin.parameters import SHAPING_KINDS, Parameter
 from turner.plugin.registry import models
 from turner.prepare.row_settings import as_list
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
@@ -23,6 +23,7 @@ from turner.web.state.form import from_form
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
+from turner.web.widgets.shape_controls import shape_control
 
 LONG_RUN_SECONDS = 3
 _ROW_CONTROLS = {
@@ -38,6 +39,8 @@ def sidebar_ui() -> Tag:
     return tags.form(
         tags.h2(tags.span("2", class_="number", aria_hidden="true"), "Your question"),
         ui.output_ui("fields"),
+        ui.output_ui("shapes"),
+        ui.output_ui("folds"),
         tags.div(run, ui.output_ui("forecast"), class_="run"),
         id=module.resolve_id("form"),
         class_="once-loaded",
@@ -123,8 +126,26 @@ def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> Ta
 
 
 def _fields(draft: Draft, data: Dataset) -> list[TagChild]:
+    return [
+        _menu(draft["model"]),
+        *(_control(each, draft, data) for each in drafts.visible_parameters(draft) if not each.advanced),
+        _row_control("by", draft, data) if "by" in drafts.row_settings_on_offer(drafts.model_of(draft)) else None,
+    ]
+
+
+def _shapes(draft: Draft, data: Dataset) -> TagChild:
+    parameters = [each for each in drafts.visible_parameters(draft) if each.kind in SHAPING_KINDS]
+    controls = [
+        shape_control(each, draft.get(each.name), drafts.shape_options(draft, each, data)) for each in parameters
+    ]
+    return _folded(
+        "shaping", "Curves, percentages and more", controls, any(draft.get(each.name) for each in parameters)
+    )
+
+
+def _folds(draft: Draft, data: Dataset) -> list[TagChild]:
     parameters, settings = drafts.visible_parameters(draft), drafts.row_settings_on_offer(drafts.model_of(draft))
-    special = [parameter for parameter in parameters if parameter.advanced]
+    special = [each for each in parameters if each.advanced and each.kind not in SHAPING_KINDS]
     about_rows = [name for name in settings if name != "by"]
     layout = [
         *(_control(each, draft, data) for each in special),
@@ -132,9 +153,6 @@ def _fields(draft: Draft, data: Dataset) -> list[TagChild]:
     ]
     layout_in_use = any(draft.get(name) for name in (*about_rows, *(each.name for each in special)))
     return [
-        _menu(draft["model"]),
-        *(_control(parameter, draft, data) for parameter in parameters if not parameter.advanced),
-        _row_control("by", draft, data) if "by" in settings else None,
         _folded("layout", "Totals, weights and more", layout, layout_in_use),
         _folded("advanced", "Advanced", [*_advanced(draft, data)], bool(draft.get("cluster") or draft.get("strata"))),
     ]
@@ -198,6 +216,9 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    # The shapes' controls follow the ticks of the predictors, which must not be drawn again under the user's hand.
+    shape_revision = reactive.value(0)
+
     @untrusted.on(input, "changed")
     def take_form(values: Any) -> None:
         """The form says which drawing of it the values come from, since a newer one may be on its way."""
@@ -216,6 +237,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             visit.show_in_form(new)
         else:
             visit.draft.set(new)
+            if drafts.shape_outline(new) != drafts.shape_outline(old):
+                shape_revision.set(shape_revision() + 1)
 
     @untrusted.on(input, "run")
     def _run(values: Any) -> None:
@@ -232,6 +255,19 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         marks = {"_data": data.token, "_model": draft["model"], "_revision": str(revision)}
         hidden = [tags.input(type="hidden", name=name, value=value) for name, value in marks.items()]
         return [*hidden, *_fields(draft, data)]
+
+    @elements.live
+    def folds() -> TagChild:
+        visit.form_revision()
+        with reactive.isolate():
+            return _folds(visit.draft(), data) if (data := visit.data()) else None
+
+    @elements.live
+    def shapes() -> TagChild:
+        visit.form_revision()
+        shape_revision()
+        with reactive.isolate():
+            return _shapes(visit.draft(), data) if (data := visit.data()) else None
 
     def forecast_time(data: Dataset) -> Task[float] | None:
         whole, question = visit.whole(), visit.question()

@@ -54,6 +54,7 @@ def tab_ui() -> TagChild:
                 "Unrounded numbers. Shares run from 0 to 1, a lift is a ratio, and an odds ratio is its logarithm. "
                 "With segments, the last two are for the one shown in detail. For a chart, use “Save image” beside it.",
                 _link("summary", "Summary (CSV)"),
+                _link("effects", "Effects (CSV)").add_class("once-explained"),
                 _link("replicates", "Resamples (CSV)"),
                 _link("influence", "Influence (CSV)"),
             ),
@@ -93,7 +94,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def report(answer: Answer) -> Callable[[], str]:
         if segments := visit.segments():
             return partial(render_segments_report, segments, answer.request)
-        return partial(render_report, answer.result, answer.request, answer.baseline)
+        return partial(render_report, answer.result, answer.request, answer.baseline, visit.case())
 
     def origin() -> Origin:
         data = visit.data()
@@ -106,6 +107,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     for name in ("report", "quick_report", "segments_report"):
         offer(name, "report.html", report)
     offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, whole_of(answer), answer.request))
+    offer("effects", "effects.csv", lambda answer: partial(exports.effects_csv, whole_of(answer), answer.request.level))
     offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))
     offer("influence", "influence.csv", influence)
     offer(

@@ -71,6 +71,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             "holding": visit.holds_anything(),
             "typed": bool((data := visit.data()) and data.origin.is_typed),
             "segmented": visit.segments() is not None,
+            "explained": bool((result := visit.result()) and result.explanation),
             "loaded": visit.data() is not None,
             "answered": visit.result() is not None,
             "stale": visit.is_stale(),

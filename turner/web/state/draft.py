@@ -8,8 +8,9 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError
 from turner.plugin import Model
 from turner.plugin.levels import likely_level
-from turner.plugin.parameters import Parameter
+from turner.plugin.parameters import SHAPING_KINDS, Parameter
 from turner.plugin.registry import models
+from turner.prepare.design import shapeable
 from turner.prepare.row_settings import as_list
 from turner.resampling.choice import schemes_for
 from turner.web.state.dataset import EDITS, Dataset
@@ -57,6 +58,24 @@ def levels_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
             return as_list(draft.get(other.name))
     columns = as_list(draft.get(parameter.of))
     return list(dict.fromkeys(level for column in columns for level in data.levels.get(column, ())))
+
+
+def shape_options(draft: Draft, parameter: Parameter, data: Dataset) -> dict[str, list[str]]:
+    """The columns that a logarithm, a bend or the like can apply to, with their levels."""
+    model, kinds = model_of(draft), data.prepared.kinds
+    outcome, predictors = (
+        [name for name in as_list(draft.get(model.name_of_kind(kind) or "")) if name in kinds]
+        for kind in ("number_column", "predictor_columns")
+    )
+    columns = shapeable(outcome, predictors, kinds)[parameter.kind]
+    return {name: data.levels.get(name, []) for name in columns}
+
+
+def shape_outline(draft: Draft) -> tuple[Any, ...]:
+    """All that decides those controls."""
+    model = model_of(draft)
+    named = [as_list(draft.get(model.name_of_kind(kind) or "")) for kind in ("number_column", "predictor_columns")]
+    return (draft["model"], *named, len(draft.get(model.name_of_kind("pairs") or "") or ()))
 
 
 def with_likely_levels(draft: Draft, data: Dataset, earlier: Draft) -> Draft:
@@ -174,6 +193,18 @@ def suggested(model: type[Model], data: Dataset, earlier: Draft | None = None) -
     }
 
 
+def _with_shapes_that_fit(draft: Draft, data: Dataset) -> Draft:
+    """A column's kind may have changed. The form would hide a setting that no longer applies."""
+    draft = dict(draft)
+    for parameter in (each for each in visible_parameters(draft) if each.kind in SHAPING_KINDS):
+        value, allowed = draft.get(parameter.name), shape_options(draft, parameter, data)
+        if isinstance(value, dict):
+            draft[parameter.name] = {name: level for name, level in value.items() if name in allowed} or None
+        elif value and parameter.several:
+            draft[parameter.name] = [name for name in value if name in allowed] or None
+    return draft
+
+
 def first_draft(data: Dataset, earlier: Draft | None = None) -> Draft:
     """For new data: the question that was being asked if its columns are still there, else the first on the menu."""
     if earlier:
@@ -185,7 +216,7 @@ def first_draft(data: Dataset, earlier: Draft | None = None) -> Draft:
         )
         others = ["strata", "cluster", *set(ROW_COLUMNS).intersection(row_settings_on_offer(model_of(earlier)))]
         if fits and {earlier.get(name) for name in others} <= {None, *data.prepared.kinds}:
-            return earlier
+            return _with_shapes_that_fit(earlier, data)
     return suggested(next(iter(models().values())), data)
 
 

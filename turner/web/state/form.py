@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from turner.analysis.settings import DEFAULT_RESAMPLES
+from turner.limits import MAX_TERMS
 from turner.plugin import Model
-from turner.plugin.parameters import Parameter
+from turner.plugin.parameters import SHAPING_KINDS, Parameter
 from turner.resampling.choice import BLOCK_SCHEMES
 from turner.web import untrusted
 from turner.web.state.dataset import Dataset
@@ -16,9 +17,12 @@ from turner.web.state.draft import (
     levels_for,
     row_settings_on_offer,
     schemes_offered,
+    shape_options,
     takes_several,
     visible_parameters,
 )
+
+PLACES = range(MAX_TERMS)  # of the controls for interactions and references, each of which takes a term
 
 
 def _number(value: Any) -> Any:
@@ -32,6 +36,22 @@ def _number(value: Any) -> Any:
     return typed or None
 
 
+def _shape(parameter: Parameter, values: Mapping[str, Any], allowed: Mapping[str, list[str]]) -> Any:
+    """Without the columns that are no longer in the question."""
+    name = parameter.name
+    if parameter.several:
+        sent = values.get(name)
+        return [each for each in sent if untrusted.among(each, allowed)] if isinstance(sent, list | tuple) else None
+    if parameter.kind == "pairs":
+        ends = ("first", "second")
+        pairs = [[untrusted.among(values.get(f"{name}_{place}_{end}"), allowed) for end in ends] for place in PLACES]
+        return [pair for pair in pairs if None not in pair]
+    chosen = {
+        untrusted.among(values.get(f"{name}_{place}_of"), allowed): values.get(f"{name}_{place}") for place in PLACES
+    }
+    return {column: untrusted.text(level) for column, level in chosen.items() if column and untrusted.text(level)}
+
+
 def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Dataset, columns: Draft) -> Any:
     """`columns` has the model's name, and the column parameters that have been read."""
     value = values.get(parameter.name)
@@ -42,6 +62,8 @@ def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Data
         if takes_several(dict(values), parameter):
             return names if names or parameter.required else None
         return names[0] if names else None
+    if parameter.kind in SHAPING_KINDS:
+        return _shape(parameter, values, shape_options(columns, parameter, data)) or None
     match parameter.kind:
         case "choice":
             return untrusted.among(value, parameter.choices)

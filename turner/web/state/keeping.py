@@ -15,7 +15,8 @@ from turner.web.state.runs import Order
 from turner.web.state.visit import Visit
 
 FORGOTTEN = "forgotten"  # what a tab offers in place of its token after "Forget my data"
-_KEPT = ("data", "draft", "outcome", "segment", "request", "term", "influence_view", "selected", "message", "waiting")
+_KEPT: tuple[str, ...] = ("data", "draft", "outcome", "segment", "request", "term", "case", "influence_view")
+_KEPT += ("selected", "message", "waiting")
 
 Farewell = Literal["moved", "forgotten"]
 

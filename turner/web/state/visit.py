@@ -13,6 +13,7 @@ from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
+from turner.present.answer import Lead, lead
 from turner.present.words import Finding, findings, headlines
 from turner.web import untrusted
 from turner.web.hosting.host import Host
@@ -42,6 +43,7 @@ class Answer(NamedTuple):
     request: Request
     findings: list[Finding]
     baseline: Result | None
+    lead: Lead
 
     def finding(self, term: str | None) -> Finding:
         return next((each for each in self.findings if each.name == term), headlines(self.findings)[0])
@@ -55,7 +57,7 @@ def _answer(result: Result, request: Request, baseline: Result | None) -> Answer
         raise
     except TurnerError:  # that interval does not suit it, so there is nothing to compare with
         baseline = None
-    return Answer(result, request, findings(result, request), baseline)
+    return Answer(result, request, findings(result, request), baseline, lead(result, request))
 
 
 def scratch_bytes(result: Result) -> int:
@@ -91,6 +93,7 @@ class Visit:
         self.segment = reactive.value("")  # the one that is shown in detail
         self.request = reactive.value(Request())
         self.term = reactive.value[str | None](None)
+        self.case = reactive.value[dict[str, str | None]]({})  # the values typed to predict at, by column
         self.influence_view = reactive.value(InfluenceView())
         self.selected = reactive.value(frozenset[int]())
         self.message = reactive.value[Message | None](None)
@@ -139,8 +142,9 @@ class Visit:
             return Task("Working out the interval", lambda: last)  # the same object, so nothing is drawn again
         baseline = results_in(outcome.baseline).get(self.segment_label()) if outcome and outcome.baseline else None
         work = partial(_answer, result, request, baseline)
-        # The run has done all that the recommended interval needs of the rows.
-        size = 0 if request.method == "recommended" else scratch_bytes(result)
+        # The run has done all that the recommended interval needs of the rows, but not a curve or the effects.
+        is_light = request.method == "recommended" and result.plan.model.picture != "scatter"
+        size = 0 if is_light else scratch_bytes(result)
         return Task("Working out the interval", work, size, remembered_as=request.method)
 
     def whole(self) -> Whole | None:
@@ -210,6 +214,7 @@ class Visit:
         self.running.drop()
         self.data.set(data)
         self.outcome.set(None)
+        self.case.set({})
         self.selected.set(frozenset())
         self.message.set(None)
         self.show_in_form(draft)
@@ -326,6 +331,11 @@ class Visit:
             self.read_again(reply.changes, then_run=True)
         else:
             self.ask({**whole.settings.arguments(), **reply.changes}, then_run=True)
+
+    def pick(self, row: Any) -> None:
+        """A click on a chart's point."""
+        if (result := self.result()) and (number := untrusted.whole(row, 1, len(result.table.frame))):
+            self.toggle([number])
 
     def toggle(self, rows: Collection[int]) -> None:
         selected = self.selected()

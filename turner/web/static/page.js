@@ -2,7 +2,7 @@
 (() => {
   const SLIDER_PAUSE_MS = 70;
   const TYPING_PAUSE_MS = 400;
-  const STATES = ["holding", "typed", "segmented", "loaded", "answered", "stale", "working"];
+  const STATES = ["holding", "typed", "segmented", "explained", "loaded", "answered", "stale", "working"];
   const openSections = new Set();
   const timers = new WeakMap();
   const early = [];

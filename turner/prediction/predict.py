@@ -1,0 +1,86 @@
+"""What to expect at given values of the predictors."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from turner.caching import cached_property
+from turner.control import blocks_of
+from turner.numbers import cell
+from turner.plugin.formulas import possible_range
+from turner.plugin.parameters import in_range
+from turner.prediction.cases import as_frame, read_cases
+from turner.prediction.fit import Fit
+from turner.prediction.scatter import Scatter, scatter_of
+from turner.text import counted
+
+RISK = "The fit is carried to where nothing was measured, and the ranges do not cover that risk."
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """Holds what does not depend on the case, so that another costs little."""
+
+    fit: Fit
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        return scatter_of(self.fit)
+
+    @cached_property
+    def _spans(self) -> list[tuple[float, float]]:
+        return [(values.min(), values.max()) for values in map(self.fit.values_of, self.fit.encoding.predictors)]
+
+    @cached_property
+    def _most_leverage(self) -> float:
+        columns = self.fit.model.basis(self.fit.sample).columns
+        return float(np.einsum("ji,ji->i", columns, columns).max())
+
+    @cached_property
+    def _possible(self) -> tuple[float, float]:
+        return (-np.inf, np.inf) if self.fit.encoding.logs_outcome else possible_range(self.fit.sample.y)
+
+    def _outside(self, values: np.ndarray, gradients: np.ndarray) -> Iterator[str]:
+        def which(chosen: np.ndarray) -> str:
+            return "" if len(values) == 1 else f" in {chosen.sum():,} of {len(values):,} cases"
+
+        named = np.zeros(len(values), bool)
+        for predictor, column, (low, high) in zip(self.fit.encoding.predictors, values.T, self._spans, strict=True):
+            if (beyond := (column < low) | (column > high)).any():
+                first, start, end = (cell(predictor.as_cell(each)) for each in (column[beyond][0], low, high))
+                subject = f"{predictor.column} = {first}" if len(values) == 1 else predictor.column
+                yield f"{subject} lies outside the data ({start} to {end}){which(beyond)}."
+                named |= beyond
+        leverage = (self.fit.in_basis(gradients) ** 2).sum(axis=1)
+        if (unusual := ~named & (leverage > 1.001 * self._most_leverage)).any():
+            yield f"Each value occurs in the data, but together they lie outside them{which(unusual)}."
+
+    def _ends(self, gradients: np.ndarray, level: float) -> np.ndarray:
+        ends = self.fit.uncertainty(self.fit.linear(gradients)).at(level)
+        if self.fit.is_of_chances:
+            return self.fit.response(ends)
+        single = self._scatter.ranges(self.fit.in_basis(gradients), ends, level)
+        low, high = self._possible
+        is_possible = (low <= ends[:, :1]) & (ends[:, :1] <= high)
+        return self.fit.unlogged(np.hstack([ends, np.where(is_possible, np.clip(single, low, high), single)]))
+
+    def at(self, cases: Any, level: float) -> pd.DataFrame:
+        """`attrs["notes"]` says what lies outside the data, and which cases have no prediction."""
+        in_range("level", level, 0.5, 0.9999)
+        frame = as_frame(cases)
+        values = read_cases(self.fit, frame)
+        complete = np.flatnonzero(~np.isnan(values).any(axis=1))
+        gradients = np.column_stack([np.ones(len(complete)), self.fit.encoding.design(values[complete])])
+        names = ["estimate", "low", "high", *(() if self.fit.is_of_chances else ("row_low", "row_high"))]
+        found = np.full((len(frame), len(names)), np.nan)
+        for block in blocks_of(len(complete), len(self.fit.replicates)):
+            found[complete[block]] = self._ends(gradients[block], level)
+        outside = " ".join(self._outside(values[complete], gradients))
+        table = pd.DataFrame(found, frame.index, names)
+        table.attrs["notes"] = [f"{outside} {RISK}"] if outside else []
+        if blank := len(frame) - len(complete):
+            table.attrs["notes"].append(f"There is no prediction for {counted(blank, 'case')} with a blank.")
+        return table

@@ -1,0 +1,72 @@
+"""A curve's shape, in words."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from turner.analysis.result import Result
+from turner.inference.curves import Curves
+from turner.inference.turns import Stretch, stretches
+from turner.numbers import rounded
+from turner.plugin import topics
+from turner.plugin.encoding import Predictor
+
+NEAR_THE_EDGE = 0.1  # of the range; a rise that starts or ends within it is said to run all the way
+MOST_STRETCHES = 4
+
+
+def _placer(predictor: Predictor, grid: np.ndarray) -> Callable[[int], str]:
+    """A grid's point, no more exactly than the grid knows it."""
+    steps = np.gradient(grid)
+
+    def place(index: int) -> str:
+        if predictor.first_date is None:
+            return rounded(grid[index], 10 * steps[index]).replace(",", "")
+        date: Any = predictor.as_cell(grid[index])
+        return date.strftime("%Y-%m" if steps[index] >= 28 else "%Y-%m-%d" if steps[index] >= 1 else "%Y-%m-%d %H:%M")
+
+    return place
+
+
+def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable[[int], str]) -> str:
+    words, edge = ["rises" if stretch.rises else "falls"], NEAR_THE_EDGE * (len(curves.grid) - 1)
+    if stretch is found[0] and stretch.start > edge:
+        words.append(f"from about {place(stretch.start)}")
+    if stretch is not found[-1]:
+        heights = curves.fitted[[found[0].start, *(each.end for each in found)]] * (1 if stretch.rises else -1)
+        is_furthest = heights[1 + found.index(stretch)] == heights.max()
+        turn = (
+            ("its highest" if is_furthest else "a peak")
+            if stretch.rises
+            else ("its lowest" if is_furthest else "a dip")
+        )
+        words.append(f"to {turn} near {place(stretch.end)}")
+    elif stretch.end < len(curves.grid) - 1 - edge:
+        words.append(f"until about {place(stretch.end)}")
+    return " ".join(words)
+
+
+def shape_sentence(outcome: str, predictor: Predictor, curves: Curves, found: list[Stretch]) -> str:
+    if not found:
+        return f"These data show no clear rise or fall in {outcome} as {predictor.column} grows."
+    place = _placer(predictor, curves.grid)
+    legs = [_leg(each, found, curves, place) for each in found]
+    if len(found) > MOST_STRETCHES:
+        turns = sorted([found[0].start, *(each.end for each in found)], key=lambda index: curves.fitted[index])
+        legs = [
+            f"goes up and down several times. It is highest near {place(turns[-1])} and lowest near {place(turns[0])}"
+        ]
+    passes = "grows" if predictor.first_date is None else "advances"
+    return f"As {predictor.column} {passes}, {outcome} {', then '.join(legs)}."
+
+
+def curve_sentence(result: Result, level: float) -> str:
+    """Empty unless the model is about the curve of one column against another. It resamples the curve."""
+    model, columns = result.plan.model, result.plan.model.columns_used()
+    if model.topic != topics.CURVES or model.picture != "scatter" or len(columns) != 2 or result.curves is None:
+        return ""
+    outcome, across = columns
+    is_date = result.prepared.kinds[across] == "date"
+    first = result.prepared.frame[across].iloc[result.plan.sample.rows - 1].min() if is_date else None
+    return shape_sentence(outcome, Predictor(across, first_date=first), result.curves, stretches(result.curves, level))

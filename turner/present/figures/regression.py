@@ -1,0 +1,157 @@
+"""A regression's effects, its curve along each predictor, and what it misses."""
+
+from itertools import cycle
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from turner.analysis.result import Result
+from turner.numbers import cell, percent
+from turner.plugin.encoding import Predictor
+from turner.prediction.explanation import Explanation
+from turner.prediction.fit import Fit
+from turner.prediction.profiles import Profile, binned
+from turner.present.effects import HOW_TO_READ, Effect, outcome_name, value_words
+from turner.present.figures import figure as marks
+from turner.present.figures.estimates import MOST_TERMS, forest
+from turner.present.figures.figure import Figure, Spec, axis, label, line, markers, named_ticks
+from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
+from turner.present.words import scope
+
+LONGEST_STEP = 48  # characters, in the name of an effect
+_SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
+_LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
+_BIN_MARKER = {"color": marks.INK, "size": 9, "symbol": "square"}
+
+_Data = tuple[list[Spec], dict[int, str], str]  # the traces, their hover cards, and what they are
+# Picking the points costs a pass over every row, which a moving slider must not repeat.
+_drawn_data: WeakKeyDictionary[Explanation, dict[int, _Data]] = WeakKeyDictionary()
+
+
+def effects_figure(result: Result, fit: Fit, effects: list[Effect]) -> Figure | None:
+    """None where it would only repeat the sentence."""
+    if len(effects) < 2:
+        return None
+    shown, unit = [each.finding for each in effects[:MOST_TERMS]], effects[0].finding.display.unit
+    caption = f"Each line is a {shown[0].interval_name}. {HOW_TO_READ}"
+    if len(effects) > MOST_TERMS:
+        caption += f" The largest {MOST_TERMS} of {len(effects)} are drawn."
+    title = f"Change in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")
+    traces, layout = forest(shown, {"title": {"text": title}}, longest_name=LONGEST_STEP)
+    return Figure("What matters most", caption, traces, layout, footnote=scope(result))
+
+
+def _shown(fit: Fit, values: np.ndarray) -> np.ndarray:
+    return 100 * np.clip(values, 0, 1) if fit.is_of_chances else fit.unlogged(values)
+
+
+def _with_unit(fit: Fit, column: str) -> str:
+    return f"{column} ({unit})" if (unit := fit.table.units.get(column)) else column
+
+
+def _outcome_axis(fit: Fit, prefix: str = "") -> Spec:
+    if fit.is_of_chances:
+        return axis(f"{prefix}{outcome_name(fit)} (%)", rangemode="tozero")
+    return axis(prefix + _with_unit(fit, outcome_name(fit)), **(_LOG_AXIS if fit.encoding.logs_outcome else {}))
+
+
+def _placed(predictor: Predictor, values: np.ndarray) -> np.ndarray:
+    return values if predictor.first_date is None else np.array([cell(predictor.as_cell(each)) for each in values])
+
+
+def _along_a_number(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
+    predictor, grid = profile.predictor, _placed(profile.predictor, profile.curves.grid)
+    scale: Spec = _LOG_AXIS if predictor.is_logged else {} if predictor.first_date is None else {"type": "date"}
+    traces = [marks.ribbon(grid, ends[:, 1], ends[:, 2], band), line(grid, ends[:, 0], name="Fit", width=2.5)]
+    return traces, axis(_with_unit(profile.fit, predictor.column), **scale)
+
+
+def _along_levels(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
+    places, names = np.arange(len(ends)), value_words(profile.predictor, profile.curves.grid)
+    spans = np.column_stack([ends[:, 1:], np.full(len(ends), np.nan)]).ravel()
+    dot = {"color": marks.ACCENT, "size": 12, "line": {"width": 1.5, "color": marks.SURFACE}}
+    traces = [
+        line(np.repeat(places, 3), spans, name=band, width=4),
+        markers(places, ends[:, 0], dot, "Fit", hoverinfo="skip"),
+    ]
+    turning = {"autotickangles": [0, -45, -90], "ticklabeloverflow": "allow", "range": [-0.6, len(ends) - 0.4]}
+    return traces, axis(profile.predictor.column, **named_ticks(names, 16), **turning)
+
+
+def _slices(profile: Profile) -> list[Spec]:
+    if (slices := profile.slices) is None:
+        return []
+    grid, names = profile.curves.grid, value_words(slices.partner, slices.points)
+    across = _placed(profile.predictor, grid) if profile.is_continuous else np.arange(len(grid))
+    return [
+        line(across, _shown(profile.fit, curve), color, label(f"{slices.partner.column} = {name}", 30), dash=dash)
+        for name, curve, (color, dash) in zip(names, slices.curves, cycle(_SLICE_STYLES))
+    ]
+
+
+def _data_beside(result: Result, profile: Profile) -> _Data:
+    fit, predictor, values = profile.fit, profile.predictor, profile.fit.values_of(profile.predictor)
+    allowed = ", with the other predictors allowed for" if len(fit.encoding.predictors) > 1 else ""
+    if fit.is_of_chances and not profile.is_continuous:
+        return [], {}, ""
+    heights = profile.partial_residuals(values)
+    if fit.is_of_chances:
+        bins = binned(fit, values, heights)
+        squares = markers(
+            _placed(predictor, bins.places), _shown(fit, bins.means), _BIN_MARKER, "Observed", hoverinfo="skip"
+        )
+        return [squares], {}, f"Each square is the share in a band of rows{allowed}."
+    index = rows_to_draw(result, heights, values)
+    rows = fit.sample.rows[index]
+    across = _placed(predictor, values[index])
+    if not profile.is_continuous:
+        across = np.searchsorted(profile.curves.grid, values[index]) + jitter(rows, 0.45)
+    caption = f"Each small dot is one row{allowed}.{selection_caveat(len(rows), len(values))}"
+    return row_traces(result, across, _shown(fit, heights[index]), rows), hover_cards(result, rows), caption
+
+
+def predictor_figure(result: Result, explanation: Explanation, place: int, level: float) -> Figure:
+    fit, profile = explanation.fit, explanation.profile(place)
+    along, band = (_along_a_number, "band") if profile.is_continuous else (_along_levels, "interval")
+    fitted, x_axis = along(profile, _shown(fit, profile.uncertainty.at(level)), f"{percent(level)} {band}")
+    if place not in (known := _drawn_data.setdefault(explanation, {})):
+        known[place] = _data_beside(result, profile)
+    data, cards, about_the_data = known[place]
+    held = ", the other columns as they are" if len(fit.encoding.predictors) > 1 else ""
+    caption = (
+        f"The prediction at each {profile.predictor.column}{held}. The {band} is for the fit, not for single rows."
+    )
+    layout: dict[str, Any] = {"xaxis": x_axis, "yaxis": _outcome_axis(fit), "dragmode": "zoom"}
+    title = f"{outcome_name(fit)} against {profile.predictor.column}"
+    traces = [*data, *fitted, *_slices(profile)]
+    return Figure(title, f"{caption} {about_the_data}".strip(), traces, layout, cards, footnote=scope(result))
+
+
+def misses_figure(result: Result, fit: Fit) -> Figure:
+    """The residuals against the predictions."""
+    residuals, traces, cards = fit.residuals, [], {}
+    predictions = fit.predictions
+    bins = binned(fit, predictions, residuals)
+    caption = "Each square is the average of a band of rows. If the fit suits the data, they stay near the dotted line."
+    y_axis, nothing = axis("Observed less predicted"), 0.0
+    if fit.is_of_chances:
+        heights, y_axis = 100 * bins.means, axis("Observed less predicted (points)")
+    else:
+        heights, index = fit.unlogged(bins.means), rows_to_draw(result, residuals, predictions)
+        rows = fit.sample.rows[index]
+        traces = row_traces(result, fit.unlogged(predictions[index]), fit.unlogged(residuals[index]), rows)
+        cards, caption = (
+            hover_cards(result, rows),
+            f"Each dot is one row. {caption}{selection_caveat(len(rows), len(residuals))}",
+        )
+        if fit.encoding.logs_outcome:
+            y_axis, nothing = axis("Observed over predicted", **_LOG_AXIS), 1.0
+    across = _shown(fit, bins.places)
+    ends = _shown(fit, np.array([predictions.min(), predictions.max()]))
+    traces += [
+        line(ends, [nothing] * 2, marks.MUTED, dash="dot"),
+        markers(across, heights, _BIN_MARKER, hoverinfo="skip"),
+    ]
+    layout = {"xaxis": _outcome_axis(fit, "Predicted "), "yaxis": y_axis, "dragmode": "zoom"}
+    return Figure("What the fit misses", caption, traces, layout, cards, footnote=scope(result))

@@ -1,0 +1,156 @@
+"""A regression's charts, and the form that asks what to expect."""
+
+from functools import partial
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.regression import explanation_of
+from turner.analysis.result import Result
+from turner.numbers import cell
+from turner.plugin.encoding import Predictor
+from turner.present.expectations import Expectation, expectation
+from turner.present.figures.figure import Figure
+from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
+from turner.web import untrusted
+from turner.web.state.derived import Derived
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Answer, Visit, scratch_bytes
+from turner.web.widgets import elements
+from turner.web.widgets.chart import DRAWN, chart, fill_chart
+
+
+@module.ui
+def pictures_ui() -> Tag:
+    along = tags.div(ui.output_ui("predictor_menu"), chart("predictor_chart", picks="pick"), data_needs=DRAWN)
+    misses = elements.disclosure("misses", "What the fit misses", chart("misses_chart", picks="pick"), sends=True)
+    charts = tags.div(chart("effects_chart"), along, class_="charts")
+    return elements.card(charts, ui.output_ui("trouble"), misses, needs=f"{DRAWN}, p", class_="regression")
+
+
+@module.ui
+def expect_ui() -> Tag:
+    sends = module.resolve_id("case")
+    form = tags.form(ui.output_ui("case_fields"), novalidate=True, data_sends=sends, data_submits=sends)
+    expected = ui.output_ui("expected", aria_live="polite")
+    return elements.card(form, expected, title="What should I expect?", needs=".field", class_="expect")
+
+
+def _predictors(result: Result | None) -> tuple[Predictor, ...]:
+    return result.explanation.fit.encoding.predictors if result and result.explanation else ()
+
+
+def _columns_by_size(answer: Answer) -> list[str]:
+    ranked = [each.step.predictor for each in answer.lead.effects] or _predictors(answer.result)
+    return list(dict.fromkeys(each.column for each in ranked))
+
+
+def _pictures(answer: Answer, column: str) -> tuple[Figure | None, Figure]:
+    result, explanation = answer.result, explanation_of(answer.result)
+    place = explanation.fit.encoding.place_of(column)
+    along = predictor_figure(result, explanation, place, answer.request.level)
+    return effects_figure(result, explanation.fit, answer.lead.effects), along
+
+
+def _case_field(name: str, predictor: Predictor, value: Any) -> Tag:
+    if predictor.levels:
+        return elements.select(name, predictor.column, elements.options(predictor.levels, value))
+    if predictor.first_date is None:
+        return elements.entry(name, predictor.column, cell(value), type="number", step="any")
+    return elements.entry(name, predictor.column, cell(value), placeholder="2024-01-31")
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    _charts(input, visit)
+    _expectations(input, visit)
+
+
+def _charts(input: Inputs, visit: Visit) -> None:
+    chosen, shows_misses = reactive.value(""), reactive.value(False)
+    untrusted.on(input, "predictor")(lambda name: chosen.set(untrusted.text(name)))
+    untrusted.on(input, "misses")(lambda value: shows_misses.set(value is True))
+    untrusted.on(input, "pick")(visit.pick)
+
+    def column_of(answer: Answer) -> str:
+        columns = _columns_by_size(answer)
+        return untrusted.among(chosen(), columns) or columns[0]
+
+    def draw_pictures(result: Result) -> Task[tuple[Figure | None, Figure]] | None:
+        if result.explanation is None or (answer := visit.answer()) is None:
+            return None
+        column = column_of(answer)
+        return Task(
+            "Drawing the charts", partial(_pictures, answer, column), scratch_bytes(result), remembered_as=column
+        )
+
+    def draw_misses(result: Result) -> Task[Figure] | None:
+        if result.explanation is None or not shows_misses():
+            return None
+        return Task("Drawing the charts", partial(misses_figure, result, result.explanation.fit), scratch_bytes(result))
+
+    pictures, misses = Derived(visit.jobs, visit.result, draw_pictures), Derived(visit.jobs, visit.result, draw_misses)
+    fill_chart("effects_chart", lambda: found[0] if (found := pictures()) else None)
+    fill_chart("predictor_chart", lambda: found[1].ringing(visit.selected()) if (found := pictures()) else None)
+    fill_chart("misses_chart", lambda: (figure := misses()) and figure.ringing(visit.selected()))
+
+    @elements.live
+    def predictor_menu() -> TagChild:
+        if (answer := visit.answer()) is None or len(_predictors(answer.result)) < 2:
+            return None
+        with reactive.isolate():
+            options = elements.options(_columns_by_size(answer), column_of(answer))
+        return elements.select("predictor", "Draw the data for", options, sends=True).add_class("inline")
+
+    @elements.live
+    def trouble() -> TagChild:
+        if pictures.running() and not pictures():
+            return elements.waiting("Drawing your data…")
+        return elements.trouble(pictures.error() or misses.error())
+
+
+def _expectations(input: Inputs, visit: Visit) -> None:
+    def drawn_for() -> str:
+        return repr([each.column for each in _predictors(visit.result())])
+
+    @untrusted.on(input, "case")
+    def _take_case(values: Any) -> None:
+        if (case := typical()) and isinstance(values, dict) and values.get("_for") == drawn_for():
+            places = enumerate(_predictors(visit.result()))
+            typed = {each.column: untrusted.text(values.get(f"value_{place}")) for place, each in places}
+            # Only what was changed is kept, so that the rest follows the next answer's typical values.
+            visit.case.set({name: text or None for name, text in typed.items() if text != cell(case[name])})
+
+    def find_typical(result: Result) -> Task[dict[str, Any]] | None:
+        if (explanation := result.explanation) is None:
+            return None
+        return Task("Finding typical values", lambda: explanation.typical_case)
+
+    typical = Derived(visit.jobs, visit.result, find_typical)
+
+    def predict(result: Result) -> Task[Expectation] | None:
+        if result.explanation is None or (case := typical()) is None:
+            return None
+        work = partial(expectation, result.explanation, case | visit.case(), visit.request().level)
+        return Task("Predicting", work, scratch_bytes(result), remembered_as="a case")
+
+    found = Derived(visit.jobs, visit.result, predict)
+
+    @elements.live
+    def case_fields() -> TagChild:
+        if (case := typical()) is None:
+            return None
+        with reactive.isolate():
+            case, mark = case | visit.case(), tags.input(type="hidden", name="_for", value=drawn_for())
+            places = enumerate(_predictors(visit.result()))
+        fields = [_case_field(f"value_{place}", each, case[each.column]) for place, each in places]
+        return [mark, elements.hint("These start at typical values. Change any."), tags.div(*fields, class_="fields")]
+
+    @elements.live
+    def expected() -> TagChild:
+        if (current := found()) is None:
+            return elements.trouble(found.error())
+        warnings = [tags.p(tags.strong("Use with care. "), text) for text in current.warnings]
+        caution = tags.div(*warnings, class_="verdict", data_verdict="use with care") if warnings else None
+        return [*(tags.p(text, class_="statement") for text in current.sentences), caution]
