@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 import turner
+from turner.present.answer import answer
 
 ROOT = Path(__file__).parents[1]
 SIGMAS = 4.5  # how many simulation errors a bootstrap figure may be from its reference
@@ -25,6 +26,10 @@ def run(data, model="mean", **arguments):
 
 def ends(analysis, *arguments, **options):
     return analysis.summary(*arguments, **options)[["low", "high"]].to_numpy()[-1]
+
+
+def answer_text(analysis, request):
+    return "\n".join(answer(analysis, request))
 
 
 def codes(analysis, level=None):
@@ -87,6 +92,7 @@ CALLS = [
     {"model": "linear", "y": "y", "x": ["x", "z"], "intercept": False},
     {"model": "linear", "y": "y", "x": ["x", "z"], "fit": "robust"},
     {"model": "logistic", "y": "won", "x": ["x", "two"]},
+    {"model": "linear", "y": "y", "x": ["x", "z", "g"], "log": ["y", "z"], "bend": ["x"], "interactions": [["z", "g"]]},
     {"model": "spline", "y": "y", "x": "x"},
     {"model": "loess", "y": "y", "x": "x"},
     {"model": "loess", "y": "y", "x": ["x", "z"], "at": [0.1, 2]},

@@ -26,11 +26,20 @@ def test_a_correlation_is_offered_the_spline(valley, method):
 @pytest.mark.parametrize(
     "call", [{"model": "linear"}, {"model": "linear", "fit": "robust"}, {"model": "logistic", "y": "won"}]
 )
-def test_a_regression_is_offered_a_square(valley, call):
+def test_a_regression_is_offered_a_bend(valley, call):
     analysis = ask(valley[["x", "z", call.get("y", "y")]], **call, x=["z", "x"])
-    assert warnings_of(analysis) == ["curved"]
-    bent = with_remedy(analysis, "curved")
-    assert "curved" not in codes(bent) and bent.summary().loc["x_squared", "low"] > 0.5
+    assert warnings_of(analysis) == ["curved"] and note(analysis, "curved").remedy.changes == {"bend": ["x"]}
+    assert "curved" not in codes(with_remedy(analysis, "curved"))
+
+
+@pytest.mark.parametrize("logged", [["x"], ["y"], ["y", "x"]])
+def test_it_is_offered_the_logarithms_that_make_it_straight(rng, logged):
+    x = bell(400, rng)
+    frame = pd.DataFrame({"x": x + 5, "y": 10 + (-1.2 if len(logged) == 2 else 1) * x + 0.2 * bell(400, rng)})
+    frame[logged] = np.exp(frame[logged])
+    analysis = ask(frame, "linear", x="x")
+    assert note(analysis, "curved").remedy.changes == {"log": logged}
+    assert "curved" not in codes(with_remedy(analysis, "curved"))
 
 
 @pytest.mark.parametrize("n", [30, 120])

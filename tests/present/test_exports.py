@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import turner
+from tests.helpers import answer_text
 from turner.inference.intervals import Request
 from turner.present import exports, segments
 from turner.present.report import render_report, render_segments_report
-from turner.present.words import answer
 from turner.reading import examples
 
 OUTCOME, GROUP = "=cmd|' /C calc'!A0", "</script><img src=x>"
@@ -66,7 +66,7 @@ def test_a_report_holds_the_answer_and_refers_to_no_other_file(name):
     analysis = turner.analyze(f"example:{name}", **example.call, resamples=199)
     is_segments = isinstance(analysis, turner.Segments)
     report = (render_segments_report if is_segments else render_report)(analysis, Request(level=0.9))
-    sentences = (segments.answer if is_segments else answer)(analysis, Request(level=0.9))
+    sentences = (segments.answer if is_segments else answer_text)(analysis, Request(level=0.9))
     markup = report[: report.index("</main>")]
     wanted = [example.question, *sentences.split("\n"), "seed 1", "--level 0.9", "numpy"]
     assert all(text in unescape(markup) for text in [*wanted, *(note.text for note in analysis.notes)])

@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 import turner
+from tests.helpers import answer_text
 from turner.inference import significance
 from turner.inference.intervals import Request
 from turner.present import chance, words
+from turner.present.answer import answer_to_forward
 
 SHOP = {"y": "bought", "group": "page", "statistic": "proportion"}
 
@@ -30,7 +32,7 @@ def numbers_in(text):
 )
 def test_the_sentence_holds_the_summary_on_the_scale_that_it_names(data, model, arguments, shown, unit):
     analysis = turner.analyze(f"example:{data}", model, **arguments)
-    sentence = words.answer(analysis, Request(level=0.9))
+    sentence = words.findings(analysis, Request(level=0.9))[-1].sentences
     estimate, low, high = (float(each) for each in re.findall(r"(?:at|:|to) ([-+]?[\d.]*\d)", sentence))
     expected = shown(analysis.summary(0.9).iloc[-1][["estimate", "low", "high"]].to_numpy(float))
     assert [estimate, low, high] == pytest.approx(expected, abs=(high - low) / 40)
@@ -41,22 +43,22 @@ def test_the_sentence_holds_the_summary_on_the_scale_that_it_names(data, model, 
 
 def test_whether_zero_is_plausible_follows_the_level_and_the_side():
     analysis = turner.analyze("example:tooth_growth", "compare", y="len", group="supp")
-    assert "Zero is plausible" in words.answer(analysis, Request())
-    assert "Zero is not plausible: the whole range is below it" in words.answer(analysis, Request(level=0.8))
+    assert "Zero is plausible" in answer_text(analysis, Request())
+    assert "Zero is not plausible: the whole range is below it" in answer_text(analysis, Request(level=0.8))
     assert re.search(
-        r"95% confidence bound: at most -0\.\d\)\. Zero is not", words.answer(analysis, Request(side="upper"))
+        r"95% confidence bound: at most -0\.\d\)\. Zero is not", answer_text(analysis, Request(side="upper"))
     )
-    assert re.search(r"bound: at least -\d\.\d\)\. Zero is plausible", words.answer(analysis, Request(side="lower")))
+    assert re.search(r"bound: at least -\d\.\d\)\. Zero is plausible", answer_text(analysis, Request(side="lower")))
 
 
 def test_no_successes_still_give_a_readable_interval():
     analysis = turner.analyze(pd.DataFrame({"won": ["no"] * 20}), "proportion", y="won")
-    assert numbers_in(words.answer(analysis, Request())) == [0, 0, 16.1]
+    assert numbers_in(answer_text(analysis, Request())) == [0, 0, 16.1]
 
 
 def test_a_forwarded_answer_carries_its_caveats():
     analysis = turner.analyze("example:aircondit", "mean", y="hours", exclude=[12])
-    text = words.answer_to_forward(analysis, Request())
+    text = answer_to_forward(analysis, Request())
     assert "Based on 11 of the 12 rows of Air conditioner failures. Left out on request: row 12." in text
     assert "Verdict: use with care.\n- The answer rests on only 11 rows." in text
 
@@ -64,7 +66,7 @@ def test_a_forwarded_answer_carries_its_caveats():
 def test_many_terms_are_summed_up():
     analysis = turner.analyze("example:chick_feed", "compare", y="weight", group="feed", simultaneous=True)
     assert "not plausible for 3 of the 5 estimates (horsebean" in words.overview(words.findings(analysis, Request()))
-    assert words.answer(analysis, Request()).endswith("holds for all 5 comparisons at once.")
+    assert answer_text(analysis, Request()).endswith("holds for all 5 comparisons at once.")
 
 
 @pytest.mark.parametrize(

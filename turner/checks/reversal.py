@@ -14,7 +14,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, any_design, solved
 from turner.checks.questions import ask
-from turner.checks.readings import Consequence, adding_predictor, compared, readings_of, remedy
+from turner.checks.readings import Consequence, adding_predictor, compared, current_reading, readings_of, remedy
 from turner.notes import Note, Remedy
 from turner.numbers import Display
 from turner.plugin.model import estimate_or_nan
@@ -26,6 +26,7 @@ CODE = "reversal"
 # files of benchmarks/real_warnings.py.
 LEAST_SHIFT = 2.0  # standard errors. In a randomised test, chance shifts are at most 1 on average
 VANISHED = 0.25  # of the gap is left
+STILL_LARGE = 0.5  # of it, in the model's own fit: then only its range has grown
 CLEAR_Z = 3.0  # for an effect that is new, or has turned round
 SAME_THING = 0.8  # a column that accounts for this share of the outcome or the predictor is another name for it
 MOST_BLANK = 0.1
@@ -137,8 +138,10 @@ def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | N
     name, term, label = suspect.name, suspect.predictor.term, f"Yes, allow for {suspect.name}"
     yes = remedy(inspection, label, adding_predictor(inspection, name))
     if glance := yes and inspection.glance_with(yes.changes):
-        new = readings_of(glance)[inspection.bootstrap.terms[term].name]
-        is_confirmed = new.z * np.sign(suspect.before) < CLEAR_Z or not inspection.is_clear(term)
+        old, new = current_reading(inspection, term), readings_of(glance)[inspection.bootstrap.terms[term].name]
+        null = new.term.null or 0
+        has_shrunk = (new.estimate - null) * np.sign(suspect.before) < STILL_LARGE * abs(old.estimate - null)
+        is_confirmed = (has_shrunk and new.z * np.sign(suspect.before) < CLEAR_Z) or not inspection.is_clear(term)
         return yes, compared(inspection, term, new) if is_confirmed else None
     direction = "all but vanishes" if abs(suspect.after) < 2 else "is positive" if suspect.after > 0 else "is negative"
     sentence = f"Among rows alike in it, the {'link' if suspect.predictor.is_amount else 'gap'} {direction}."

@@ -36,9 +36,14 @@ class Effects:
         """The steps' indexes, the largest effect first."""
         return sorted(range(len(self.steps)), key=lambda index: -abs(self.uncertainty.draws[index].estimate))
 
-    def may_be_as_large(self, step: int, other: int, level: float) -> bool:
-        sizes, others = (np.abs(self.uncertainty.draws[index].values) for index in (step, other))
-        return bool((sizes >= others).mean() > (1 - level) / 2)
+    def _spread(self, column: str) -> np.ndarray:
+        """On each resample, from the lowest prediction to the highest: it does not depend on the reference."""
+        pairs = zip(self.steps, self.uncertainty.draws, strict=True)
+        values = [draws.values for step, draws in pairs if step.predictor.column == column]
+        return np.ptp([np.zeros_like(values[0]), *values], axis=0)
+
+    def may_matter_as_much(self, column: str, other: str, level: float) -> bool:
+        return bool((self._spread(column) >= self._spread(other)).mean() > (1 - level) / 2)
 
     def table(self, level: float) -> pd.DataFrame:
         names = pd.Index([step.name for step in self.steps], name="predictor")

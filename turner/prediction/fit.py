@@ -148,10 +148,9 @@ class Fit:
         whole, slopes = self.jackknife, gradients[:, int(not self.model.has_intercept) :]
         size = slopes.shape[1]
         jackknife = replace(whole, estimate=slopes @ whole.estimate[:size], without=whole.without[:, :size] @ slopes.T)
-        if whole.units.kind == "block":
-            widening, df = (
-                np.full(len(slopes), each) for each in (self.bootstrap.widening.max(), self.bootstrap.df.min())
-            )
+        if whole.units.kind == "block":  # each coefficient's own, by its part in the variance
+            parts = slopes**2 * whole.squares.sum(axis=0)[:size] + np.finfo(float).tiny
+            widening, df = parts @ self.bootstrap.widening[:size] / parts.sum(axis=1), self.bootstrap.df.min()
         else:
             widening, df = expansion.for_strata(whole.units.stratum_sizes, jackknife.stratum_variances)
         return np.array([widening, np.minimum(df, jackknife.effective_df)])

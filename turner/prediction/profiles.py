@@ -22,6 +22,7 @@ class Bins(NamedTuple):
 
     places: np.ndarray
     means: np.ndarray
+    errors: np.ndarray  # of the means, were the rows independent
 
 
 class Slices(NamedTuple):
@@ -38,7 +39,9 @@ def binned(fit: Fit, places: np.ndarray, values: np.ndarray) -> Bins:
         np.searchsorted(cuts, places, "left" if cuts[-1] < places.max() else "right"), return_inverse=True
     )[1]
     sizes = np.bincount(bins, fit.weights)
-    return Bins(*(np.bincount(bins, fit.weights * each) / sizes for each in (places, values)))
+    centres, means = (np.bincount(bins, fit.weights * each) / sizes for each in (places, values))
+    squares = (fit.weights * (values - means[bins])) ** 2 / fit.sample.copies_or_ones()
+    return Bins(centres, means, errors=np.sqrt(np.bincount(bins, squares)) / sizes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from turner.caching import cached_property
 from turner.control import blocks_of, check_cancelled
 from turner.prediction.fit import Fit
 
 LEAST_SPREAD = 0.25  # of the average; a straight line through the spreads can reach zero
 # The shape is read from the rows whose spread is most like the case's: this share, within these numbers.
-NEAR_SHARE, FEWEST_NEAR, MOST_NEAR = 0.1, 300, 5000
+NEAR_SHARE, FEWEST_NEAR, MOST_NEAR = 0.1, 300, 5000  # observations
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,15 +24,20 @@ class Scatter:
     weights: np.ndarray
     copies: np.ndarray
 
+    @cached_property
+    def _observations_before(self) -> np.ndarray:
+        return np.append(0, self.copies.cumsum())
+
     def _near(self, excess: float) -> slice:
         if not self.spread_slopes.any():
             return slice(None)
-        size = int(np.clip(NEAR_SHARE * len(self.weights), FEWEST_NEAR, MOST_NEAR))
-        first, last = (
-            np.searchsorted(self.excess_spreads, excess + sign * 1e-9 * self.average_spread) for sign in (-1, 1)
-        )
-        start = int(np.clip((first + last - size) // 2, 0, max(len(self.weights) - size, 0)))
-        return slice(min(start, first), max(start + size, last))
+        before, rounding = self._observations_before, 1e-9 * self.average_spread
+        size = min(np.clip(NEAR_SHARE * before[-1], FEWEST_NEAR, MOST_NEAR), before[-1])
+        middle = before[np.searchsorted(self.excess_spreads, [excess - rounding, excess + rounding])].mean()
+        start = np.clip(middle - size / 2, 0, before[-1] - size)
+        first, last = np.searchsorted(before, [start + 0.5, start + size - 0.5]) - 1
+        ends = [self.excess_spreads[first] - rounding, self.excess_spreads[last] + rounding]  # with all their ties
+        return slice(*np.searchsorted(self.excess_spreads, ends).tolist())
 
     def _quantiles(self, rows: slice, level: float) -> np.ndarray:
         """The low end, the median and the high end. A new row is below the k-th of n with a chance of k / (n + 1)."""

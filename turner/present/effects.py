@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -31,7 +31,7 @@ HOW_TO_READ = (
 @dataclass(frozen=True)
 class Effect:
     step: Step
-    finding: Finding  # its index is the step's, and it is named for the chart, as "tenure, 9 to 55"
+    finding: Finding  # named for the chart, as "tenure, 9 to 55"
 
     @property
     def is_clear(self) -> bool:
@@ -87,8 +87,7 @@ def ranked_effects(explanation: Explanation, level: float) -> list[Effect]:
         step = effects.steps[index]
         start, end = value_words(step.predictor, (step.start, step.end))
         name = f"{step.predictor.column}: {f'{end} against {start}' if step.predictor.levels else f'{start} to {end}'}"
-        finding = _finding(name, _display(fit, *ends[index][1:]), ends[index], level)
-        found.append(Effect(step, replace(finding, index=index)))
+        found.append(Effect(step, _finding(name, _display(fit, *ends[index][1:]), ends[index], level)))
     return found
 
 
@@ -184,8 +183,8 @@ def _headline(explanation: Explanation, each: list[Effect], turning: list[str]) 
         return f"These data show no clear link between {outcome} and {subject}."
     if len(each) == 1:
         return ""
-    rivals = explanation.effects.may_be_as_large
-    leaders = [effect.column for effect in clear if rivals(effect.finding.index, clear[0].finding.index, level)]
+    rivals = explanation.effects.may_matter_as_much
+    leaders = [effect.column for effect in clear if rivals(effect.column, clear[0].column, level)]
     if turning:
         return f"{_matter([*turning, *leaders][:MOST_NAMED])}."
     if len(leaders) > MOST_NAMED:

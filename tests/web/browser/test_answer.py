@@ -8,16 +8,16 @@ import pytest
 from playwright.sync_api import expect
 
 import turner
+from tests.helpers import answer_text
 from tests.web.browser.samples import PLANTED_ROW, QUESTION, orders
 from turner.inference.intervals import Request
 from turner.plugin.registry import models
-from turner.present.words import answer
 from turner.reading import examples
 
 
 def expected(data, model, request=None, **arguments):
     table = data if data.startswith("example:") else turner.read(data.encode())
-    return answer(turner.analyze(table, model, **arguments), request or Request())
+    return answer_text(turner.analyze(table, model, **arguments), request or Request())
 
 
 def test_upload_run_slide_and_read_the_flagged_row(visitor):
@@ -51,7 +51,7 @@ def test_every_example_opens_with_its_answer(visitor):
         analysis = turner.analyze(f"example:{name}", **example.call)
         if isinstance(analysis, turner.Segments):
             analysis = next(iter(analysis.values()))
-        estimate = re.search(r"estimated at (\S+)", answer(analysis, Request()))[1]
+        estimate = re.search(r"estimated at (\S+)", answer_text(analysis, Request()))[1]
         expect(visitor.page.locator(".answer")).to_contain_text(estimate)
         visitor.chart("data")
         assert visitor.page.locator("#state.stale, .trouble, .problem").count() == 0

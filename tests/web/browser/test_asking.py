@@ -5,10 +5,9 @@ import json
 from playwright.sync_api import expect
 
 import turner
-from tests.helpers import ROOT
+from tests.helpers import ROOT, answer_text
 from tests.web.browser.samples import QUESTION
 from turner.inference.intervals import Request
-from turner.present.words import answer
 
 
 def add_filter(visitor, column, condition, value):
@@ -61,12 +60,12 @@ def test_a_filter_a_new_column_and_segments_survive_saving_and_a_reload(visitor)
     visitor.tab("Share")
     saved = visitor.download("Save this analysis")[1]
     expected = turner.analyze("example:tips", **json.loads(saved)["settings"])
-    assert shown == answer(expected["Sun"], Request())
+    assert shown == answer_text(expected["Sun"], Request())
 
     visitor.start_afresh()
     visitor.upload(saved, "analysis.json")
     visitor.upload(tips, "tips.csv")
-    assert visitor.answer == answer(expected["Fri"], Request()) and page.locator(".chips li").count() == 3
+    assert visitor.answer == answer_text(expected["Fri"], Request()) and page.locator(".chips li").count() == 3
 
 
 def test_a_bad_edit_changes_nothing(visitor):

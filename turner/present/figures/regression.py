@@ -130,28 +130,32 @@ def predictor_figure(result: Result, explanation: Explanation, place: int, level
 
 def misses_figure(result: Result, fit: Fit) -> Figure:
     """The residuals against the predictions."""
-    residuals, traces, cards = fit.residuals, [], {}
-    predictions = fit.predictions
+    residuals, predictions = fit.residuals, fit.predictions
     bins = binned(fit, predictions, residuals)
-    caption = "Each square is the average of a band of rows. If the fit suits the data, they stay near the dotted line."
-    y_axis, nothing = axis("Observed less predicted"), 0.0
-    if fit.is_of_chances:
-        heights, y_axis = 100 * bins.means, axis("Observed less predicted (points)")
-    else:
-        heights, index = fit.unlogged(bins.means), rows_to_draw(result, residuals, predictions)
-        rows = fit.sample.rows[index]
-        traces = row_traces(result, fit.unlogged(predictions[index]), fit.unlogged(residuals[index]), rows)
-        cards, caption = (
-            hover_cards(result, rows),
-            f"Each dot is one row. {caption}{selection_caveat(len(rows), len(residuals))}",
-        )
-        if fit.encoding.logs_outcome:
-            y_axis, nothing = axis("Observed over predicted", **_LOG_AXIS), 1.0
-    across = _shown(fit, bins.places)
-    ends = _shown(fit, np.array([predictions.min(), predictions.max()]))
-    traces += [
-        line(ends, [nothing] * 2, marks.MUTED, dash="dot"),
-        markers(across, heights, _BIN_MARKER, hoverinfo="skip"),
+    y_axis = axis("Observed less predicted (points)" if fit.is_of_chances else "Observed less predicted")
+    if fit.encoding.logs_outcome:
+        y_axis = axis("Observed over predicted", **_LOG_AXIS)
+
+    def heights(values: np.ndarray) -> np.ndarray:
+        return 100 * values if fit.is_of_chances else fit.unlogged(values)
+
+    across, span = _shown(fit, bins.places), _shown(fit, np.array([predictions.min(), predictions.max()]))
+    reach = bins.means[:, None] + bins.errors[:, None] * [-2, 2, np.nan]
+    traces = [
+        line(span, heights(np.zeros(2)), marks.MUTED, dash="dot"),
+        line(np.repeat(across, 3), heights(reach.ravel()), marks.INK, width=1.5),
+        markers(across, heights(bins.means), _BIN_MARKER, hoverinfo="skip"),
     ]
+    caption = (
+        "Each square is the average miss in a band of rows, and its line how far chance could move it. If the fit "
+        "suits the data, most lines cross the dotted one."
+    )
+    cards: dict[int, str] = {}
+    if not fit.is_of_chances:
+        index = rows_to_draw(result, residuals, predictions)
+        rows = fit.sample.rows[index]
+        traces = [*row_traces(result, _shown(fit, predictions[index]), heights(residuals[index]), rows), *traces]
+        cards = hover_cards(result, rows)
+        caption = f"Each dot is one row. {caption}{selection_caveat(len(rows), len(residuals))}"
     layout = {"xaxis": _outcome_axis(fit, "Predicted "), "yaxis": y_axis, "dragmode": "zoom"}
     return Figure("What the fit misses", caption, traces, layout, cards, footnote=scope(result))

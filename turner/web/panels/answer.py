@@ -223,13 +223,10 @@ def _controls(input: Inputs, visit: Visit) -> None:
         )
 
     def term_select(name: str, label: str) -> TagChild:
-        if (result := visit.result()) is None or len(result.terms) == 1:
+        if (answer := visit.answer()) is None or len(answer.findings) == 1:
             return None
-        names = [term.name for term in result.terms]
-        first = next((term.name for term in result.terms if term.headline), names[0])
-        return elements.select(
-            name, label, elements.options(names, untrusted.among(visit.term(), names) or first), sends=True
-        ).add_class("inline")
+        options = elements.options([each.name for each in answer.findings], answer.finding(visit.term()).name)
+        return elements.select(name, label, options, sends=True).add_class("inline")
 
     @elements.live
     def term_menu() -> TagChild:

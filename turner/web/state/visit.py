@@ -46,7 +46,10 @@ class Answer(NamedTuple):
     lead: Lead
 
     def finding(self, term: str | None) -> Finding:
-        return next((each for each in self.findings if each.name == term), headlines(self.findings)[0])
+        """By default the one that matters most, or the first main one."""
+        main = {each.name: each for each in headlines(self.findings)}
+        first = next((each.step.name for each in self.lead.effects[:1] if each.step.name in main), next(iter(main)))
+        return next((each for each in self.findings if each.name == term), main[first])
 
 
 def _answer(result: Result, request: Request, baseline: Result | None) -> Answer:

@@ -1,0 +1,105 @@
+"""The sentences that lead a regression's and a curve's answer."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import turner
+from tests.prediction.helpers import fit, peer, shop
+from turner.inference.intervals import Request
+from turner.present.answer import FOR_COEFFICIENTS_ONLY, answer
+from turner.present.exports import effects_csv
+
+
+def said(analysis):
+    return answer(analysis, Request())
+
+
+def test_the_churn_example_leads_with_what_matters_most():
+    analysis = fit("example:churn", "logistic", y="left", x=["paperless", "contract"])
+    headline, largest, unclear, quality = said(analysis)
+    estimate, low, high = -100 * analysis.effects().loc["contract[Two years]"].iloc[:3]
+    assert headline == "contract matters most."
+    assert largest == (
+        f"Among otherwise similar rows, left = yes is {estimate:.0f} points less common for contract = Two years "
+        f"than for Monthly (95% confidence: {high:.0f} to {low:.0f} points)."
+    )
+    assert re.match(r"left = yes could be anything from \d+ points less common to \d+ points more common", unclear)
+    assert f"about {100 * analysis.fit_quality().loc['auc', 'corrected']:.0f} times in 100" in quality
+    assert answer(analysis, Request("bca"))[-1] == FOR_COEFFICIENTS_ONLY
+
+
+def test_no_leader_is_named_unless_the_data_can_tell(rng):
+    x, noise = rng.normal(size=100), rng.normal(size=100)
+    twins = pd.DataFrame({"a": np.append(x, noise), "b": np.append(noise, x), "e": np.tile(rng.normal(size=100), 2)})
+    equal = said(fit(twins.assign(y=twins.sum(axis=1)), x=["a", "b"]))[0]
+    assert equal.endswith("matter, and these data cannot tell which most.")
+    mirrored = pd.concat([twins.assign(y=twins["e"]), twins.assign(y=-twins["e"])], ignore_index=True)
+    nothing = said(fit(mirrored, x=["a", "b"], where="a > -9"))[0]
+    assert nothing == "Where a is over -9, these data show no clear link between y and any of these predictors."
+
+
+@pytest.mark.parametrize(
+    ("formula", "call", "words"),
+    [
+        ("np.log(y) ~ np.log(z)", {"log": ["y", "z"]}, r"([\d.]+)% higher y"),
+        ("y ~ np.log(z)", {"log": ["z"]}, r"([\d.]+) higher y"),
+        ("won ~ np.log(z)", {"model": "logistic", "log": ["z"]}, r"([\d.]+)% higher odds of won = 1"),
+    ],
+)
+def test_logs_are_spoken_of_in_percentages(rng, formula, call, words):
+    frame = shop(rng, 1500)
+    slope = peer(formula, frame).params.iloc[1]
+    figure = re.match(f"10% more z goes with {words} ", said(fit(frame, x="z", **call))[0])[1]
+    expected = slope * np.log(1.1) if formula.startswith("y") else 100 * (1.1**slope - 1)
+    assert figure == f"{expected:.{len(figure.partition('.')[2])}f}"
+
+
+def test_one_plain_slope_and_a_formula_keep_their_own_sentences(rng):
+    assert said(fit(shop(rng), x="x"))[0].startswith("The difference in y for each extra unit of x")
+    assert said(fit(shop(rng), x=["x", "z"], derived="x + z"))[0].startswith("The value of x + z")
+
+
+def test_a_valley_is_not_called_no_link(rng):
+    x = rng.uniform(0, 20, 300)
+    frame = shop(rng, 300).assign(x=x, y=lambda each: (x - 10) ** 2 + each["z"] + rng.normal(size=300))
+    headline, valley, *_ = said(fit(frame, x=["z", "x"], bend="x"))
+    assert headline == "x and z matter."
+    assert float(re.search(r"as x grows, y falls to its lowest near ([\d.]+), then rises\.", valley)[1]) == approx(
+        10, abs=1
+    )
+
+
+@pytest.mark.parametrize("model", ["spline", "loess"])
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        (lambda x: -((x - 60) ** 2) / 300, r"As x grows, y rises to its highest near (5[5-9]|6[0-5]), then falls\."),
+        (lambda x: -x / 10, r"As x grows, y falls\."),
+        (lambda x: 0 * x, r"These data show no clear rise or fall in y as x grows\."),
+    ],
+)
+def test_a_curve_is_described_as_far_as_its_band_supports(rng, model, shape, words):
+    x = rng.uniform(0, 100, 300)
+    sentences = said(
+        turner.analyze(pd.DataFrame({"x": x, "y": shape(x) + rng.normal(size=300)}), model, y="y", x="x", resamples=299)
+    )
+    assert re.fullmatch(words, sentences[0]) and len(sentences) == (1 if model == "spline" else 2)
+
+
+def test_the_crash_test():
+    (sentence,) = said(turner.analyze("example:mcycle", "spline", y="accel", x="times", resamples=499))
+    assert re.match(r"As times grows, accel falls from about 1\d to its lowest near 2[012], then rises to", sentence)
+
+
+def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):
+    frame = shop(rng).replace({"b": "=<img src=x>"}).rename(columns={"x": "<b>x"})
+    analysis = fit(frame, x=["<b>x", "g"], interactions=[["<b>x", "g"]])
+    report = analysis.report(tmp_path / "report.html").read_text("utf-8")
+    assert all(title in report for title in ("What matters most", "What should I expect?", "What the fit misses"))
+    assert "<img src=x>" not in report and "<b>x" not in report.partition("<main")[2].partition("</main>")[0]
+    assert "\\u003cimg" not in report  # in a chart, where Plotly would render it
+    assert b",'=<img src=x>," in effects_csv(analysis, 0.95)
