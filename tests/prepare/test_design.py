@@ -99,6 +99,7 @@ def test_a_remedy_that_drops_a_column_drops_its_shapes(rng):
         ({"reference": {"g": "d"}}, "'g' never has the value 'd'"),
         ({"reference": {"x": 1}}, "predictors that are categories, not 'x'"),
         ({"reference": "b"}, "takes a value for each category"),
+        ({"interactions": [["g", "q"]], "x": ["g", "q"], "compute": {"q": "x * (g != 'c')"}}, "remove the interaction"),
         ({"pool": "x"}, "predictors that are categories, not 'x'"),
     ],
 )

@@ -39,7 +39,10 @@ def test_no_leader_is_named_unless_the_data_can_tell(rng):
     assert equal.endswith("matter, and these data cannot tell which most.")
     mirrored = pd.concat([twins.assign(y=twins["e"]), twins.assign(y=-twins["e"])], ignore_index=True)
     nothing = said(fit(mirrored, x=["a", "b"], where="a > -9"))[0]
-    assert nothing == "Where a is over -9, these data show no clear link between y and any of these predictors."
+    assert (
+        nothing
+        == "Where a is over -9, these data show no clear link between y and any one predictor, given the others."
+    )
 
 
 @pytest.mark.parametrize(
@@ -68,7 +71,7 @@ def test_a_valley_is_not_called_no_link(rng):
     frame = shop(rng, 300).assign(x=x, y=lambda each: (x - 10) ** 2 + each["z"] + rng.normal(size=300))
     headline, valley, *_ = said(fit(frame, x=["z", "x"], bend="x"))
     assert headline == "x and z matter."
-    assert float(re.search(r"as x grows, y falls to its lowest near ([\d.]+), then rises\.", valley)[1]) == approx(
+    assert float(re.search(r"as x grows, y falls to its lowest near x = ([\d.]+), then rises\.", valley)[1]) == approx(
         10, abs=1
     )
 
@@ -77,7 +80,10 @@ def test_a_valley_is_not_called_no_link(rng):
 @pytest.mark.parametrize(
     ("shape", "words"),
     [
-        (lambda x: -((x - 60) ** 2) / 300, r"As x grows, y rises to its highest near (5[5-9]|6[0-5]), then falls\."),
+        (
+            lambda x: -((x - 60) ** 2) / 300,
+            r"As x grows, y rises to its highest near x = (5[5-9]|6[0-5]), then falls\.",
+        ),
         (lambda x: -x / 10, r"As x grows, y falls\."),
         (lambda x: 0 * x, r"These data show no clear rise or fall in y as x grows\."),
     ],
@@ -92,7 +98,9 @@ def test_a_curve_is_described_as_far_as_its_band_supports(rng, model, shape, wor
 
 def test_the_crash_test():
     (sentence,) = said(turner.analyze("example:mcycle", "spline", y="accel", x="times", resamples=499))
-    assert re.match(r"As times grows, accel falls from about 1\d to its lowest near 2[012], then rises to", sentence)
+    assert re.match(
+        r"As times grows, accel falls after about times = 1\d, to its lowest near times = 2[012],", sentence
+    )
 
 
 def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):

@@ -52,11 +52,22 @@ def orthonormal_basis(sample: Sample, intercept: bool) -> Basis:
     if redundant.any():
         column = int(redundant.argmax())
         fault = "never changes" if np.ptp(x[:, column]) == 0 else "can be worked out from the other predictors"
-        raise TurnerError(f"{names[column]!r} {fault} (it is collinear), so it has no slope of its own; remove it.")
+        raise TurnerError(
+            f"{names[column]!r} {fault} (it is collinear), so it has no slope of its own; {_remedy(sample, column)}."
+        )
     to_terms = np.linalg.inv(r) / lengths[:, None]
     if intercept:
         to_terms[0] -= centres @ to_terms[1:]
     return Basis(design.T, to_terms, _lopsided(x))
+
+
+def _remedy(sample: Sample, column: int) -> str:
+    name, encoding = sample.labels["x"][column], sample.encoding_of_x
+    if encoding and name in encoding.crossed_terms:
+        return "too few rows have that combination, so remove the interaction, or pool or filter out rare values"
+    if encoding and any(each.knots and name in each.terms for each in encoding.predictors):
+        return "leave that predictor a straight line, or remove it"
+    return "remove it"
 
 
 def _column_lengths(matrix: np.ndarray) -> np.ndarray:

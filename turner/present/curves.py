@@ -20,19 +20,19 @@ def _placer(predictor: Predictor, grid: np.ndarray) -> Callable[[int], str]:
     """A grid's point, no more exactly than the grid knows it."""
     steps = np.gradient(grid)
 
-    def place(index: int) -> str:
+    def value(index: int) -> str:
         if predictor.first_date is None:
             return rounded(grid[index], 10 * steps[index]).replace(",", "")
         date: Any = predictor.as_cell(grid[index])
         return date.strftime("%Y-%m" if steps[index] >= 28 else "%Y-%m-%d" if steps[index] >= 1 else "%Y-%m-%d %H:%M")
 
-    return place
+    return lambda index: f"{predictor.column} = {value(index)}"
 
 
 def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable[[int], str]) -> str:
     words, edge = ["rises" if stretch.rises else "falls"], NEAR_THE_EDGE * (len(curves.grid) - 1)
     if stretch is found[0] and stretch.start > edge:
-        words.append(f"from about {place(stretch.start)}")
+        words.append(f"after about {place(stretch.start)}" + ("," if len(found) > 1 else ""))
     if stretch is not found[-1]:
         heights = curves.fitted[[found[0].start, *(each.end for each in found)]] * (1 if stretch.rises else -1)
         is_furthest = heights[1 + found.index(stretch)] == heights.max()

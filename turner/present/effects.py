@@ -20,7 +20,7 @@ from turner.present.grids import Grid
 from turner.present.words import Finding, confidence, continued, findings, where
 
 MOST_NAMED = 3
-ROUGHNESS = 4  # figures get the digits of this many times the interval's width, which keeps its ends apart
+RATIO = Term("", null=1, shown_as="lift")
 MORE = 1.1  # a logged predictor is spoken of in steps of 10%
 HOW_TO_READ = (
     "A number goes from a fairly low value to a fairly high one (its quartiles), with the other columns as they are. "
@@ -64,13 +64,19 @@ def leads(result: Result) -> bool:
     return not is_one_slope and fit.model.expression(fit.sample) is None
 
 
+def spoken(term: Term, low: float, high: float, unit: str = "") -> Display:
+    """With few digits: enough to keep the interval's ends apart, and two for the further one."""
+    furthest = max(abs(end - (term.null or 0)) for end in (low, high))
+    return Display(term, min(4 * (high - low), furthest), unit)
+
+
 def _display(fit: Fit, low: float, high: float) -> Display:
-    outcome, precision = outcome_name(fit), ROUGHNESS * (high - low)
+    outcome = outcome_name(fit)
     if fit.is_of_chances:
-        return Display(Term("", null=0, shown_as="points"), precision)
+        return spoken(Term("", null=0, shown_as="points"), low, high)
     if fit.encoding.logs_outcome:
-        return Display(Term("", null=1, shown_as="lift"), precision)
-    return Display(Term("", null=0, unit_of=outcome), precision, fit.table.units.get(outcome, ""))
+        return spoken(RATIO, low, high)
+    return spoken(Term("", null=0, unit_of=outcome), low, high, fit.table.units.get(outcome, ""))
 
 
 def _finding(name: str, display: Display, ends: list[float], level: float) -> Finding:
@@ -133,7 +139,7 @@ def _percent_sentence(result: Result, fit: Fit, predictor: Predictor, level: flo
     subject = outcome_name(fit)
     if fit.is_of_chances or fit.encoding.logs_outcome:
         ends = [math.exp(min(value, 700)) for value in ends]
-        display = Display(Term("", null=1, shown_as="lift"), ROUGHNESS * (ends[2] - ends[1]))
+        display = spoken(RATIO, ends[1], ends[2])
         subject = f"odds of {subject}" if fit.is_of_chances else subject
     else:
         display = _display(fit, *ends[1:])
@@ -152,7 +158,7 @@ def _interaction_sentence(result: Result, fit: Fit, pair: tuple[int, int], level
         if parts[0] in first.terms and parts[1] in second.terms
     }
     together = Request(level=min(1 - (1 - level) / len(names), 0.9999))  # Bonferroni
-    scale = " in odds" if fit.is_of_chances else ""
+    scale = ", in terms of odds" if fit.is_of_chances else ""
     if any(each.null_is_plausible is False for each in findings(result, together) if each.name in names):
         return f"The link with {first.column} depends on {second.column}{scale}, so their figures here are averages."
     return f"These data do not show that the link with {first.column} depends on {second.column}{scale}."
@@ -179,7 +185,7 @@ def _headline(explanation: Explanation, each: list[Effect], turning: list[str]) 
     outcome, level = outcome_name(explanation.fit), each[0].finding.request.level
     clear = [effect for effect in each if effect.is_clear and effect.column not in turning]
     if not clear and not turning:
-        subject = each[0].column if len(each) == 1 else "any of these predictors"
+        subject = each[0].column if len(each) == 1 else "any one predictor, given the others"
         return f"These data show no clear link between {outcome} and {subject}."
     if len(each) == 1:
         return ""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from turner.numbers import Display, cell, percent
 from turner.plugin import Term
 from turner.prediction.explanation import Explanation
-from turner.present.effects import ROUGHNESS, outcome_name
+from turner.present.effects import outcome_name, spoken
 
 WORTH_SAYING = 0.05  # of the way from no fit to a perfect one
 
@@ -23,7 +23,7 @@ def expectation(explanation: Explanation, case: Mapping[str, Any], level: float)
     (estimate, low, high, *single), outcome = table.iloc[0].tolist(), outcome_name(fit)
     unit = "" if fit.is_of_chances else fit.table.units.get(outcome, "")
     term = Term("", low=0, high=1, shown_as="percent") if fit.is_of_chances else Term("")
-    display, measure = Display(term, ROUGHNESS * (high - low), unit), "chance of" if fit.is_of_chances else "average"
+    display, measure = spoken(term, low, high, unit), "chance of" if fit.is_of_chances else "average"
     # A logged fit gives the geometric mean, and a robust one the middle of the bulk.
     if fit.encoding.logs_outcome or not (fit.is_of_chances or fit.model.differentiable):
         measure = "typical"
@@ -47,7 +47,7 @@ def quality_sentence(explanation: Explanation) -> str:
         figure = "over 99" if corrected == 100 else f"about {corrected}"
         text = f"rank a row with {outcome} above one without {figure} times in 100, where guessing gets 50"
     else:
-        figure = {0: "none", 100: "over 99%"}.get(corrected, f"about {corrected}%")
+        figure = {0: "almost none", 100: "over 99%"}.get(corrected, f"about {corrected}%")
         text = f"account for {figure} of the variation in {outcome}"
         if fit.encoding.logs_outcome:
             text += ", measured in percentages"

@@ -119,9 +119,7 @@ def predictor_figure(result: Result, explanation: Explanation, place: int, level
         known[place] = _data_beside(result, profile)
     data, cards, about_the_data = known[place]
     held = ", the other columns as they are" if len(fit.encoding.predictors) > 1 else ""
-    caption = (
-        f"The prediction at each {profile.predictor.column}{held}. The {band} is for the fit, not for single rows."
-    )
+    caption = f"The prediction for each value{held}. The {band} is for the fit, not for single rows."
     layout: dict[str, Any] = {"xaxis": x_axis, "yaxis": _outcome_axis(fit), "dragmode": "zoom"}
     title = f"{outcome_name(fit)} against {profile.predictor.column}"
     traces = [*data, *fitted, *_slices(profile)]
