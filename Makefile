@@ -9,6 +9,8 @@ PYTEST := -m pytest -q -n 2
 .NOTPARALLEL:
 # The tests start many processes, and each would compile the same sources again.
 unexport PYTHONDONTWRITEBYTECODE
+# They also fill both cores, where the idle threads of linear algebra would only spin.
+test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
 run:
 	@sh .setup/packages.sh

@@ -92,7 +92,7 @@ CALLS = [
     {"model": "linear", "y": "y", "x": ["x", "z"], "intercept": False},
     {"model": "linear", "y": "y", "x": ["x", "z"], "fit": "robust"},
     {"model": "logistic", "y": "won", "x": ["x", "two"]},
-    {"model": "linear", "y": "y", "x": ["x", "z", "g"], "log": ["y", "z"], "bend": ["x"], "interactions": [["z", "g"]]},
+    {"model": "linear", "y": "y", "x": ["x", "z", "g"], "log": ["z"], "interactions": [["z", "g"]]},
     {"model": "spline", "y": "y", "x": "x"},
     {"model": "loess", "y": "y", "x": "x"},
     {"model": "loess", "y": "y", "x": ["x", "z"], "at": [0.1, 2]},

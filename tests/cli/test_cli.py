@@ -30,7 +30,8 @@ def test_text_gives_the_answer_the_verdict_and_the_rows(cli):
 
 def test_each_term_gets_a_paragraph(cli):
     paragraphs = cli("run", MTCARS, "linear", "--y", "mpg", "--x", "wt", "--x", "hp")[1].split("\n\n")
-    assert ["of wt," in paragraphs[0], "of hp," in paragraphs[1], "\\n" in paragraphs[0]] == [True, True, False]
+    assert ["at wt =" in paragraphs[1], "at hp =" in paragraphs[2], "\\n" in paragraphs[1]] == [True, True, False]
+    assert any(each.startswith("What matters most:") for each in paragraphs)
 
 
 def test_standard_input_with_reading_flags(cli, monkeypatch):
@@ -116,10 +117,11 @@ def test_the_printed_call_and_command_reproduce_the_result(call, cli, rng, tmp_p
     monkeypatch.chdir(tmp_path)
     mixed_frame(rng).rename(columns=HOSTILE).to_csv("-my data.csv", index=False, sep="\t", decimal=",")
     table = turner.read("-my data.csv", separator="\t", decimal=",", kinds={"a=b": "text"}, header_row=1)
-    renamed = {
-        name: [HOSTILE.get(item, item) for item in value] if isinstance(value, list) else HOSTILE.get(str(value), value)
-        for name, value in call.items()
-    }
+
+    def hostile(value):
+        return [hostile(item) for item in value] if isinstance(value, list) else HOSTILE.get(str(value), value)
+
+    renamed = {name: hostile(value) for name, value in call.items()}
     analysis, request = turner.analyze(table, **renamed, resamples=199, seed=5, exclude=[4, 9]), Request("basic", 0.9)
     expected = analysis.to_dict(0.9, "basic")
     ways = ways_to_repeat(analysis, request)

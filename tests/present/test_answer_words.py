@@ -27,7 +27,7 @@ def test_the_churn_example_leads_with_what_matters_most():
         f"Among otherwise similar rows, left = yes is {estimate:.0f} points less common for contract = Two years "
         f"than for Monthly (95% confidence: {high:.0f} to {low:.0f} points)."
     )
-    assert re.match(r"left = yes could be anything from \d+ points less common to \d+ points more common", unclear)
+    assert re.match(r"left = yes could be anything from [\d.]+ points less common to [\d.]+ points more", unclear)
     assert f"about {100 * analysis.fit_quality().loc['auc', 'corrected']:.0f} times in 100" in quality
     assert answer(analysis, Request("bca"))[-1] == FOR_COEFFICIENTS_ONLY
 

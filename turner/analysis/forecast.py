@@ -56,7 +56,8 @@ class Size:
     def scratch_bytes(self) -> int:
         """The most that the run, or a later test, chart or interval, needs for a moment."""
         per_row = self.terms + 8 + _workers() * (self.width + 16)
-        return FLOAT_BYTES * (self.rows * per_row + 4 * self.resamples * self.terms)
+        products = min(self.rows * (self.width**2 // 2), PRODUCT_CELLS)
+        return FLOAT_BYTES * (self.rows * per_row + 2 * products + 4 * self.resamples * self.terms)
 
     @property
     def peak_bytes(self) -> int:

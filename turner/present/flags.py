@@ -1,9 +1,10 @@
 """Arguments as they are spelled on the command line."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from turner.plugin import Model
+if TYPE_CHECKING:
+    from turner.plugin import Model
 
 PAIR_SIGNS = {"pairs": ":", "references": "="}  # by the kind of parameter
 
@@ -32,7 +33,7 @@ def row_flags(arguments: Mapping[str, Any]) -> Iterator[str]:
         yield from flags_for({{"blanks": "blank", "confirmed": "confirm"}.get(name, name): value})
 
 
-def model_flags(model: Model, arguments: Mapping[str, Any]) -> Iterator[str]:
+def model_flags(model: "Model", arguments: Mapping[str, Any]) -> Iterator[str]:
     """The same for arguments among which are a model's own."""
     kinds = {parameter.name: parameter.kind for parameter in model.parameters()}
     for name, value in arguments.items():
