@@ -22,10 +22,10 @@ test: lint test-lowest
 	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/web/browser
 	$(BIN)/python $(PYTEST) --dist loadfile tests/web/browser
 
-# The tests marked `lowest`, on the oldest packages that pyproject.toml allows.
+# The tests marked `lowest` in these two files, on the oldest packages that pyproject.toml allows.
 test-lowest:
 	@sh .setup/packages.sh dev lowest
-	.venv/lowest/bin/python $(PYTEST) -m lowest --ignore tests/web/browser
+	.venv/lowest/bin/python $(PYTEST) -m lowest tests/project/test_lowest.py tests/kernels/test_kernel_cache.py
 
 lint:
 	@sh .setup/packages.sh dev

@@ -29,6 +29,7 @@ FLOAT_BYTES = 8
 SECONDS_PER_COST = 1.6e-9
 SECONDS_PER_CELL = 5e-7  # for the work that is done once on each row and term: the jackknife and the checks
 CLOSED_FORM_COST = 4  # up to this cost, the shipped models need no refits for a large sample's jackknife
+PRODUCT_CELLS = 2**21  # White's test holds the predictors' products for a block of rows, twice
 GLIMPSE_ROWS, GLIMPSE_CELLS = 2_000, 100_000
 
 
