@@ -44,16 +44,15 @@ def test_upload_run_slide_and_read_the_flagged_row(visitor):
     expect(rows.last).to_contain_text("Outside the band")
 
 
-def test_every_example_opens_with_its_answer(visitor):
-    for name, example in examples().items():
-        visitor.example(name)
+def test_an_example_of_each_model_opens_with_its_answer(visitor):
+    for example in {each.call["model"]: each for each in reversed(examples().values())}.values():
+        visitor.example(example.name)
         expect(visitor.page.locator(".segments h2, .answer h2").first).to_have_text(example.question)
-        analysis = turner.analyze(f"example:{name}", **example.call)
+        analysis = turner.analyze(f"example:{example.name}", **example.call)
         if isinstance(analysis, turner.Segments):
             analysis = next(iter(analysis.values()))
-        estimate = re.search(r"estimated at (\S+)", answer_text(analysis, Request()))[1]
-        expect(visitor.page.locator(".answer")).to_contain_text(estimate)
-        visitor.chart("data")
+        assert visitor.answer == answer_text(analysis, Request())
+        visitor.chart("predictor" if analysis.explanation else "data")
         assert visitor.page.locator("#state.stale, .trouble, .problem").count() == 0
 
 

@@ -78,16 +78,16 @@ def test_a_bad_edit_changes_nothing(visitor):
 
 def test_totals_can_be_typed_with_no_file(visitor):
     visitor.unfold("Type A/B totals")
-    for line, cells in enumerate([("Total", 310, 5100), ("control", 250, 5000)], 1):
+    for line, cells in enumerate([("Total", 31, 510), ("control", 25, 500)], 1):
         for column, text in zip(("Group", "Successes", "Out of"), cells, strict=True):
             visitor.field(f"{column}, line {line}").fill(str(text))
     visitor.press("Compare these totals")
-    assert "Total minus control, is estimated at +1.08 percentage points" in visitor.answer
+    assert "Total minus control, is estimated at +1.1 percentage points" in visitor.answer
     visitor.tab("Share")
     assert visitor.download("Save the data you typed")[1].split() == [
         b"group,successes,trials",
-        b"Total,310,5100",
-        b"control,250,5000",
+        b"Total,31,510",
+        b"control,25,500",
     ]
 
 
