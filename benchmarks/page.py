@@ -44,7 +44,7 @@ def _first_chart(visitor: Visitor) -> float:
     for seed in range(2, 7):
         visitor.fill("Seed", seed)
         times.append(
-            visitor.page.evaluate(_UNTIL_DRAWN, ["#question-run_button", None, "#answer-data_chart .plot", ""])
+            visitor.page.evaluate(_UNTIL_DRAWN, ["#question-run_button", None, "#regression-predictor_chart .plot", ""])
         )
         visitor.settle()
     return statistics.median(times)

@@ -127,6 +127,17 @@ def start() -> Iterator[list[str]]:
     yield [f"`turner {regression}`, the second time", f"{command(*regression.split()):.2f}"]
 
 
+def effects() -> Iterator[list[str]]:
+    table = pd.read_csv(Path(__file__).parents[1] / "tests" / "data" / "telco_churn.csv.gz")
+    times = []
+    for _ in range(3):
+        start = time.perf_counter()
+        analysis = turner.analyze(table, "logistic", y="churn", x=["tenure", "contract", "monthly_charges"])
+        times.append((time.perf_counter() - start, seconds(analysis.effects, 1)))
+    run, added = np.min(times, axis=0)
+    yield ["logistic, 7,043 customers, 5 terms", f"{run:.2f}", f"{added:.2f}", f"{added / run:.0%}"]
+
+
 PARTS = {
     "large": ("Large data, 9,999 resamples", ["Work", "Rows", "Seconds", "Peak MB"], large),
     "start": ("Starting", ["Command", "Seconds"], start),
@@ -135,6 +146,7 @@ PARTS = {
         ["Work", "Seconds", "Against no segments"],
         counts_and_segments,
     ),
+    "effects": ("Effects", ["Work", "Run (s)", "`effects()` (s)", "Added"], effects),
     "examples": ("The examples", ["Example", "Model", "Seconds"], each_example),
     "growth": (
         "Growth, 999 resamples",

@@ -81,6 +81,7 @@ def test_an_effect_that_varies_by_row_allows_for_which_rows_were_sampled(rng):
     assert (effect["high"] - effect["low"]) / 2 == approx(margin, rel=0.08)
 
 
+@pytest.mark.filterwarnings("ignore:Rows with a similar")
 @pytest.mark.parametrize("model", ["linear", "logistic"])
 @pytest.mark.parametrize("factor", [1, 150])
 def test_counts_are_the_table_written_out(rng, model, factor):

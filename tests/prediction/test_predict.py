@@ -73,6 +73,14 @@ def test_it_warns_outside_the_data_and_of_values_never_seen_together(rng):
         analysis.predict({"x": [1, 1], "twin": [1, -1]})
 
 
+def test_it_warns_where_the_line_misses_the_rows(rng):
+    x = rng.uniform(0, 10, 3000)
+    frame = pd.DataFrame({"x": x, "y": x + 0.05 * x**2 + rng.normal(size=3000)})
+    with pytest.warns(UserWarning, match="similar prediction lie below it"):
+        fit(frame, x="x").predict({"x": 5})
+    assert fit(frame, x="x", bend="x").predict(frame[:200]).attrs["notes"] == []
+
+
 def test_a_blank_costs_only_its_own_case(rng):
     with pytest.warns(UserWarning, match="no prediction for 1 case with a blank"):
         found = fit(shop(rng), x=["x", "g"]).predict({"x": [0, None], "g": ["a", "b"]})

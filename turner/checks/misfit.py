@@ -47,7 +47,8 @@ def bend(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit
     left_out = (design.residuals - shapes @ (inverse @ link)) / np.maximum(1 - leverage, 1e-6)
     scores = shapes * (left_out * design.weights / np.sqrt(copies))[:, None]
     statistic = (link @ solved(scores.T @ scores, link[:, None])).item()
-    p_value = special.fdtrc(2, max(rows - design.x.shape[1] - 3, 1), statistic / 2)
+    df = rows - design.x.shape[1] - 3
+    p_value = special.fdtrc(2, df, statistic / 2) if df >= 1 else 1.0
     explained = float(link @ inverse @ link)
     return Misfit(p_value, *_shares(design, explained))
 

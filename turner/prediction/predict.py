@@ -14,10 +14,17 @@ from turner.plugin.formulas import possible_range
 from turner.plugin.parameters import in_range
 from turner.prediction.cases import as_frame, read_cases
 from turner.prediction.fit import Fit
+from turner.prediction.profiles import binned
 from turner.prediction.scatter import Scatter, scatter_of
 from turner.text import counted
 
+# The rows predicted alike miss their prediction by this many standard errors, and this share of the scatter.
+CLEAR_MISS, LARGE_MISS = 4, 0.25
 RISK = "The fit is carried to where nothing was measured, and the ranges do not cover that risk."
+
+
+def _which(chosen: np.ndarray) -> str:
+    return "" if len(chosen) == 1 else f" in {chosen.sum():,} of {len(chosen):,} cases"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +50,39 @@ class Predictions:
     def _possible(self) -> tuple[float, float]:
         return (-np.inf, np.inf) if self.fit.encoding.logs_outcome else possible_range(self.fit.sample.y)
 
-    def _outside(self, values: np.ndarray, gradients: np.ndarray) -> Iterator[str]:
-        def which(chosen: np.ndarray) -> str:
-            return "" if len(values) == 1 else f" in {chosen.sum():,} of {len(values):,} cases"
+    @cached_property
+    def _misses(self) -> tuple[np.ndarray, np.ndarray]:
+        """Bands of the predictions, each with its rows' average miss where that is clear and large, or else 0."""
+        fit, residuals = self.fit, self.fit.residuals
+        bins = binned(fit, fit.predictions, residuals)
+        # A robust fit need not go through the average, and rows in clusters miss together.
+        misses, scatter = bins.means - fit.weights @ residuals, np.sqrt(fit.weights @ residuals**2)
+        errors = np.maximum(bins.errors, scatter * np.sqrt(len(misses) / fit.sample.effective_size()))
+        is_telling = fit.bootstrap.choice.units.kind == "row" and not fit.bootstrap.fits_exactly
+        is_large = np.abs(misses) > np.maximum(CLEAR_MISS * errors, LARGE_MISS * scatter)
+        return bins.places, misses * (is_telling & is_large)
 
+    def _misfit(self, gradients: np.ndarray) -> Iterator[str]:
+        places, misses = self._misses
+        predictions = self.fit.response(gradients @ self.fit.coefficients)
+        if (found := misses[np.abs(predictions[:, None] - places).argmin(axis=1)]).any():
+            side = "away from" if len(found) > 1 else "above" if found[0] > 0 else "below"
+            yield (
+                f"Rows with a similar prediction lie {side} it on average{_which(found != 0)}, and the "
+                "range for the average does not allow for that. Try a curve, percentages or an interaction."
+            )
+
+    def _outside(self, values: np.ndarray, gradients: np.ndarray) -> Iterator[str]:
         named = np.zeros(len(values), bool)
         for predictor, column, (low, high) in zip(self.fit.encoding.predictors, values.T, self._spans, strict=True):
             if (beyond := (column < low) | (column > high)).any():
                 first, start, end = (cell(predictor.as_cell(each)) for each in (column[beyond][0], low, high))
                 subject = f"{predictor.column} = {first}" if len(values) == 1 else predictor.column
-                yield f"{subject} lies outside the data ({start} to {end}){which(beyond)}."
+                yield f"{subject} lies outside the data ({start} to {end}){_which(beyond)}."
                 named |= beyond
         leverage = (self.fit.in_basis(gradients) ** 2).sum(axis=1)
         if (unusual := ~named & (leverage > 1.001 * self._most_leverage)).any():
-            yield f"Each value occurs in the data, but together they lie outside them{which(unusual)}."
+            yield f"Each value occurs in the data, but together they lie outside them{_which(unusual)}."
 
     def _ends(self, gradients: np.ndarray, level: float) -> np.ndarray:
         ends = self.fit.uncertainty(self.fit.linear(gradients)).at(level)
@@ -68,7 +94,7 @@ class Predictions:
         return self.fit.unlogged(np.hstack([ends, np.where(is_possible, np.clip(single, low, high), single)]))
 
     def at(self, cases: Any, level: float) -> pd.DataFrame:
-        """`attrs["notes"]` says what lies outside the data, and which cases have no prediction."""
+        """`attrs["notes"]` says which cases lie outside the data, where the fit misses, or have a blank."""
         in_range("level", level, 0.5, 0.9999)
         frame = as_frame(cases)
         values = read_cases(self.fit, frame)
@@ -81,6 +107,7 @@ class Predictions:
         outside = " ".join(self._outside(values[complete], gradients))
         table = pd.DataFrame(found, frame.index, names)
         table.attrs["notes"] = [f"{outside} {RISK}"] if outside else []
+        table.attrs["notes"] += self._misfit(gradients)
         if blank := len(frame) - len(complete):
             table.attrs["notes"].append(f"There is no prediction for {counted(blank, 'case')} with a blank.")
         return table

@@ -1,6 +1,7 @@
 """The tipping point, in words."""
 
 from turner.analysis.result import Result
+from turner.analysis.settings import DEFAULT_RESAMPLES
 from turner.analysis.tipping import most_rows
 from turner.inference.intervals import Request
 from turner.present import words
@@ -17,7 +18,8 @@ def subject(findings: list[words.Finding], term: str | None = None) -> words.Fin
 
 def is_quick(result: Result) -> bool:
     plan = result.plan
-    return len(plan.sample) * plan.model.cost(plan.sample) * result.resamples <= UNASKED_WORK
+    resamples = max(result.resamples, DEFAULT_RESAMPLES)  # fewer do not shorten the search between the reruns
+    return len(plan.sample) * plan.model.cost(plan.sample) * resamples <= UNASKED_WORK
 
 
 def sentences(result: Result, finding: words.Finding) -> str:

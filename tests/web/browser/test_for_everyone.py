@@ -1,15 +1,9 @@
 """Screen readers, keyboards, dark screens and phones."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-
-def problems(page):
-    """Serious and critical findings, and any sideways scrolling of the page."""
-    violations = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
-    found = [(each["id"], each["nodes"][0]["html"]) for each in violations if each["impact"] in ("serious", "critical")]
-    return found + ["too wide"] * page.evaluate("document.documentElement.scrollWidth > innerWidth")
+from tests.web.browser.axe import problems
 
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1366), ("dark", 390)])

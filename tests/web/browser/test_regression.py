@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 import turner
+from tests.web.browser.axe import problems
 from turner.inference.intervals import Request
 from turner.present.answer import answer
 from turner.present.expectations import expectation
@@ -39,4 +40,5 @@ def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     wanted = expectation(analysis.explanation, analysis.explanation.typical_case | {"months": 200}, 0.95)
     expect(card).to_contain_text(wanted.sentences[0])
     expect(card).to_contain_text("months = 200 lies outside the data")
+    assert problems(page) == []
     assert b"At months = 200, " in visitor.download("Download report")[1]
