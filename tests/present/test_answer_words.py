@@ -66,11 +66,21 @@ def test_one_plain_slope_and_a_formula_keep_their_own_sentences(rng):
     assert said(fit(shop(rng), x=["x", "z"], derived="x + z"))[0].startswith("The value of x + z")
 
 
+def test_links_that_cancel_or_are_little_known_do_not_pass_for_none(rng):
+    half = shop(rng)
+    frame = pd.concat([half.assign(flag=0, y=half["y"] + half["x"]), half.assign(flag=1, y=half["y"] - half["x"])])
+    frame["y"] -= np.polyval(np.polyfit(frame["x"], frame["y"], 1), frame["x"])
+    crossed = said(fit(frame.reset_index(drop=True), x=["x", "flag"], interactions=[["x", "flag"]]))
+    assert sorted(crossed[0].removesuffix(" matter.").split(" and ")) == ["flag", "x"]
+    twins = half.assign(twin=half["z"] + 0.01 * rng.normal(size=150), y=half["x"] + rng.normal(size=150))
+    assert said(fit(twins, x=["x", "z", "twin"]))[0].startswith("x matters, but these data cannot tell whether")
+
+
 def test_a_valley_is_not_called_no_link(rng):
     x = rng.uniform(0, 20, 300)
     frame = shop(rng, 300).assign(x=x, y=lambda each: (x - 10) ** 2 + each["z"] + rng.normal(size=300))
     headline, valley, *_ = said(fit(frame, x=["z", "x"], bend="x"))
-    assert headline == "x and z matter."
+    assert headline == "z and x matter."
     assert float(re.search(r"as x grows, y falls to its lowest near x = ([\d.]+), then rises\.", valley)[1]) == approx(
         10, abs=1
     )

@@ -6,7 +6,6 @@ import numpy as np
 
 from turner.inference.curves import Curves
 
-MOST_RESAMPLES = 2000
 LEAST_DEFINED = 0.9  # of the resamples, for a point to count
 NEARLY_LEVEL = 0.05  # of a stretch's rise or fall; its ends are trimmed of as much
 
@@ -21,7 +20,7 @@ class Stretch(NamedTuple):
 
 def _clear_changes(curves: Curves, level: float) -> np.ndarray:
     """Grid x grid: the sign of the change from one point to another, or 0. All hold at once with chance `level`."""
-    errors = curves.replicates[:MOST_RESAMPLES] - curves.fitted
+    errors = curves.replicates - curves.fitted
     usable = np.flatnonzero(np.isfinite(errors).mean(axis=0) >= LEAST_DEFINED)
     errors = errors[:, usable][np.isfinite(errors[:, usable]).all(axis=1)]
     signs = np.zeros((len(curves.grid),) * 2)

@@ -59,9 +59,9 @@ class Scenarios:
             gradients += part
         return sums, gradients
 
-    def _curvature(self, changes: np.ndarray) -> np.ndarray:
-        """Resamples x points: what a straight line in the coefficients' `changes` misses."""
-        x, weights, replicates = self.fit.sample.x, self.fit.weights, self.fit.replicates
+    def _curvature(self, replicates: np.ndarray) -> np.ndarray:
+        """Resamples x points: what a straight line in the coefficients misses."""
+        x, weights = self.fit.sample.x, self.fit.weights
         if len(x) > ROWS_FOR_CURVATURE:
             x = x[np.random.default_rng(0).choice(len(x), ROWS_FOR_CURVATURE, p=weights)]
             weights = np.full(len(x), 1 / len(x))
@@ -71,13 +71,13 @@ class Scenarios:
             others, own = self._of_the_others(x, replicates[block]), replicates[block][:, self._columns]
             for point, encoded in enumerate(self._encoded):
                 exact[block, point] = self.fit.response(others + (encoded @ own) @ multipliers.T) @ weights
-        return exact - averages - changes @ gradients.T
+        return exact - averages - (replicates - self.fit.coefficients) @ gradients.T
 
-    def averages(self) -> Quantities:
-        """On the scale of the sample's y, over the sample's rows."""
+    def averages(self, resamples: int | None = None) -> Quantities:
+        """On the scale of the sample's y, over the sample's rows, and on all resamples or so many of the first."""
         averages, gradients = self.at_the_fit(self.fit.sample.x, self.fit.weights)
-        changes = self.fit.replicates - self.fit.coefficients
-        replicates = averages + changes @ gradients.T
+        coefficients = self.fit.replicates[:resamples]
+        replicates = averages + (coefficients - self.fit.coefficients) @ gradients.T
         if self.fit.is_of_chances:
-            replicates = np.clip(replicates + self._curvature(changes), 0, 1)
+            replicates = np.clip(replicates + self._curvature(coefficients), 0, 1)
         return Quantities(averages, replicates, gradients)

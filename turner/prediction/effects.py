@@ -55,15 +55,12 @@ class Effects:
 
 def usual_points(fit: Fit, predictor: Predictor) -> np.ndarray:
     """A category's levels, or the two ends of a number's usual step."""
-    if predictor.levels:
-        return np.arange(len(predictor.levels), dtype=float)
+    if (points := fit.few_values(predictor)) is not None:
+        return points
     values = fit.values_of(predictor)
-    low, high = values.min(), values.max()
-    if ((values == low) | (values == high)).all():
-        return np.array([low, high])
     batch = Counts.everything(replace(fit.sample, columns={"y": values}))
     pairs = (np.array([batch.quantile(tail).item(), batch.quantile(1 - tail).item()]) for tail in TAILS)
-    return next((pair for pair in pairs if pair[1] > pair[0]), np.array([low, high]))
+    return next((pair for pair in pairs if pair[1] > pair[0]), np.array([values.min(), values.max()]))
 
 
 def _weighted_means(columns: np.ndarray, batch: Batch) -> np.ndarray:

@@ -13,7 +13,7 @@ from turner.prediction.predict import Predictions
 from turner.prediction.profiles import Profile, find_profile
 from turner.prediction.quality import Quality, fit_quality
 
-MOST_PROFILES_KEPT = 4  # each holds 50 numbers for every resample, twice
+MOST_PROFILES_KEPT = 4  # each holds 50 numbers for each of 2,000 resamples, twice
 
 
 @dataclass(frozen=True, eq=False)

@@ -121,6 +121,14 @@ class Fit:
             cells = (cells - predictor.first_date) / pd.Timedelta(days=1)
         return cells.to_numpy(float)
 
+    def few_values(self, predictor: Predictor) -> np.ndarray | None:
+        """A category's codes, or the two values of a number that has no others."""
+        if predictor.levels:
+            return np.arange(len(predictor.levels), dtype=float)
+        values = self.values_of(predictor)
+        low, high = values.min(), values.max()
+        return np.array([low, high]) if ((values == low) | (values == high)).all() else None
+
     def in_basis(self, gradients: np.ndarray) -> np.ndarray:
         """With respect to the weights of the model's orthonormal columns."""
         return gradients[:, int(not self.model.has_intercept) :] @ self.model.basis(self.sample).to_terms

@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.caching import cached_property
 from turner.control import blocks_of
-from turner.inference.curves import GRID_POINTS, Curves
+from turner.inference.curves import GRID_POINTS, MAX_RESAMPLES, Curves
 from turner.plugin.encoding import Predictor
 from turner.prediction.averages import Scenarios
 from turner.prediction.effects import usual_points
@@ -88,17 +88,15 @@ class Profile:
 
 
 def _grid(fit: Fit, predictor: Predictor) -> np.ndarray:
-    if predictor.levels:
-        return usual_points(fit, predictor)
+    if (points := fit.few_values(predictor)) is not None:
+        return points
     values = fit.values_of(predictor)
-    low, high = values.min(), values.max()
-    if ((values == low) | (values == high)).all():
-        return np.array([low, high])
-    return np.geomspace(low, high, GRID_POINTS) if predictor.is_logged else np.linspace(low, high, GRID_POINTS)
+    spaced = np.geomspace if predictor.is_logged else np.linspace
+    return spaced(values.min(), values.max(), GRID_POINTS)
 
 
 def find_profile(fit: Fit, place: int) -> Profile:
     scenarios = Scenarios(fit, place, _grid(fit, fit.encoding.predictors[place]))
-    averages = scenarios.averages()
+    averages = scenarios.averages(MAX_RESAMPLES)
     curves = Curves(scenarios.points, averages.estimates, averages.replicates)
     return Profile(scenarios, curves, fit.uncertainty(averages))

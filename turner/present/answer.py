@@ -6,7 +6,8 @@ from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.present import words
 from turner.present.curves import curve_sentence
-from turner.present.effects import Effect, effect_sentences, leads, ranked_effects
+from turner.present.effect_sentences import effect_sentences
+from turner.present.effects import Effect, leads, ranked_effects
 from turner.present.expectations import quality_sentence
 from turner.text import counted
 

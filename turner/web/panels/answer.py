@@ -16,7 +16,7 @@ from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
@@ -138,7 +138,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def coefficients() -> TagChild:
-        return (answer := visit.answer()) and _coefficients(answer)
+        result = visit.result()
+        return _coefficients(answer) if result and result.explanation and (answer := visit.answer()) else None
 
     @elements.live
     def copy() -> TagChild:
@@ -222,10 +223,12 @@ def _controls(input: Inputs, visit: Visit) -> None:
             class_="fields",
         )
 
+    shown_term = steady(lambda: answer.finding(visit.term()).name if (answer := visit.answer()) else None)
+
     def term_select(name: str, label: str) -> TagChild:
-        if (answer := visit.answer()) is None or len(answer.findings) == 1:
+        if (result := visit.result()) is None or len(result.terms) == 1 or shown_term() is None:
             return None
-        options = elements.options([each.name for each in answer.findings], answer.finding(visit.term()).name)
+        options = elements.options([term.name for term in result.terms], shown_term())
         return elements.select(name, label, options, sends=True).add_class("inline")
 
     @elements.live
@@ -245,7 +248,7 @@ def _controls(input: Inputs, visit: Visit) -> None:
 def _charts(visit: Visit) -> None:
     def drawn(draw: Callable[[Answer, words.Finding], Figure | None], of_rows: bool = False) -> Derived[Figure | None]:
         def recipe(result: Result) -> Task[Figure | None] | None:
-            if (answer := visit.answer()) is None:
+            if (of_rows and result.explanation) or (answer := visit.answer()) is None:
                 return None
             finding = answer.finding(visit.term())
             size = scratch_bytes(result) if of_rows else 0
@@ -260,8 +263,10 @@ def _charts(visit: Visit) -> None:
     fill_chart("intervals_chart", intervals)
     fill_chart("resamples_chart", resamples)
 
+    is_drawing = steady(lambda: data.running() and not data())
+
     @elements.live
     def picture_trouble() -> TagChild:
-        if data.running() and not data():
+        if is_drawing():
             return elements.waiting("Drawing your data…")
         return elements.trouble(data.error() or intervals.error() or resamples.error())

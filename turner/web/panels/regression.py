@@ -14,7 +14,7 @@ from turner.present.expectations import Expectation, expectation
 from turner.present.figures.figure import Figure
 from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Answer, Visit, scratch_bytes
 from turner.web.widgets import elements
@@ -73,14 +73,13 @@ def _charts(input: Inputs, visit: Visit) -> None:
     untrusted.on(input, "misses")(lambda value: shows_misses.set(value is True))
     untrusted.on(input, "pick")(visit.pick)
 
-    def column_of(answer: Answer) -> str:
-        columns = _columns_by_size(answer)
+    def column_among(columns: list[str]) -> str:
         return untrusted.among(chosen(), columns) or columns[0]
 
     def draw_pictures(result: Result) -> Task[tuple[Figure | None, Figure]] | None:
         if result.explanation is None or (answer := visit.answer()) is None:
             return None
-        column = column_of(answer)
+        column = column_among(_columns_by_size(answer))
         return Task(
             "Drawing the charts", partial(_pictures, answer, column), scratch_bytes(result), remembered_as=column
         )
@@ -95,17 +94,20 @@ def _charts(input: Inputs, visit: Visit) -> None:
     fill_chart("predictor_chart", lambda: found[1].ringing(visit.selected()) if (found := pictures()) else None)
     fill_chart("misses_chart", lambda: (figure := misses()) and figure.ringing(visit.selected()))
 
+    on_the_menu = steady(lambda: _columns_by_size(answer) if (answer := visit.answer()) else None)
+    is_drawing = steady(lambda: pictures.running() and not pictures())
+
     @elements.live
     def predictor_menu() -> TagChild:
-        if (answer := visit.answer()) is None or len(_predictors(answer.result)) < 2:
+        if len(columns := on_the_menu() or []) < 2:
             return None
         with reactive.isolate():
-            options = elements.options(_columns_by_size(answer), column_of(answer))
+            options = elements.options(columns, column_among(columns))
         return elements.select("predictor", "Draw the data for", options, sends=True).add_class("inline")
 
     @elements.live
     def trouble() -> TagChild:
-        if pictures.running() and not pictures():
+        if is_drawing():
             return elements.waiting("Drawing your data…")
         return elements.trouble(pictures.error() or misses.error())
 

@@ -81,3 +81,18 @@ class Derived(Generic[T]):
 
     def error(self) -> TurnerError | None:
         return self._error() if self._made_from() is self._subject() else None
+
+
+def steady(read: Callable[[], T]) -> Callable[[], T | None]:
+    """The same value, but what depends on it is redrawn only when it differs, and not at each move of a slider."""
+    value = reactive.value[T | None](None)
+
+    @reactive.effect(priority=1)
+    def _follow() -> None:
+        with faults.contained():
+            current = read()
+            with reactive.isolate():
+                if current != value():
+                    value.set(current)
+
+    return value.get

@@ -1,0 +1,165 @@
+"""What matters most in a regression, in sentences."""
+
+import math
+
+from turner.analysis.result import Result
+from turner.inference.intervals import Request
+from turner.inference.turns import stretches
+from turner.numbers import Display
+from turner.plugin.encoding import Predictor
+from turner.prediction.explanation import Explanation
+from turner.prediction.fit import Fit
+from turner.present.curves import shape_sentence
+from turner.present.effects import RATIO, Effect, effect_display, effect_finding, outcome_name, spoken, value_words
+from turner.present.words import Finding, confidence, continued, findings, where
+
+MOST_NAMED = 3
+MORE = 1.1  # a logged predictor is spoken of in steps of 10%
+
+
+def _amount(display: Display, value: float, with_unit: bool = True) -> str:
+    text = (display.full(value) if with_unit else display.short(value)).lstrip("+-")
+    return text.replace("percentage points", "points")
+
+
+def _direction(finding: Finding, value: float) -> str:
+    is_up = value >= (finding.display.term.null or 0)
+    if finding.display.term.shown_as == "points":
+        return "more common" if is_up else "less common"
+    return "higher" if is_up else "lower"
+
+
+def _sure(finding: Finding) -> str:
+    """Of an effect that is clear, whose direction has been said."""
+    nearer, further = (finding.low, finding.high)[:: 1 if finding.low >= (finding.display.term.null or 0) else -1]
+    ends = f"{_amount(finding.display, nearer, with_unit=False)} to {_amount(finding.display, further)}"
+    return f"({confidence(finding.request)}: {ends})"
+
+
+def _either_way(finding: Finding) -> str:
+    low, high = (f"{_amount(finding.display, end)} {_direction(finding, end)}" for end in (finding.low, finding.high))
+    return f"anything from {low} to {high}"
+
+
+def _step_sentence(fit: Fit, effect: Effect) -> str:
+    (_, predictor, *points), finding = effect.step, effect.finding
+    start, end = value_words(predictor, points)
+    at = "for" if predictor.levels else "at"
+    step, outcome = f"{at} {predictor.column} = {end} than {at} {start}", outcome_name(fit)
+    if not effect.is_clear:
+        return f"{outcome} could be {_either_way(finding)} {step} ({confidence(finding.request)})."
+    size = f"{_amount(finding.display, finding.estimate)} {_direction(finding, finding.estimate)}"
+    return f"{outcome} is {size} {step} {_sure(finding)}."
+
+
+def _percent_sentence(result: Result, fit: Fit, predictor: Predictor, level: float) -> str:
+    """For a logged predictor with one slope, which holds for any step of 10%."""
+    slope = next(each for each in findings(result, Request(level=level)) if each.name == predictor.column)
+    ends = [math.log(MORE) * value for value in (slope.estimate, slope.low, slope.high)]
+    subject = outcome_name(fit)
+    if fit.is_of_chances or fit.encoding.logs_outcome:
+        ends = [math.exp(min(value, 700)) for value in ends]
+        display = spoken(RATIO, ends[1], ends[2])
+        subject = f"odds of {subject}" if fit.is_of_chances else subject
+    else:
+        display = effect_display(fit, *ends[1:])
+    finding, more = effect_finding("", display, ends, level), f"{MORE - 1:.0%} more {predictor.column}"
+    if finding.null_is_plausible:
+        return f"{more} could go with {_either_way(finding)} {subject} ({confidence(finding.request)})."
+    size = f"{_amount(display, finding.estimate)} {_direction(finding, finding.estimate)}"
+    return f"{more} goes with {size} {subject} {_sure(finding)}."
+
+
+def _interacts(result: Result, fit: Fit, first: Predictor, second: Predictor, level: float) -> bool:
+    crossed = fit.encoding.crossed_terms.items()
+    names = {name for name, (left, right) in crossed if left in first.terms and right in second.terms}
+    together = Request(level=min(1 - (1 - level) / len(names), 0.9999))  # Bonferroni
+    return any(each.null_is_plausible is False for each in findings(result, together) if each.name in names)
+
+
+def _interactions(result: Result, fit: Fit, level: float) -> tuple[list[str], set[str]]:
+    """A sentence for each, and the predictors of those that are clear."""
+    sentences, clear, scale = list[str](), set[str](), ", in terms of odds" if fit.is_of_chances else ""
+    for pair in fit.encoding.interactions:
+        first, second = (fit.encoding.predictors[place] for place in pair)
+        claim = f"link with {first.column} depends on {second.column}{scale}"
+        if _interacts(result, fit, first, second, level):
+            sentences.insert(0, f"The {claim}, so their figures here are averages.")
+            clear |= {first.column, second.column}
+        else:
+            sentences.append(f"These data do not show that the {claim}.")
+    return sentences[:MOST_NAMED], clear
+
+
+def _joined(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+
+
+def _for_each_predictor(effects: list[Effect]) -> list[Effect]:
+    """Its largest effect that is clear, or else its largest. The clear ones come first."""
+    found: dict[str, Effect] = {}
+    for effect in sorted(effects, key=lambda each: not each.is_clear):
+        found.setdefault(effect.column, effect)
+    return list(found.values())
+
+
+def _matter(names: list[str]) -> str:
+    return f"{_joined(names)} {'matters' if len(names) == 1 else 'matter'}"
+
+
+def _headline(explanation: Explanation, each: list[Effect], unranked: list[str]) -> str:
+    """A leader is one whose effect may be as large as the largest. The `unranked` matter, but have no one size."""
+    outcome, level = outcome_name(explanation.fit), each[0].finding.request.level
+    clear = [effect for effect in each if effect.is_clear and effect.column not in unranked]
+    if not clear and not unranked:
+        subject = each[0].column if len(each) == 1 else "any one predictor, given the others"
+        return f"These data show no clear link between {outcome} and {subject}."
+    if len(each) == 1:
+        return ""
+    rivals = explanation.effects.may_matter_as_much
+    leaders = [effect.column for effect in clear if rivals(effect.column, clear[0].column, level)]
+    if unranked:
+        return f"{_matter([*leaders[: MOST_NAMED - 1], *unranked][:MOST_NAMED])}."
+    if len(leaders) > MOST_NAMED:
+        return f"{len(leaders)} predictors matter, and these data cannot tell which most."
+    if len(leaders) == len(each):
+        return f"{_matter(leaders)}, and these data cannot tell which most."
+    if unsure := [one.column for one in each if not one.is_clear and rivals(one.column, clear[0].column, level)]:
+        return f"{_matter(leaders)}, but these data cannot tell whether {unsure[0]} matters more."
+    return f"{_matter(leaders)} most."
+
+
+def _effect_sentence(result: Result, fit: Fit, effect: Effect) -> str:
+    predictor = effect.step.predictor
+    has_one_slope = not (predictor.knots or fit.encoding.partners_of(fit.encoding.place_of(effect.column)))
+    if predictor.is_logged and has_one_slope:
+        return _percent_sentence(result, fit, predictor, effect.finding.request.level)
+    return _step_sentence(fit, effect)
+
+
+def _bends(explanation: Explanation, each: list[Effect], level: float) -> tuple[dict[str, str], list[str]]:
+    """The sentence of each predictor that bends, and those of them that the step between quartiles misrepresents."""
+    fit, sentences, turning = explanation.fit, {}, []
+    outcome = f"the chance of {outcome_name(fit)}" if fit.is_of_chances else outcome_name(fit)
+    for effect in (effect for effect in each if effect.step.predictor.knots):
+        curves = explanation.profile(fit.encoding.place_of(effect.column)).curves
+        found = stretches(curves, level)
+        sentences[effect.column] = shape_sentence(outcome, effect.step.predictor, curves, found)
+        if len(found) > 1 or (found and not effect.is_clear):
+            turning.append(effect.column)
+    return sentences, turning
+
+
+def effect_sentences(result: Result, explanation: Explanation, effects: list[Effect]) -> list[str]:
+    """The finding first, then the largest few effects, the bends and the interactions."""
+    fit, level, each = explanation.fit, effects[0].finding.request.level, _for_each_predictor(effects)
+    bends, turning = _bends(explanation, each, level)
+    straight = [effect for effect in each if effect.column not in turning][:MOST_NAMED]
+    sentences = [bends.pop(name) for name in turning]
+    sentences += [*(_effect_sentence(result, fit, effect) for effect in straight), *bends.values()]
+    if len(each) > 1:
+        sentences[0] = f"Among otherwise similar rows, {continued(sentences[0])}"
+    interactions, crossed = _interactions(result, fit, level)
+    cancelling = [effect.column for effect in each if effect.column in crossed - {*turning} and not effect.is_clear]
+    first, *rest = filter(None, [_headline(explanation, each, [*turning, *cancelling]), *sentences, *interactions])
+    return [where(result.plan.selection.condition, first), *rest]
