@@ -184,6 +184,7 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
         return Jackknife(units, estimate, without, tracked=everyone, typical=np.ones(count, bool))
     with np.errstate(all="ignore"):
         shortcut = model.leave_one_out(sample)
+    check_cancelled()
     # Rows' shifts add up to their cluster's only if the statistic is smooth.
     if shortcut is None or (units.kind != "row" and not model.smooth):
         without, accuracy = np.full((count, len(estimate)), np.nan), "sampled"

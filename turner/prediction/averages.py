@@ -6,7 +6,7 @@ import numpy as np
 
 from turner.caching import cached_property
 from turner.control import blocks_of
-from turner.prediction.fit import Fit, Quantities
+from turner.prediction.fit import CELLS_AT_ONCE, Fit, Quantities
 
 # An average chance is nearly linear in the coefficients. That part is worked out on all rows and the small rest
 # on this many, or the cost would be rows x resamples for each value.
@@ -49,7 +49,7 @@ class Scenarios:
     def at_the_fit(self, x: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The weighted sums of the predictions, and their gradients."""
         sums, gradients = np.zeros(len(self.points)), np.zeros((len(self.points), 1 + x.shape[1]))
-        for rows in blocks_of(len(x), x.shape[1] + len(self.points)):
+        for rows in blocks_of(len(x), x.shape[1] + len(self.points), CELLS_AT_ONCE):
             predictions = self.predictions(x[rows])
             slopes = predictions * (1 - predictions) if self.fit.is_of_chances else np.ones_like(predictions)
             slopes *= weights[rows]

@@ -20,6 +20,7 @@ from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
 from turner.reading import Table
 
+CELLS_AT_ONCE = 2**18  # of rows x quantities, of which several copies are alive
 MOST_RESAMPLES = 20_000  # the first are used; more would change no digit that is shown
 
 
@@ -137,7 +138,7 @@ class Fit:
         return Quantities(gradients @ self.coefficients, self.replicates @ gradients.T, gradients)
 
     def uncertainty(self, quantities: Quantities) -> Uncertainty:
-        blocks = blocks_of(len(quantities.estimates), len(self.jackknife.without), 2**23)
+        blocks = blocks_of(len(quantities.estimates), len(self.jackknife.without), 4 * CELLS_AT_ONCE)
         widening, df = np.hstack([self._expansion(quantities.gradients[block]) for block in blocks])
         draws = [
             Draws(estimate, estimate, values, widening=factor, df=freedom)

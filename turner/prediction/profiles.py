@@ -11,7 +11,7 @@ from turner.inference.curves import GRID_POINTS, MAX_RESAMPLES, Curves
 from turner.plugin.encoding import Predictor
 from turner.prediction.averages import Scenarios
 from turner.prediction.effects import usual_points
-from turner.prediction.fit import Fit, Uncertainty
+from turner.prediction.fit import CELLS_AT_ONCE, Fit, Uncertainty
 
 MOST_SLICES = 4
 MOST_BINS, LEAST_IN_A_BIN = 12, 15
@@ -81,7 +81,7 @@ class Profile:
             sizes = np.bincount(self.fit.values_of(partner).astype(int), weights)
             points = np.sort(points[np.argsort(-sizes)[:MOST_SLICES]])
         curves = np.zeros((len(points), len(self.curves.grid)))
-        for rows in blocks_of(len(x), x.shape[1] + curves.shape[1]):
+        for rows in blocks_of(len(x), x.shape[1] + curves.shape[1], CELLS_AT_ONCE):
             for curve, point in zip(curves, points, strict=True):
                 curve += self.scenarios.predictions(encoding.with_value(x[rows], partners[0], point)) @ weights[rows]
         return Slices(partner, points, curves)

@@ -94,6 +94,9 @@ def row_kinds(table: Table, rows: np.ndarray) -> np.ndarray:
     for name in table.frame:
         check_cancelled()
         codes, values = pd.factorize(table.frame[name].iloc[rows], use_na_sentinel=False)
+        if len(values) == len(rows):
+            return codes
+        check_cancelled()
         kind_of_row, kinds = pd.factorize(kind_of_row * len(values) + codes)
         if len(kinds) == len(rows):
             break

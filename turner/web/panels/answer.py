@@ -161,17 +161,20 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return elements.grid(grids.terms_grid(answer.result, answer.findings), class_="rows")
         return None
 
-    @elements.live
-    def method_reason() -> TagChild:
+    @steady
+    def why_this_interval() -> str | None:
+        """Empty while another is being worked out."""
         if (answer := visit.answer()) is None:
             return None
         found = answer.result.intervals(answer.request)
-        text = " ".join([found.reason, *(note.text for note in found.fallbacks)])
-        return (
-            elements.waiting("Working out that interval…")
-            if answer.request.method != visit.request().method
-            else elements.hint(text)
-        )
+        is_current = answer.request.method == visit.request().method
+        return " ".join([found.reason, *(note.text for note in found.fallbacks)]) if is_current else ""
+
+    @elements.live
+    def method_reason() -> TagChild:
+        if (text := why_this_interval()) is None:
+            return None
+        return elements.hint(text) if text else elements.waiting("Working out that interval…")
 
     @elements.live
     def checks() -> TagChild:

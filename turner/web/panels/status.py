@@ -8,6 +8,7 @@ from shiny import Inputs, Outputs, Session, module, ui
 from turner.numbers import duration
 from turner.web import untrusted
 from turner.web.state.clock import CLOCK
+from turner.web.state.derived import steady
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
@@ -64,9 +65,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (whole := visit.whole()) is not None:
             visit.ask(whole.settings.arguments())
 
-    @elements.live
-    def flags() -> Tag:
-        """static/page.css shows, hides and fades by these, in the same update as the content."""
+    @steady
+    def state_names() -> str:
         states = {
             "holding": visit.holds_anything(),
             "typed": bool((data := visit.data()) and data.origin.is_typed),
@@ -78,7 +78,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             "working": working(),
             "busy": visit.jobs.busy(),
         }
-        return tags.span(id="state", hidden=True, class_=" ".join(name for name, holds in states.items() if holds))
+        return " ".join(name for name, holds in states.items() if holds)
+
+    @elements.live
+    def flags() -> Tag:
+        """static/page.css shows, hides and fades by these, in the same update as the content."""
+        return tags.span(id="state", hidden=True, class_=state_names() or "")
 
     @elements.live
     def progress() -> TagChild:

@@ -37,8 +37,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     untrusted.on(input, "search")(lambda _: asked_for.set(visit.result()))
 
     def subject(result: Result) -> words.Finding | None:
-        answer = visit.answer()
-        if answer is None or visit.step() != "rows":
+        if visit.step() != "rows" or (answer := visit.answer()) is None:
             return None
         return tipping.subject(answer.findings, visit.influence_view().term_of(result))
 

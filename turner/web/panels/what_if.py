@@ -46,8 +46,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def comparison() -> TagChild:
-        answer, outcome = visit.answer(), visit.outcome()
-        if not (answer and outcome and (rows := answer.result.settings.exclude)):
+        outcome, rows = visit.outcome(), visit.excluded()
+        if not (outcome and rows and (answer := visit.answer())):
             return None
         table = elements.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
         if answer.baseline:
