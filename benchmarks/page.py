@@ -25,7 +25,7 @@ _UNTIL_DRAWN = """([control, value, chart, text]) => new Promise(done => {
     look();
 })"""
 _SLIDERS = {
-    "Confidence": ("Answer", "#answer-level-control", "#answer-resamples_chart .plot", "{}% confidence"),
+    "Confidence": ("Answer", "#answer-level-control", "#uncertainty-resamples_chart .plot", "{}% confidence"),
     "Quantile": ("Influential rows", "#rows-quantile-control", "#rows-influence_chart .plot", "{}%"),
     "Threshold": ("Influential rows", "#rows-threshold-control", "#rows-influence_chart .plot", ""),
 }
@@ -44,7 +44,7 @@ def _first_chart(visitor: Visitor) -> float:
     for seed in range(2, 7):
         visitor.fill("Seed", seed)
         times.append(
-            visitor.page.evaluate(_UNTIL_DRAWN, ["#question-run_button", None, "#regression-predictor_chart .plot", ""])
+            visitor.page.evaluate(_UNTIL_DRAWN, ["#question-run_button", None, "#answer-main_chart .plot", ""])
         )
         visitor.settle()
     return statistics.median(times)

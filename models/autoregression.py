@@ -1,10 +1,14 @@
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from turner.plugin import (
+    Column,
+    Conclusions,
     LeastSquares,
     Note,
+    Offer,
     Sample,
     Term,
     TurnerError,
@@ -31,6 +35,15 @@ class Autoregression(LeastSquares):
     order: int = number("Periods to look back", 1, 1, 50)
     time: str | None = time_column("Time", "Without one, the rows are taken in their order.")
 
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if outcome.role != "amount" or [each.role for each in others] != ["time"]:
+            return []
+        return [Offer({"y": outcome.name, "time": others[0].name}, rank=3)]
+
+    def asked_of(self, sample: Sample) -> str:
+        return f"How much of {self.y} carries over from one period to the next?"
+
     def prepare(self, sample: Sample) -> Sample:
         series, lags = sample.sorted_by(sample.positions), range(1, self.order + 1)
         later = np.arange(self.order, len(series))
@@ -50,7 +63,15 @@ class Autoregression(LeastSquares):
     def slope_term(self, name: str, sample: Sample) -> Term:
         lag = int(name.removeprefix("lag"))
         earlier = "the period before" if lag == 1 else f"{lag} periods before"
-        return Term(name, f"the carry-over in {self.y} from {earlier}", null=0)
+        later = "in the next period" if lag == 1 else f"{lag} periods later"
+        if self.order > 1:
+            later += ", with the other periods allowed for"
+        conclusions = Conclusions(
+            above=f"a high {self.y} tends to be followed by a high one {later}",
+            below=f"a high {self.y} tends to be followed by a low one {later}",
+            unclear=f"show no clear carry-over in {self.y} from {earlier}",
+        )
+        return Term(name, f"the carry-over in {self.y} from {earlier}", null=0, conclusions=conclusions)
 
     def curve_axis(self, sample: Sample) -> None:
         return None

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -7,9 +8,11 @@ import numpy as np
 from turner.plugin import (
     Advice,
     Batch,
+    Column,
     Counts,
     GroupsDrawn,
     Hypothesis,
+    Offer,
     Parameter,
     Purpose,
     Sample,
@@ -32,6 +35,8 @@ from turner.plugin import (
     topics,
     trials_column,
 )
+
+_PLACES_AND_TIMES = ("time", "meal", "site", "store", "shop", "branch", "school", "hospital", "location")
 
 
 def _per(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
@@ -91,6 +96,33 @@ class Compare(Summary):
             raise TurnerError("Medians cannot be compared with out_of, per or adjust; compare averages instead.")
         if self.per and (self.binary or self.adjust):
             raise TurnerError("per compares a ratio of totals, which takes no shares, out_of or adjust; leave one out.")
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if len(others) != 1 or not others[0].is_groups:
+            return []
+        (group,) = others
+        groups = {"group": group.name, "reference": group.reference}
+        # Among several groups with no control, "do they differ?" is the usual question, and segments answer that.
+        rank = 1 if group.role == "two values" or group.reference else 2
+        if outcome.role == "amount":
+            averages = {"y": outcome.name, **groups}
+            return [Offer(averages, rank), Offer({**averages, "statistic": "median"}, rank + 1)]
+        return [Offer({**shares, **groups, "statistic": "proportion"}, rank)] if (shares := outcome.as_outcome) else []
+
+    def asked_of(self, sample: Sample) -> str:
+        others, (base,) = self._split(sample, np.array(sample.labels["group"], object))
+        base_name = formulas.group_name(self.group, base)
+        is_plain = self.smooth and not (self.binary or self.per) and isinstance(self.y, str)
+        subject = self.y if is_plain else f"the {self._subject(sample)}"
+        if len(others) > 1:
+            return f"How does {subject} in each {self.group or 'column'} compare with {base_name}{self._alike()}?"
+        at = "at" if (self.group or "").lower() in _PLACES_AND_TIMES else "for"
+        other = formulas.group_name(self.group, others[0])
+        return f"Is {subject} higher {at} {other} than {at} {base}{self._alike()}?"
+
+    def compared_figures(self) -> Summary:
+        return _EachGroup.build(self.arguments() | {"relative": False, "simultaneous": False})
 
     @property
     def y_stands_alone(self) -> bool:
@@ -197,6 +229,16 @@ class Compare(Summary):
     def _alike(self) -> str:
         return f" among rows alike in {' and '.join(self.adjust)}" if self.adjust else ""
 
+    def _own_figure(self, sample: Sample) -> Term:
+        """What every group's own figure is like."""
+        low, high = -math.inf, math.inf
+        if self.y_stands_alone:
+            low, high = (0, 1) if self._is_share(sample) else formulas.possible_range(sample.y)
+        term = Term("", f"the {self._subject(sample)}{self._alike()}", low, high)
+        if self.binary:
+            return replace(term, shown_as="percent")
+        return term if self.per else replace(term, unit_of=self.y if isinstance(self.y, str) else self.y[0])
+
     def terms(self, sample: Sample) -> list[Term]:
         others, (base,) = self._split(sample, np.array(sample.labels["group"], object))
         subject = self._subject(sample) + self._alike()
@@ -212,14 +254,10 @@ class Compare(Summary):
                 )
                 for other in others
             ]
-        low, high = -math.inf, math.inf
-        if self.y_stands_alone:
-            low, high = (0, 1) if self._is_share(sample) else formulas.possible_range(sample.y)
-        like = Term("", low=low - high, high=high - low, null=0)
+        own = self._own_figure(sample)
+        like = Term("", low=own.low - own.high, high=own.high - own.low, null=0, unit_of=own.unit_of)
         if self.binary:
             like = replace(like, shown_as="points")
-        elif not self.per:
-            like = replace(like, unit_of=self.y if isinstance(self.y, str) else self.y[0])
         return [
             replace(
                 like,
@@ -236,15 +274,17 @@ class Compare(Summary):
     def evaluate(self, batch: Batch) -> np.ndarray:
         return self._contrast(batch.sample, self._batch_levels(batch))
 
+    def _variances(self, batch: Batch) -> np.ndarray:
+        """Of each group's figure."""
+        if self.per:
+            return formulas.ratio_errors(batch, per="per") ** 2
+        size, _, variance = batch.moments()
+        return variance / size
+
     def standard_errors(self, batch: Batch) -> np.ndarray | None:
         if not self.smooth or self.adjust:
             return None
-        if self.per:
-            variances = formulas.ratio_errors(batch, per="per") ** 2
-        else:
-            size, _, variance = batch.moments()
-            variances = variance / size
-        others, base = self._split(batch.sample, variances)
+        others, base = self._split(batch.sample, self._variances(batch))
         if not self.relative:
             return np.sqrt(others + base)
         reference_level = self._split(batch.sample, self._batch_levels(batch))[1]
@@ -332,3 +372,33 @@ class Compare(Summary):
         if two and self.smooth:
             found.append(Hypothesis("tilted", same, "a difference", self._difference))
         return found
+
+
+class _EachGroup(Compare):
+    """The groups' own figures, with the reference last."""
+
+    name = ""
+
+    def _contrast(self, sample: Sample, values: np.ndarray) -> np.ndarray:
+        return np.concatenate(self._split(sample, values), axis=-1)
+
+    def terms(self, sample: Sample) -> list[Term]:
+        labels, like = self._contrast(sample, np.array(sample.labels["group"], object)), self._own_figure(sample)
+        if self.binary:  # adjusted shares too
+            like = replace(like, low=0, high=1)
+        return [replace(like, name=formulas.group_name(self.group, label)) for label in labels]
+
+    def standard_errors(self, batch: Batch) -> np.ndarray | None:
+        if not self.smooth or self.adjust:
+            return None
+        return np.sqrt(self._contrast(batch.sample, self._variances(batch)))
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook | None:
+        if not (self.smooth and self.y_stands_alone):
+            return None
+        if self._is_share(sample):
+            found = formulas.share_interval(sample, tail)
+        else:
+            each = [formulas.mean_interval(sample, tail, rows) for rows in sample.group_slices()]
+            found = Textbook("t", np.concatenate([one.low for one in each]), np.concatenate([one.high for one in each]))
+        return found._replace(low=self._contrast(sample, found.low), high=self._contrast(sample, found.high))

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,8 +9,11 @@ from turner.kernels.order import rank_correlations
 from turner.plugin import (
     Advice,
     Batch,
+    Column,
+    Conclusions,
     Counts,
     Hypothesis,
+    Offer,
     Purpose,
     Responses,
     Sample,
@@ -94,12 +97,28 @@ class Correlation(Summary):
         "Kind of link", {"pearson": "Straight line (Pearson)", "spearman": "Any steady rise or fall (Spearman)"}
     )
 
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if outcome.role != "amount" or [each.role for each in others] != ["amount"]:
+            return []
+        return [Offer({"y": outcome.name, "x": others[0].name})]
+
+    def asked_of(self, sample: Sample) -> str:
+        return f"Do {self.y} and {self.x} move together?"
+
     def prepare(self, sample: Sample) -> Sample:
         return sample if self.method == "pearson" else sample.sorted_by(sample.x)
 
     def terms(self, sample: Sample) -> list[Term]:
         kind = "correlation" if self.method == "pearson" else "rank correlation"
-        return [Term("correlation", f"the {kind} between {self.y} and {self.x}", -1, 1, null=0)]
+        link = "straight-line link" if self.method == "pearson" else "steady link"
+        conclusions = Conclusions(
+            above=f"{self.y} tends to be higher where {self.x} is higher",
+            below=f"{self.y} tends to be lower where {self.x} is higher",
+            unclear=f"show no clear {link} between {self.y} and {self.x}",
+        )
+        meaning = f"the {kind} between {self.y} and {self.x}"
+        return [Term("correlation", meaning, -1, 1, null=0, conclusions=conclusions)]
 
     def as_measured(self, sample: Sample) -> Sample:
         return sample if self.method == "pearson" else sample.once(_ranked)

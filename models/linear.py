@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +7,11 @@ from turner.kernels.regression import HUBER_K, huber_fits
 from turner.plugin import (
     Advice,
     Batch,
+    Column,
     Counts,
     Fitted,
     LeastSquares,
+    Offer,
     Sample,
     Term,
     Textbook,
@@ -43,6 +46,17 @@ class Linear(LeastSquares):
     interactions: tuple[tuple[str, str], ...] | None = interaction_pairs()
     reference: tuple[tuple[str, str], ...] | None = reference_levels()
     pool: tuple[str, ...] | None = pooled_columns()
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if outcome.role != "amount" or not others or (len(others) == 1 and others[0].is_groups):
+            return []
+        return [Offer({"y": outcome.name, "x": [each.name for each in others]}, rank=1 if len(others) > 1 else 2)]
+
+    def asked_of(self, sample: Sample) -> str:
+        if len(self.x) > 1:
+            return f"What goes with a higher or lower {self.y}?"
+        return f"How much does {self.y} differ with {self.x[0]}?"
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         is_logged = self.y in (self.log or ())

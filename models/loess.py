@@ -47,6 +47,9 @@ class Loess(Model):
     at: tuple[float, ...] | None = numbers("At", "One value for each predictor. By default their medians.")
     span: float = number("Share of rows used", 0.75, 0.01, 1.0, "Smaller follows the data more closely.")
 
+    def asked_of(self, sample: Sample) -> str:
+        return f"What {self.y} should I expect at a given {' and '.join(self.x)}?"
+
     def prepare(self, sample: Sample) -> Sample:
         target = np.median(sample.x, axis=0) if self.at is None else np.array(self.at)
         if len(target) != len(self.x):

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -6,8 +7,10 @@ from scipy import special
 from turner.kernels.regression import logistic_fits
 from turner.plugin import (
     Batch,
+    Column,
     Counts,
     Hypothesis,
+    Offer,
     Regression,
     Responses,
     Sample,
@@ -50,6 +53,16 @@ class Logistic(Regression):
     interactions: tuple[tuple[str, str], ...] | None = interaction_pairs()
     reference: tuple[tuple[str, str], ...] | None = reference_levels()
     pool: tuple[str, ...] | None = pooled_columns()
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if (arguments := outcome.as_outcome) is None or not others or (len(others) == 1 and others[0].is_groups):
+            return []
+        return [Offer({**arguments, "x": [each.name for each in others]})]
+
+    def asked_of(self, sample: Sample) -> str:
+        event = formulas.event(self, sample)
+        return f"What goes with {event}?" if len(self.x) > 1 else f"Does the chance of {event} go with {self.x[0]}?"
 
     def slope_term(self, name: str, sample: Sample) -> Term:
         meaning = self.slope_wording(name, sample, f"odds ratio of {formulas.event(self, sample)}")

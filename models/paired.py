@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -5,13 +6,19 @@ import numpy as np
 
 from turner.plugin import (
     Average,
+    Batch,
+    Column,
     Hypothesis,
     Note,
+    Offer,
     Purpose,
     Sample,
+    Summary,
     Term,
+    Textbook,
     TurnerError,
     category_column,
+    formulas,
     level,
     listing,
     match_level,
@@ -53,6 +60,20 @@ class Paired(Average):
             raise TurnerError(
                 "The paired model needs x (Before); name a column for it, or pair and group if each pair has two rows."
             )
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        is_pair = [each.name for each in others] == [outcome.before]
+        return [Offer({"y": outcome.name, "x": outcome.before}, rank=1)] if is_pair else []
+
+    def asked_of(self, sample: Sample) -> str:
+        if self.x is not None:
+            return f"Is {self.y} higher than {self.x}, row by row?"
+        before, after = sample.labels["group"]
+        return f"Is {self.y} higher at {self.group} = {after} than at {before}, for the same {self.pair}?"
+
+    def compared_figures(self) -> Summary:
+        return _BeforeAndAfter.build(self.arguments())
 
     def prepare(self, sample: Sample) -> Sample:
         if self.x is None:
@@ -123,3 +144,38 @@ class Paired(Average):
         after, before = self._sides(sample)
         claim = f"{after} and {before} were interchangeable within each {'pair' if self.x is None else 'row'}"
         return [Hypothesis("signs", claim, "an average difference", self.evaluate)]
+
+
+def _after_and_before(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    centre = np.median(sample.x)
+    after, before = sample.x + y - centre, sample.x - centre  # y has become the difference
+    return [after, before, after**2, before**2]
+
+
+class _BeforeAndAfter(Paired):
+    """The two averages themselves, from the same pairs."""
+
+    name = ""
+    measures_y = False
+
+    def terms(self, sample: Sample) -> list[Term]:
+        if self.x is not None:
+            return [Term(name, "the average", unit_of=name) for name in (self.y, self.x)]
+        names = [formulas.group_name(self.group, label) for label in reversed(sample.labels["group"])]
+        return [Term(name, f"the average {self.y}", unit_of=self.y) for name in names]
+
+    def estimate(self, sample: Sample) -> Any:
+        return np.array([(sample.x + sample.y).mean(), sample.x.mean()])
+
+    def evaluate(self, batch: Batch) -> np.ndarray:
+        size, *sums = batch.sums(_after_and_before)
+        return np.column_stack(sums[:2]) / size[:, None] + np.median(batch.sample.x)
+
+    def standard_errors(self, batch: Batch) -> np.ndarray:
+        size, *sums = batch.sums(_after_and_before)
+        squares = [formulas.sum_of_squares(size, sums[side], sums[side + 2]) for side in (0, 1)]
+        return np.sqrt(np.column_stack(squares) / (size * (size - 1))[:, None])
+
+    def textbook(self, sample: Sample, tail: float) -> Textbook:
+        each = [formulas.mean_interval(sample.with_columns(y=y), tail) for y in (sample.x + sample.y, sample.x)]
+        return Textbook("t", np.concatenate([one.low for one in each]), np.concatenate([one.high for one in each]))

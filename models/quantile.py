@@ -25,6 +25,9 @@ class Quantile(OrderStatistic):
             sample = sample.with_notes(Note("few-rows", "warning", text, severe=beyond < 2))
         return super().prepare(sample)
 
+    def asked_of(self, sample: Sample) -> str:
+        return f"What value does {100 * self.q:g}% of {self.y} stay under?"
+
     def terms(self, sample: Sample) -> list[Term]:
         meaning = f"the value that {100 * self.q:g}% of {self.y} stays under"
         return [Term("quantile", meaning, *formulas.possible_range(sample.y), unit_of=self.y)]

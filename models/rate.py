@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,8 @@ from scipy import special
 from turner.plugin import (
     Advice,
     Batch,
+    Column,
+    Offer,
     Sample,
     Summary,
     Term,
@@ -35,6 +38,14 @@ class Rate(Summary):
                 f"of {self.y!r} holds {sample.y.min():g}; correct it or choose another column."
             )
         return sample
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        """Nothing in a column's values says that they are times between events."""
+        return []
+
+    def asked_of(self, sample: Sample) -> str:
+        return f"How many events are there per unit of {self.y}?"
 
     def terms(self, sample: Sample) -> list[Term]:
         return [Term("rate", f"the number of events per unit of {self.y}", low=0)]

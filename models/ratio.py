@@ -30,6 +30,9 @@ class Ratio(Summary):
     y: str = number_column("Amount", "The top of the ratio, such as revenue.")
     x: str = number_column("Per", "The bottom of the ratio, such as visits.")
 
+    def asked_of(self, sample: Sample) -> str:
+        return f"How much {self.y} is there for each unit of {self.x}?"
+
     def terms(self, sample: Sample) -> list[Term]:
         low = 0 if min(sample.y.min(), sample.x.min()) >= 0 else -math.inf
         return [Term("ratio", f"the total {self.y} divided by the total {self.x}", low)]

@@ -30,6 +30,9 @@ class StandardDeviation(Summary):
 
     y: str = number_column("Values")
 
+    def asked_of(self, sample: Sample) -> str:
+        return f"How much does {self.y} vary?"
+
     def terms(self, sample: Sample) -> list[Term]:
         return [Term("sd", f"the standard deviation of {self.y}", low=0, unit_of=self.y)]
 

@@ -1,11 +1,15 @@
+from collections.abc import Sequence
+
 import numpy as np
 
 from turner.kernels.spline import spline_fits
 from turner.plugin import (
     Batch,
+    Column,
     Counts,
     Model,
     Note,
+    Offer,
     Sample,
     Term,
     TurnerError,
@@ -58,6 +62,15 @@ class Spline(Model):
 
     y: str = number_column("Outcome")
     x: str = axis_column("Plotted against", "The column that runs along the bottom, such as time.")
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        if outcome.role != "amount" or len(others) != 1 or others[0].role not in ("amount", "time"):
+            return []
+        return [Offer({"y": outcome.name, "x": others[0].name}, rank=1 if others[0].role == "time" else 2)]
+
+    def asked_of(self, sample: Sample) -> str:
+        return f"How does {self.y} rise and fall with {self.x}?"
 
     def prepare(self, sample: Sample) -> Sample:
         sample = sample.sorted_by(sample.x)

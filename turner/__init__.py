@@ -7,12 +7,15 @@ from turner.errors import TurnerError
 from turner.version import __version__
 
 if TYPE_CHECKING:
-    from turner.api import Analysis, Segments, analyze, reopen
+    from turner.api import Analysis, Answers, Segments, analyze, reopen
     from turner.reading import Table, read
 
-__all__ = ["Analysis", "Segments", "Table", "TurnerError", "__version__", "analyze", "read", "reopen"]
+__all__ = ["Analysis", "Answers", "Segments", "Table", "TurnerError", "__version__", "analyze", "read", "reopen"]
 
-_HOMES = dict.fromkeys(("Analysis", "Segments", "analyze", "reopen"), "api") | {"Table": "reading", "read": "reading"}
+_HOMES = dict.fromkeys(("Analysis", "Answers", "Segments", "analyze", "reopen"), "api") | {
+    "Table": "reading",
+    "read": "reading",
+}
 
 
 def __getattr__(name: str) -> Any:

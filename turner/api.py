@@ -2,7 +2,8 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
@@ -22,8 +23,9 @@ from turner.inference.intervals import Request
 from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
 from turner.prepare.selection import select
-from turner.reading import as_table, is_table_like, read
+from turner.reading import Table, as_table, is_table_like, read
 from turner.resampling import remote
+from turner.text import printable
 
 
 class Analysis(RegressionTables):
@@ -85,6 +87,27 @@ class Analysis(RegressionTables):
         from turner.present.report import render_report
 
         return _write(path, render_report(self, Request(interval, level, scale, side)))
+
+    @stoppable
+    def to_excel(
+        self,
+        path: str | Path,
+        level: float = 0.95,
+        interval: str = "recommended",
+        *,
+        scale: str | None = None,
+        side: str = "two-sided",
+    ) -> Path:
+        """Write an Excel workbook to `path`, and return that. The rest is as for `summary`.
+
+        >>> import turner
+        >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+        >>> cars.to_excel("cars.xlsx").name
+        'cars.xlsx'
+        """
+        from turner.present.workbook import render_workbook
+
+        return _write(path, render_workbook(self, Request(interval, level, scale, side)))
 
     @stoppable
     def save(
@@ -195,6 +218,20 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
 
         return _write(path, render_segments_report(self, Request(interval, level, scale, side)))
 
+    def to_excel(
+        self,
+        path: str | Path,
+        level: float = 0.95,
+        interval: str = "recommended",
+        *,
+        scale: str | None = None,
+        side: str = "two-sided",
+    ) -> Path:
+        """As `Analysis.to_excel`: one workbook for all the segments."""
+        from turner.present.workbook import render_workbook
+
+        return _write(path, render_workbook(self, Request(interval, level, scale, side)))
+
     def save(
         self,
         path: str | Path,
@@ -208,15 +245,72 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
 
 
-def _write(path: str | Path, text: str) -> Path:
+@dataclass(frozen=True, eq=False, repr=False)
+class Answers(Mapping[str, "Analysis | Segments"]):
+    """What `reopen` returns for a file of several answers: each `Analysis` or `Segments`, by its title.
+
+    Attributes:
+        skipped: For each question that these data cannot answer, why.
+    """
+
+    results: dict[str, Analysis | Segments]
+    requests: dict[str, Request]
+    skipped: dict[str, str]
+
+    def __getitem__(self, title: str) -> Analysis | Segments:
+        return self.results[title]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __repr__(self) -> str:
+        parts = [f"== {printable(title)} ==\n{result!r}" for title, result in self.items()]
+        return "\n\n".join(
+            parts + [printable(f"== {title} == No answer. {why}") for title, why in self.skipped.items()]
+        )
+
+    def report(self, path: str | Path) -> Path:
+        """Write one HTML file with a summary at the top, each answer as it was saved, and return the path."""
+        from turner.present.chapters import Chapter
+        from turner.present.report import render_joint_report
+
+        chapters = [Chapter(title, result, self.requests[title]) for title, result in self.items()]
+        return _write(path, render_joint_report(chapters, self.skipped))
+
+
+def answer_all(stored: Sequence[saved.Saved], table: Table, **running: Any) -> Answers:
+    """One question that the data no longer fit does not stop the rest."""
+    answers = Answers({}, {}, {})
+    for each in stored:
+        title = str(each.title)
+        try:
+            result = analyze(each.noted(table), **each.arguments, **running)
+            result.notes_for(each.request)  # refuses a scale that no longer suits
+            answers.results[title], answers.requests[title] = result, each.request
+        except Cancelled:
+            raise
+        except TurnerError as error:
+            answers.skipped[title] = str(error)
+    if not answers:
+        raise TurnerError(f"None of the saved questions fits these data. {next(iter(answers.skipped.values()))}")
+    return answers
+
+
+def _write(path: str | Path, content: str | bytes) -> Path:
     try:
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace")
+        if isinstance(content, bytes):
+            Path(path).write_bytes(content)
+        else:
+            Path(path).write_text(content, encoding="utf-8", errors="backslashreplace")
     except OSError as error:
         raise TurnerError(f"Could not write {path} ({error.strerror}); choose another place.") from error
     return Path(path)
 
 
-def load_saved(path: str | Path) -> saved.Saved:
+def load_saved(path: str | Path) -> list[saved.Saved]:
     try:
         with Path(path).open("rb") as file:
             return saved.loads(file.read(saved.MAX_BYTES + 1))
@@ -235,7 +329,7 @@ def saved_source(stored: saved.Saved, path: str | Path) -> str:
     raise TurnerError(f"The data of this analysis ({stored.source or 'a table'}) were not found; give the data too.")
 
 
-def reopen(path: str | Path, data: Any = None) -> Analysis | Segments:
+def reopen(path: str | Path, data: Any = None) -> Any:
     """Run a saved analysis again.
 
     Args:
@@ -243,7 +337,7 @@ def reopen(path: str | Path, data: Any = None) -> Analysis | Segments:
         data: As for `analyze`. By default the file that the saved analysis names, looked for beside it first.
 
     Returns:
-        The new analysis. A `data-changed` note says if the data are not the same.
+        The new analysis, or `Answers` for a file of several. A `data-changed` note says if the data differ.
 
     >>> import turner
     >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
@@ -251,9 +345,10 @@ def reopen(path: str | Path, data: Any = None) -> Analysis | Segments:
     True
     """
     stored = load_saved(path)
-    data = saved_source(stored, path) if data is None else data
-    table = as_table(data) if is_table_like(data) else read(data, **stored.reading)
-    return analyze(stored.noted(table), **stored.arguments)
+    first = stored[0]
+    data = saved_source(first, path) if data is None else data
+    table = as_table(data) if is_table_like(data) else read(data, **first.reading)
+    return analyze(first.noted(table), **first.arguments) if first.title is None else answer_all(stored, table)
 
 
 def analyze(

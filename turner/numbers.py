@@ -27,6 +27,10 @@ def _written(value: float, place: int) -> str:
     return f"{exact:,f}" if -7 < exact.adjusted() < _MOST_DIGITS else f"{exact:e}"
 
 
+def _decimals(text: str) -> int:
+    return len(text.partition(".")[2])
+
+
 def significant(value: float, digits: int = 3) -> str:
     """For a number whose uncertainty is unknown. Whole digits are never rounded away."""
     if math.isnan(value):
@@ -125,7 +129,7 @@ class Display:
             return POINTS  # a difference of percentages
         return self.column_unit
 
-    def digits(self, value: float) -> str:
+    def _rounded(self, value: float) -> str:
         shown = float(self.scaled(value))
         if self.term.shown_as == "log":
             return significant(shown, 2)
@@ -133,15 +137,23 @@ class Display:
         if self.term.shown_as == "odds":
             se = min(se, 0.99) * shown
         marks = (self.term.null, self.term.low, self.term.high)
-        text = rounded(
+        return rounded(
             shown, self._for_cents(se), apart_from=[float(self.scaled(mark)) for mark in marks if mark is not None]
         )
+
+    def digits(self, value: float, beside: float | None = None) -> str:
+        """With at least the decimals of the value that it stands `beside`, as the other end of a range does."""
+        shown, text = float(self.scaled(value)), self._rounded(value)
+        if beside is not None and math.isfinite(shown):
+            other = self._rounded(beside)
+            if "e" not in text + other and _decimals(other) > _decimals(text):
+                text = _written(shown, -_decimals(other))
         is_change = self.null == 0 and (self.term.unit_of is not None or self.in_hundredths)
         return f"+{text}" if is_change and shown > 0 else text
 
-    def short(self, value: float) -> str:
+    def short(self, value: float, beside: float | None = None) -> str:
         """With a sign such as $ or %, but without a unit that is a word."""
-        text = self.digits(value)
+        text = self.digits(value, beside)
         if not math.isfinite(value):
             return text
         if self.unit in _CURRENCIES:
@@ -160,12 +172,13 @@ class Display:
     def unit_word(self) -> str:
         return "" if self.unit == "%" or self.unit in _CURRENCIES else self.unit
 
-    def full(self, value: float) -> str:
-        return f"{self.short(value)} {self.unit_word}".rstrip() if math.isfinite(value) else self.short(value)
+    def full(self, value: float, beside: float | None = None) -> str:
+        text = self.short(value, beside)
+        return f"{text} {self.unit_word}".rstrip() if math.isfinite(value) else text
 
-    def between(self, low: float, high: float, side: str = "two-sided") -> str:
+    def between(self, low: float, high: float, side: str = "two-sided", joint: str = "to") -> str:
         if side == "two-sided":
-            return f"{self.short(low)} to {self.full(high)}"
+            return f"{self.short(low, high)} {joint} {self.full(high, low)}"
         return f"at least {self.full(low)}" if side == "lower" else f"at most {self.full(high)}"
 
     def distance(self, size: float) -> str:

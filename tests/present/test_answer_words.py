@@ -10,12 +10,12 @@ from pytest import approx
 import turner
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
-from turner.present.answer import FOR_COEFFICIENTS_ONLY, answer
+from turner.present.answer import FOR_COEFFICIENTS_ONLY, tell
 from turner.present.exports import effects_csv
 
 
 def said(analysis):
-    return answer(analysis, Request())
+    return tell(analysis, Request()).sentences
 
 
 def test_the_churn_example_leads_with_what_matters_most():
@@ -29,7 +29,7 @@ def test_the_churn_example_leads_with_what_matters_most():
     )
     assert re.match(r"left = yes could be anything from [\d.]+ points less common to [\d.]+ points more", unclear)
     assert f"about {100 * analysis.fit_quality().loc['auc', 'corrected']:.0f} times in 100" in quality
-    assert answer(analysis, Request("bca"))[-1] == FOR_COEFFICIENTS_ONLY
+    assert tell(analysis, Request("bca")).sentences[-1] == FOR_COEFFICIENTS_ONLY
 
 
 def test_no_leader_is_named_unless_the_data_can_tell(rng):

@@ -2,16 +2,21 @@ import csv
 import io
 import re
 from html import unescape
+from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import turner
 from tests.helpers import answer_text
 from turner.inference.intervals import Request
-from turner.present import exports, segments
+from turner.present import exports
+from turner.present.figures.figure import Figure, axis, markers
+from turner.present.figures.svg import as_svg
 from turner.present.report import render_report, render_segments_report
+from turner.present.workbook import render_workbook
 from turner.reading import examples
 
 OUTCOME, GROUP = "=cmd|' /C calc'!A0", "</script><img src=x>"
@@ -55,7 +60,7 @@ def test_users_text_stays_text_in_the_report(hostile):
     report = render_report(hostile, Request())
     body = report[report.index("<main>") : report.index("</main>")]
     assert "<img" not in body
-    assert body.count("</script>") == body.count('<script type="application/json">')
+    assert "script>" not in report
     assert "{{ 7*7 }}" in body
     assert "Left out on request: row 3." in body
 
@@ -66,8 +71,64 @@ def test_a_report_holds_the_answer_and_refers_to_no_other_file(name):
     analysis = turner.analyze(f"example:{name}", **example.call, resamples=199)
     is_segments = isinstance(analysis, turner.Segments)
     report = (render_segments_report if is_segments else render_report)(analysis, Request(level=0.9))
-    sentences = (segments.answer if is_segments else answer_text)(analysis, Request(level=0.9))
+    each = analysis.values() if is_segments else [analysis]
+    sentences = "\n".join(answer_text(one, Request(level=0.9)) for one in each)
     markup = report[: report.index("</main>")]
     wanted = [example.question, *sentences.split("\n"), "seed 1", "--level 0.9", "numpy"]
     assert all(text in unescape(markup) for text in [*wanted, *(note.text for note in analysis.notes)])
-    assert not re.search(r"\b(src|href)=|url\(|@import", markup)
+    assert not re.search(r"\b(src|href)=|url\(|@import|<script", markup)
+    for picture in (pictures := re.findall("<svg.*?</svg>", report)):
+        assert not re.search(r"\b(nan|inf)\b|var\(", picture) and len(ElementTree.fromstring(picture)) > 5
+    assert len(pictures) == report.count("<figure>") >= 3
+
+
+@pytest.mark.parametrize(("separator", "decimal", "ending"), [(";", ",", "csv"), ("\t", ",", "tsv"), (",", ".", "csv")])
+def test_a_csv_file_is_written_as_the_upload_was(separator, decimal, ending):
+    frame = pd.DataFrame({"shop": list("a.b;c,d"), "sales": np.arange(7) * 1.25})
+    table = turner.read(frame.to_csv(index=False, sep=separator, decimal=decimal).encode())
+    analysis = turner.analyze(table, "mean", y="sales", resamples=199)
+
+    def read_back(content):
+        return pd.read_csv(io.BytesIO(content), sep=separator, decimal=decimal, encoding="utf-8-sig")
+
+    assert read_back(exports.summary_csv(analysis, Request())).loc[0, ["estimate", "level"]].tolist() == [3.75, 0.95]
+    assert read_back(exports.influence_csv(analysis))[["shop", "sales"]].equals(frame)
+    assert exports.file_name(table, "mean", "summary.csv").endswith(ending)
+
+
+def cells_of(content):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    return {
+        sheet.title: [cell for row in sheet.iter_rows() for cell in row if cell.value is not None] for sheet in book
+    }
+
+
+def test_no_workbook_cell_is_a_formula_and_labels_stay_as_typed(rng):
+    frame = pd.DataFrame({OUTCOME: [500, *rng.normal(size=39)], "arm": ["007", "=1+1"] * 20, "site": "http://x.y/\x01"})
+    table = turner.read(frame.to_csv(index=False).encode(), kinds={"arm": "text"})
+    sheets = cells_of(render_workbook(turner.analyze(table, "mean", y=OUTCOME, by="arm", resamples=999), Request()))
+    assert list(sheets) == ["Answer", "Tables", "Rows to review", "Method", "Unrounded"]
+    assert not [cell for cells in sheets.values() for cell in cells if cell.data_type == "f" or cell.hyperlink]
+    assert {"007", "=1+1"} <= {cell.value for cell in sheets["Tables"]}
+    assert {OUTCOME, "007", 500} <= {cell.value for cell in sheets["Rows to review"]}
+
+
+def test_a_workbook_shows_the_page_s_figures_as_numbers():
+    analysis = turner.analyze("example:shop_ab_test", **examples()["shop_ab_test"].call)
+    sheets = cells_of(render_workbook(analysis, Request(level=0.9)))
+    assert "B is higher than A." in [cell.value for cell in sheets["Answer"]]
+    assert (0.135, "#,##0.0%") in [(cell.value, cell.number_format) for cell in sheets["Tables"]]
+    unrounded = [cell.value for cell in sheets["Unrounded"] if cell.data_type == "n"]
+    assert pytest.approx(analysis.summary(0.9)["low"].iloc[0], rel=1e-14) in unrounded
+
+
+def test_a_still_picture_puts_each_mark_at_its_tick():
+    marker = {"color": "var(--alarm)", "size": 8, "symbol": "square"}
+    layout = {"xaxis": axis("x", type="log"), "yaxis": axis("&lt;y>")}
+    picture = ElementTree.fromstring(as_svg(Figure("t", "", [markers([1, 1000], [20, 60], marker)], layout)))
+    ticks = {each.text: (float(each.get("x")), float(each.get("y")) - 4) for each in picture.iter("text")}
+    (dots,) = [each.get("d") for each in picture.iter("path") if each.get("fill") == "#b3261e"]
+    places = np.array(re.findall(r"M([\d.]+) ([\d.]+)", dots), float)
+    wanted = [[ticks["1"][0], ticks["20"][1]], [ticks["1,000"][0], ticks["60"][1]]]
+    assert places == pytest.approx(np.array(wanted), abs=0.11)
+    assert "&lt;y>" in ticks

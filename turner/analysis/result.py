@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from turner import control
+from turner.analysis.compared import bootstrap_compared_figures
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
 from turner.analysis.tipping import TippingPoint, find_tipping_point
@@ -81,7 +82,8 @@ class Result:
     fallbacks_met: dict[str, Note] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "cancel": None}  # an event cannot be pickled
+        # Neither an event nor a model without a name can be pickled. The figures are worked out again if need be.
+        return {name: value for name, value in vars(self).items() if name != "compared_figures"} | {"cancel": None}
 
     @property
     def table(self) -> Table:
@@ -405,6 +407,10 @@ class Result:
         """A regression's effects, predictions and quality."""
         fit = fit_of(self.bootstrap, self.leave_one_out, self.prepared)
         return None if fit is None else Explanation(fit, self.plan.selection.inputs)
+
+    @cached_property
+    def compared_figures(self) -> Bootstrap | None:
+        return bootstrap_compared_figures(self.plan)
 
     @cached_property
     def curves(self) -> Curves | None:

@@ -1,6 +1,7 @@
 """The small JSON file that brings an analysis back. docs/api.md describes the format."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +15,10 @@ from turner.reading import Table
 from turner.version import __version__
 
 FORMAT = "turner-analysis"
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
+OF_SEVERAL = 3  # the version that holds a list of answers
+MOST_ANSWERS = 30
+LONGEST_TITLE = 200
 MAX_BYTES = 10_000_000
 _READING = {"sheet", "encoding", "separator", "decimal", "header_row", "kinds", "keep_lines", "day_first"}
 
@@ -28,6 +32,7 @@ class Saved:
     digest: str
     rows: int
     term: str | None = None  # the one that the page was showing
+    title: str | None = None  # only in a file of several
 
     def changed(self, table: Table) -> Note | None:
         if table.digest() == self.digest:
@@ -50,24 +55,30 @@ def _version_for(settings: Settings) -> int:
     return 2 if settings.rows.arguments() or settings.model.uses_advanced_parameters() else 1
 
 
-def dumps(result: Result | SegmentResults, request: Request, term: str | None = None) -> str:
-    table = result.table
-    content = {
+def _of_the_data(table: Table, version: int) -> dict[str, Any]:
+    return {
         "format": FORMAT,
-        "version": _version_for(result.settings),
+        "version": version,
         "turner": __version__,
         "data": {"source": table.source, "sha256": table.digest(), "rows": len(table.frame)},
         "reading": dict(table.overrides),
-        "settings": result.settings.arguments(),
-        "view": {
-            "interval": request.method,
-            "level": request.level,
-            "scale": request.scale,
-            "side": request.side,
-            "term": term,
-        },
     }
+
+
+def _of_one_answer(settings: Settings, request: Request, term: str | None) -> dict[str, Any]:
+    view = {"interval": request.method, "level": request.level, "scale": request.scale, "side": request.side}
+    return {"settings": settings.arguments(), "view": {**view, "term": term}}
+
+
+def dumps(result: Result | SegmentResults, request: Request, term: str | None = None) -> str:
+    content = _of_the_data(result.table, _version_for(result.settings)) | _of_one_answer(result.settings, request, term)
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+
+def dumps_several(table: Table, answers: Mapping[str, tuple[Settings, Request]]) -> str:
+    """By title."""
+    listed = [{"title": title, **_of_one_answer(*answer, term=None)} for title, answer in answers.items()]
+    return json.dumps(_of_the_data(table, OF_SEVERAL) | {"answers": listed}, indent=2, allow_nan=False) + "\n"
 
 
 def _field(content: dict[str, Any], name: str, kind: Any) -> Any:
@@ -76,7 +87,8 @@ def _field(content: dict[str, Any], name: str, kind: Any) -> Any:
     return content.get(name)
 
 
-def loads(text: str | bytes) -> Saved:
+def loads(text: str | bytes) -> list[Saved]:
+    """Every answer in the file. They share their data and its reading."""
     try:
         content = json.loads(text) if len(text) <= MAX_BYTES else None
     except (ValueError, RecursionError):
@@ -87,9 +99,22 @@ def loads(text: str | bytes) -> Saved:
         raise TurnerError(
             f"This analysis was saved in format {version}, which this release cannot read; update Turner."
         )
-    data, reading, arguments, view = (_field(content, name, dict) for name in ("data", "reading", "settings", "view"))
+    data, reading = (_field(content, name, dict) for name in ("data", "reading"))
     if unknown := reading.keys() - _READING:
         raise TurnerError(f"The saved analysis has the unknown reading option {listing(sorted(unknown))}; remove it.")
+    if version != OF_SEVERAL:
+        return [_answer(content, data, reading)]
+    answers = _field(content, "answers", list)
+    if not 1 <= len(answers) <= MOST_ANSWERS:
+        raise TurnerError(f"A saved file holds 1 to {MOST_ANSWERS} answers, not {len(answers):,}; save it again.")
+    titles = [_field(each if isinstance(each, dict) else {}, "title", str)[:LONGEST_TITLE] for each in answers]
+    if len(set(titles)) < len(titles):
+        raise TurnerError("Two answers in the saved file have the same title; give each its own.")
+    return [replace(_answer(each, data, reading), title=title) for each, title in zip(answers, titles, strict=True)]
+
+
+def _answer(content: dict[str, Any], data: dict[str, Any], reading: dict[str, Any]) -> Saved:
+    arguments, view = (_field(content, name, dict) for name in ("settings", "view"))
     _field(arguments, "model", str)
     Settings.build(**arguments)
     request = Request(

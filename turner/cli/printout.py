@@ -16,7 +16,8 @@ from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.numbers import rounded
 from turner.present import chance, more_rows, segments, tipping, words
-from turner.present.answer import Lead, answer, lead
+from turner.present.answer import Told, tell
+from turner.present.comparisons import comparison_grid
 from turner.present.effects import effects_grid
 from turner.present.expectations import expectation
 from turner.text import row_list
@@ -105,13 +106,22 @@ def _summary(result: Result, request: Request) -> str:
     return _table(shown.assign(method=summary["method"]))
 
 
-def _effects(result: Result, opening: Lead) -> list[str]:
-    if result.explanation is None or len(opening.effects) < 2:
+def _answer(sentences: list[str]) -> str:
+    """The finding stands on a line of its own."""
+    finding, *rest = sentences
+    return "\n".join(filter(None, map(_paragraph, [finding, " ".join(rest)])))
+
+
+def _figures_told(result: Result, request: Request, told: Told) -> list[str]:
+    if told.compared:
+        grid = comparison_grid(words.findings(result, request), told.compared)
+    elif result.explanation and len(told.effects) > 1:
+        grid = effects_grid(result.explanation.fit, told.effects)
+    else:
         return []
-    grid = effects_grid(result.explanation.fit, opening.effects)
     frame = pd.DataFrame([row[1:] for row in grid.rows], [row[0] for row in grid.rows], grid.header[1:])
     with pd.option_context("display.max_colwidth", None):
-        return [f"{grid.title}:\n{_table(frame)}"]
+        return [f"{printable(grid.title)}:\n{_table(frame)}"]
 
 
 def _rows_to_review(result: Result) -> str:
@@ -161,13 +171,13 @@ def as_text(result: Result | SegmentResults, request: Request, options: dict[str
     information = [note.text for note in result.notes_for(request) if note.level == "info"]
     if isinstance(result, SegmentResults):
         return "\n\n".join([*_segments(result, request, options), _details(information)])
-    extras, opening = Extras.requested(result, request, options), lead(result, request)
+    extras, told = Extras.requested(result, request, options), tell(result, request)
     footer = f"{result.rows_used:,} rows, {result.resamples:,} resamples, seed {result.settings.seed}."
     parts = [
-        *map(_paragraph, answer(result, request, opening)),
+        _answer(told.sentences),
         *([_paragraph(words.basis(result))] if result.settings.rows.arguments() or result.is_counted else []),
         _verdict(result, request),
-        *_effects(result, opening),
+        *_figures_told(result, request, told),
         _summary(result, request),
         _rows_to_review(result) if result.rows_to_review else "Rows to review: none",
         *_extras(result, request, extras),
@@ -178,16 +188,16 @@ def as_text(result: Result | SegmentResults, request: Request, options: dict[str
 
 def _segments(result: SegmentResults, request: Request, options: dict[str, Any]) -> list[str]:
     parts = [
-        _paragraph(segments.whether_they_differ(result)),
+        _answer(segments.whether_they_differ(result)),
         _paragraph(segments.basis(result)),
         _verdict(result, request),
     ]
     for label, segment in result.results.items():
-        extras, opening = Extras.requested(segment, request, options), lead(segment, request)
+        extras, told = Extras.requested(segment, request, options), tell(segment, request)
         parts.append(printable(f"== {result.by} = {label} =="))
         parts += [
-            *map(_paragraph, answer(segment, request, opening)),
-            *_effects(segment, opening),
+            _answer(told.sentences),
+            *_figures_told(segment, request, told),
             _summary(segment, request),
         ]
         if segment.rows_to_review:

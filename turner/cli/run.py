@@ -13,12 +13,14 @@ import click
 from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag, split_pair
 from turner.cli.reading_flags import open_table, reading_flags
 from turner.cli.row_flags import row_arguments, row_flags
+from turner.cli.terminal import printable
 from turner.errors import TurnerError
 
 if TYPE_CHECKING:
     from turner.analysis.saved import Saved
 
 _SETTINGS = ("strata", "cluster", "scheme", "block_length", "family", "resamples", "seed", "exclude")
+_FOR_SEVERAL = ("as_json", "report", "tests", "workers", "scheduler", "models")
 _PATH = os.path.expanduser  # no shell on Windows expands ~
 _VIEW = {"interval": "method", "level": "level", "scale": "scale", "side": "side"}
 
@@ -27,18 +29,18 @@ def _given(options: dict[str, Any], names: Any) -> dict[str, Any]:
     return {name: options[name] for name in names if options[name] not in (None, (), {})}
 
 
-def _sort_out(file: str, model: str | None) -> tuple[str, "Saved | None"]:
-    """The data, and the saved analysis if either argument is one."""
+def _sort_out(file: str, model: str | None) -> tuple[str, "list[Saved]"]:
+    """The data, and the saved answers if either argument is a saved file."""
     from turner.api import load_saved, saved_source
 
     if model is not None and model.lower().endswith(".json"):
         return file, load_saved(model)
     if file.lower().endswith(".json"):
         stored = load_saved(file)
-        return model or saved_source(stored, file), stored
+        return model or saved_source(stored[0], file), stored
     if model is None:
         raise TurnerError("Name a model after the file, as in 'turner run data.csv mean --y price'.")
-    return file, None
+    return file, []
 
 
 def _check_outputs(source: str, outputs: list[str]) -> None:
@@ -58,6 +60,33 @@ def _progress_line() -> Iterator[Any]:
         yield lambda share: click.echo(f"\rResampling {share:4.0%}", nl=False, err=True)
     finally:
         click.echo("\r\x1b[K", nl=False, err=True)
+
+
+def _run_several(source: str, stored: "list[Saved]", reading: dict[str, Any], options: dict[str, Any]) -> None:
+    from turner.api import answer_all
+    from turner.cli import printout
+
+    context = click.get_current_context()
+    for parameter in context.command.get_params(context):
+        is_given = context.get_parameter_source(parameter.name or "") == click.core.ParameterSource.COMMANDLINE
+        if is_given and parameter.name in options and parameter.name not in _FOR_SEVERAL:
+            raise TurnerError(f"{parameter.opts[0]} is for one question, and this file holds several; leave it out.")
+    _check_outputs(source, list(_given(options, ["report"]).values()))
+    table = open_table(source, stored[0].reading | _given(reading, reading))
+    with _progress_line() as progress:
+        answers = answer_all(
+            stored, table, workers=options["workers"], executor=options["scheduler"], progress=progress
+        )
+    if options["report"]:
+        answers.report(options["report"])
+    if options["as_json"]:
+        each = {title: printout.as_dict(result, answers.requests[title], options) for title, result in answers.items()}
+        click.echo(json.dumps({"answers": each, "skipped": answers.skipped}, indent=2, allow_nan=False))
+    else:
+        for title, result in answers.items():
+            click.echo(f"# {printable(title)}\n\n{printout.as_text(result, answers.requests[title], options)}\n")
+    if answers.skipped:
+        raise TurnerError(" ".join(f"No answer to {title!r}: {reason}" for title, reason in answers.skipped.items()))
 
 
 @click.command(cls=WithModelFlags, options_metavar="--y COL [OPTIONS]")
@@ -86,6 +115,7 @@ def _progress_line() -> Iterator[Any]:
 @click.option("--predict", multiple=True, metavar="COL=VALUE", help="Add what a regression expects at these values.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--report", type=_PATH, metavar="OUT.html", help="Write a report.")
+@click.option("--excel", type=_PATH, metavar="OUT.xlsx", help="Write an Excel workbook.")
 @click.option("--save", type=_PATH, metavar="OUT.json", help="Save the analysis, to run again later.")
 @click.option("--workers", type=int, metavar="N", help="Threads; all cores by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler (or set TURNER_SCHEDULER).")
@@ -105,7 +135,10 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     from turner.inference.intervals import Request
     from turner.plugin.registry import find_model
 
-    source, stored = _sort_out(file, model)
+    source, saved_answers = _sort_out(file, model)
+    stored = next(iter(saved_answers), None)
+    if stored and stored.title is not None:
+        return _run_several(source, saved_answers, reading, options)
     arguments: dict[str, Any] = dict(stored.arguments) if stored else {"model": model}
     about_rows = row_arguments(options)
     # These add to what was saved, as a reply to a warning's question expects.
@@ -118,7 +151,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     request = replace(stored.request if stored else Request(), **view)
     options["predict"] = dict(split_pair(text, "=", "--predict", "COL=VALUE") for text in options.get("predict", ()))
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file
-    _check_outputs(source, list(_given(options, ("report", "save")).values()))
+    _check_outputs(source, list(_given(options, options.keys() & {"report", "excel", "save"}).values()))
     table = open_table(source, (stored.reading if stored else {}) | _given(reading, reading))
     with _progress_line() as progress:
         running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
@@ -127,7 +160,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
         output = json.dumps(printout.as_dict(analysis, request, options), indent=2, allow_nan=False)
     else:
         output = printout.as_text(analysis, request, options)
-    for write, path in ((analysis.report, options["report"]), (analysis.save, options["save"])):
-        if path:
+    for name, write in {"report": analysis.report, "excel": analysis.to_excel, "save": analysis.save}.items():
+        if path := options.get(name):
             write(path, request.level, request.method, scale=request.scale, side=request.side)
     click.echo(output)

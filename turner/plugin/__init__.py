@@ -3,6 +3,7 @@
 from turner.errors import TurnerError, listing
 from turner.notes import Note
 from turner.plugin import formulas, topics
+from turner.plugin.asking import Column, Offer
 from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.hypotheses import Hypothesis
 from turner.plugin.levels import match_level
@@ -34,7 +35,7 @@ from turner.plugin.parameters import (
     time_column,
     trials_column,
 )
-from turner.plugin.records import Advice, Fitted, GroupsDrawn, Term, Textbook
+from turner.plugin.records import Advice, Conclusions, Fitted, GroupsDrawn, Term, Textbook
 from turner.plugin.regression import LeastSquares, Regression
 from turner.plugin.sample import Sample
 from turner.plugin.summaries import Average, OrderStatistic, Summary
@@ -43,6 +44,8 @@ __all__ = [
     "Advice",
     "Average",
     "Batch",
+    "Column",
+    "Conclusions",
     "Counts",
     "Fitted",
     "GroupsDrawn",
@@ -50,6 +53,7 @@ __all__ = [
     "LeastSquares",
     "Model",
     "Note",
+    "Offer",
     "OrderStatistic",
     "Parameter",
     "Purpose",

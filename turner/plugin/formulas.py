@@ -14,6 +14,7 @@ from turner.plugin.declared import Declared
 from turner.plugin.ratios import ratio_errors, ratios_of_sums
 from turner.plugin.records import Advice, Textbook
 from turner.plugin.sample import Sample
+from turner.reading import NO, YES
 
 __all__ = [
     "STUDENTIZED",
@@ -22,6 +23,7 @@ __all__ = [
     "adjustment_cost",
     "advice_for_shares",
     "event",
+    "group_name",
     "is_zero_or_one",
     "mean_interval",
     "possible_range",
@@ -42,9 +44,9 @@ def _described(sample: Sample, rows: slice) -> Any:
     return DescrStatsW(sample.y[rows], None if sample.copies_of_row is None else sample.copies_of_row[rows])
 
 
-def mean_interval(sample: Sample, tail: float) -> Textbook:
+def mean_interval(sample: Sample, tail: float, rows: slice = slice(None)) -> Textbook:
     """Student's interval."""
-    low, high = _described(sample, slice(None)).tconfint_mean(alpha=2 * tail)
+    low, high = _described(sample, rows).tconfint_mean(alpha=2 * tail)
     return Textbook("t", np.array([low]), np.array([high]))
 
 
@@ -107,6 +109,12 @@ def event(model: Declared, sample: Sample) -> str:
     if model.trials_column_name:
         return success
     return f"{name} = {success}" if isinstance(name, str) else f"the value {success}"
+
+
+def group_name(column: str | None, label: str) -> str:
+    """A label that says nothing by itself, such as 1 or yes, is given with its column."""
+    is_bare = label.strip().lower() in YES | NO or not any(sign.isalpha() for sign in label)
+    return f"{column} = {label}" if column and is_bare else label
 
 
 def possible_range(y: np.ndarray) -> tuple[float, float]:

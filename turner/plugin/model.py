@@ -7,6 +7,7 @@ import numpy as np
 
 from turner.control import check_cancelled
 from turner.errors import Cancelled, TurnerError
+from turner.plugin.asking import Column, Offer, filling
 from turner.plugin.batch import Batch, Counts
 from turner.plugin.declared import Declared
 from turner.plugin.optional import Appearance, Shortcuts, Theory
@@ -40,6 +41,19 @@ class Model(Declared, Appearance, Theory, Shortcuts):
         if column := getattr(self, "y", None):
             meaning += f" of {column}"
         return [Term(self.name, meaning)]
+
+    @classmethod
+    def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
+        """What it can answer about these columns. By default they must fit its required parameters, in order."""
+        return filling(cls.parameters(), [outcome, *others])
+
+    def asked_of(self, sample: Sample) -> str:
+        """The question, in the columns' own words."""
+        return f"{self.question or self.title or self.name} ({', '.join(self.columns_used())})".removesuffix(" ()")
+
+    def compared_figures(self) -> "Model | None":
+        """For a comparison: a model of the same sample, with a term for each of its terms and then the reference."""
+        return None
 
     def prepare(self, sample: Sample) -> Sample:
         """Refuse, reorder or reshape the sample, once, before anything else."""

@@ -7,13 +7,29 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 
+class Conclusions(NamedTuple):
+    """What a term says in plain words. None of them should claim a cause.
+
+    Attributes:
+        above, below: Clauses for an interval that lies wholly on that side of the term's `null`.
+        unclear: Completes "These data ...", for one that holds it.
+
+    >>> Conclusions("sales rise over time", "sales fall over time", "show no clear trend in sales").below
+    'sales fall over time'
+    """
+
+    above: str
+    below: str
+    unclear: str
+
+
 @dataclass(frozen=True)
 class Term:
     """One number that a model estimates.
 
     Attributes:
         name: Its label in tables, which must be unique within the model.
-        meaning: Completes "... is estimated at 12.3".
+        meaning: Completes "... is about 12.3".
         low, high: The values that are possible. The recommended interval stays within them.
         null: The value that means "no difference" or "no link", if one does.
         unit_of: The column whose unit it has.
@@ -22,6 +38,7 @@ class Term:
             and diagnosed as its logarithm.
         headline: False for a term that is seldom the question, such as an intercept.
         group: For a difference or a lift, the level of the group column that it sets against the reference.
+        conclusions: The answer's first sentence, for a term with a `null`.
 
     >>> Term("gini", "the inequality of income", low=0, high=1).shown_as
     'number'
@@ -36,6 +53,7 @@ class Term:
     shown_as: Literal["number", "percent", "points", "lift", "odds", "log"] = "number"
     headline: bool = True
     group: str | None = None
+    conclusions: Conclusions | None = None
 
 
 @dataclass(frozen=True)

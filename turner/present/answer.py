@@ -1,62 +1,69 @@
-"""The whole answer in sentences, as every front end gives it. It may resample a curve, so it is not instant."""
+"""The whole answer in sentences, as every front end gives it. It may resample, so it is not instant."""
 
 from dataclasses import dataclass, field
 
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
-from turner.present import words
+from turner.prediction.explanation import Explanation
+from turner.present import glossary, words
+from turner.present.comparisons import comparison_sentences
 from turner.present.curves import curve_sentence
-from turner.present.effect_sentences import effect_sentences
-from turner.present.effects import Effect, leads, ranked_effects
+from turner.present.effect_sentences import effect_sentences, one_slope_sentences
+from turner.present.effects import Effect, is_one_slope, leads, ranked_effects
 from turner.present.expectations import quality_sentence
-from turner.text import counted
+from turner.present.term_sentences import term_sentences
+from turner.present.words import Finding
 
 FOR_COEFFICIENTS_ONLY = "The interval's method, scale and ends that you chose apply to the coefficients only."
 
 
 @dataclass(frozen=True)
-class Lead:
-    """What an answer says besides its terms' own sentences."""
+class Told:
+    """An answer in words, with the figures behind them that are not the model's terms."""
 
-    before: list[str] = field(default_factory=list)  # the first is the finding
-    after: list[str] = field(default_factory=list)
-    replaces_terms: bool = False
+    sentences: list[str]  # the first is the finding
+    reading_aid: str = ""
     effects: list[Effect] = field(default_factory=list)
+    compared: list[Finding] = field(default_factory=list)  # such as each group's own average
 
 
-def lead(result: Result, request: Request) -> Lead:
-    if explanation := result.explanation:
-        after = list(filter(None, [quality_sentence(explanation), explanation.entanglement]))
-        if not leads(result):
-            return Lead(after=after)
-        if request != Request(level=request.level):
-            after.append(FOR_COEFFICIENTS_ONLY)
-        ranked = ranked_effects(explanation, request.level)
-        return Lead(effect_sentences(result, explanation, ranked), after, replaces_terms=True, effects=ranked)
-    if shape := curve_sentence(result, request.level):
-        # A figure with neither a unit nor a "no difference", such as a spline's flexibility, would only puzzle.
-        is_technical = all(term.unit_of is None and term.null is None for term in result.terms)
-        return Lead([words.where(result.plan.selection.condition, shape)], replaces_terms=is_technical)
-    return Lead()
+def _of_terms(
+    result: Result, sentences: list[str], reading_aid: str = "", compared: list[Finding] | None = None
+) -> Told:
+    first, *rest = filter(None, [*sentences, words.joint_remark(result)])
+    return Told([words.where(result.plan.selection.condition, first), *rest], reading_aid, compared=compared or [])
 
 
-def _of_terms(result: Result, request: Request) -> list[str]:
-    main = words.headlines(words.findings(result, request))
-    lines = [each.sentences for each in main[: words.MOST_SENTENCES]]
-    if len(main) > words.MOST_SENTENCES:
-        lines.append(f"The table has {counted(len(main) - words.MOST_SENTENCES, 'more term')}.")
-    return list(filter(None, [*lines, words.joint_remark(result)]))
+def _of_a_regression(result: Result, explanation: Explanation, main: list[Finding]) -> Told:
+    request = main[0].request
+    remarks = list(filter(None, [quality_sentence(explanation), explanation.entanglement]))
+    if is_one_slope(explanation.fit):
+        return _of_terms(result, [*one_slope_sentences(explanation.fit, main[0]), *remarks])
+    if not leads(result):
+        return _of_terms(result, [*term_sentences(main), *remarks], glossary.reading_aid(main[0].display.term))
+    if request != Request(level=request.level):
+        remarks.append(FOR_COEFFICIENTS_ONLY)
+    ranked = ranked_effects(explanation, request.level)
+    return Told([*effect_sentences(result, explanation, ranked), *remarks], effects=ranked)
 
 
-def answer(result: Result, request: Request, known: Lead | None = None) -> list[str]:
-    """A sentence or two on each line."""
-    found = known or lead(result, request)
-    return [*found.before, *([] if found.replaces_terms else _of_terms(result, request)), *found.after]
+def tell(result: Result, request: Request) -> Told:
+    found = words.findings(result, request)
+    main = words.headlines(found)
+    reading_aid = glossary.reading_aid(main[0].display.term)
+    if result.explanation:
+        return _of_a_regression(result, result.explanation, main)
+    if compared := words.compared_findings(result, request.level):
+        return _of_terms(result, comparison_sentences(result, found, compared), reading_aid, compared)
+    shape = curve_sentence(result, request.level)
+    # A figure with neither a unit nor a "no difference", such as a spline's flexibility, would only puzzle.
+    if shape and all(term.unit_of is None and term.null is None for term in result.terms):
+        return _of_terms(result, [shape])
+    return _of_terms(result, [*term_sentences(main), shape], reading_aid)
 
 
-def answer_to_forward(result: Result, request: Request, known: Lead | None = None) -> str:
-    """The answer with all that must travel with it: the rows used, the verdict and its reasons."""
+def answer_to_forward(result: Result, told: Told) -> str:
+    """The answer with all that must travel with it: the question, the rows used, the verdict and its reasons."""
     reasons = [f"- {note.text}" for note in (*result.verdict.reasons, *words.replied_to(result))]
-    return "\n".join(
-        [*answer(result, request, known), words.basis(result), f"Verdict: {result.verdict.label}.", *reasons]
-    )
+    verdict = f"Verdict: {result.verdict.label}."
+    return "\n".join([words.question(result), " ".join(told.sentences), words.basis(result), verdict, *reasons])

@@ -5,40 +5,18 @@ import math
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.inference.turns import stretches
-from turner.numbers import Display
+from turner.plugin import Conclusions
 from turner.plugin.encoding import Predictor
 from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
 from turner.present.curves import shape_sentence
 from turner.present.effects import RATIO, Effect, effect_display, effect_finding, outcome_name, spoken, value_words
-from turner.present.words import Finding, confidence, continued, findings, where
+from turner.present.gaps import either_way, how_sure, size
+from turner.present.term_sentences import conclusion
+from turner.present.words import Finding, confidence, continued, findings, joined, where
 
 MOST_NAMED = 3
 MORE = 1.1  # a logged predictor is spoken of in steps of 10%
-
-
-def _amount(display: Display, value: float, with_unit: bool = True) -> str:
-    text = (display.full(value) if with_unit else display.short(value)).lstrip("+-")
-    return text.replace("percentage points", "points")
-
-
-def _direction(finding: Finding, value: float) -> str:
-    is_up = value >= (finding.display.term.null or 0)
-    if finding.display.term.shown_as == "points":
-        return "more common" if is_up else "less common"
-    return "higher" if is_up else "lower"
-
-
-def _sure(finding: Finding) -> str:
-    """Of an effect that is clear, whose direction has been said."""
-    nearer, further = (finding.low, finding.high)[:: 1 if finding.low >= (finding.display.term.null or 0) else -1]
-    ends = f"{_amount(finding.display, nearer, with_unit=False)} to {_amount(finding.display, further)}"
-    return f"({confidence(finding.request)}: {ends})"
-
-
-def _either_way(finding: Finding) -> str:
-    low, high = (f"{_amount(finding.display, end)} {_direction(finding, end)}" for end in (finding.low, finding.high))
-    return f"anything from {low} to {high}"
 
 
 def _step_sentence(fit: Fit, effect: Effect) -> str:
@@ -47,9 +25,8 @@ def _step_sentence(fit: Fit, effect: Effect) -> str:
     at = "for" if predictor.levels else "at"
     step, outcome = f"{at} {predictor.column} = {end} than {at} {start}", outcome_name(fit)
     if not effect.is_clear:
-        return f"{outcome} could be {_either_way(finding)} {step} ({confidence(finding.request)})."
-    size = f"{_amount(finding.display, finding.estimate)} {_direction(finding, finding.estimate)}"
-    return f"{outcome} is {size} {step} {_sure(finding)}."
+        return f"{outcome} could be {either_way(finding, of_an_event=True)} {step} ({confidence(finding.request)})."
+    return f"{outcome} is {size(finding, of_an_event=True)} {step} {how_sure(finding)}."
 
 
 def _percent_sentence(result: Result, fit: Fit, predictor: Predictor, level: float) -> str:
@@ -65,9 +42,32 @@ def _percent_sentence(result: Result, fit: Fit, predictor: Predictor, level: flo
         display = effect_display(fit, *ends[1:])
     finding, more = effect_finding("", display, ends, level), f"{MORE - 1:.0%} more {predictor.column}"
     if finding.null_is_plausible:
-        return f"{more} could go with {_either_way(finding)} {subject} ({confidence(finding.request)})."
-    size = f"{_amount(display, finding.estimate)} {_direction(finding, finding.estimate)}"
-    return f"{more} goes with {size} {subject} {_sure(finding)}."
+        return f"{more} could go with {either_way(finding)} {subject} ({confidence(finding.request)})."
+    return f"{more} goes with {size(finding)} {subject} {how_sure(finding)}."
+
+
+def one_slope_sentences(fit: Fit, slope: Finding) -> list[str]:
+    """For a plain line on one predictor, whose slope is the answer."""
+    (predictor,), outcome = fit.encoding.predictors, outcome_name(fit)
+    if predictor.levels:
+        start, end = value_words(predictor, (0, 1))
+        where_higher = step = f"for {predictor.column} = {end} than for {start}"
+    else:
+        unit = fit.table.units.get(predictor.column)
+        each = f"unit of {predictor.column}" + (f" ({unit})" if unit else "")
+        is_date = predictor.first_date is not None
+        where_higher = f"where {predictor.column} is {'later' if is_date else 'higher'}"
+        step = "for each day later" if is_date else f"for each extra {each}"
+    link = "link" if predictor.levels else "straight-line link"
+    conclusions = Conclusions(
+        above=f"{outcome} tends to be higher {where_higher}",
+        below=f"{outcome} tends to be lower {where_higher}",
+        unclear=f"show no clear {link} between {outcome} and {predictor.column}",
+    )
+    if slope.is_clear:
+        return [conclusion(slope, conclusions), f"It is {size(slope)} {step} {how_sure(slope)}."]
+    could_be = f"{outcome} could be {either_way(slope)} {step} ({confidence(slope.request)})."
+    return [conclusion(slope, conclusions), could_be]
 
 
 def _interacts(result: Result, fit: Fit, first: Predictor, second: Predictor, level: float) -> bool:
@@ -91,10 +91,6 @@ def _interactions(result: Result, fit: Fit, level: float) -> tuple[list[str], se
     return sentences[:MOST_NAMED], clear
 
 
-def _joined(names: list[str]) -> str:
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
-
-
 def _for_each_predictor(effects: list[Effect]) -> list[Effect]:
     """Its largest effect that is clear, or else its largest. The clear ones come first."""
     found: dict[str, Effect] = {}
@@ -104,7 +100,7 @@ def _for_each_predictor(effects: list[Effect]) -> list[Effect]:
 
 
 def _matter(names: list[str]) -> str:
-    return f"{_joined(names)} {'matters' if len(names) == 1 else 'matter'}"
+    return f"{joined(names)} {'matters' if len(names) == 1 else 'matter'}"
 
 
 def _headline(explanation: Explanation, each: list[Effect], unranked: list[str]) -> str:

@@ -51,13 +51,18 @@ def value_words(predictor: Predictor, points: Sequence[float] | np.ndarray) -> l
     return [cell(predictor.as_cell(round(point, digits) or point)) for point in points]
 
 
+def is_one_slope(fit: Fit) -> bool:
+    """A plain line on one predictor, with no formula of its coefficients."""
+    is_plain = fit.encoding.is_plain and fit.sample.x.shape[1] == 1 and not fit.is_of_chances
+    return is_plain and fit.model.expression(fit.sample) is None
+
+
 def leads(result: Result) -> bool:
     """False where a coefficient is the question: a formula of them, or the one slope of a plain line."""
     if (explanation := result.explanation) is None or explanation.entanglement:
         return False
     fit = explanation.fit
-    is_one_slope = fit.encoding.is_plain and fit.sample.x.shape[1] == 1 and not fit.is_of_chances
-    return not is_one_slope and fit.model.expression(fit.sample) is None
+    return not is_one_slope(fit) and fit.model.expression(fit.sample) is None
 
 
 def spoken(term: Term, low: float, high: float, unit: str = "") -> Display:
@@ -88,7 +93,7 @@ def ranked_effects(explanation: Explanation, level: float) -> list[Effect]:
     for index in effects.ranking:
         step = effects.steps[index]
         start, end = value_words(step.predictor, (step.start, step.end))
-        name = f"{step.predictor.column}: {f'{end} against {start}' if step.predictor.levels else f'{start} to {end}'}"
+        name = f"{step.predictor.column}: {f'{end} vs {start}' if step.predictor.levels else f'{start} to {end}'}"
         found.append(Effect(step, effect_finding(name, effect_display(fit, *ends[index][1:]), ends[index], level)))
     return found
 

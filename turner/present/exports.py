@@ -16,6 +16,7 @@ from turner.control import blocks_of
 from turner.inference.intervals import Request
 from turner.present.methods import run_behind
 from turner.present.words import findings, scope_of, source_name
+from turner.reading import Table
 
 _CELLS_AT_ONCE = 20_000  # writing holds the interpreter, and so every other visitor
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
@@ -27,15 +28,31 @@ def _inert(value: Any) -> Any:
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
-def _csv(frame: pd.DataFrame) -> bytes:
+def _dialect(table: Table) -> tuple[str, str]:
+    """The upload's separator and decimal mark, which are what its owner's spreadsheet expects."""
+    decimal = table.decisions.decimal or "."
+    if table.decisions.separator in (",", ";", "\t", "|"):
+        return str(table.decisions.separator), decimal
+    return ";" if decimal == "," else ",", decimal
+
+
+def _csv(frame: pd.DataFrame, table: Table) -> bytes:
     """With a byte-order mark, without which Excel misreads accents."""
+    separator, decimal = _dialect(table)
+
+    def written(value: Any) -> Any:
+        """pandas gives the decimal mark only to columns that hold nothing but numbers."""
+        return str(value).replace(".", decimal) if isinstance(value, float) and value == value else _inert(value)
+
     header = [_inert(name) for name in frame.columns]
     pieces = [codecs.BOM_UTF8]
     for rows in blocks_of(len(frame), len(header), _CELLS_AT_ONCE):
         block = frame.iloc[rows]
-        columns = [column if column.dtype.kind in "biufM" else column.map(_inert) for _, column in block.items()]
+        columns = [column if column.dtype.kind in "biufM" else column.map(written) for _, column in block.items()]
         safe = pd.concat(columns, axis=1, ignore_index=True)
-        text = safe.to_csv(index=False, header=header if rows.start == 0 else False, lineterminator="\r\n")
+        text = safe.to_csv(
+            index=False, header=rows.start == 0 and header, sep=separator, decimal=decimal, lineterminator="\r\n"
+        )
         pieces.append(text.encode("utf-8", "replace"))
     return b"".join(pieces)
 
@@ -69,11 +86,15 @@ def _summary(result: Result, request: Request) -> pd.DataFrame:
     return described.assign(which_rows=scope) if (scope := _scope_column(result)) else described
 
 
-def summary_csv(result: Result | SegmentResults, request: Request) -> bytes:
+def summary_table(result: Result | SegmentResults, request: Request) -> pd.DataFrame:
     if isinstance(result, Result):
-        return _csv(_summary(result, request))
+        return _summary(result, request)
     each = {label: _summary(segment, request) for label, segment in result.results.items()}
-    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"))
+    return pd.concat(each, names=["segment"]).reset_index("segment")
+
+
+def summary_csv(result: Result | SegmentResults, request: Request) -> bytes:
+    return _csv(summary_table(result, request), result.table)
 
 
 def _effects(result: Result, level: float) -> pd.DataFrame:
@@ -88,9 +109,9 @@ def _effects(result: Result, level: float) -> pd.DataFrame:
 
 def effects_csv(result: Result | SegmentResults, level: float) -> bytes:
     if isinstance(result, Result):
-        return _csv(_effects(result, level))
+        return _csv(_effects(result, level), result.table)
     each = {label: _effects(segment, level) for label, segment in result.results.items()}
-    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"))
+    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"), result.table)
 
 
 def replicates_csv(result: Result, request: Request) -> bytes:
@@ -100,7 +121,7 @@ def replicates_csv(result: Result, request: Request) -> bytes:
     frame.insert(0, "resample", run.numbers + 1, allow_duplicates=True)
     _say_once(frame, "rows_left_out", _excluded(result))
     _say_once(frame, "which_rows", _scope_column(result))
-    return _csv(frame)
+    return _csv(frame, result.table)
 
 
 def influence_csv(result: Result, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> bytes:
@@ -114,13 +135,13 @@ def influence_csv(result: Result, term: str | None = None, quantile: float = 0.5
     parts = (pd.DataFrame(about), measures, table.frame.iloc[rows - 1])
     frame = pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
     _say_once(frame, "which_rows", _scope_column(result))
-    return _csv(frame)
+    return _csv(frame, result.table)
 
 
-def file_name(result: Result | SegmentResults, ending: str) -> str:
+def file_name(table: Table, subject: str, ending: str) -> str:
     """Such as "sales-mean-report.html": only letters, digits and hyphens, whatever the upload was called."""
-    stem = re.sub(r"\.\w{1,8}$", "", source_name(result.table))
-    plain = (
-        unicodedata.normalize("NFKD", f"{stem[:40]} {result.settings.model.name}").encode("ascii", "ignore").decode()
-    )
+    stem = re.sub(r"\.\w{1,8}$", "", source_name(table))
+    plain = unicodedata.normalize("NFKD", f"{stem[:40]} {subject}").encode("ascii", "ignore").decode()
+    if _dialect(table)[0] == "\t":  # a spreadsheet would not split a .csv file at tabs
+        ending = ending.replace(".csv", ".tsv")
     return "-".join([*re.findall(r"[a-z0-9]+", plain.lower()), ending])

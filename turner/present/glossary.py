@@ -24,6 +24,9 @@ CHECKS = (
     "Turner checks whether the rows and values mean what they seem to (blanks, codes, counts, copies, units), whether "
     "a third column or a curve changes the story, and whether there are enough rows and resamples to go by."
 )
+SEVERAL_ANSWERS = (
+    "Each range holds by itself. Among many questions, about one in twenty can show a difference by chance alone."
+)
 REVIEW = "both unusual and important. The answer, or how sure it is, depends on it."
 OUTSIDE_BAND = "moves the resamples more than most do. Some always will, even in clean data."
 RELATIVE_INFLUENCE = "how hard it pulls on the estimate, with a typical one at about 1."

@@ -11,6 +11,7 @@ from turner.diagnostics.influence import Plot
 from turner.inference.intervals import Request, describe
 from turner.numbers import NO_VALUE, cell, percent, rounded, significant
 from turner.present import glossary
+from turner.present.leaning import row_names
 from turner.present.methods import two_runs_caveat
 from turner.present.words import Finding, capitalised, findings, headlines
 from turner.reading import Table
@@ -154,28 +155,30 @@ def rows_grid(table: Table, rows: Sequence[int], title: str, columns: Sequence[s
 
 
 @dataclass(frozen=True)
-class FlaggedRows:
+class InfluentialRows:
     grid: Grid
     numbers: list[int]  # for each row of the grid
     flags: list[str]  # "review", "outside" or ""
 
 
-FLAG_LABELS = {"review": "◆ Review this", "outside": "△ Outside the band", "": ""}
+FLAG_LABELS = {"review": "◆ Review this", "outside": "○ Outside the band", "": ""}
+FEWEST_LISTED = 5
 
 
-def flagged_rows(result: Result, plot: Plot, finding: Finding, selected: Collection[int] = ()) -> FlaggedRows:
-    """The rows to review, the selected ones and those outside the band. `finding` fills the "without" column."""
+def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Collection[int] = ()) -> InfluentialRows:
+    """The rows to review, those outside the band, and the selected ones. `finding` fills the "without" column."""
     points, kind = plot.points, result.plan.choice.units.kind
     points = points.assign(size=points["relative"].abs()).sort_values(["review", "size"], ascending=False)
-    flagged = points.index[points["review"] | points["outside_band"]].tolist()
-    listed = flagged[: _room(len(result.prepared.kinds))] or points.index[:3].tolist()
+    is_among_the_first = np.arange(len(points)) < FEWEST_LISTED
+    notable = points.index[points["review"] | points["outside_band"] | is_among_the_first].tolist()
+    listed = notable[: _room(len(result.prepared.kinds))]
     rows = listed + sorted(set(selected) - set(listed))[:MOST_ROWS]
     without = points["without"]
     if without.isna().all():
         without = result.influence_plot(finding.name).points["without"]
-    columns, values = _listing(result.prepared, rows, list(result.prepared.kinds))
+    columns, values = _listing(result.prepared, rows, columns_in_order(result))
     body, flags = [], []
-    for row, cells in zip(rows, values, strict=True):
+    for row, name, cells in zip(rows, row_names(result, rows), values, strict=True):
         known = row in points.index
         flag = ""
         if known and points.at[row, "review"]:
@@ -183,15 +186,19 @@ def flagged_rows(result: Result, plot: Plot, finding: Finding, selected: Collect
         elif known and points.at[row, "outside_band"]:
             flag = "outside"
         influence = rounded(points.at[row, "relative"], 1) if known else NO_VALUE
-        body.append([str(row), FLAG_LABELS[flag], finding.display.full(without.get(row, math.nan)), influence, *cells])
+        estimate = finding.display.full(without.get(row, math.nan))
+        body.append([f"{row}: {name}" if name else str(row), FLAG_LABELS[flag], estimate, influence, *cells])
         flags.append(flag)
     subject = f"estimate for {finding.name}" if len(result.terms) > 1 else "estimate"
     notes = [f"For comparison, the {subject} is now {finding.value}."]
     if kind != "row":
         notes.append(f"Each {kind} is left out as a whole, and is listed here by its first row.")
-    if not flagged:
-        notes.append(f"No {kind} is flagged, so the most influential are listed.")
-    elif len(flagged) > len(listed):
-        notes.append(f"The download of the influence table has {len(flagged) - len(listed):,} more that are flagged.")
-    header = ["Row", "Flag", f"{capitalised(subject)} without it", "Relative influence", *columns]
-    return FlaggedRows(Grid(f"Flagged {kind}s", header, body, " ".join(notes)), rows, flags)
+    if len(notable) > len(listed):
+        notes.append("The download of the influence table has the rest.")
+    header = ["Row", "Note", f"{capitalised(subject)} without it", "Relative influence", *columns]
+    return InfluentialRows(Grid(f"The {kind}s that pull hardest", header, body, " ".join(notes)), rows, flags)
+
+
+def columns_in_order(result: Result) -> list[str]:
+    """Those that the question uses come first."""
+    return list(dict.fromkeys([*result.plan.model.columns_used(), *result.prepared.kinds]))

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from turner.analysis.result import Result
+from turner.errors import Cancelled, TurnerError
 from turner.present.words import Finding
 
 
@@ -17,8 +18,7 @@ def rows_needed(result: Result, finding: Finding, margin: float) -> str:
     reach = f"plus or minus {finding.display.margin(margin)}"
     if needed <= now:
         return f"The {now:,} {things} are enough: {subject} is already within {reach}."
-    rough = max(now + 1, int(float(f"{needed:.2g}")))
-    text = f"About {rough:,} {things} in all, against {now:,} now, would narrow {subject} to {reach}."
+    text = f"About {_roughly(needed, now):,} {things} in all, against {now:,} now, would narrow {subject} to {reach}."
     if result.plan.choice.units.kind == "cluster":
         text += " The new ones must come from new clusters."
     return text
@@ -28,6 +28,30 @@ def halving(result: Result, finding: Finding) -> str:
     """What it would take to halve the margin; empty if there is none."""
     margin = half_the_margin(result, finding)
     return rows_needed(result, finding, margin) if margin else ""
+
+
+def to_narrow(result: Result, finding: Finding) -> str:
+    """To follow a range that settles nothing: what a round margin of about half would take. It may be empty."""
+    if finding.request.sides == 1 or not (half := half_the_margin(result, finding)):
+        return ""
+    shown = finding.display.shown_margin(half)
+    power = 10.0 ** math.floor(math.log10(shown))
+    margin = finding.display.unshown_margin(power * max(step for step in (1, 2, 5) if step * power <= 1.001 * shown))
+    try:
+        needed = result.rows_needed(margin, finding.name, finding.request.level)
+    except Cancelled:
+        raise
+    except TurnerError:
+        return ""
+    things = "observations" if result.is_counted else "rows"
+    reach = finding.display.margin(margin).replace("percentage points", "points")
+    return (
+        f"About {_roughly(needed, result.observations):,} {things} in all would narrow that to plus or minus {reach}."
+    )
+
+
+def _roughly(needed: int, now: int) -> int:
+    return max(now + 1, int(float(f"{needed:.2g}")))
 
 
 def half_the_margin(result: Result, finding: Finding) -> float | None:

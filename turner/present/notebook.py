@@ -9,7 +9,7 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
 from turner.present import grids, segments, words
-from turner.present.answer import answer
+from turner.present.answer import tell
 from turner.text import printable
 
 WIDTH = 100
@@ -19,13 +19,17 @@ MOST_TERMS = 30
 def _sentences_and_table(result: Result | SegmentResults) -> tuple[list[str], pd.DataFrame]:
     if isinstance(result, Result):
         grid = grids.terms_grid(result, words.findings(result, Request()))
-        sentences = [*answer(result, Request()), words.basis(result)]
+        sentences = [" ".join(tell(result, Request()).sentences), words.basis(result)]
         return [*sentences, *filter(None, [grid.footnote])], pd.DataFrame(grid.rows, columns=grid.header)
     each = [segments.segments_grid(result, Request(), term) for term in segments.main_terms(result)]
     rows = [
         (term.name, *row) for term, grid in zip(segments.main_terms(result), each, strict=True) for row in grid.rows
     ]
-    sentences = [segments.whether_they_differ(result), segments.basis(result), *filter(None, [each[0].footnote])]
+    sentences = [
+        " ".join(segments.whether_they_differ(result)),
+        segments.basis(result),
+        *filter(None, [each[0].footnote]),
+    ]
     return sentences, pd.DataFrame(rows, columns=["Term", *each[0].header])
 
 

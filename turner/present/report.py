@@ -1,7 +1,6 @@
-"""One self-contained HTML file that opens offline and prints well."""
+"""One HTML file with no scripts, which opens offline, reads in a mail preview and prints well."""
 
-from collections.abc import Mapping
-from importlib.util import find_spec
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,52 +8,48 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
+from turner.notes import Note
 from turner.present import chance, glossary, grids, methods, more_rows, segments, tipping, words
-from turner.present.answer import Lead, answer, lead
+from turner.present.answer import Told, tell
+from turner.present.chapters import Chapter
+from turner.present.comparisons import comparison_grid
 from turner.present.effects import effects_grid
 from turner.present.expectations import expectation
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import MOST_TERMS, intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
-from turner.present.figures.influence import influence_figure
+from turner.present.figures.influence import overall_influence_figure
+from turner.present.figures.main import main_figure
 from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
+from turner.present.figures.svg import as_svg
+from turner.present.leaning import review_summary
 from turner.present.reproduce import ways_to_repeat
+from turner.text import counted
 
 ASSETS = Path(__file__).with_name("assets")
 MOST_DETAILED = 4
 MOST_PREDICTORS_CHARTED = 6
-MOST_SEGMENTS_CHARTED = 8  # each has two or three charts, which the reader's browser has to draw
+MOST_SEGMENTS_CHARTED = 8  # each has two or three charts
 
 
-def plotly_script() -> Path:
-    """Found without importing plotly, which is slow."""
-    spec = find_spec("plotly")
-    assert spec and spec.origin
-    return Path(spec.origin).with_name("package_data") / "plotly.min.js"
-
-
-def _render(template: str, result: Result | SegmentResults, request: Request, **content: Any) -> str:
+def _render(template: str, **content: Any) -> str:
     import jinja2
 
-    said = {(note.code, note.text) for note in (*result.verdict.reasons, *result.table.notes)}
-    notes = [note for note in result.notes_for(request) if (note.code, note.text) not in said]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(ASSETS), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    return environment.get_template(template).render(
-        result=result,
-        request=request,
-        words=words,
-        chance=chance,
-        methods=methods,
-        glossary=glossary,
-        notes=[note for note in notes if note.code != "interval" or isinstance(result, SegmentResults)],
-        ways_to_repeat=ways_to_repeat(result, request),
-        styles="\n".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css")),
-        scripts=[path.read_text("utf-8") for path in (plotly_script(), ASSETS / "figures.js")],
-        **content,
-    )
+    environment.globals.update(words=words, chance=chance, methods=methods, glossary=glossary, as_svg=as_svg)
+    environment.globals.update(review_summary=review_summary, ways_to_repeat=ways_to_repeat, other_notes=_other_notes)
+    styles = "\n".join((ASSETS / name).read_text("utf-8") for name in ("theme.css", "report.css"))
+    return environment.get_template(template).render(styles=styles, **content)
+
+
+def _other_notes(result: Result | SegmentResults, request: Request) -> list[Note]:
+    """Those that the verdict, the reading and the methods do not give."""
+    said = {(note.code, note.text) for note in (*result.verdict.reasons, *result.table.notes)}
+    notes = [note for note in result.notes_for(request) if (note.code, note.text) not in said]
+    return [note for note in notes if note.code != "interval" or isinstance(result, SegmentResults)]
 
 
 def _rows_to_review(result: Result) -> grids.Grid:
@@ -72,14 +67,10 @@ def _tipping(result: Result, found: list[words.Finding]) -> tuple[str, grids.Gri
     return tipping.sentences(result, finding), rows
 
 
-def _influence(result: Result, found: list[words.Finding]) -> Figure:
-    return influence_figure(result, result.influence_plot(), found[0] if len(found) == 1 else None, 0.5)
-
-
-def _regression(result: Result, opening: Lead, level: float, case: Mapping[str, Any] | None) -> dict[str, Any] | None:
+def _regression(result: Result, told: Told, level: float, case: Mapping[str, Any] | None) -> dict[str, Any] | None:
     if (explanation := result.explanation) is None:
         return None
-    fit, ranked = explanation.fit, opening.effects
+    fit, ranked = explanation.fit, told.effects
     columns = [each.column for each in ranked] or [each.column for each in fit.encoding.predictors]
     places = [fit.encoding.place_of(column) for column in dict.fromkeys(columns)][:MOST_PREDICTORS_CHARTED]
     along = [predictor_figure(result, explanation, place, level) for place in places]
@@ -90,7 +81,7 @@ def _regression(result: Result, opening: Lead, level: float, case: Mapping[str, 
     except TurnerError:  # a half-typed value must not cost the report
         expected = expectation(explanation, explanation.typical_case, level)
     return {
-        "figures": filter(None, [effects_figure(result, fit, ranked), *along, misses_figure(result, fit)]),
+        "figures": [*(along if len(ranked) > 1 else along[1:]), misses_figure(result, fit)],
         "grid": effects_grid(fit, ranked) if len(ranked) > MOST_TERMS else None,
         "expected": expected,
     }
@@ -104,16 +95,17 @@ def render_report(
     `case` has any values to predict at that are not the typical ones.
     """
     found, tests = words.findings(result, request), result.test_details()
-    main, opening = words.headlines(found), lead(result, request)
+    main, told = words.headlines(found), tell(result, request)
     return _render(
         "report.html",
-        result,
-        request,
+        result=result,
+        request=request,
         methods_paragraph=methods.methods_paragraph(result, request),
-        answer=answer(result, request, opening),
-        regression=_regression(result, opening, request.level, case),
-        reading_aid="" if opening.replaces_terms else glossary.reading_aid(main[0].display.term),
-        pictures=filter(None, [data_figure(result, main[0]), intervals_figure(result, found)]),
+        told=told,
+        main_figure=main_figure(result, told, main[0]),
+        compared=comparison_grid(found, told.compared) if told.compared else None,
+        regression=_regression(result, told, request.level, case),
+        pictures=filter(None, [told.compared and data_figure(result, main[0]), intervals_figure(result, found)]),
         details=[(resamples_figure(result, each), grids.term_grid(result, each)) for each in main[:MOST_DETAILED]],
         all_terms=grids.terms_grid(result, found) if len(found) > 1 else None,
         halving=more_rows.halving(result, main[0]),
@@ -123,40 +115,80 @@ def render_report(
         test_figures=filter(None, [draw(result, test) for test in tests.done for draw in (null_figure, tilted_figure)]),
         tipping=_tipping(result, found),
         to_review=_rows_to_review(result),
-        influence=_influence(result, found),
+        influence=overall_influence_figure(result),
     )
 
 
 def _segment(label: str, result: Result, request: Request, with_charts: bool) -> dict[str, Any]:
-    found = words.findings(result, request)
-    first, opening = words.headlines(found)[0], lead(result, request)
-    ranked = result.explanation and effects_figure(result, result.explanation.fit, opening.effects)
-    charts = [ranked, resamples_figure(result, first), _influence(result, found)] if with_charts else []
+    first, told = words.headlines(words.findings(result, request))[0], tell(result, request)
+    charts = []
+    if with_charts:
+        ranked = result.explanation and effects_figure(result, result.explanation.fit, told.effects)
+        charts = [ranked, resamples_figure(result, first), overall_influence_figure(result)]
     return {
         "label": label,
         "result": result,
-        "sentences": [
-            *answer(result, request, opening),
-            words.basis(result),
-            more_rows.halving(result, first),
-        ],
+        "sentences": [*told.sentences, words.basis(result), more_rows.halving(result, first)],
         "to_review": _rows_to_review(result),
         "figures": list(filter(None, charts)),
     }
+
+
+def _overviews(result: SegmentResults, request: Request) -> list[tuple[Figure, grids.Grid]]:
+    return [
+        (segments.segments_figure(result, request, term), segments.segments_grid(result, request, term))
+        for term in segments.main_terms(result)[: segments.MOST_TERMS]
+    ]
 
 
 def render_segments_report(result: SegmentResults, request: Request) -> str:
     with_charts = len(result.results) <= MOST_SEGMENTS_CHARTED
     return _render(
         "segments.html",
-        result,
-        request,
+        result=result,
+        request=request,
         methods_paragraph=methods.segments_paragraph(result, request),
         whether_they_differ=segments.whether_they_differ(result),
         basis=segments.basis(result),
-        overviews=[
-            (segments.segments_figure(result, request, term), segments.segments_grid(result, request, term))
-            for term in segments.main_terms(result)[: segments.MOST_TERMS]
-        ],
+        overviews=_overviews(result, request),
         each=[_segment(label, each, request, with_charts) for label, each in result.results.items()],
+    )
+
+
+def _chapter(chapter: Chapter) -> dict[str, Any]:
+    result, request = chapter.result, chapter.request
+    shared = {"title": chapter.title, "result": result, "request": request, "sentences": chapter.sentences()}
+    if isinstance(result, SegmentResults):
+        figures, tables = zip(*_overviews(result, request), strict=True)
+        rows = grids.rows_grid(result.selection.table, result.rows_to_review, "Rows to review")
+        return shared | {
+            "basis": segments.basis(result),
+            "figures": figures,
+            "tables": tables,
+            "leaning": "",
+            "to_review": rows,
+            "methods": methods.segments_paragraph(result, request),
+        }
+    found, told = words.findings(result, request), tell(result, request)
+    first = words.headlines(found)[0]
+    return shared | {
+        "basis": words.basis(result),
+        "figures": [main_figure(result, told, first), resamples_figure(result, first)],
+        "tables": [comparison_grid(found, told.compared)] if told.compared else [],
+        "leaning": " ".join(review_summary(result)),
+        "to_review": _rows_to_review(result),
+        "methods": methods.methods_paragraph(result, request),
+    }
+
+
+def render_joint_report(chapters: Sequence[Chapter], unanswered: Mapping[str, str] | None = None) -> str:
+    """Several answers under a summary. `unanswered` says why, by title, for those that could not be had."""
+    tables = {id(chapter.result.table.frame): chapter.result.table for chapter in chapters}
+    sources = list(dict.fromkeys(map(words.source_name, tables.values())))
+    return _render(
+        "joint.html",
+        heading=f"{counted(len(chapters), 'answer')} from {words.joined(sources)}",
+        chapters=list(map(_chapter, chapters)),
+        unanswered=unanswered or {},
+        tables=list(tables.values()),
     )

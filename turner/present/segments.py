@@ -7,8 +7,9 @@ from turner.inference.intervals import Request
 from turner.inference.significance import CONVENTIONAL_LEVEL
 from turner.numbers import NO_VALUE, p_value
 from turner.plugin import Term
+from turner.plugin.formulas import group_name
 from turner.present import words
-from turner.present.answer import answer as answer_of
+from turner.present.answer import tell
 from turner.present.figures.estimates import forest
 from turner.present.figures.figure import Figure, term_axis
 from turner.present.grids import Grid
@@ -31,23 +32,31 @@ def findings_of(segments: SegmentResults, request: Request, term: Term) -> dict[
     return {label: words.findings(segments.results[label], request)[index] for label, index in indexes.items()}
 
 
-def whether_they_differ(segments: SegmentResults) -> str:
+def whether_they_differ(segments: SegmentResults) -> list[str]:
+    """The finding first."""
     difference = segments.difference
     if isinstance(difference, str):
-        return difference
+        return [f"There is an answer for each {segments.by}.", difference]
     found = findings_of(segments, Request(), difference.term)
     ordered = sorted(found, key=lambda label: found[label].estimate)
     subject = next(iter(found.values())).meaning.rstrip(",")
     p = "p < 0.0001" if difference.p_value < 1e-4 else f"p = {p_value(difference.p_value)}"
-    span = f"from {found[ordered[0]].value} for {ordered[0]} to {found[ordered[-1]].value} for {ordered[-1]}"
-    scope = f"Where {segments.selection.condition}, {subject}" if segments.selection.condition else subject
+    lowest, highest = (
+        f"{found[label].value} for {group_name(segments.by, label)}" for label in (ordered[0], ordered[-1])
+    )
     if difference.p_value <= CONVENTIONAL_LEVEL:
-        reading = f"The segments of {segments.by} differ by more than chance would explain ({p})."
-    else:
-        reading = (
-            f"These data cannot tell the segments of {segments.by} apart: chance could explain their differences ({p})."
+        finding, chance = (
+            words.as_sentence(f"{subject} differs by {segments.by}"),
+            "That is more than chance would explain",
         )
-    return f"{reading} {words.capitalised(scope)} runs {span}."
+    else:
+        finding = f"These data show no clear difference by {segments.by} in {subject}."
+        chance = "Chance alone could give gaps like these"
+    return [
+        words.where(segments.selection.condition, finding),
+        f"It runs from {lowest} to {highest}.",
+        f"{chance} ({p}).",
+    ]
 
 
 def basis(segments: SegmentResults) -> str:
@@ -83,13 +92,13 @@ def segments_figure(segments: SegmentResults, request: Request, term: Term) -> F
 
 def answer(segments: SegmentResults, request: Request) -> str:
     """Whether they differ, then a line for each."""
-    lines = [whether_they_differ(segments)]
-    for result in segments.results.values():
-        lines += answer_of(result, request)
+    lines = [" ".join(whether_they_differ(segments))]
+    lines += [" ".join(tell(result, request).sentences) for result in segments.results.values()]
     lines += [note.text for note in segments.notes if note.code == "segment-skipped"]
     return "\n".join(lines)
 
 
 def answer_to_forward(segments: SegmentResults, request: Request) -> str:
     reasons = [f"- {note.text}" for note in segments.verdict.reasons]
-    return "\n".join([answer(segments, request), basis(segments), f"Verdict: {segments.verdict.label}.", *reasons])
+    verdict = f"Verdict: {segments.verdict.label}."
+    return "\n".join([words.question(segments), answer(segments, request), basis(segments), verdict, *reasons])

@@ -2,23 +2,27 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from turner.analysis.segments import SegmentResults
+from turner.inference.bootstrap import Bootstrap
+from turner.inference.intervals import Intervals, Request, intervals
 from turner.numbers import Display, cell, percent
+from turner.suggest.wording import question_of
 from turner.text import counted, row_list
 
 if TYPE_CHECKING:
     from turner.analysis.result import Result
-    from turner.analysis.segments import SegmentResults
     from turner.analysis.settings import Settings
     from turner.checks.verdict import Verdict
-    from turner.inference.intervals import Request
     from turner.notes import Note
     from turner.prepare.selection import Selection
     from turner.reading import Table
 
-MOST_SENTENCES = 6
+FAR_LESS_SURE = 5  # times the standard error
+_OWN_OPENINGS = ("These data ", "As ", "The ", "A high ", "Each extra ")
 VERDICTS = {
     "sound": "Turner's checks found nothing to worry about. They cannot tell whether the rows are a fair sample.",
     "use with care": "The answer is usable, but read this before you pass it on.",
@@ -39,7 +43,7 @@ class Finding:
     low: float
     high: float
     method: str
-    request: "Request"
+    request: Request
     condition: str = ""  # that its rows meet
 
     @property
@@ -67,28 +71,13 @@ class Finding:
         return None if null is None else self.low <= null <= self.high
 
     @property
-    def statement(self) -> str:
-        subject = self.meaning if self.meaning.startswith("the ") else f"the value of {self.meaning}"
-        subject = f"Where {self.condition}, {subject}" if self.condition else capitalised(subject)
-        return f"{subject} is estimated at {self.value} ({self.interval_name}: {self.interval})."
+    def is_clear(self) -> bool:
+        return self.null_is_plausible is False
 
     @property
-    def plausibility(self) -> str:
-        """Whether "no difference" is among the plausible values; empty where that is not the question."""
-        if self.null_is_plausible is None:
-            return ""
-        null = self.display.null
-        subject = "Zero" if null == 0 else f"{null:g}"
-        if self.display.term.shown_as == "odds":
-            subject = "An odds ratio of 1 (no link)"
-        if self.null_is_plausible:
-            return f"{subject} is plausible: these data do not rule it out."
-        direction = "above" if self.display.scaled(self.low) > null else "below"
-        return f"{subject} is not plausible: the whole range is {direction} it."
-
-    @property
-    def sentences(self) -> str:
-        return f"{self.statement} {self.plausibility}".rstrip()
+    def is_above(self) -> bool:
+        """Of one that is clear."""
+        return self.low > (self.display.term.null or 0)
 
 
 def capitalised(text: str) -> str:
@@ -97,7 +86,17 @@ def capitalised(text: str) -> str:
 
 def continued(sentence: str) -> str:
     """To follow a comma. Only Turner's own first words lose their capital, and never a column's name."""
-    return sentence[0].lower() + sentence[1:] if sentence.startswith(("These data ", "As ")) else sentence
+    return sentence[0].lower() + sentence[1:] if sentence.startswith(_OWN_OPENINGS) else sentence
+
+
+def as_sentence(clause: str) -> str:
+    return f"{capitalised(clause) if capitalised(clause).startswith(_OWN_OPENINGS) else clause}."
+
+
+def joined(names: Sequence[str], last: str = "and", most: int = 4) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} others"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {last} {names[-1]}"
 
 
 def where(condition: str, sentence: str) -> str:
@@ -110,7 +109,7 @@ def verdict_advice(verdict: "Verdict") -> str:
     return VERDICTS[verdict.label]
 
 
-def confidence(request: "Request") -> str:
+def confidence(request: Request) -> str:
     return f"{percent(request.level)} confidence"
 
 
@@ -124,27 +123,43 @@ def _with_units(meaning: str, table: "Table") -> str:
     return meaning
 
 
-def findings(result: "Result", request: "Request") -> list[Finding]:
+def findings(result: "Result", request: Request) -> list[Finding]:
     """One for each term."""
+    return _findings(result, result.bootstrap, result.intervals(request))
+
+
+def compared_findings(result: "Result", level: float) -> list[Finding]:
+    """For a comparison: one for each of its terms, such as each group's own average, and then the reference's."""
+    if (bootstrap := result.compared_figures) is None:
+        return []
+    found = _findings(result, bootstrap, intervals(bootstrap, Request(level=level)))
+    # Figures that stand side by side get the same decimals, unless one is far less sure than another.
+    roughest = max(each.display.precision for each in found)
+    return [
+        replace(each, display=replace(each.display, precision=roughest))
+        if roughest <= FAR_LESS_SURE * each.display.precision
+        else each
+        for each in found
+    ]
+
+
+def _findings(result: "Result", bootstrap: Bootstrap, ends: Intervals) -> list[Finding]:
     found = []
-    for index, (term, interval) in enumerate(zip(result.terms, result.intervals(request).by_term, strict=True)):
+    for index, (term, interval, se) in enumerate(zip(bootstrap.terms, ends.by_term, bootstrap.main.se, strict=True)):
         # A few wild resamples can inflate the standard error until it would round the whole interval away.
-        sizes = (result.shapes[index].se, interval.high - interval.low)
-        precision = min((size for size in sizes if 0 < size < math.inf), default=0.0)
-        if not result.shapes[index].se:
+        precision = min((size for size in (se, interval.high - interval.low) if 0 < size < math.inf), default=0.0)
+        if not se:
             precision /= 4
-        display = Display(term, precision, result.prepared.units.get(term.unit_of or "", ""))
-        meaning = _with_units(term.meaning, result.prepared) or term.name
         finding = Finding(
             index=index,
             name=term.name,
-            meaning=meaning,
-            display=display,
-            estimate=float(result.plan.estimate[index]),
+            meaning=_with_units(term.meaning, result.prepared) or term.name,
+            display=Display(term, float(precision), result.prepared.units.get(term.unit_of or "", "")),
+            estimate=float(bootstrap.estimate[index]),
             low=interval.low,
             high=interval.high,
             method=interval.method,
-            request=request,
+            request=ends.request,
             condition=result.plan.selection.condition,
         )
         found.append(finding)
@@ -153,24 +168,6 @@ def findings(result: "Result", request: "Request") -> list[Finding]:
 
 def headlines(found: list[Finding]) -> list[Finding]:
     return [each for each in found if each.display.term.headline] or found
-
-
-def overview(main: list[Finding]) -> str:
-    """One sentence for many terms, to stand above a table of them."""
-    clear = [each.name for each in main if each.null_is_plausible is False]
-    level = confidence(main[0].request)
-    if main[0].condition:
-        level += f", where {main[0].condition}"
-    if any(each.null_is_plausible is None for each in main):
-        return f"There are {len(main)} estimates, each with its range at {level}."
-    if not clear:
-        return f"At {level}, “no difference” is plausible for all {len(main)} estimates."
-    if len(clear) == len(main):
-        return f"At {level}, “no difference” is not plausible for any of the {len(main)} estimates."
-    names = "; ".join(clear[:MOST_SENTENCES])
-    if len(clear) > MOST_SENTENCES:
-        names += "; …"
-    return f"At {level}, “no difference” is not plausible for {len(clear)} of the {len(main)} estimates ({names})."
 
 
 def joint_remark(result: "Result") -> str:
@@ -240,26 +237,21 @@ def warning_count(result: "Result | SegmentResults") -> str:
     return f"This analysis has {counted(count, 'warning')}, given with the answer." if count else "None gave a warning."
 
 
-def review_summary(result: "Result") -> str:
-    if not (rows := result.rows_to_review):
-        return f"Turner found no {result.plan.choice.units.kind} that is both unusual and important to the answer."
-    return f"The answer leans heavily on {row_list(rows)}. {CHECK_FIRST}"
-
-
 def _is_asked_by(suggested: "Settings", settings: "Settings") -> bool:
     return (suggested.model, suggested.rows) == (settings.model, replace(settings.rows, confirmed=()))
 
 
 def question(result: "Result | SegmentResults") -> str:
-    """An example's own question while the analysis is the one that it suggests; otherwise the model's."""
+    """An example's own question while the analysis is the one that it suggests; otherwise in the columns' words."""
     from turner.analysis.settings import Settings
     from turner.reading import examples
 
-    settings, model = result.settings, result.settings.model
+    settings = result.settings
     for example in examples().values():
         if result.table.source == f"example:{example.name}" and _is_asked_by(Settings.build(**example.call), settings):
             return example.question
-    return model.question or model.title or model.name
+    first = next(iter(result.results.values())) if isinstance(result, SegmentResults) else result
+    return question_of(first.plan, settings.rows.by)
 
 
 def replied_to(result: "Result | SegmentResults") -> list["Note"]:

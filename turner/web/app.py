@@ -2,13 +2,14 @@
 
 import gc
 import logging
+from importlib.util import find_spec
 from pathlib import Path
 
 from htmltools import HTMLDependency, Tag, TagChild, tags
 from shiny import App, Inputs, Outputs, Session, ui
 from starlette.types import Receive, Scope, Send
 
-from turner.present.report import ASSETS, plotly_script
+from turner.present.report import ASSETS
 from turner.version import __version__
 from turner.web import tracing
 from turner.web.faults import log
@@ -17,7 +18,9 @@ from turner.web.hosting.host import Host
 from turner.web.hosting.settings import HostSettings, from_environment
 from turner.web.panels import (
     answer,
+    columns,
     deeper,
+    history,
     more_rows,
     preview,
     question,
@@ -28,23 +31,31 @@ from turner.web.panels import (
     significance,
     source,
     status,
+    suggestions,
+    table,
     table_edits,
     tipping,
+    uncertainty,
     what_if,
 )
 from turner.web.state.keeping import open_visit
 from turner.web.warm_up import warm_up_in_background
-from turner.web.widgets import elements
+from turner.web.widgets import elements, picker
 from turner.web.widgets.widget_files import serve_widget_files
 
 STATIC = Path(__file__).with_name("static")
+_STYLES = ["page.css", "controls.css", "data.css"]
 _PANELS = {
     "source": source,
     "edits": table_edits,
     "question": question,
     "status": status,
     "preview": preview,
+    "suggestions": suggestions,
+    "columns": columns,
+    "table": table,
     "answer": answer,
+    "uncertainty": uncertainty,
     "regression": regression,
     "segments": segments,
     "more_rows": more_rows,
@@ -54,7 +65,15 @@ _PANELS = {
     "tipping": tipping,
     "what_if": what_if,
     "share": share,
+    "history": history,
 }
+
+
+def _plotly_script() -> Path:
+    """Found without importing plotly, which is slow."""
+    spec = find_spec("plotly")
+    assert spec and spec.origin
+    return Path(spec.origin).with_name("package_data") / "plotly.min.js"
 
 
 def _files(name: str, folder: Path, scripts: list[str], styles: list[str]) -> HTMLDependency:
@@ -71,7 +90,7 @@ def _files(name: str, folder: Path, scripts: list[str], styles: list[str]) -> HT
 def _welcome() -> Tag:
     promises = {
         "Bring a spreadsheet": "Upload it as it is, or paste the cells.",
-        "Ask a question": "An average, an A/B test, a trend.",
+        "Ask a question": "Pick columns, or one that Turner suggests.",
         "Get an answer to forward": "In plain words, with a warning if it is shaky.",
     }
     return tags.section(
@@ -92,20 +111,24 @@ def _result_tab(title: str, name: str, *content: TagChild) -> ui._navs.NavPanel:
 
 def _tabs() -> TagChild:
     return ui.navset_underline(
-        ui.nav_panel("Data", preview.tab_ui("preview"), value="data"),
+        ui.nav_panel(
+            "Data",
+            preview.summary_ui("preview", suggestions.suggested_ui("suggestions")),
+            columns.card_ui("columns"),
+            table.card_ui("table"),
+            suggestions.picked_ui("suggestions"),
+            value="data",
+        ),
         _result_tab(
             "Answer",
             "answer",
             segments.card_ui("segments", share.report_button_ui("share", "segments")),
             segments.chooser_ui("segments", "answer"),
-            answer.headline_ui("answer", share.report_button_ui("share", "quick"), more_rows.fold_ui("more_rows")),
+            answer.card_ui("answer", share.report_button_ui("share", "quick"), more_rows.fold_ui("more_rows")),
+            uncertainty.card_ui("uncertainty"),
             regression.pictures_ui("regression"),
-            answer.pictures_ui("answer"),
             regression.expect_ui("regression"),
-            significance.card_ui("tests"),
-            answer.uncertainty_ui("answer"),
-            answer.checks_ui("answer"),
-            deeper.card_ui("deeper"),
+            deeper.card_ui("deeper", significance.fold_ui("tests"), uncertainty.folds_ui("uncertainty")),
         ),
         _result_tab(
             "Influential rows",
@@ -114,6 +137,7 @@ def _tabs() -> TagChild:
             rows.tab_ui("rows", tipping.point_ui("tipping")),
         ),
         _result_tab("Share", "share", share.tab_ui("share")),
+        ui.nav_panel(history.tab_title_ui("history"), history.tab_ui("history"), value="history"),
         header=what_if.comparison_ui("what_if"),
         id="step",
     )
@@ -151,9 +175,9 @@ def _connection(settings: HostSettings) -> TagChild:
 def page(settings: HostSettings) -> Tag:
     icon = (STATIC / "icon.svg").read_text("utf-8")
     return ui.page_bootstrap(
-        _files("plotly", plotly_script().parent, [plotly_script().name], []),
+        _files("plotly", _plotly_script().parent, [_plotly_script().name], []),
         _files("turner-present", ASSETS, ["figures.js"], ["theme.css"]),
-        _files("turner-page", STATIC, ["connection.js", "page.js", "chart.js"], ["page.css", "controls.css"]),
+        _files("turner-page", STATIC, ["connection.js", "page.js", "picker.js", "chart.js"], _STYLES),
         ui.head_content(tags.link(rel="icon", href=f"lib/turner-page-{__version__}/icon.svg")),
         ui.busy_indicators.use(spinners=False, pulse=False, fade=False),
         tags.a("Skip to the results", href="#main", class_="skip once-loaded"),
@@ -181,6 +205,7 @@ def page(settings: HostSettings) -> Tag:
             ),
             class_="layout",
         ),
+        picker.shared_list(),
         _connection(settings),
         title="Turner",
         lang="en",

@@ -8,7 +8,7 @@ from turner.analysis.settings import Settings
 from turner.control import controlled
 from turner.inference.intervals import Request
 from turner.plugin.registry import models
-from turner.present.answer import lead
+from turner.present.answer import tell
 from turner.reading import examples, read
 
 HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling holds the interpreter
@@ -24,7 +24,7 @@ def warm_up() -> None:
             result = run(make_plan(read(f"example:{name}"), settings))  # any segments as one
             result.influence_plot()
             result.curve()
-            lead(result, Request())
+            tell(result, Request())
             result.summary(interval="textbook")  # imports statsmodels
 
 

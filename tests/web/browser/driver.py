@@ -85,8 +85,21 @@ class Visitor:
         self.settle()
 
     def choose(self, label, value):
-        self.field(label).select_option(value)
+        """From a menu by its value, or from a column picker by its text."""
+        field = self.field(label)
+        if field.get_attribute("role") == "combobox":
+            field.fill(value)
+            field.press("Enter")
+        else:
+            field.select_option(value)
         self.settle()
+
+    def choices(self, label):
+        """Those of a column picker."""
+        self.field(label).click()
+        listed = self.page.get_by_role("listbox").get_by_role("option").all_text_contents()
+        self.field(label).press("Escape")
+        return listed
 
     def fill(self, label, value):
         self.field(label).fill(str(value))
@@ -102,6 +115,8 @@ class Visitor:
 
     def tab(self, name):
         self.page.get_by_role("tab", name=name).click()
+        self.page.wait_for_function("name => document.querySelector('.nav-link.active').text.includes(name)", arg=name)
+        self.settle()
 
     def example(self, name):
         if self.page.locator("#state.loaded").count():

@@ -12,7 +12,6 @@ from tests.helpers import answer_text
 from tests.web.browser.samples import PLANTED_ROW, QUESTION, orders
 from turner.inference.intervals import Request
 from turner.plugin.registry import models
-from turner.reading import examples
 
 
 def expected(data, model, request=None, **arguments):
@@ -39,31 +38,27 @@ def test_upload_run_slide_and_read_the_flagged_row(visitor):
     analysis = turner.analyze(turner.read(orders().encode()), "mean", y="amount")
     influence = analysis.influence(quantile=0.25, threshold=0.5)
     rows = page.locator(".flagged tbody tr")
-    expect(rows).to_have_count(len(influence.query("outside_band or review")))
-    expect(rows.first).to_contain_text(re.compile(rf"{PLANTED_ROW}\s+◆ Review this.*1017\s+950\s+north", re.S))
-    expect(rows.last).to_contain_text("Outside the band")
+    expect(rows).to_have_count(
+        len({*influence.query("outside_band or review").index, *influence["relative"].abs().nlargest(5).index})
+    )
+    expect(rows.first).to_contain_text(
+        re.compile(rf"{PLANTED_ROW}: order_id 1017\s+◆ Review this.*950\s+1017\s+north", re.S)
+    )
+    expect(visitor.chart("influence")).to_contain_text("order_id 1017")
 
 
-def test_an_example_of_each_model_opens_with_its_answer(visitor):
-    for example in {each.call["model"]: each for each in reversed(examples().values())}.values():
-        visitor.example(example.name)
-        expect(visitor.page.locator(".segments h2, .answer h2").first).to_have_text(example.question)
-        analysis = turner.analyze(f"example:{example.name}", **example.call)
-        if isinstance(analysis, turner.Segments):
-            analysis = next(iter(analysis.values()))
-        assert visitor.answer == answer_text(analysis, Request())
-        visitor.chart("predictor" if analysis.explanation else "data")
-        assert visitor.page.locator("#state.stale, .trouble, .problem").count() == 0
-
-
-def test_every_model_runs_with_its_defaults(visitor):
+def test_every_model_runs_with_its_defaults_and_fits_a_laptop_s_screen(visitor):
+    page = visitor.page
+    page.set_viewport_size({"width": 1366, "height": 768})
     visitor.example("birth_weight")
     for name, model in models().items():
         visitor.choose(QUESTION, name)
+        assert page.locator("aside").evaluate("form => form.scrollHeight <= form.clientHeight"), name
         visitor.run()
-        assert visitor.page.locator(".problem, .trouble").all_text_contents() == []
-        expect(visitor.page.locator(".answer .eyebrow")).to_contain_text(model.title)
-        visitor.chart("resamples")
+        assert page.locator(".problem, .trouble, #state.stale").all_text_contents() == []
+        expect(page.locator(".answer .eyebrow")).to_contain_text(model.title)
+        for part in (page.locator(".answer .verdict p").first, visitor.chart("main")):
+            expect(part).to_be_in_viewport(ratio=1)
 
 
 def test_a_model_with_only_an_estimate(visitor):
@@ -72,15 +67,17 @@ def test_a_model_with_only_an_estimate(visitor):
     expect(visitor.field("Amounts")).to_have_value("amount")
     visitor.run()
     amounts = turner.read(orders(planted=90).encode()).frame["amount"]
-    shown = float(re.match(r"The midrange is estimated at (\S+)", visitor.answer)[1])
+    shown = float(re.match(r"The midrange is about ([\d.]*\d)", visitor.answer)[1])
     assert shown == pytest.approx((amounts.min() + amounts.max()) / 2, abs=0.05)
-    expect(visitor.chart("data")).to_contain_text("amount")
+    expect(visitor.chart("main")).to_contain_text("amount")
     assert b"The midrange" in visitor.download("Download report")[1]
 
 
 def test_controls_follow_the_declared_parameters(visitor):
     visitor.example("shop_ab_test")
-    assert visitor.field("Groups to compare").locator("option").all_text_contents()[:2] == ["page", "bought"]
+    assert visitor.page.evaluate("document.documentElement.scrollHeight") < 1700
+    expect(visitor.chart("main")).to_contain_text("B  13.5% (11.5% to 15.7%)")
+    assert visitor.choices("Groups to compare")[1:3] == ["page", "bought"]
     visitor.choose("Compare against", "B")
     visitor.choose("Value that counts", "no")
     visitor.field("Show as a percentage lift").check()
@@ -94,6 +91,7 @@ def test_controls_follow_the_declared_parameters(visitor):
 def test_other_intervals_tests_and_details(visitor):
     page = visitor.page
     visitor.example("aircondit")
+    visitor.unfold("Change the kind of interval")
     visitor.choose("Interval method", "percentile")
     visitor.choose("Ends", "upper")
     assert visitor.answer == expected("example:aircondit", "rate", Request("percentile", side="upper"), y="hours")
@@ -111,6 +109,7 @@ def test_other_intervals_tests_and_details(visitor):
 
     visitor.example("tooth_growth")
     expect(visitor.field("Interval method")).to_have_value("recommended")
+    visitor.unfold("Could it be chance?")
     expect(page.locator(".test-sentence")).to_contain_text("about 6 times in 100")
     visitor.choose("Test", "tilted")
     expect(visitor.chart("tilted")).to_contain_text("VC")
@@ -136,7 +135,13 @@ def test_a_hundred_thousand_rows_send_under_a_megabyte(visitor):
     received = []
     visitor.page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: received.append(len(frame))))
     visitor.start_afresh()
-    visitor.upload(pd.DataFrame(np.random.default_rng(1).normal(size=(100_000, 4)), columns=list("abcd")).to_csv())
+    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(100_000, 4)), columns=list("abcd"))
+    visitor.upload(frame.to_csv())
+    visitor.press("Sort by b")
+    visitor.press("Last rows")
+    expect(visitor.page.locator(".preview tbody th").last).to_have_text(str(frame["b"].idxmax() + 1))
+    visitor.field("Search the rows").fill("77777")
+    expect(visitor.page.locator(".preview tbody th")).to_have_text(["77778"])
     visitor.unfold("Advanced")
     visitor.fill("Resamples", 999)
     visitor.run()

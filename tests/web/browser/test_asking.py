@@ -1,6 +1,7 @@
 """Filters, new columns, segments and totals, without typing a formula."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
@@ -45,7 +46,7 @@ def test_a_filter_a_new_column_and_segments_survive_saving_and_a_reload(visitor)
     visitor.press("Remove: time is Dinner")
     expect(page.get_by_text("Out of date.")).to_be_visible()
     visitor.press("Restore those settings")
-    expect(page.locator(".chips")).to_contain_text("time is Dinner")
+    expect(page.locator(".table-edits .chips")).to_contain_text("time is Dinner")
     expect(page.get_by_text("Out of date.")).to_have_count(0)
 
     visitor.choose("Separately for each", "day")
@@ -82,7 +83,7 @@ def test_totals_can_be_typed_with_no_file(visitor):
         for column, text in zip(("Group", "Successes", "Out of"), cells, strict=True):
             visitor.field(f"{column}, line {line}").fill(str(text))
     visitor.press("Compare these totals")
-    assert "Total minus control, is estimated at +1.1 percentage points" in visitor.answer
+    assert "is 6.1% for Total, against 5.0% for control" in visitor.answer
     visitor.tab("Share")
     assert visitor.download("Save the data you typed")[1].split() == [
         b"group,successes,trials",
@@ -104,18 +105,17 @@ def test_the_form_preselects_control_and_converted_and_takes_other_layouts(visit
     visitor.choose("Groups to compare", "arm")
     expect(visitor.field("Compare against")).to_have_value("control")
 
-    visitor.choose("Groups to compare", "")
-    visitor.page.get_by_role("group", name="Outcome").get_by_label("person").uncheck()
+    visitor.choose("Groups to compare", "Each group has its own")
+    visitor.page.get_by_role("list", name="Chosen: Outcome").get_by_role("button").click()
     visitor.settle()
     for name in ("first", "second"):
-        visitor.page.get_by_role("group", name="Outcome").get_by_label(name).check()
-        visitor.settle()
+        visitor.choose("Outcome", name)
     visitor.run()
-    assert "second minus first" in visitor.answer
+    assert "for second, against 3.37 for first" in visitor.answer
 
     visitor.choose(QUESTION, "paired")
     visitor.unfold("Totals, weights and more")
     visitor.choose("Two rows for each", "person")
     visitor.choose("Before or after", "arm")
     visitor.run()
-    assert "first at arm = banner minus that at control" in visitor.answer
+    assert re.search("average first is .* for banner, against .* for control", visitor.answer)

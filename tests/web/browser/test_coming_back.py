@@ -81,4 +81,4 @@ def test_a_new_tab_starts_empty_and_a_duplicate_takes_the_visit_over(visitor, sh
     other.page.close()
     visitor.page.get_by_role("button", name="Bring it back here").click()
     expect(visitor.page.get_by_role("dialog")).to_have_count(0)
-    expect(visitor.page.locator(".answer .statement").first).to_have_text(answer)
+    expect(visitor.page.locator(".answer .statement")).to_have_text(answer.splitlines())

@@ -16,10 +16,10 @@ def test_decisions_are_shown_and_can_be_overruled(visitor):
     visitor.upload(EUROPEAN)
     expect(summary).to_contain_text("5 rows, 3 columns")
     expect(summary).to_contain_text("separated by semicolon, decimal comma, names on line 3")
-    expect(page.locator(".preview th", has_text="sales")).to_contain_text("1 missing")
+    expect(page.locator(".column", has_text="sales")).to_contain_text("1 blank")
 
     visitor.choose("Kind of zip", "text")
-    assert visitor.field("Values").locator("option").all_text_contents() == ["sales"]
+    assert visitor.choices("Values") == ["sales"]
     summary.get_by_role("button", name="Keep line 9").click()
     expect(summary).to_contain_text("6 rows")
     expect(visitor.field("Kind of zip")).to_have_value("text")
@@ -46,7 +46,7 @@ def test_a_workbook_offers_its_sheets(visitor):
     visitor.choose("Sheet", "June")
     visitor.press("Read again")
     visitor.run()
-    assert visitor.answer.startswith("The average clicks is estimated at 24")
+    assert visitor.answer.startswith("The average clicks is about 24")
 
 
 def test_pasted_cells_survive_a_failed_upload(visitor, server_folder):
@@ -88,7 +88,7 @@ def test_a_refused_file_can_be_tried_with_other_settings(visitor, server_folder)
     visitor.press("Read again")
     expect(page.locator(".retry, .problem")).to_have_count(0)
     visitor.run()
-    assert visitor.answer.startswith("The average sales is estimated at 3")
+    assert visitor.answer.startswith("The average sales is about 3")
 
 
 def test_a_refused_workbook_offers_its_other_sheets(visitor):
@@ -110,9 +110,11 @@ def test_forged_inputs_are_ignored(visitor, tmp_path):
     first = visitor.answer
     visitor.page.evaluate("path => Shiny.setInputValue('source-file', [{name: 'x.csv', datapath: path}])", str(private))
     names = [
-        *("source-example", "source-paste", "question-changed", "preview-kind", "preview-keep", "preview-page"),
-        *("answer-level", "answer-method", "answer-term", "answer-pick", "answer-remedy", "rows-quantile"),
-        *("source-read", "rows-threshold", "rows-term", "rows-pick", "tests-test", "deeper-delete", "deeper-family"),
+        *("source-example", "source-paste", "question-changed", "preview-keep", "answer-level", "answer-pick"),
+        *("columns-kind", "columns-page", "columns-pick", "columns-only", "table-page", "table-sort", "table-search"),
+        *("suggestions-ask", "history-open", "history-rename", "history-remove", "history-tick", "answer-remedy"),
+        *("uncertainty-interval", "uncertainty-term", "rows-quantile", "source-read", "rows-threshold", "rows-term"),
+        *("rows-pick", "tests-test", "deeper-delete", "deeper-family"),
     ]
     for junk in (None, -1, 1e300, "nan", str(private), [[]], {"model": {}, "value": [1]}):
         visitor.page.evaluate("([names, junk]) => names.forEach(name => TurnerSend(name, junk))", [names, junk])
@@ -128,7 +130,7 @@ def test_a_doubt_about_the_reading_reaches_the_verdict_with_its_remedy(visitor):
     before = visitor.answer
     visitor.page.locator(".verdict").get_by_role("button", name="Use a decimal").click()
     visitor.settle()
-    estimates = {float(text.split("estimated at ")[1].split()[0].replace(",", "")) for text in (before, visitor.answer)}
+    estimates = {float(text.split("about ")[1].split(".\n")[0].replace(",", "")) for text in (before, visitor.answer)}
     assert estimates == {3, 3000}
 
 

@@ -32,7 +32,7 @@ def use(context, address):
     visitor = Visitor(context.new_page(), address)
     visitor.upload(orders())
     visitor.run()
-    visitor.chart("data")
+    visitor.chart("main")
     assert visitor.answer.startswith("The average amount")
     assert b"The average amount" in visitor.download("Download report")[1]
     assert visitor.errors == []

@@ -18,7 +18,7 @@ def test_each_step_passes_axe(visitor, scheme, width):
     visitor.example("sleep")
     for title in ("Advanced", "The jackknife", "Does a distribution fit?"):
         visitor.unfold(title)
-    visitor.chart("data")
+    visitor.chart("main")
     assert problems(page) == []
     visitor.tab("Influential rows")
     visitor.field("Select row 9").click()
@@ -28,10 +28,15 @@ def test_each_step_passes_axe(visitor, scheme, width):
     assert problems(page) == []
     visitor.tab("Share")
     assert problems(page) == []
+    visitor.tab("History")
+    assert problems(page) == []
     visitor.tab("Data")
+    visitor.press("drug_2 (hours)")
+    visitor.press("drug_1 (hours)")
     visitor.unfold("Change how the file is read")
     visitor.fill("Resamples", 1)
     visitor.run()
+    visitor.field("After").click()
     assert problems(page) == []
 
 

@@ -3,14 +3,14 @@ from playwright.sync_api import expect
 import turner
 from tests.web.browser.axe import problems
 from turner.inference.intervals import Request
-from turner.present.answer import answer
+from turner.present.answer import tell
 from turner.present.expectations import expectation
 
 
 def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     page = visitor.page
     visitor.example("churn")
-    expect(visitor.chart("effects")).to_contain_text("contract: Two years against Monthly")
+    expect(visitor.chart("main")).to_contain_text("contract: Two years vs Monthly")
     visitor.unfold("Odds ratios")
     expect(page.locator(".answer .headlines")).to_contain_text("for each extra unit of months")
 
@@ -20,13 +20,14 @@ def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     visitor.choose("For contract", "One year")
     visitor.choose("The link with", "months")
     visitor.choose("depends on", "paperless")
-    page.get_by_role("group", name="Predictors").get_by_label("support_calls").uncheck()  # and its curve goes too
+    visitor.press("Remove support_calls")  # and its curve goes too
     expect(page.get_by_role("group", name="Allow a curve").get_by_label("support_calls")).to_have_count(0)
+    assert visitor.choices("Predictors") == ["support_calls"]  # neither the outcome nor one that is chosen
     visitor.run()
     shapes = {"log": "monthly_bill", "reference": {"contract": "One year"}, "interactions": [["months", "paperless"]]}
     x = ["months", "contract", "monthly_bill", "paperless"]
     analysis = turner.analyze("example:churn", "logistic", y="left", x=x, **shapes)
-    assert visitor.answer.split("\n") == answer(analysis, Request())
+    assert visitor.answer.split("\n") == tell(analysis, Request()).sentences
 
     visitor.choose("Draw the data for", "months")
     expect(visitor.chart("predictor")).to_contain_text("paperless = yes")

@@ -14,8 +14,8 @@ def test_each_reply_and_the_tipping_point(visitor):
         for value in [*values, *[""] * (300 - len(values))]
     ]
     visitor.upload("\n".join(["variant,revenue,visits", *np.random.default_rng(0).permutation(lines)]))
-    visitor.choose("What do you want to know?", "compare")
-    visitor.run()
+    visitor.page.get_by_role("button", name="Is revenue higher for B than for A?").click()
+    visitor.settle()
     verdict = visitor.page.locator(".answer .verdict")
     expect(verdict).to_contain_text("Does a blank mean 0? Then B is 4.0 higher, not 10.0 lower.")
     assert problems(visitor.page) == []
@@ -30,10 +30,10 @@ def test_each_reply_and_the_tipping_point(visitor):
     visitor.press("No, it is right as it is")
     visitor.press("Ask me again")
     visitor.press("Yes, a blank is 0")
-    expect(visitor.page.locator(".answer .estimate")).to_have_text("+4.0")
+    assert visitor.answer.startswith("B is higher than A.\nThe average revenue is 10.0 for B, against 6.0 for A.")
 
     visitor.tab("Influential rows")
     expect(visitor.page.locator(".tipping")).to_contain_text("of 600 rows would make it too close to call")
     visitor.press("See these rows, and the answer without them")
     expect(visitor.page.locator(".what-if")).to_contain_text("The rows left out")
-    assert "Zero is plausible" in visitor.answer
+    assert "cannot tell B from A" in visitor.answer

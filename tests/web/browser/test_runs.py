@@ -93,6 +93,7 @@ def test_a_slow_interval_can_be_cancelled_and_the_last_one_stays(visitor, server
     visitor.choose(QUESTION, "patient")
     visitor.run()
     first = visitor.answer
+    visitor.unfold("Change the kind of interval")
     visitor.field("Interval method").select_option("double")
     expect(visitor.page.locator(".progress-banner")).to_contain_text("Working out the interval")
     visitor.press("Cancel")

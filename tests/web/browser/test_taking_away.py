@@ -70,7 +70,7 @@ def test_exports_match_the_page_and_name_the_rows_left_out(visitor, tmp_path):
     sentence = visitor.answer
     visitor.press("Copy the answer")
     copied = page.evaluate("navigator.clipboard.readText()")
-    assert sentence in copied
+    assert sentence.replace("\n", " ") in copied
     assert f"Left out on request: row {PLANTED_ROW}." in copied
     with page.expect_download() as image:
         page.get_by_role("button", name="Save image: Your data").click()
@@ -85,15 +85,16 @@ def test_exports_match_the_page_and_name_the_rows_left_out(visitor, tmp_path):
     assert summary["rows_left_out"][0] == resamples["rows_left_out"][0] == PLANTED_ROW
     assert influence["row"][influence["left_out"]].tolist() == [PLANTED_ROW]
 
+    assert pd.read_excel(io.BytesIO(visitor.download("Download the workbook")[1]), "Unrounded")["level"][0] == 0.9
     name, report = visitor.download("Download the report")
     assert name == "orders-mean-report.html"
     (tmp_path / name).write_bytes(report)
     visitor.requests.clear()
     page.goto((tmp_path / name).as_uri())
-    expect(page.locator(".statement")).to_have_text(sentence)
+    expect(page.locator(".statement")).to_have_text(sentence.splitlines())
     expect(page.locator("main")).to_contain_text("With and without the rows left out")
     expect(page.locator("pre").last).to_contain_text(f"--exclude {PLANTED_ROW}")
-    page.wait_for_function("() => document.images.length > 2 && [...document.images].every(each => each.naturalWidth)")
+    assert page.locator("figure svg").count() > 2
     assert [url for url in visitor.requests if url.startswith("http")] == []
 
 
@@ -132,6 +133,7 @@ def test_hostile_names_and_cells_stay_text(visitor, tmp_path):
     visitor.choose(QUESTION, "compare")
     visitor.run()
     assert column in visitor.answer
+    visitor.unfold("More charts of the data")
     expect(visitor.chart("data")).to_contain_text(column)
     expect(point_at_the_row_to_review(visitor, "data")).to_contain_text("=<b>é</b>': </script>")
     assert page.locator("img, .plot a, main b, aside i").count() == 0
@@ -141,6 +143,6 @@ def test_hostile_names_and_cells_stay_text(visitor, tmp_path):
     assert page.evaluate("window.ran") is None
     (tmp_path / name).write_bytes(report)
     page.goto((tmp_path / name).as_uri())
-    expect(page.locator(".statement")).to_contain_text(column)
-    page.wait_for_function("() => document.images.length > 2 && [...document.images].every(each => each.naturalWidth)")
+    expect(page.locator(".statement").nth(1)).to_contain_text(column)
+    assert page.locator("figure svg").count() > 2
     assert page.evaluate("window.ran") is None

@@ -46,7 +46,7 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
     """Groups' differences, or a regression's coefficients. None where it would only repeat the sentence."""
     shown = headlines(found)
     groups = result.plan.model.picture == "groups"
-    if (len(shown) < 2 and not groups) or effects.leads(result):
+    if len(shown) < 2 or effects.leads(result):
         return None
     caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
     if len(shown) > MOST_TERMS:
@@ -59,6 +59,16 @@ def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
         caption += " Each line has its own scale, so compare their numbers, not their lengths."
     title = "How far apart the groups are" if groups else "Each term and its interval"
     return Figure(title, caption, *forest(shown, shared_axis), footnote=scope(result))
+
+
+def compared_figure(result: Result, compared: list[Finding]) -> Figure:
+    """Each group's own figure. The reference, which comes last, is always drawn."""
+    shown = compared if len(compared) <= MOST_TERMS else [*compared[: MOST_TERMS - 1], compared[-1]]
+    caption = f"Each line is a {shown[0].interval_name}. Two can overlap and the gap still be clear."
+    if len(shown) < len(compared):
+        caption += f" {len(shown)} of {len(compared)} groups are drawn."
+    x_axis = marks.axis(f"{shown[0].label}{_unit(shown[0])}")
+    return Figure(shown[0].label, caption, *forest(shown, x_axis, longest_name=30), footnote=scope(result))
 
 
 def forest(
@@ -98,7 +108,7 @@ def forest(
         "xaxis": x_axis,
         "yaxis": {"visible": False, "range": [len(shown) - 0.6, -0.8]},
         "annotations": captions,
-        "height": max(260, 90 + 52 * len(shown)),
+        "height": max(210, 80 + 44 * len(shown)),
         "shapes": [] if null is None else [_no_difference(null) | {"layer": "below"}],
         "showlegend": True,
     }
@@ -110,8 +120,8 @@ def _unit(finding: Finding) -> str:
 
 
 def _row_caption(finding: Finding, longest_name: int) -> str:
-    display, side = finding.display, finding.request.side
-    ends = f"{display.short(finding.low)} to {display.short(finding.high)}" if side == "two-sided" else finding.interval
+    display, side, low, high = finding.display, finding.request.side, finding.low, finding.high
+    ends = f"{display.short(low, high)} to {display.short(high, low)}" if side == "two-sided" else finding.interval
     return f"<b>{label(finding.name, longest_name)}</b>  {label(display.short(finding.estimate))} ({label(ends)})"
 
 

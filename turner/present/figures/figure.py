@@ -38,6 +38,9 @@ class Figure:
         layout = {**self.layout, "shapes": [*self.layout.get("shapes", ()), *shapes]}
         return replace(self, data=[*self.data, *traces], layout=layout, caption=f"{self.caption} {caption}".strip())
 
+    def sized(self, height: int) -> "Figure":
+        return replace(self, layout={**self.layout, "height": height})
+
     def ringing(self, rows: Collection[int]) -> "Figure":
         """With a ring around every point of these rows."""
         chosen = [

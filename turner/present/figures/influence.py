@@ -7,15 +7,18 @@ import numpy as np
 
 from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
+from turner.inference.intervals import Request
 from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, markers, term_axis
-from turner.present.figures.rows import hover_cards, review_trace
-from turner.present.words import Finding, scope
+from turner.present.figures.rows import ends_trace, hover_cards, review_trace
+from turner.present.leaning import naming_column
+from turner.present.words import Finding, findings, scope
 
 MOST_POINTS = 160
 MOST_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down
-OUTSIDE_MARKER = {"symbol": "triangle-up-open", "size": 11, "color": marks.CAUTION, "line": {"width": 2}}
+# Not in a warning's colour: some rows fall outside the band even in clean data.
+OUTSIDE_MARKER = {"symbol": "circle-open", "size": 10, "color": marks.MUTED, "line": {"width": 1.5}}
 
 
 def _thinned(plot: Plot, selected: Collection[int]) -> np.ndarray:
@@ -67,7 +70,9 @@ def influence_figure(
         where = x[only_outside], heights[only_outside]
         traces.append(markers(*where, OUTSIDE_MARKER, "Outside the band", customdata=rows[only_outside]))
     if review.any():
-        traces.append(review_trace(x, heights, rows, review))
+        traces.append(review_trace(result, x, heights, rows, review))
+    elif naming_column(result):
+        traces.append(ends_trace(result, x, heights, rows, [-1, 0] if finding else [-1]))
     if finding:
         caption = (
             f"Each {kind} has a place on every line. Across: how hard it pulls the estimate down or up. Up: where "
@@ -91,3 +96,9 @@ def influence_figure(
     }
     title = f"Each {kind}'s influence"
     return Figure(title, caption, traces, layout, cards=hover_cards(result, rows), footnote=scope(result))
+
+
+def overall_influence_figure(result: Result) -> Figure:
+    """For the middle of the resamples, and all terms together."""
+    only = findings(result, Request())[0] if len(result.terms) == 1 else None
+    return influence_figure(result, result.influence_plot(), only, 0.5)

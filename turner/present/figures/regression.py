@@ -19,7 +19,7 @@ from turner.present.figures.figure import Figure, Spec, axis, label, line, marke
 from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
 from turner.present.words import scope
 
-LONGEST_STEP = 40  # characters, in the name of an effect
+LONGEST_STEP = 44  # characters, in the name of an effect
 _SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
 _LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
 _BIN_MARKER = {"color": marks.INK, "size": 9, "symbol": "square"}

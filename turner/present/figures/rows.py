@@ -7,10 +7,12 @@ import numpy as np
 from turner.analysis.result import Result
 from turner.numbers import cell
 from turner.present.figures.figure import POINTS, REVIEW_MARKER, Spec, label, markers
+from turner.present.leaning import row_names
 
 MOST_POINTS = 600
 MOST_MARKED = 60
 MOST_LABELLED = 8
+LONGEST_LABEL = 22
 CARD_COLUMNS = 8
 
 
@@ -23,7 +25,8 @@ def hover_cards(result: Result, rows: Sequence[int] | np.ndarray) -> dict[int, s
         for name, title in ((name, label(name, 24)) for name in names)
     ]
     return {
-        row: "<br>".join([f"<b>Row {row}</b>", *cells]) for row, *cells in zip(numbers.tolist(), *columns, strict=True)
+        row: "<br>".join([f"<b>{label(name)}</b> (row {row})" if name else f"<b>Row {row}</b>", *cells])
+        for row, name, *cells in zip(numbers.tolist(), row_names(result, numbers), *columns, strict=True)
     }
 
 
@@ -47,15 +50,35 @@ def selection_caveat(drawn: int, total: int) -> str:
     return f" Only {drawn:,} of {total:,} rows are drawn: the most influential, the extremes and a random selection."
 
 
-def review_trace(x: np.ndarray, y: np.ndarray, rows: np.ndarray, review: np.ndarray) -> Spec:
-    """Numbered where there is room: two numbers that overlap would read as a third."""
-    trace = markers(x[review], y[review], REVIEW_MARKER, "Review this", customdata=rows[review], cliponaxis=False)
-    if review.sum() > MOST_LABELLED or x.dtype.kind not in "iuf":
+def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
+    """Where there is room, among all of `x` and `y`: two names that overlap cannot be read."""
+    rows = trace["customdata"]
+    if len(rows) > MOST_LABELLED or x.dtype.kind not in "iuf":
         return trace
-    across, up = (np.abs(each[review] - each[review][:, None]) / (np.ptp(each) or 1) for each in (x, y))
-    crowded = ((across < 0.1) & (up < 0.08)).sum(axis=1) > 1
-    numbers = ["" if hidden else str(row) for row, hidden in zip(rows[review], crowded, strict=True)]
-    return trace | {"mode": "markers+text", "text": numbers, "textposition": "top center"}
+    across, up = (
+        (trace[key] - np.nanmin(each)) / (np.ptp(each[np.isfinite(each)]) or 1)
+        for key, each in zip("xy", (x, y), strict=True)
+    )
+    names = [
+        label(name, LONGEST_LABEL) or f"row {row}" for row, name in zip(rows, row_names(result, rows), strict=True)
+    ]
+    crowds_an_earlier = np.tril((np.abs(across - across[:, None]) < 0.25) & (np.abs(up - up[:, None]) < 0.07), -1)
+    return trace | {
+        "mode": "markers+text",
+        "text": ["" if hidden else name for name, hidden in zip(names, crowds_an_earlier.any(axis=1), strict=True)],
+        "textposition": ["top left" if at > 0.8 else "top right" if at < 0.2 else "top center" for at in across],
+    }
+
+
+def review_trace(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, review: np.ndarray) -> Spec:
+    trace = markers(x[review], y[review], REVIEW_MARKER, "Review this", customdata=rows[review], cliponaxis=False)
+    return _named(result, trace, x, y)
+
+
+def ends_trace(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, ends: list[int]) -> Spec:
+    """Names some points without marking them."""
+    trace = markers(x[ends], y[ends], {"color": POINTS, "size": 4}, customdata=rows[ends], cliponaxis=False)
+    return _named(result, trace, x, y)
 
 
 def row_traces(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray) -> list[Spec]:
@@ -63,7 +86,7 @@ def row_traces(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray) -
     review = np.isin(rows, result.rows_to_review)
     dot = {"color": POINTS, "size": 8 if len(rows) < 150 else 6}
     plain = markers(x[~review], y[~review], dot, customdata=rows[~review])
-    return [plain, review_trace(x, y, rows, review)] if review.any() else [plain]
+    return [plain, review_trace(result, x, y, rows, review)] if review.any() else [plain]
 
 
 def jitter(rows: np.ndarray, width: float) -> np.ndarray:

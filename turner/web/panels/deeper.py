@@ -15,9 +15,10 @@ from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.answer import Answer
+from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
-from turner.web.state.visit import Answer, Visit, scratch_bytes
+from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
@@ -25,7 +26,7 @@ T = TypeVar("T")
 
 
 @module.ui
-def card_ui() -> Tag:
+def card_ui(*first: TagChild) -> Tag:
     delete = elements.entry(
         "delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True, type="number", min=1
     )
@@ -46,6 +47,7 @@ def card_ui() -> Tag:
         ui.output_ui("rival_reading"),
     ]
     return elements.card(
+        *first,
         elements.disclosure("methods", "Compare all interval methods", ui.output_ui("all_intervals"), sends=True),
         elements.disclosure("jackknife", "The jackknife", delete, ui.output_ui("jackknife_table"), sends=True),
         elements.disclosure("seeds", "Would another seed change it?", ui.output_ui("simulation_error"), sends=True),
@@ -58,6 +60,7 @@ def card_ui() -> Tag:
         ),
         elements.disclosure("fit", "Does a distribution fit?", *fit, sends=True),
         title="Dig deeper",
+        class_="deeper",
     )
 
 
@@ -88,8 +91,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     untrusted.on(input, "rival")(lambda value: rival.set(untrusted.among(value, FAMILIES)))
 
     def while_open(section: str, recipe: Callable[[Result], Callable[[], T] | None]) -> Derived[T]:
-        is_open = reactive.value(False)
-        untrusted.on(input, section)(lambda value: is_open.set(value is True))
+        is_open = fold_is_open(input, section)
 
         def task(result: Result) -> Task[T] | None:
             work = recipe(result) if is_open() else None

@@ -9,7 +9,7 @@ from turner.analysis.result import Result
 from turner.errors import TurnerError
 from turner.present import more_rows, words
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -31,8 +31,7 @@ def _sentence(result: Result, finding: words.Finding, typed: str) -> str:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    is_open, typed = reactive.value(False), reactive.value("")
-    untrusted.on(input, "asking")(lambda value: is_open.set(value is True))
+    is_open, typed = fold_is_open(input, "asking"), reactive.value("")
     untrusted.on(input, "margin")(lambda value: typed.set(untrusted.text(value)))
     unit = reactive.value[tuple[str, str] | None](None)
 

@@ -22,7 +22,7 @@ from turner.web.state.draft import Draft
 from turner.web.state.form import from_form
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
-from turner.web.widgets import elements
+from turner.web.widgets import elements, picker
 from turner.web.widgets.shape_controls import shape_control
 
 LONG_RUN_SECONDS = 3
@@ -38,9 +38,8 @@ def sidebar_ui() -> Tag:
     run = tags.button("Run analysis", type="submit", class_="action primary", id=module.resolve_id("run_button"))
     return tags.form(
         tags.h2(tags.span("2", class_="number", aria_hidden="true"), "Your question"),
-        ui.output_ui("fields"),
-        ui.output_ui("shapes"),
-        ui.output_ui("folds"),
+        tags.div(ui.output_ui("fields"), class_="question-fields"),
+        tags.div(ui.output_ui("shapes"), ui.output_ui("folds"), class_="more-fields"),
         tags.div(run, ui.output_ui("forecast"), class_="run"),
         id=module.resolve_id("form"),
         class_="once-loaded",
@@ -56,9 +55,7 @@ def _menu(selected: str) -> Tag:
         label = f"{model.question} ({model.title or name})" if model.question else model.title or name
         topics.setdefault(model.topic, []).append(tags.option(label, value=name, selected=name == selected))
     groups = [tags.optgroup(*choices, label=topic) for topic, choices in topics.items()]
-    model = models()[selected]
-    # A closed menu cuts a long question short, so it is spelled out underneath.
-    return elements.select("model", "What do you want to know?", groups, f"{model.title or selected}. {model.question}")
+    return elements.select("model", "What do you want to know?", groups).add_class("model")
 
 
 def _shares(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
@@ -79,14 +76,13 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
     if parameter.names_columns:
         columns = drafts.columns_for(draft, parameter, data)
         if drafts.takes_several(draft, parameter):
-            return elements.ticks(name, label, columns, as_list(value), help)
-        choices = {column: column for column in columns}
+            return picker.several_columns(name, label, columns, as_list(value), help)
+        blank = None if parameter.required else "None"
         if any(other.or_one_for_each == name for other in drafts.model_of(draft).parameters()):
-            choices[""] = "Each group has its own column"
-        elif not parameter.required:
-            choices = {"": "None"} | choices
-        help = help if columns else "No column fits. Check the columns' kinds under Data, or ask another question."
-        return elements.select(name, label, elements.options(choices, value), help)
+            blank = "Each group has its own column"
+        if not columns:
+            help = "No column fits. Check the columns' kinds under Data, or ask another question."
+        return picker.one_column(name, label, columns, value, help, blank).add_class("" if columns else "unfilled")
     match parameter.kind:
         case "choice":
             return elements.select(name, label, elements.options(parameter.choices, value), help)
@@ -117,8 +113,7 @@ def _row_control(name: str, draft: Draft, data: Dataset) -> Tag:
     else:
         columns = [column for column, kind in data.prepared.kinds.items() if kind == "number"]
     label, help = _ROW_CONTROLS[name]
-    choices = {"": "None"} | {column: column for column in columns}
-    return elements.select(name, label, elements.options(choices, draft.get(name)), help)
+    return picker.one_column(name, label, columns, draft.get(name), help, blank="None")
 
 
 def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> TagChild:
@@ -126,10 +121,12 @@ def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> Ta
 
 
 def _fields(draft: Draft, data: Dataset) -> list[TagChild]:
+    usual = [each for each in drafts.visible_parameters(draft) if not each.advanced and each.kind != "text"]
     return [
         _menu(draft["model"]),
-        *(_control(each, draft, data) for each in drafts.visible_parameters(draft) if not each.advanced),
+        *(_control(each, draft, data) for each in usual if each.kind != "flag"),
         _row_control("by", draft, data) if "by" in drafts.row_settings_on_offer(drafts.model_of(draft)) else None,
+        *(_control(each, draft, data) for each in usual if each.kind == "flag"),
     ]
 
 
@@ -152,29 +149,34 @@ def _folds(draft: Draft, data: Dataset) -> list[TagChild]:
         *(_row_control(name, draft, data) for name in about_rows),
     ]
     layout_in_use = any(draft.get(name) for name in (*about_rows, *(each.name for each in special)))
+    formulas = [each for each in parameters if each.kind == "text" and not each.advanced]
+    advanced = [*(_control(each, draft, data) for each in formulas), *_advanced(draft, data)]
+    advanced_in_use = any(draft.get(name) for name in ("cluster", "strata", *(each.name for each in formulas)))
     return [
         _folded("layout", "Totals, weights and more", layout, layout_in_use),
-        _folded("advanced", "Advanced", [*_advanced(draft, data)], bool(draft.get("cluster") or draft.get("strata"))),
+        _folded("advanced", "Advanced", advanced, advanced_in_use),
     ]
 
 
 def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
     scheme, resamples = draft.get("scheme", "auto"), draft.get("resamples", DEFAULT_RESAMPLES)
-    any_column = {"": "None"} | {name: name for name in data.prepared.kinds}
-    few_levels = {"": "None"} | {name: name for name in data.levels}
     schemes = {"auto": "Automatic"} | {name: f"{name}: {SCHEMES[name]}" for name in drafts.schemes_offered(draft)}
     fields = [
-        elements.select(
+        picker.one_column(
             "cluster",
             "Repeated rows for each (clusters)",
-            elements.options(any_column, draft.get("cluster")),
-            "If one customer or store has several rows, choose the column that says which.",
+            choices=data.prepared.kinds,
+            chosen=draft.get("cluster"),
+            help="If one customer or store has several rows, choose the column that says which.",
+            blank="None",
         ),
-        elements.select(
+        picker.one_column(
             "strata",
             "Sampled separately by (strata)",
-            elements.options(few_levels, draft.get("strata")),
-            "If you fixed how many rows to collect from each region or segment, choose that column.",
+            choices=data.levels,
+            chosen=draft.get("strata"),
+            help="If you fixed how many rows to collect from each region or segment, choose that column.",
+            blank="None",
         ),
         elements.select(
             "scheme",
@@ -216,7 +218,7 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    # The shapes' controls follow the ticks of the predictors, which must not be drawn again under the user's hand.
+    # The shapes' controls follow the predictors, which must not be drawn again under the user's hand.
     shape_revision = reactive.value(0)
 
     @untrusted.on(input, "changed")

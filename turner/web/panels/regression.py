@@ -12,11 +12,12 @@ from turner.numbers import cell
 from turner.plugin.encoding import Predictor
 from turner.present.expectations import Expectation, expectation
 from turner.present.figures.figure import Figure
-from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
+from turner.present.figures.regression import misses_figure, predictor_figure
 from turner.web import untrusted
-from turner.web.state.derived import Derived, steady
+from turner.web.state.answer import Answer
+from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
-from turner.web.state.visit import Answer, Visit, scratch_bytes
+from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import DRAWN, chart, fill_chart
 
@@ -25,8 +26,7 @@ from turner.web.widgets.chart import DRAWN, chart, fill_chart
 def pictures_ui() -> Tag:
     along = tags.div(ui.output_ui("predictor_menu"), chart("predictor_chart", picks="pick"), data_needs=DRAWN)
     misses = elements.disclosure("misses", "What the fit misses", chart("misses_chart", picks="pick"), sends=True)
-    charts = tags.div(chart("effects_chart"), along, class_="charts")
-    return elements.card(charts, ui.output_ui("trouble"), misses, needs=f"{DRAWN}, p", class_="regression")
+    return elements.card(along, ui.output_ui("trouble"), misses, class_="regression once-explained")
 
 
 @module.ui
@@ -42,15 +42,16 @@ def _predictors(result: Result | None) -> tuple[Predictor, ...]:
 
 
 def _columns_by_size(answer: Answer) -> list[str]:
-    ranked = [each.step.predictor for each in answer.lead.effects] or _predictors(answer.result)
+    ranked = [each.step.predictor for each in answer.told.effects] or _predictors(answer.result)
     return list(dict.fromkeys(each.column for each in ranked))
 
 
-def _pictures(answer: Answer, column: str) -> tuple[Figure | None, Figure]:
+def _picture(answer: Answer, column: str) -> Figure | None:
+    """None where it is the answer's main chart already."""
     result, explanation = answer.result, explanation_of(answer.result)
-    place = explanation.fit.encoding.place_of(column)
-    along = predictor_figure(result, explanation, place, answer.request.level)
-    return effects_figure(result, explanation.fit, answer.lead.effects), along
+    if len(answer.told.effects) < 2 and len(_predictors(result)) == 1:
+        return None
+    return predictor_figure(result, explanation, explanation.fit.encoding.place_of(column), answer.request.level)
 
 
 def _case_field(name: str, predictor: Predictor, value: Any) -> Tag:
@@ -68,20 +69,19 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
 
 def _charts(input: Inputs, visit: Visit) -> None:
-    chosen, shows_misses = reactive.value(""), reactive.value(False)
+    chosen, shows_misses = reactive.value(""), fold_is_open(input, "misses")
     untrusted.on(input, "predictor")(lambda name: chosen.set(untrusted.text(name)))
-    untrusted.on(input, "misses")(lambda value: shows_misses.set(value is True))
     untrusted.on(input, "pick")(visit.pick)
 
     def column_among(columns: list[str]) -> str:
         return untrusted.among(chosen(), columns) or columns[0]
 
-    def draw_pictures(result: Result) -> Task[tuple[Figure | None, Figure]] | None:
+    def draw_pictures(result: Result) -> Task[Figure | None] | None:
         if result.explanation is None or (answer := visit.answer()) is None:
             return None
         column = column_among(_columns_by_size(answer))
         return Task(
-            "Drawing the charts", partial(_pictures, answer, column), scratch_bytes(result), remembered_as=column
+            "Drawing the charts", partial(_picture, answer, column), scratch_bytes(result), remembered_as=column
         )
 
     def draw_misses(result: Result) -> Task[Figure] | None:
@@ -90,12 +90,10 @@ def _charts(input: Inputs, visit: Visit) -> None:
         return Task("Drawing the charts", partial(misses_figure, result, result.explanation.fit), scratch_bytes(result))
 
     pictures, misses = Derived(visit.jobs, visit.result, draw_pictures), Derived(visit.jobs, visit.result, draw_misses)
-    fill_chart("effects_chart", lambda: found[0] if (found := pictures()) else None)
-    fill_chart("predictor_chart", lambda: found[1].ringing(visit.selected()) if (found := pictures()) else None)
+    fill_chart("predictor_chart", lambda: (figure := pictures()) and figure.ringing(visit.selected()))
     fill_chart("misses_chart", lambda: (figure := misses()) and figure.ringing(visit.selected()))
 
     on_the_menu = steady(lambda: _columns_by_size(answer) if (answer := visit.answer()) else None)
-    is_drawing = steady(lambda: pictures.running() and not pictures())
 
     @elements.live
     def predictor_menu() -> TagChild:
@@ -107,8 +105,6 @@ def _charts(input: Inputs, visit: Visit) -> None:
 
     @elements.live
     def trouble() -> TagChild:
-        if is_drawing():
-            return elements.waiting("Drawing your data…")
         return elements.trouble(pictures.error() or misses.error())
 
 

@@ -1,4 +1,4 @@
-"""Step 4: the rows that the answer leans on."""
+"""The rows that the answer leans on."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from turner.inference.intervals import Request
 from turner.present import glossary, grids, words
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
+from turner.present.leaning import review_summary
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Job, Task
@@ -22,7 +23,7 @@ from turner.web.widgets.chart import chart, fill_chart
 
 class _Influence(NamedTuple):
     figure: Figure
-    flagged: grids.FlaggedRows
+    listed: grids.InfluentialRows
     selected: frozenset[int]  # by the rows that stand for clusters and blocks
 
 
@@ -44,24 +45,19 @@ def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) ->
     plot, selected = result.influence_plot(term, view.quantile, view.threshold), _first_rows(result, selected)
     finding = next((each for each in found if each.name == term), words.headlines(found)[0])
     figure = influence_figure(result, plot, finding if term else None, view.quantile, selected)
-    return _Influence(figure.ringing(selected), grids.flagged_rows(result, plot, finding, selected), selected)
+    return _Influence(figure.ringing(selected), grids.influential_rows(result, plot, finding, selected), selected)
 
 
 @module.ui
 def tab_ui(tipping_point: Tag) -> Tag:
-    key = tags.dl(
-        tags.div(tags.dt(grids.FLAG_LABELS["review"], class_="review"), tags.dd(glossary.REVIEW)),
-        tags.div(tags.dt(grids.FLAG_LABELS["outside"], class_="outside"), tags.dd(glossary.OUTSIDE_BAND)),
-        tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)),
-        class_="key",
-    )
     return elements.card(
-        tipping_point,
         ui.output_ui("summary"),
+        tipping_point,
         chart("influence_chart", picks="pick"),
         tags.div(*map(ui.output_ui, ("term_menu", "quantile_slider", "threshold_slider")), class_="fields"),
+        elements.hint("Click a dot or a table row to select it, then see what the answer would be without it."),
         ui.output_ui("table"),
-        key,
+        ui.output_ui("key"),
         title="Which rows is the answer leaning on?",
     )
 
@@ -109,7 +105,9 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             task = Task("Finding its rows", partial(_whole_unit, result, number), scratch_bytes(result))
             finding_the_unit.start(task, toggle, visit.show_error)
 
-    def recipe(result: Result) -> Task[_Influence]:
+    def recipe(result: Result) -> Task[_Influence] | None:
+        if visit.step() != "rows":
+            return None
         work = partial(_influence, result, visit.influence_view(), visit.selected())
         # The plot follows a fixed number of units. Only finding the rows of a cluster or block goes through all.
         size = 0 if result.plan.choice.units.kind == "row" else scratch_bytes(result)
@@ -122,10 +120,20 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def summary() -> TagChild:
         if (result := visit.result()) is None:
             return None
-        return [
-            tags.p(words.review_summary(result), class_="statement"),
-            elements.hint("Click a dot or a table row to select it, then see what the answer would be without it."),
+        finding, *details = review_summary(result)
+        return [elements.finding(finding), elements.statements(details)]
+
+    @elements.live
+    def key() -> Tag:
+        meanings = {"review": glossary.REVIEW, "outside": glossary.OUTSIDE_BAND}
+        if not ((result := visit.result()) and result.rows_to_review):
+            del meanings["review"]
+        items = [
+            tags.div(tags.dt(grids.FLAG_LABELS[flag], class_=flag), tags.dd(text)) for flag, text in meanings.items()
         ]
+        return tags.dl(
+            *items, tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)), class_="key"
+        )
 
     @elements.live
     def term_menu() -> TagChild:
@@ -153,9 +161,9 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def table() -> TagChild:
         if (found := influence()) is None:
             return elements.trouble(influence.error()) or elements.waiting()
-        flagged = found.flagged
+        listed = found.listed
         rows = [
             _table_row(row, flag, list(cells), row in found.selected)
-            for row, flag, cells in zip(flagged.numbers, flagged.flags, flagged.grid.rows, strict=True)
+            for row, flag, cells in zip(listed.numbers, listed.flags, listed.grid.rows, strict=True)
         ]
-        return elements.grid(flagged.grid, rows=rows, class_="rows flagged")
+        return elements.grid(listed.grid, rows=rows, class_="rows flagged")

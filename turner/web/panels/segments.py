@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import methods, segments, words
+from turner.present import segments, words
 from turner.present.figures.figure import Figure
 from turner.present.grids import Grid
 from turner.web import untrusted
@@ -22,7 +22,7 @@ MOST_REASONS = 4  # the rest are read one segment at a time
 
 
 class _Overview(NamedTuple):
-    sentence: str
+    sentences: list[str]
     figure: Figure
     grid: Grid
     to_forward: str
@@ -32,7 +32,7 @@ def _overview(results: SegmentResults, request: Request, term_name: str | None) 
     terms = [term for term, _ in results.shared_terms]
     term = next((each for each in terms if each.name == term_name), segments.main_terms(results)[0])
     return _Overview(
-        sentence=segments.whether_they_differ(results),
+        sentences=segments.whether_they_differ(results),
         figure=segments.segments_figure(results, request, term),
         grid=segments.segments_grid(results, request, term),
         to_forward=segments.answer_to_forward(results, request),
@@ -81,11 +81,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def headline() -> TagChild:
         if (results := visit.segments()) is None:
             return None
-        heading = [tags.p(methods.settings_line(results.settings), class_="eyebrow"), tags.h2(words.question(results))]
+        heading = tags.h2(words.question(results))
         if (found := overview()) is None:
             return [heading, elements.trouble(overview.error()) or elements.waiting()]
-        sentence = tags.p(found.sentence, class_="statement")
-        return [heading, sentence, elements.hint(segments.basis(results)), _verdict(results)]
+        finding, *details = found.sentences
+        said = [elements.finding(finding), elements.statements(details)]
+        return [heading, said, _verdict(results), elements.hint(segments.basis(results))]
 
     @elements.live
     def table() -> TagChild:

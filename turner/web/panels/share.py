@@ -1,6 +1,6 @@
-"""Taking the answer away: the report, CSV files, the saved analysis and the code that repeats it."""
+"""Taking the answer away: the report, a workbook, CSV files, the saved analysis and the code that repeats it."""
 
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
@@ -11,10 +11,13 @@ from turner.errors import TurnerError
 from turner.present import exports
 from turner.present.report import render_report, render_segments_report
 from turner.present.reproduce import ways_to_repeat
+from turner.present.workbook import render_workbook
+from turner.web.state.answer import Answer
 from turner.web.state.dataset import Origin
+from turner.web.state.downloads import offer_download
 from turner.web.state.jobs import Task
 from turner.web.state.runs import Whole
-from turner.web.state.visit import Answer, Visit, scratch_bytes
+from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 
 TEXT_PER_BYTE = 4  # a download may hold a copy of the whole table, and then its text twice over
@@ -38,9 +41,14 @@ def tab_ui() -> TagChild:
         tags.div(
             offer(
                 "Report",
-                "One file to forward, with the answer, charts, checks and method. It opens in any browser, offline, "
-                "and prints well. It includes values from your data.",
+                "One file to forward, with the answer, charts, checks and method. It opens offline, and prints well. "
+                "It includes values from your data. For several answers in one report, see History.",
                 _link("report", "Download the report", primary=True),
+            ),
+            offer(
+                "Excel workbook",
+                "The answer, its tables as they are shown, the rows to review and the method, on a sheet each.",
+                _link("workbook", "Download the workbook"),
             ),
             offer(
                 "Come back to it",
@@ -50,7 +58,7 @@ def tab_ui() -> TagChild:
                 _link("data", "Save the data you typed").add_class("once-typed"),
             ),
             offer(
-                "Tables for a spreadsheet",
+                "Raw tables",
                 "Unrounded numbers. Shares run from 0 to 1, a lift is a ratio, and an odds ratio is its logarithm. "
                 "With segments, the last two are for the one shown in detail. For a chart, use “Save image” beside it.",
                 _link("summary", "Summary (CSV)"),
@@ -72,17 +80,15 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return answer
 
     def offer(name: str, ending: str, recipe: Callable[[Answer], Callable[[], str | bytes]]) -> None:
-        async def content() -> AsyncIterator[str | bytes]:
+        def task() -> Task[str | bytes]:
             answer, data = current(), visit.data()
             size = scratch_bytes(answer.result) + (TEXT_PER_BYTE * data.bytes if data else 0)
-            try:
-                yield await visit.jobs.download(Task("Preparing the download", recipe(answer), size))
-            except TurnerError as error:
-                await visit.jobs.update(partial(visit.show_error, error))
-                raise
+            return Task("Preparing the download", recipe(answer), size)
 
-        link = render.download_link(filename=lambda: exports.file_name(current().result, ending))
-        output(id=name, suspend_when_hidden=False)(link(content))
+        def file_name() -> str:
+            return exports.file_name(current().result.table, current().result.settings.model.name, ending)
+
+        offer_download(visit, name, file_name, task)
 
     def influence(answer: Answer) -> Callable[[], bytes]:
         view = visit.influence_view()
@@ -106,6 +112,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     output(id="data", suspend_when_hidden=False)(render.download_link(filename=lambda: origin().name)(typed_data))
     for name in ("report", "quick_report", "segments_report"):
         offer(name, "report.html", report)
+    offer("workbook", "answer.xlsx", lambda answer: partial(render_workbook, whole_of(answer), answer.request))
     offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, whole_of(answer), answer.request))
     offer("effects", "effects.csv", lambda answer: partial(exports.effects_csv, whole_of(answer), answer.request.level))
     offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))
@@ -118,7 +125,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def code() -> TagChild:
-        if (answer := visit.answer()) is None:
+        if visit.step() != "share" or (answer := visit.answer()) is None:
             return None
         texts = ways_to_repeat(whole_of(answer), answer.request)
         return [

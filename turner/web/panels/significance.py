@@ -13,7 +13,7 @@ from turner.present import chance, glossary
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
@@ -42,14 +42,17 @@ def _test(result: Result, name: str, alternative: str) -> _Tested:
 
 
 @module.ui
-def card_ui() -> Tag:
+def fold_ui() -> Tag:
     charts = tags.div(chart("null_chart"), chart("tilted_chart"), class_="charts")
-    return elements.card(ui.output_ui("reading"), charts, ui.output_ui("menus"), class_="tests", needs="h2")
+    content = [ui.output_ui("offered"), ui.output_ui("reading"), charts, ui.output_ui("menus")]
+    fold = elements.disclosure("testing", "Could it be chance? (p-values)", *content, sends=True, needs=".has-tests")
+    return fold.add_class("tests")
 
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     name, alternative = reactive.value(""), reactive.value("two-sided")
+    is_open = fold_is_open(input, "testing")
 
     @reactive.effect(priority=2)
     def _start_two_sided() -> None:
@@ -63,7 +66,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         alternative.set(untrusted.among(value, ALTERNATIVES) or "two-sided")
 
     def recipe(result: Result) -> Task[_Tested] | None:
-        if not _offers_tests(result):
+        if not (is_open() and _offers_tests(result)):
             return None
         return Task("Running the tests", partial(_test, result, name(), alternative()), scratch_bytes(result))
 
@@ -72,18 +75,17 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     fill_chart("tilted_chart", lambda: found.tilted if (found := tested()) else None)
 
     @elements.live
+    def offered() -> TagChild:
+        return tags.span(class_="has-tests") if (result := visit.result()) and _offers_tests(result) else None
+
+    @elements.live
     def reading() -> TagChild:
-        found, heading = tested(), tags.h2("Could it be chance?")
-        if found is None:
-            result = visit.result()
-            if result is None or not _offers_tests(result):
-                return None
-            return [heading, elements.trouble(tested.error()) or elements.waiting("Running the tests…")]
+        if (found := tested()) is None:
+            return elements.trouble(tested.error()) or elements.waiting("Running the tests…")
         if not (found.tests.done or found.tests.skipped):
-            return None
+            return elements.hint("Turner has no test for these settings; go by the ranges.")
         others = [chance.test_in_brief(test) for test in found.tests.done if test is not found.chosen]
         return [
-            heading,
             tags.p(chance.test_sentence(found.chosen), class_="test-sentence") if found.chosen else None,
             elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE if found.chosen else ""])),
         ]

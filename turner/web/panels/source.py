@@ -37,9 +37,7 @@ def sidebar_ui(settings: HostSettings) -> Tag:
         data_most_bytes=settings.message_bytes - 1000,
         class_="paste",
     )
-    choices = elements.options(
-        {"": "Or try an example…", **{name: each.title for name, each in examples().items()}}, None
-    )
+    choices = elements.options({"": "Examples…", **{name: each.title for name, each in examples().items()}}, None)
     example_menu = elements.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
     forget = tags.button(
         "Forget my data",
@@ -52,7 +50,13 @@ def sidebar_ui(settings: HostSettings) -> Tag:
     return tags.section(
         tags.div(tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"), forget, class_="heading"),
         ui.output_ui("current"),
-        tags.div(ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"),
+        tags.div(
+            tags.div(
+                ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"
+            ),
+            example_menu,
+            class_="sources",
+        ),
         elements.hint(
             f"CSV, Excel, OpenDocument, Parquet or a saved analysis, up to {settings.reading_limits.bytes / MB:g} MB. "
             "The file is deleted once it is read. Its contents stay in the server's memory, for this tab alone, "
@@ -63,7 +67,6 @@ def sidebar_ui(settings: HostSettings) -> Tag:
             elements.disclosure("typing", "Type A/B totals", _totals_form()),
             class_="folds",
         ),
-        example_menu,
     )
 
 
@@ -196,10 +199,15 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         data, saved = visit.data(), visit.waiting()
         loaded = None
         if data:
-            loaded = tags.p(tags.strong(source_name(data.table)), tags.span(table_size(data.table)), class_="data-name")
+            loaded = tags.p(
+                tags.strong(source_name(data.table)),
+                tags.span(table_size(data.table)),
+                class_="data-name",
+                data_example=bool(data.origin.example),
+            )
         if saved is None:
             return loaded
-        name = re.split(r"[/\\]", saved.source)[-1][:100] or "its data"
+        name = re.split(r"[/\\]", saved[0].source)[-1][:100] or "its data"
         request = tags.p("The saved analysis is open. Now upload ", tags.strong(name), " to run it.")
         return [
             loaded,

@@ -12,10 +12,10 @@ from turner.text import counted
 from turner.web import untrusted
 from turner.web.state import builders, edits
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
-from turner.web.widgets import elements
+from turner.web.widgets import elements, picker
 
 Form = Mapping[str, Any]
 FORMULA_HELP = "Put text in quotes, and a name with odd signs in `backticks`."
@@ -59,8 +59,11 @@ def _menu(form: Form, name: str, label: str, choices: Mapping[str, str]) -> tupl
 
 
 def _filter_fields(form: Form, data: Dataset) -> list[TagChild]:
-    columns = {name: name for name in data.prepared.kinds} | {builders.FORMULA: "Type a condition…"}
-    column, column_menu = _menu(form, "filter_column", "Keep rows where", columns)
+    column = _chosen(form, "filter_column", {name: name for name in (*data.prepared.kinds, builders.FORMULA)})
+    column_menu = [
+        picker.one_column("filter_column", "Keep rows where", data.prepared.kinds, column, blank="Type a condition…"),
+        tags.input(type="hidden", name=f"filter_column{_AS_DRAWN}", value=column),
+    ]
     if column == builders.FORMULA:
         help = f"Such as price / size > 10 or day == 'Sun'. {FORMULA_HELP}"
         return [column_menu, elements.entry("filter_formula", "Condition", "", help, spellcheck="false")]
@@ -85,7 +88,7 @@ def _column_fields(form: Form, data: Dataset) -> list[TagChild]:
     recipe, fields = builders.RECIPES[key], [recipe_menu]
     fitting = [name for name, kind in kinds.items() if kind in recipe.kinds]
     for place, label in enumerate(recipe.columns):
-        fields.append(elements.select(f"source{place}", label, elements.options(fitting, None)))
+        fields.append(picker.one_column(f"source{place}", label, fitting, None))
     if key == "threshold":
         fields.append(elements.entry("threshold", "Yes from this value up", "", type="number", step="any"))
     if key == "nps":
@@ -95,7 +98,7 @@ def _column_fields(form: Form, data: Dataset) -> list[TagChild]:
 
 def _meaning_fields(form: Form, data: Dataset) -> list[TagChild]:
     return [
-        elements.select("meaning_column", "In the column", elements.options(data.table.kinds.keys(), None)),
+        picker.one_column("meaning_column", "In the column", data.table.kinds, None),
         elements.select("meaning_kind", "Say that", elements.options(_MEANINGS, "blanks")),
         elements.entry("meaning_value", "This value", "", "Such as 0 for a blank, or 99 for no answer."),
     ]
@@ -124,9 +127,8 @@ class _Editor:
     def __init__(self, input: Inputs, visit: Visit, name: str) -> None:
         self.input, self.visit, self.name = input, visit, name
         self.form = reactive.value[Form]({})
-        self.is_open = reactive.value(False)
+        self.is_open = fold_is_open(input, name)
         self.revision = reactive.value(0)
-        untrusted.on(input, name)(lambda value: self.is_open.set(value is True))
 
         @untrusted.on(input, f"{name}_changed")
         def _changed(form: Any) -> None:

@@ -1,6 +1,5 @@
 """A visitor's data: the table, what the form needs to know of it, and the bytes to read it again from."""
 
-import re
 import secrets
 import weakref
 from collections.abc import Mapping
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from turner.analysis.forecast import selection_bytes
 from turner.control import check_cancelled, reserve_memory, take_turn
@@ -17,15 +15,15 @@ from turner.errors import Cancelled, TurnerError
 from turner.prepare.columns import levels_of
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import Selection, select
-from turner.reading import ColumnSummary, Decisions, Example, Limits, Table, examples, load, memory_needed, read
+from turner.reading import Decisions, Example, Limits, Table, examples, load, memory_needed, read
+from turner.suggest.roles import Roles, roles_in
 from turner.web.hosting.queue import Busy
 from turner.web.state.chips import Chip, chips_of
 
 MOST_LEVELS = 200
+FEW_ROWS = 5  # so few may be totals, one for each group
 ROW_BYTES = 16  # its line in the file, and its place in the selection
 EDITS = ("blanks", "missing", "compute", "where")  # the arguments of `analyze` that belong to the data, not the form
-_ID_NAME = re.compile(r"(?i:(^|[^a-z])(id|uuid|zip|postcode)$|^id[^a-z])|[a-z]I[dD]$")
-_SERIAL_NAME = re.compile(r"(?i)(^|[^a-z])(no|nr|num|number|key|code|index|row)\.?$|#")
 
 
 @dataclass(frozen=True)
@@ -51,9 +49,9 @@ class Dataset:
     origin: Origin
     selection: Selection  # by the filter, new columns, blanks and codes alone
     chips: list[Chip]
-    columns: list[ColumnSummary]
+    roles: Roles  # among the rows that the filter keeps
     levels: Mapping[str, list[str]]  # of the columns that have few
-    identifiers: frozenset[str]
+    all_different: frozenset[str]  # text columns with another label on every row
     bytes: int  # of memory
     token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells a form drawn for other data
 
@@ -123,21 +121,21 @@ def dataset_of(origin: Origin, table: Table, edits: Mapping[str, Any]) -> Datase
     if settings.arguments():
         reserve_memory(held + selection_bytes(table, settings))
     selection = select(table, settings)
-    levels, identifiers = {}, set()
+    levels, all_different = {}, set()
     for name, column in selection.table.frame.items():
         check_cancelled()
         head = column.head(5000).dropna()
         if head.nunique() <= MOST_LEVELS and column.nunique() <= MOST_LEVELS:
             levels[name] = levels_of(selection.table, name)
-        if name in table.kinds and _is_identifier(name, head, table.kinds[name]):
-            identifiers.add(name)
+        if selection.table.kinds[name] == "text" and len(head) > FEW_ROWS and head.is_unique:
+            all_different.add(name)
     return Dataset(
         origin=origin,
         selection=selection,
         chips=chips_of(selection),
-        columns=table.column_summaries(),
+        roles=roles_in(selection.table, selection.rows),
         levels=levels,
-        identifiers=frozenset(identifiers),
+        all_different=frozenset(all_different),
         bytes=held + selection.own_bytes(),
     )
 
@@ -150,12 +148,3 @@ def with_edits_of(earlier: Dataset, data: Dataset) -> Dataset:
         raise
     except TurnerError:
         return data
-
-
-def _is_identifier(name: str, values: pd.Series, kind: str) -> bool:
-    if kind != "number":
-        return kind == "text" and len(values) > 5 and values.is_unique
-    if not (values % 1 == 0).all():
-        return False
-    counts_up = len(values) > 3 and values.is_unique and values.max() - values.min() == len(values) - 1
-    return bool(counts_up or _ID_NAME.search(name) or (values.is_unique and _SERIAL_NAME.search(name)))

@@ -4,10 +4,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from shiny import reactive
+from shiny import Inputs, reactive
 
 from turner.errors import TurnerError
-from turner.web import faults
+from turner.web import faults, untrusted
 from turner.web.hosting.queue import is_worth_retrying
 from turner.web.state.jobs import Job, Jobs, Task
 
@@ -96,3 +96,10 @@ def steady(read: Callable[[], T]) -> Callable[[], T | None]:
                     value.set(current)
 
     return value.get
+
+
+def fold_is_open(input: Inputs, name: str) -> Callable[[], bool]:
+    """For a fold that reports itself, so that what it holds is worked out only while it can be seen."""
+    is_open = reactive.value(False)
+    untrusted.on(input, name)(lambda value: is_open.set(value is True))
+    return is_open.get

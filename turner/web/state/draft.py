@@ -13,12 +13,12 @@ from turner.plugin.registry import models
 from turner.prepare.design import shapeable
 from turner.prepare.row_settings import as_list
 from turner.resampling.choice import schemes_for
+from turner.suggest.questions import by_group_likeness, by_outcome_likeness
 from turner.web.state.dataset import EDITS, Dataset
 
 Draft = dict[str, Any]
 
 _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block length"}
-_FEW_LEVELS = 12
 ROW_COLUMNS = ("by", "count", "weights")  # with `distinct`, what the form says about the rows
 MOST_SHARES = 8
 
@@ -104,9 +104,17 @@ def _built(draft: Draft) -> Model | None:
         return None
 
 
+def outcome_of(draft: Draft) -> Any:
+    """The first column of the question, which cannot also be among its predictors."""
+    first = next((each for each in model_of(draft).parameters() if each.names_columns), None)
+    return draft.get(first.name) if first and not first.several else None
+
+
 def columns_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
     """The columns that fit. One with a different label on every row makes neither groups nor an outcome."""
     fitting = parameter.fitting_columns(data.prepared)
+    if parameter.several:
+        fitting = [name for name in fitting if name != outcome_of(draft)]
     counts_successes = any(each.kind == "trials_column" and draft.get(each.name) for each in visible_parameters(draft))
     if counts_successes and parameter.name == "y":
         return [name for name in fitting if data.prepared.kinds[name] == "number"]
@@ -120,7 +128,7 @@ def columns_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
     return [
         name
         for name in fitting
-        if data.prepared.kinds[name] != "text" or (name in data.levels and name not in data.identifiers)
+        if data.prepared.kinds[name] != "text" or (name in data.levels and name not in data.all_different)
     ]
 
 
@@ -144,20 +152,26 @@ def outline(draft: Draft) -> tuple[Any, ...]:
         kinds,
         levels_from,
         columns_from,
+        any(each.several and each.names_columns for each in parameters) and outcome_of(draft),
         schemes_offered(draft),
         draft.get("scheme"),
     )
 
 
 def _best_column(parameter: Parameter, data: Dataset, taken: set[str]) -> str | None:
-    def unfitness(name: str) -> tuple[bool, ...]:
-        kind, levels = data.prepared.kinds[name], len(data.levels.get(name, range(1000)))
-        poor = (levels == 0, name in data.identifiers)
+    columns = data.roles.columns
+    is_groups = parameter.kind in ("group_column", "category_column")
+    ranked = by_group_likeness(list(columns.values())) if is_groups else by_outcome_likeness(list(columns.values()))
+    likeliest = {} if taken and not is_groups else {each.name: place for place, each in enumerate(ranked)}
+
+    def unfitness(name: str) -> tuple[int, ...]:
+        kind, role = data.prepared.kinds[name], columns[name].role
+        poor, place = (data.levels.get(name) == [], role == "identifier"), likeliest.get(name, len(columns))
         if parameter.kind == "outcome_column":
-            return *poor, kind != "yes/no", levels != 2
-        if parameter.kind in ("group_column", "category_column"):
-            return *poor, not 2 <= levels <= _FEW_LEVELS, kind != "text", kind == "number"
-        return *poor, kind != "number", kind == "text"
+            return *poor, role != "two values", place
+        if is_groups:
+            return *poor, place, name not in data.levels
+        return *poor, role != "amount", kind != "number", kind == "text", place
 
     return min(
         (name for name in parameter.fitting_columns(data.prepared) if name not in taken), key=unfitness, default=None

@@ -15,6 +15,7 @@ from turner.web.state.draft import (
     MOST_SHARES,
     Draft,
     levels_for,
+    outcome_of,
     row_settings_on_offer,
     schemes_offered,
     shape_options,
@@ -59,6 +60,8 @@ def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Data
         # One column or several, since the form may have been drawn for the other.
         sent = value if isinstance(value, list | tuple) else [value]
         names = list(dict.fromkeys(name for name in sent if untrusted.among(name, data.prepared.kinds)))
+        if parameter.several:
+            names = [name for name in names if name != outcome_of(columns)]
         if takes_several(dict(values), parameter):
             return names if names or parameter.required else None
         return names[0] if names else None

@@ -16,7 +16,7 @@ from turner.web.state.visit import Visit
 
 FORGOTTEN = "forgotten"  # what a tab offers in place of its token after "Forget my data"
 _KEPT: tuple[str, ...] = ("data", "draft", "outcome", "segment", "request", "term", "case", "influence_view")
-_KEPT += ("selected", "message", "waiting")
+_KEPT += ("selected", "message", "waiting", "picked", "history")
 
 Farewell = Literal["moved", "forgotten"]
 
@@ -26,6 +26,7 @@ class Snapshot:
     values: dict[str, Any]  # of the visit's reactive values, by name
     step: str | None
     unfinished_run: Order | None
+    was_running: bool
     was_reading: bool
     sent_bytes: int
 
@@ -96,6 +97,7 @@ def _snapshot(visit: Visit) -> Snapshot:
         values={name: getattr(visit, name)() for name in _KEPT},
         step=visit.step(),
         unfinished_run=visit.order() if visit.running.running() else None,
+        was_running=visit.running.running(),
         was_reading=visit.reading.running(),
         sent_bytes=visit.guest.sent_bytes,
     )
@@ -109,5 +111,7 @@ def _restore(visit: Visit, snapshot: Snapshot) -> None:
         visit.go_to(snapshot.step)
     if snapshot.unfinished_run:
         visit.carry_out(snapshot.unfinished_run)
+    elif snapshot.was_running:
+        visit.complain("The connection dropped while the saved answers were being run; bring that file again.")
     if snapshot.was_reading:
         visit.complain_of_new_data("The connection dropped while a file was being read; bring that file again.")

@@ -96,13 +96,18 @@ def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Pla
     return planned
 
 
-def analyse(table: Table, order: Order, earlier: Sequence[Whole], meter: Meter, host: HostSettings) -> Outcome:
-    """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing."""
+def analyse(
+    table: Table, order: Order, earlier: Sequence[Whole], meter: Meter, host: HostSettings, beside: int = 0
+) -> Outcome:
+    """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing.
+
+    The work already holds `beside` bytes.
+    """
     settings = Settings.build(**order.draft, exclude=order.exclude)
     with_all_rows = replace(settings, exclude=())
     results = {each.settings: each for each in earlier if each.table is table}
     missing = [each for each in dict.fromkeys([settings, with_all_rows]) if each not in results]
-    runner = _Runner(table, meter, host, len(missing))
+    runner = _Runner(table, meter, host, total=len(missing), beside=beside)
     for each in missing:
         try:
             results[each] = runner.run(each)
@@ -121,6 +126,7 @@ class _Runner:
     meter: Meter
     host: HostSettings
     total: int
+    beside: int
     finished: list[Whole] = field(default_factory=list)
 
     def run(self, settings: Settings) -> Whole:
@@ -144,7 +150,7 @@ class _Runner:
 
     def _affordable_plan(self, settings: Settings) -> Plan | SegmentPlans:
         self._refuse_if_hopeless(self._rough_seconds(settings) / HOPELESS_UNTIMED)
-        planned = plan_within_budget(self.table, settings, beside=sum(map(kept_bytes, self.finished)))
+        planned = plan_within_budget(self.table, settings, beside=self.beside + sum(map(kept_bytes, self.finished)))
         terms = sum(len(plan.terms) for plan in _plans_in(planned))
         if settings.first_resamples * terms > self.host.replicates:
             most = int(self.host.replicates // terms)

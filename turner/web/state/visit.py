@@ -13,16 +13,17 @@ from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
-from turner.present.answer import Lead, lead
-from turner.present.words import Finding, findings, headlines
+from turner.present.chapters import title_of
 from turner.web import untrusted
 from turner.web.hosting.host import Host
 from turner.web.hosting.ticket import Ticket
 from turner.web.hosting.visits import KeptVisit
 from turner.web.state import draft as drafts
+from turner.web.state.answer import Answer, answer_for
 from turner.web.state.dataset import Dataset, Refused, dataset_of, open_dataset, with_edits_of
 from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
+from turner.web.state.history import Entry, History
 from turner.web.state.jobs import Job, Jobs, Task
 from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes, results_in
 
@@ -34,33 +35,6 @@ class Message(NamedTuple):
     text: str
     is_problem: bool = True
     refused: Refused | None = None
-
-
-class Answer(NamedTuple):
-    """A result with the intervals that are on screen. Exports are made from this, so that they match."""
-
-    result: Result
-    request: Request
-    findings: list[Finding]
-    baseline: Result | None
-    lead: Lead
-
-    def finding(self, term: str | None) -> Finding:
-        """By default the one that matters most, or the first main one."""
-        main = {each.name: each for each in headlines(self.findings)}
-        first = next((each.step.name for each in self.lead.effects[:1] if each.step.name in main), next(iter(main)))
-        return next((each for each in self.findings if each.name == term), main[first])
-
-
-def _answer(result: Result, request: Request, baseline: Result | None) -> Answer:
-    try:
-        if baseline:
-            findings(baseline, request)
-    except Cancelled:
-        raise
-    except TurnerError:  # that interval does not suit it, so there is nothing to compare with
-        baseline = None
-    return Answer(result, request, findings(result, request), baseline, lead(result, request))
 
 
 def scratch_bytes(result: Result) -> int:
@@ -89,7 +63,9 @@ class Visit:
         self.reading, self.running = Job(self.jobs), Job(self.jobs)
         self.meter = Meter()
         self.data = reactive.value[Dataset | None](None)
-        self.waiting = reactive.value[Saved | None](None)  # a saved analysis whose data have yet to come
+        self.waiting = reactive.value[list[Saved] | None](None)  # saved answers whose data have yet to come
+        self.picked = reactive.value[tuple[str, ...]](())  # the columns to ask about
+        self.history = reactive.value(History())
         self.draft = reactive.value[Draft]({})
         self.order = reactive.value[Order | None](None)  # the last run that was asked for
         self.outcome = reactive.value[Outcome | None](None)
@@ -124,7 +100,8 @@ class Visit:
     def held_bytes(self) -> int:
         data, outcome, refused = self.data(), self.outcome(), self._refused_file()
         sizes = map(kept_bytes, outcome.wholes) if outcome else []
-        return sum(sizes) + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
+        earlier = self.history().own_bytes(data.table if data else None, outcome)
+        return sum(sizes) + earlier + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
 
     async def _refused(self, text: str) -> None:
         """The guard turned something away. Whatever part of an upload got through is deleted."""
@@ -144,9 +121,9 @@ class Visit:
         if last and last.request == request:
             return Task("Working out the interval", lambda: last)  # the same object, so nothing is drawn again
         baseline = results_in(outcome.baseline).get(self.segment_label()) if outcome and outcome.baseline else None
-        work = partial(_answer, result, request, baseline)
-        # The run has done all that the recommended interval needs of the rows, but not a curve or the effects.
-        is_light = request.method == "recommended" and result.plan.model.picture != "scatter"
+        work = partial(answer_for, result, request, baseline)
+        # The run has done all that the recommended interval needs of the rows, but not a curve, effects or groups.
+        is_light = request.method == "recommended" and result.plan.model.picture not in ("scatter", "groups")
         size = 0 if is_light else scratch_bytes(result)
         return Task("Working out the interval", work, size, remembered_as=request.method)
 
@@ -217,6 +194,8 @@ class Visit:
         self.running.drop()
         self.data.set(data)
         self.outcome.set(None)
+        self.history.set(self.history().within_bounds(data.table, None))
+        self.picked.set(())
         self.case.set({})
         self.selected.set(frozenset())
         self.message.set(None)
@@ -308,6 +287,7 @@ class Visit:
             if last and type(last.whole.settings.model) is not type(outcome.whole.settings.model):
                 self.show_view(Request(level=self.request().level), None)
             self.outcome.set(outcome)
+            self._keep(data, outcome)
             self.selected.set(frozenset())
             if order.step:
                 self.go_to(order.step)
@@ -318,8 +298,31 @@ class Visit:
             else:
                 self.complain(drafts.in_form_words(str(error), order.draft))
 
-        work = partial(analyse, data.table, order, last.wholes if last else [], self.meter, self.settings)
+        earlier = [*self.history().wholes(), *(last.wholes if last else [])]
+        work = partial(analyse, data.table, order, earlier, self.meter, self.settings)
         self.running.start(Task("Resampling", work), done, failed)
+
+    def _keep(self, data: Dataset, outcome: Outcome) -> None:
+        history, whole = self.history(), outcome.whole
+        entry = history.answering(data.table, whole.settings) or Entry(
+            title_of(whole), data.origin, data.table, data.bytes, settings=whole.settings, request=self.request()
+        )
+        self.history.set(history.having(entry.with_result(whole)).within_bounds(data.table, outcome))
+
+    def reopen(self, entry: Entry) -> None:
+        old, order = self.data(), entry.order()
+        edits = drafts.edits_in(order.draft)
+
+        def work() -> Dataset:
+            is_open = old and old.table is entry.table and old.edits == edits
+            return old if old and is_open else dataset_of(entry.origin, entry.table, edits)
+
+        def done(data: Dataset) -> None:
+            self.use_data(data, drafts.from_arguments(order.draft))
+            self.show_view(entry.request, None)
+            self.carry_out(order)
+
+        self.read(work, done, self.complain)
 
     def tickets_on_show(self) -> list[Ticket]:
         """The work that the page reports as under way."""

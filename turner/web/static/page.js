@@ -38,6 +38,7 @@
 
   document.addEventListener("input", ({ target }) => {
     const name = target.dataset.sends;
+    const value = () => ("about" in target.dataset ? { about: target.dataset.about, value: target.value } : target.value);
     if (!name) {
       const form = target.closest("form[data-sends]");
       if (form) send(form.dataset.sends, valuesOf(form));
@@ -46,16 +47,18 @@
       sendThrottled(target);
     } else if (target.tagName === "INPUT") {
       clearTimeout(timers.get(target));
-      timers.set(target, setTimeout(() => send(name, target.value), TYPING_PAUSE_MS));
+      timers.set(target, setTimeout(() => send(name, value()), TYPING_PAUSE_MS));
     } else {
-      send(name, "about" in target.dataset ? { about: target.dataset.about, value: target.value } : target.value);
+      send(name, value());
       if (target.closest(".menu")) showResults();
     }
   });
 
-  // A menu of actions must not go on showing an example after other data have replaced it.
-  document.addEventListener("focusout", ({ target }) => {
-    if (target.matches?.(".menu select")) target.value = "";
+  // What was typed counts as soon as the box is left, since the next click may depend on it.
+  document.addEventListener("change", ({ target }) => {
+    if (!(target.dataset.sends && "about" in target.dataset && target.tagName === "INPUT")) return;
+    clearTimeout(timers.get(target));
+    send(target.dataset.sends, { about: target.dataset.about, value: target.value });
   });
 
   function showResults() {
@@ -138,12 +141,14 @@
 
   $(document).on("shiny:value", ({ name, value }) => {
     const isNews = name === "status-message" && value?.html;
-    const isNewData = name === "preview-summary" && value?.html && innerWidth >= 900;
+    const isNewData = name === "preview-heading" && value?.html && innerWidth >= 900;
     if (isNewData || (isNews && innerWidth < 900)) showResults();
     // A form that has done its work folds away, to leave room for the question.
     if (name === "edits-chips" || name === "source-current") {
       for (const fold of document.querySelectorAll(".folds details[open]")) fold.open = false;
     }
+    // The menu must not go on naming an example after other data have replaced it.
+    if (name === "source-current" && !value?.html?.includes("data-example")) document.querySelector(".menu select").value = "";
     if (name === "source-retry" && value?.html) setTimeout(showResults, 50); // once the card has taken its room
   });
   $(document).on("shown.bs.tab", ({ target }) => {

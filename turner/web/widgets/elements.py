@@ -61,13 +61,13 @@ def copy_button(label: str, text: str, **attributes: Any) -> Tag:
     return tags.button(label, type="button", class_="action", data_copy=text, aria_live="polite", **attributes)
 
 
-def _identity(name: str, sends: bool, help: str) -> dict[str, Any]:
+def identity(name: str, sends: bool, help: str) -> dict[str, Any]:
     identifier = resolve_id(name)
     described = {"aria_describedby": f"{identifier}-help"} if help else {}
     return {"id": f"{identifier}-control", **({"data_sends": identifier} if sends else {"name": name}), **described}
 
 
-def _field(name: str, label: TagChild, control: Tag, help: str) -> Tag:
+def field(name: str, label: TagChild, control: Tag, help: str) -> Tag:
     explanation = hint(help, id=f"{resolve_id(name)}-help") if help else None
     return tags.div(tags.label(label, for_=control.attrs["id"]), control, explanation, class_="field")
 
@@ -82,21 +82,21 @@ def options(choices: Mapping[str, str] | Iterable[str], selected: Any) -> list[T
 
 def select(name: str, label: str, content: Sequence[Tag], help: str = "", *, sends: bool = False) -> Tag:
     # Without autocomplete="off", Firefox would put back after a reload a choice that the server does not have.
-    control = tags.select(*content, class_="form-select", autocomplete="off", **_identity(name, sends, help))
-    return _field(name, label, control, help)
+    control = tags.select(*content, class_="form-select", autocomplete="off", **identity(name, sends, help))
+    return field(name, label, control, help)
 
 
 def entry(name: str, label: str, value: Any, help: str = "", *, sends: bool = False, **attributes: Any) -> Tag:
-    attributes = {"type": "text", "autocomplete": "off", **attributes, **_identity(name, sends, help)}
-    return _field(
+    attributes = {"type": "text", "autocomplete": "off", **attributes, **identity(name, sends, help)}
+    return field(
         name, label, tags.input(value="" if value is None else str(value), class_="form-control", **attributes), help
     )
 
 
 def checkbox(name: str, label: str, checked: bool, help: str = "") -> Tag:
-    box = tags.input(type="checkbox", checked=checked, **_identity(name, False, help))
+    box = tags.input(type="checkbox", checked=checked, **identity(name, False, help))
     explanation = hint(help, id=f"{resolve_id(name)}-help") if help else None
-    return tags.div(tags.label(box, tags.span(label), class_="tick"), explanation, class_="field")
+    return tags.div(tags.label(box, tags.span(label), class_="tick"), explanation, class_="field flag")
 
 
 def ticks(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "") -> Tag:
@@ -124,17 +124,22 @@ def ticks(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], 
 def slider(name: str, label: str, share: float, low: float, high: float, help: str, step: float = 1) -> Tag:
     """In percent. The reading beside the label follows the thumb at once."""
     value = f"{100 * share:g}"
-    control = tags.input(type="range", min=low, max=high, step=step, value=value, **_identity(name, True, help))
-    field = _field(name, label, control, help).add_class("slider")
-    field.insert(1, tags.span(f"{value}%", class_="reading", aria_hidden="true"))
-    return field
+    control = tags.input(type="range", min=low, max=high, step=step, value=value, **identity(name, True, help))
+    drawn = field(name, label, control, help).add_class("slider")
+    drawn.insert(1, tags.span(f"{value}%", class_="reading", aria_hidden="true"))
+    return drawn
 
 
-def disclosure(name: str, title: str, *content: TagChild, sends: bool = False) -> Tag:
+def disclosure(name: str, title: TagChild, *content: TagChild, sends: bool = False, needs: str | None = None) -> Tag:
+    """`needs` is as for a card."""
     identifier = resolve_id(name)
     reports = {"data_sends": identifier} if sends else {}
     return tags.details(
-        tags.summary(title, id=f"{identifier}-summary"), *content, id=f"{identifier}-details", **reports
+        tags.summary(title, id=f"{identifier}-summary"),
+        *content,
+        id=f"{identifier}-details",
+        data_needs=needs,
+        **reports,
     )
 
 
@@ -183,6 +188,37 @@ def note_list(notes: Iterable[Note], sends: str, *, mark_warnings: bool = False)
         for note in notes
     ]
     return tags.ul(*items, class_="notes") if items else None
+
+
+def statements(sentences: Sequence[str], run_on: bool = True) -> Tag:
+    """Those after the finding. Sentences that begin with a column's name are easier to read on lines of their own."""
+    lines = [tags.p(text, class_="statement") for text in sentences]
+    return tags.div(*lines, class_="run-on" if run_on else "listed")
+
+
+def finding(text: str) -> Tag:
+    return tags.p(text, class_="statement finding")
+
+
+def pager(name: str, first: int, step: int, total: int, things: str) -> TagChild:
+    """Its buttons send the place of the first one to show, from 0."""
+    if total <= step:
+        return None
+    last = (total - 1) // step * step
+    targets = {"First": 0, "Previous": max(first - step, 0), "Next": min(first + step, last), "Last": last}
+    buttons = [
+        button(
+            label,
+            name,
+            target,
+            id=f"{resolve_id(name)}-{label}",
+            aria_label=f"{label} {things}",
+            aria_disabled="true" if target == first else None,
+        ).add_class("small")
+        for label, target in targets.items()
+    ]
+    place = tags.span(f"{first + 1:,} to {min(first + step, total):,} of {total:,} {things}", role="status")
+    return tags.div(place, *buttons, class_="pager")
 
 
 def waiting(text: str = "Working…") -> Tag:

@@ -1,0 +1,46 @@
+"""Which rows an answer leans on, in words, and by the names that the file gives them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from turner.analysis.result import Result
+from turner.numbers import cell
+from turner.present.words import CHECK_FIRST, joined
+from turner.reading import shorten
+from turner.suggest.roles import label_column
+from turner.text import row_list
+
+MOST_NAMED = 4
+LONGEST_NAME = 40
+
+
+def naming_column(result: Result) -> str | None:
+    return result.settings.cluster or label_column(result.table)
+
+
+def row_names(result: Result, rows: Sequence[int] | np.ndarray) -> list[str]:
+    """Empty for a row that has none. A bare number is given with its column, or it would pass for a row's number."""
+    if (column := naming_column(result)) is None:
+        return [""] * len(rows)
+    prefix = f"{column} " if result.prepared.kinds[column] == "number" else ""
+    names = map(cell, result.prepared.frame[column].iloc[np.asarray(rows, int) - 1].tolist())
+    return [name and prefix + shorten(" ".join(name.split()), LONGEST_NAME) for name in names]
+
+
+def _listed(result: Result, rows: Sequence[int]) -> str:
+    if result.settings.cluster:
+        column = result.prepared.frame[result.settings.cluster].iloc[np.asarray(rows) - 1]
+        return joined(row_names(result, column.drop_duplicates().index.to_numpy() + 1), most=MOST_NAMED)
+    if not all(names := row_names(result, rows[:MOST_NAMED])):
+        return row_list(rows)
+    named = [f"{name} (row {row})" for name, row in zip(names, rows, strict=False)]
+    return joined(named + [""] * (len(rows) - len(named)), most=MOST_NAMED)
+
+
+def review_summary(result: Result) -> list[str]:
+    """The finding, and what to make of it."""
+    kind = result.plan.choice.units.kind
+    if not (rows := result.rows_to_review):
+        return [f"No {kind} needs a second look.", f"Turner found no {kind} that is both unusual and important."]
+    return [f"The answer leans heavily on {_listed(result, rows)}.", CHECK_FIRST]

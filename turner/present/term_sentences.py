@@ -1,0 +1,48 @@
+"""Any model's terms in sentences: the finding first, then how sure it is."""
+
+from turner.plugin import Conclusions
+from turner.present.words import Finding, as_sentence, capitalised, confidence
+from turner.text import counted
+
+MOST_TERMS = 3  # more are easier to read in a table
+
+
+def conclusion(finding: Finding, conclusions: Conclusions) -> str:
+    if finding.is_clear:
+        return as_sentence(conclusions.above if finding.is_above else conclusions.below)
+    if finding.request.sides == 1:  # such a bound cannot speak for the other direction
+        claim = conclusions.above if finding.request.side == "lower" else conclusions.below
+        return f"These data do not show that {claim}."
+    return f"These data {conclusions.unclear}."
+
+
+def _subject(finding: Finding) -> str:
+    return finding.meaning if finding.meaning.startswith("the ") else f"the value of {finding.meaning}"
+
+
+def _plain_conclusions(finding: Finding) -> Conclusions:
+    subject, null = _subject(finding), finding.display.null
+    mark = "zero" if null == 0 else f"{null:g}"
+    return Conclusions(f"{subject} is above {mark}", f"{subject} is below {mark}", f"cannot tell {subject} from {mark}")
+
+
+def _value_and_range(finding: Finding) -> list[str]:
+    span = finding.interval
+    if finding.request.sides == 2:
+        span = f"between {finding.display.between(finding.low, finding.high, joint='and')}"
+    return [
+        f"{capitalised(_subject(finding))} is about {finding.value}.",
+        f"The true value is probably {span} ({confidence(finding.request)}).",
+    ]
+
+
+def term_sentences(main: list[Finding]) -> list[str]:
+    """Of several terms, the clear ones come first."""
+    first, *others = sorted(main, key=lambda each: not each.is_clear)[:MOST_TERMS]
+    lines = _value_and_range(first)
+    if first.null_is_plausible is not None:
+        lines = [conclusion(first, first.display.term.conclusions or _plain_conclusions(first)), " ".join(lines)]
+    lines += [" ".join(_value_and_range(each)) for each in others]
+    if len(main) > MOST_TERMS:
+        lines.append(f"The table has {counted(len(main) - MOST_TERMS, 'more figure')}.")
+    return lines

@@ -1,0 +1,170 @@
+"""The visit's answers: reopening, renaming and removing them, and taking several away together."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import Inputs, Outputs, Session, module, reactive, ui
+
+from turner.analysis.saved import LONGEST_TITLE, MOST_ANSWERS
+from turner.errors import TurnerError
+from turner.present import exports, methods, segments, words
+from turner.text import counted
+from turner.web import untrusted
+from turner.web.state import history
+from turner.web.state.derived import steady
+from turner.web.state.downloads import offer_download
+from turner.web.state.history import Entry
+from turner.web.state.jobs import Task
+from turner.web.state.visit import Visit
+from turner.web.widgets import elements
+
+
+@module.ui
+def tab_title_ui() -> TagChild:
+    return ["History", ui.output_ui("count", inline=True)]
+
+
+@module.ui
+def tab_ui() -> Tag:
+    links = [
+        ui.download_link("report", "Report of the ticked answers", class_="action primary"),
+        ui.download_link("save", "Save the ticked answers", class_="action"),
+    ]
+    about_saving = elements.hint(
+        "The saved file holds the questions and none of your rows. Upload it after next month's data, and all of "
+        "them are run again."
+    )
+    together = tags.div(ui.output_ui("ticked"), tags.div(*links, class_="actions"), about_saving, class_="together")
+    return elements.card(ui.output_ui("entries"), together, title="Your answers so far", class_="history")
+
+
+def _item(entry: Entry, is_shown: bool) -> Tag:
+    box = tags.input(
+        type="checkbox",
+        checked=entry.is_chosen,
+        id=module.resolve_id(f"tick{entry.key}"),
+        aria_label=f"Include: {entry.title}",
+    )
+    name = tags.input(
+        type="text",
+        value=entry.title,
+        id=module.resolve_id(f"name{entry.key}"),
+        class_="form-control",
+        maxlength=LONGEST_TITLE,
+        aria_label=f"Rename: {entry.title}",
+        title="Type to rename it",
+        data_sends=module.resolve_id("rename"),
+        data_about=entry.key,
+    )
+    verdict = tags.strong(f"{entry.verdict.capitalize() or 'No answer'}. ", data_verdict=entry.verdict or "unreliable")
+    about = [
+        words.source_name(entry.table),
+        methods.settings_line(entry.settings),
+        words.how_rows_count(entry.settings),
+    ]
+    actions = [
+        elements.button("Open", "open", entry.key, aria_label=f"Open: {entry.title}").add_class("small"),
+        elements.button("Remove", "remove", entry.key, aria_label=f"Remove: {entry.title}").add_class("small quiet"),
+    ]
+    return tags.li(
+        tags.span(box, data_sends=module.resolve_id("tick"), data_value=entry.key),
+        tags.div(name, tags.p(verdict, entry.finding), elements.hint(" · ".join(filter(None, about)))),
+        tags.div(*actions, class_="actions"),
+        aria_current="true" if is_shown else None,
+    )
+
+
+@module.server
+def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
+    def on_entry(name: str, act: Callable[[Entry], Any]) -> None:
+        untrusted.on(input, name)(lambda key: (entry := visit.history().find(key)) and act(entry))
+
+    def change(entry: Entry, **changes: Any) -> None:
+        if any(getattr(entry, name) != value for name, value in changes.items()):
+            visit.history.set(visit.history().having(replace(entry, **changes)))
+
+    def shown_entry() -> Entry | None:
+        whole = visit.whole()
+        return None if whole is None else visit.history().answering(whole.table, whole.settings)
+
+    on_entry("open", visit.reopen)
+    on_entry("remove", lambda entry: visit.history.set(visit.history().without(entry)))
+    on_entry("tick", lambda entry: change(entry, is_chosen=not entry.is_chosen))
+
+    @untrusted.on(input, "rename")
+    def _rename(sent: Any) -> None:
+        entry = visit.history().find(sent.get("about")) if isinstance(sent, dict) else None
+        if entry and (title := " ".join(untrusted.text(sent.get("value")).split())[:LONGEST_TITLE]):
+            change(entry, title=title)
+
+    @reactive.effect
+    def _keep_the_answer_as_it_is_shown() -> None:
+        answer, results = visit.answer(), visit.segments()
+        with reactive.isolate():
+            if answer and (entry := shown_entry()):
+                sentences = answer.told.sentences if results is None else segments.whether_they_differ(results)
+                change(entry, request=answer.request, finding=sentences[0])
+
+    how_many = steady(lambda: len(visit.history().entries))
+
+    @elements.live
+    def count() -> TagChild:
+        return tags.span(how_many(), class_="count") if how_many() else None
+
+    @steady
+    def outline() -> Any:
+        """Without the titles, since drawing the list again would take one from under the hand that types it."""
+        if visit.step() != "history":
+            return None
+        entries, shown = visit.history().entries, shown_entry()
+        return [(each.key, each.finding, each.verdict) for each in entries], shown and shown.key
+
+    @elements.live
+    def entries() -> TagChild:
+        if outline() is None:
+            return None
+        with reactive.isolate():
+            kept, shown = visit.history(), shown_entry()
+        if not kept.entries:
+            return elements.hint("Each answer that you get is listed here, until you close the tab.")
+        dropped = (
+            f"{counted(kept.dropped, 'older answer')} had to go: the list holds {MOST_ANSWERS}, and lets go of earlier "
+            "files when they take much memory."
+        )
+        items = [_item(each, each is shown) for each in kept.entries]
+        return [tags.ol(*items, class_="entries"), elements.hint(dropped) if kept.dropped else None]
+
+    @steady
+    def ticked_state() -> tuple[int, bool]:
+        chosen = visit.history().chosen()
+        return sum(bool(each.verdict) for each in chosen), bool(chosen) and history.share_one_file(chosen)
+
+    @elements.live
+    def ticked() -> TagChild:
+        """page.css hides each link that would have nothing to give."""
+        answers, can_be_saved = ticked_state() or (0, False)
+        if not answers:
+            return elements.hint("Tick answers to put them in one report, or one saved file.", data_ticked="none")
+        mixed = "To save them in one file, tick only answers from one data file."
+        return None if can_be_saved else elements.hint(mixed, data_ticked="mixed")
+
+    def chosen() -> list[Entry]:
+        if not any(each.verdict for each in visit.history().chosen()):
+            raise TurnerError("No answer is ticked; tick one or more first.")
+        return visit.history().chosen()
+
+    def offer(name: str, ending: str, write: Callable[[list[Entry]], str]) -> None:
+        offer_download(
+            visit,
+            name,
+            file_name=lambda: exports.file_name(chosen()[-1].table, "answers", ending),
+            task=lambda: Task(
+                "Preparing the download", partial(write, chosen()), sum(each.whole_bytes for each in chosen())
+            ),
+        )
+
+    offer("report", "report.html", partial(history.joint_report, host=visit.settings))
+    offer("save", "analysis.json", history.joint_saved_file)
