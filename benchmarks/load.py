@@ -104,7 +104,7 @@ def slider_waits(client: Client, is_done: Callable[[], bool]) -> list[float]:
             break
         start = time.perf_counter()
         client.send("answer-level", level)
-        client.until(lambda level=level: f"{level}% confidence" in client.text("answer-headline"))
+        client.until(lambda level=level: f"{level}% confidence" in client.text("answer-details"))
         waits.append(1000 * (time.perf_counter() - start))
         time.sleep(0.1)
     return waits

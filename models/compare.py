@@ -108,13 +108,19 @@ class Compare(Summary):
         if outcome.role == "amount":
             averages = {"y": outcome.name, **groups}
             return [Offer(averages, rank), Offer({**averages, "statistic": "median"}, rank + 1)]
-        return [Offer({**shares, **groups, "statistic": "proportion"}, rank)] if (shares := outcome.as_outcome) else []
+        if outcome.as_outcome is None:
+            return []
+        shares = {**outcome.as_outcome, **groups, "statistic": "proportion"}
+        return [Offer(shares, rank), Offer({**shares, "relative": True}, rank + 1)]
 
     def asked_of(self, sample: Sample) -> str:
         others, (base,) = self._split(sample, np.array(sample.labels["group"], object))
         base_name = formulas.group_name(self.group, base)
         is_plain = self.smooth and not (self.binary or self.per) and isinstance(self.y, str)
         subject = self.y if is_plain else f"the {self._subject(sample)}"
+        if self.relative:
+            to = others[0] if len(others) == 1 else f"each other {self.group or 'column'}"
+            return f"What is the lift in {subject} from {base_name} to {to}{self._alike()}?"
         if len(others) > 1:
             return f"How does {subject} in each {self.group or 'column'} compare with {base_name}{self._alike()}?"
         at = "at" if (self.group or "").lower() in _PLACES_AND_TIMES else "for"

@@ -101,7 +101,7 @@ class Correlation(Summary):
     def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
         if outcome.role != "amount" or [each.role for each in others] != ["amount"]:
             return []
-        return [Offer({"y": outcome.name, "x": others[0].name})]
+        return [Offer({"y": outcome.name, "x": others[0].name}, rank=2 if others[0].name == outcome.before else 1)]
 
     def asked_of(self, sample: Sample) -> str:
         return f"Do {self.y} and {self.x} move together?"

@@ -63,8 +63,9 @@ class Paired(Average):
 
     @classmethod
     def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
-        is_pair = [each.name for each in others] == [outcome.before]
-        return [Offer({"y": outcome.name, "x": outcome.before}, rank=1)] if is_pair else []
+        if [each.role for each in (outcome, *others)] != ["amount", "amount"]:
+            return []
+        return [Offer({"y": outcome.name, "x": others[0].name}, rank=1 if others[0].name == outcome.before else 3)]
 
     def asked_of(self, sample: Sample) -> str:
         if self.x is not None:

@@ -35,7 +35,7 @@ def test_rounding_moves_a_value_by_little_against_its_error(value, se):
 
 
 def test_an_end_does_not_round_onto_the_value_that_it_rules_out():
-    assert Display(Term("d", null=0), 1.5).between(0.004, 6.0) == "0.004 to 6.0"
+    assert Display(Term("d", null=0), 1.5).between(0.004, 6.0) == "0.004 to 6.000"
     assert Display(Term("p", low=0, high=1, shown_as="percent"), 0.02).full(0.9998) == "99.98%"
     assert (p_value(0.0496), p_value(0.0504), p_value(0.05), p_value(1.0)) == ("0.0496", "0.0504", "0.050", "1.00")
 

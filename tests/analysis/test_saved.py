@@ -74,7 +74,7 @@ def test_saving_and_reopening(tmp_path, cli):
     ("change", "message"),
     [
         ({"format": "other"}, "not a saved Turner analysis"),
-        ({"version": 3}, "update Turner"),
+        ({"version": 4}, "update Turner"),
         ({"settings": []}, "damaged"),
         ({"settings": {"model": "mean", "y": "mpg", "executor": "tcp://127.0.0.1:1"}}, "no parameter 'executor'"),
         ({"settings": {"model": "mean", "y": "mpg", "resamples": 1e12}}, "resamples must be"),

@@ -73,7 +73,7 @@ def test_segments_that_differ_are_told_from_those_that_do_not(rng):
     for shift, differs in ((0.05, False), (1, True)):
         found = run({"y": noise + shift * np.repeat([0, 0, 1], 50), "s": np.repeat(list("abc"), 50)}, by="s")
         assert (found.tests().loc["segments-differ", "p_value"] < 0.05) == differs
-        assert ("differ by more than chance" in repr(found)) == differs
+        assert ("differs by s." in repr(found)) == differs
 
 
 def test_segments_that_share_clusters_are_not_tested(rng):

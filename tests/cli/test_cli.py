@@ -28,9 +28,9 @@ def test_text_gives_the_answer_the_verdict_and_the_rows(cli):
     assert out.split("Rows to review:")[1].splitlines()[2].split()[:3] == ["13", "14", "13"]
 
 
-def test_each_term_gets_a_paragraph(cli):
+def test_the_finding_comes_first_and_each_sentence_starts_a_line(cli):
     paragraphs = cli("run", MTCARS, "linear", "--y", "mpg", "--x", "wt", "--x", "hp")[1].split("\n\n")
-    assert ["at wt =" in paragraphs[1], "at hp =" in paragraphs[2], "\\n" in paragraphs[1]] == [True, True, False]
+    assert paragraphs[0].startswith("wt and hp matter") and "\nmpg is 2.7 lower at hp =" in paragraphs[0]
     assert any(each.startswith("What matters most:") for each in paragraphs)
 
 
@@ -143,3 +143,10 @@ def test_the_text_says_which_rows_it_is_about_and_how_many_more_are_needed(cli):
     assert f"About {round(needed, -1)} rows where time is Dinner" in text
     by_day = " ".join(cli("run", "example:tips", "mean", *flags, "--by", "day")[1].split())
     assert "== day = Sun ==" in by_day and "There is no answer for day = Thur" in by_day
+
+
+def test_a_comparison_prints_each_group_s_own_figure_and_writes_a_workbook(cli, tmp_path):
+    flags = ["--y", "len", "--group", "supp", "--excel", tmp_path / "teeth.xlsx"]
+    lines = [line.split() for line in cli("run", "example:tooth_growth", "compare", *flags)[1].splitlines()]
+    assert [line[:2] for line in lines if line[3:4] == ["to"]] == [["VC", "17.0"], ["OJ", "20.7"]]
+    assert turner.read(tmp_path / "teeth.xlsx", sheet="Unrounded").frame["estimate"].item() == approx(-3.7)

@@ -32,4 +32,4 @@ def test_the_tipping_point(cli):
     asked = ["run", "example:tooth_growth", "compare", "--y", "len", "--group", "supp", "--tipping-point"]
     (row,) = json.loads(cli(*asked, "--json")[1])["tipping_point"]["rows"]
     assert f"That is row {row}." in " ".join(cli(*asked)[1].split())
-    assert "Zero is not plausible" in " ".join(cli(*asked[:-1], "--exclude", row)[1].split())
+    assert "VC is lower than OJ" in " ".join(cli(*asked[:-1], "--exclude", row)[1].split())

@@ -62,7 +62,13 @@ def test_logs_are_spoken_of_in_percentages(rng, formula, call, words):
 
 
 def test_one_plain_slope_and_a_formula_keep_their_own_sentences(rng):
-    assert said(fit(shop(rng), x="x"))[0].startswith("The difference in y for each extra unit of x")
+    line = fit(shop(rng), x="x")
+    size, low, high = map(
+        float, re.match(r"It is (\S+) higher for each extra unit of x .*: (\S+) to (\S+)\)", said(line)[1]).groups()
+    )
+    assert [size, low, high] == approx(
+        line.summary().loc["x", ["estimate", "low", "high"]].tolist(), abs=(high - low) / 40
+    )
     assert said(fit(shop(rng), x=["x", "z"], derived="x + z"))[0].startswith("The value of x + z")
 
 
@@ -103,7 +109,7 @@ def test_a_curve_is_described_as_far_as_its_band_supports(rng, model, shape, wor
     sentences = said(
         turner.analyze(pd.DataFrame({"x": x, "y": shape(x) + rng.normal(size=300)}), model, y="y", x="x", resamples=299)
     )
-    assert re.fullmatch(words, sentences[0]) and len(sentences) == (1 if model == "spline" else 2)
+    assert re.fullmatch(words, sentences[0]) and len(sentences) == (1 if model == "spline" else 3)
 
 
 def test_the_crash_test():

@@ -9,7 +9,8 @@ from turner.present.browsing import rows_in_view
 from turner.present.columns import profile
 
 TABLE = turner.read(
-    b"name,spend,day,won\nbo (x),12,2024-01-31,yes\nAnn,,2024-02-01,no\ncy,1.2,2023-02-01,no\n,120,,no\nBob,12,2024-02-29,no\n"
+    b"name,spend,day,won\nbo (x),12,2024-01-31,yes\nAnn,,2024-02-01,no\ncy,1.2,2023-02-01,no\n"
+    b",120,,no\nBob,12,2024-02-29,no\n"
 )
 ALL = np.arange(5)
 

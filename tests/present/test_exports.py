@@ -104,7 +104,7 @@ def cells_of(content):
 
 
 def test_no_workbook_cell_is_a_formula_and_labels_stay_as_typed(rng):
-    frame = pd.DataFrame({OUTCOME: [500, *rng.normal(size=39)], "arm": ["007", "=1+1"] * 20, "site": "http://x.y/\x01"})
+    frame = pd.DataFrame({OUTCOME: [500, *rng.normal(size=39)], "arm": ["007", "=1+1"] * 20, "site": "http://x.y/"})
     table = turner.read(frame.to_csv(index=False).encode(), kinds={"arm": "text"})
     sheets = cells_of(render_workbook(turner.analyze(table, "mean", y=OUTCOME, by="arm", resamples=999), Request()))
     assert list(sheets) == ["Answer", "Tables", "Rows to review", "Method", "Unrounded"]

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,13 @@ import turner
 from tests.helpers import label, mixed_frame
 from turner.inference.intervals import Request
 from turner.present import exports, grids
+from turner.present.answer import tell
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.influence import influence_figure
+from turner.present.figures.main import main_figure
+from turner.present.figures.svg import as_svg
 from turner.present.words import findings, headlines
 from turner.reading import examples
 
@@ -36,7 +40,7 @@ AWKWARD = {
 
 def all_figures(analysis, request):
     found = findings(analysis, request)
-    figures = [intervals_figure(analysis, found)]
+    figures = [main_figure(analysis, tell(analysis, request), found[-1]), intervals_figure(analysis, found)]
     if len(found) > 1:
         figures.append(influence_figure(analysis, analysis.influence_plot(), None, 0.5))
     for each in found:
@@ -52,6 +56,7 @@ def check_everything(analysis):
             spec = json.loads(figure.to_json())
             assert all(None not in shape.values() for shape in spec["layout"].get("shapes", ()))
             assert {str(row) for trace in spec["data"] for row in trace.get("customdata", ())} <= spec["cards"].keys()
+            assert not re.search(r"\b(nan|inf)\b", as_svg(figure))
             if side == "two-sided":
                 go.Figure(spec["data"], spec["layout"])  # Plotly refuses unknown properties and values
     found = findings(analysis, Request())
@@ -60,7 +65,7 @@ def check_everything(analysis):
         grids.term_grid(analysis, found[-1]),
         grids.jackknife_grid(analysis, 1),
         grids.simulation_error_grid(analysis, Request()),
-        grids.flagged_rows(analysis, analysis.influence_plot(), headlines(found)[0], {1}).grid,
+        grids.influential_rows(analysis, analysis.influence_plot(), headlines(found)[0], {1}).grid,
     ]
     assert all(len(row) == len(grid.header) and "nan" not in row for grid in tables for row in grid.rows)
 

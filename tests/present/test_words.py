@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import turner
-from tests.helpers import CALLS, answer_text, label, run
+from tests.helpers import CALLS, answer_text, label, mixed_frame
 from turner.inference import significance
 from turner.inference.intervals import Request
 from turner.numbers import Display
@@ -49,8 +49,8 @@ def test_the_sentence_holds_the_summary_on_the_scale_that_it_names(data, model, 
 
 
 @pytest.mark.parametrize("call", CALLS, ids=label)
-def test_no_answer_opens_with_jargon_or_a_cause(call):
-    analysis = run(call)
+def test_no_answer_opens_with_jargon_or_a_cause(call, rng):
+    analysis = turner.analyze(mixed_frame(rng), **call, resamples=199)
     said = " ".join([words.question(analysis), answer_text(analysis, Request())])
     assert not re.search(r"\bterms?\b|resample|plausible|\w\[\w+\]|\bcause|leads to|\baffect|\bdrives?\b", said)
 

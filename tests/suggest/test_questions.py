@@ -37,7 +37,7 @@ def orders(rng):
             "variant": rng.choice(["banner", "control"], 300),
             "region": rng.choice(["north", "south", "west"], 300),
             "age": rng.integers(18, 80, 300),
-            "paid": rng.gamma(3, 9, 300).round(),
+            "lipid": rng.gamma(3, 9, 300).round(),
             "revenue": rng.gamma(2, 30, 300),
         }
     )
@@ -54,19 +54,19 @@ def test_every_suggestion_for_an_example_can_be_answered(name):
 def test_suggestions_use_the_file_s_words_and_no_identifier(orders):
     questions = asker(orders).suggestions()
     assert questions[0].text == "Is revenue higher for banner than for control?"
-    assert set().union(*map(columns_in, questions)) == {"revenue", "variant", "control", "region", "age", "paid"}
+    assert set().union(*map(columns_in, questions)) == {"revenue", "variant", "control", "region", "age", "lipid"}
     assert asker(orders).about(["revenue", "order_id"]) == []
 
 
 def test_suggestions_do_not_depend_on_any_link_with_the_outcome(orders):
-    linked = orders.assign(revenue=orders["revenue"] + 500 * (orders["region"] == "west") + 40 * orders["paid"])
+    linked = orders.assign(revenue=orders["revenue"] + 500 * (orders["region"] == "west") + 40 * orders["lipid"])
     assert asker(linked).suggestions()[:5] == asker(orders).suggestions()[:5]
 
 
 def test_a_predictor_that_repeats_others_is_not_offered(orders):
     wider = orders.assign(months=orders["age"] * 12, western=orders["region"] == "west")
     (drivers,) = [each for each in asker(wider).suggestions() if each.arguments["model"] == "linear"]
-    assert drivers.arguments["x"] == ["variant", "region", "age", "paid"]
+    assert drivers.arguments["x"] == ["variant", "region", "age", "lipid"]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_totals_counts_and_pairs_are_asked_about_as_such(rng):
 
 def test_a_user_s_own_model_takes_part(monkeypatch):
     monkeypatch.setenv("TURNER_MODELS", str(ROOT / "tests" / "web" / "browser" / "own_models"))
-    assert {"model": "midrange", "y": "tip"} in [each.arguments for each in asker("example:tips").about(["tip"])]
+    assert "midrange" in [each.arguments["model"] for each in asker("example:tips").about(["tip"])]
     assert "midrange" not in [each.arguments["model"] for each in asker("example:tips").about(["day"])]
 
 

@@ -32,8 +32,9 @@ def cars():
     ],
 )
 def test_the_first_question_passes_over_identifiers(name, values, skipped):
-    data = dataset("\n".join([f"{name},spend", *(f"{value},{value}.5" for value in values)]))
-    assert drafts.first_draft(data) == {"model": next(iter(models())), "y": "spend" if skipped else name}
+    data = dataset("\n".join([f"{name},x", *(f"{value},{value}.5" for value in values)]))
+    assert (data.roles.columns[name].role == "identifier") == skipped
+    assert drafts.first_draft(data) == {"model": next(iter(models())), "y": "x" if skipped else name}
 
 
 def test_an_upload_named_like_an_example_is_still_the_upload():

@@ -5,12 +5,10 @@ from dataclasses import replace
 from html import unescape
 
 import pytest
-from click.testing import CliRunner
 
 import turner
 from tests.helpers import ROOT
 from turner.analysis.saved import MOST_ANSWERS
-from turner.cli import main
 from turner.inference.intervals import Request
 from turner.web.hosting.settings import from_environment
 from turner.web.state.dataset import Origin
@@ -18,7 +16,7 @@ from turner.web.state.history import MOST_BYTES, Entry, History, joint_report, j
 from turner.web.state.runs import Outcome
 
 TIPS = turner.read("example:tips")
-STORED = ROOT / "tests" / "data" / "saved-version-3.json"
+STORED = ROOT / "tests" / "data" / "saved_v3" / "tips.json"
 
 
 def entry(title="Tips", table=TIPS, level=0.95, **arguments):
@@ -47,9 +45,7 @@ def test_a_report_is_the_same_whether_or_not_the_results_were_kept():
     report = joint_report(entries, from_environment(False))
     assert report == joint_report([each.with_result(None) for each in entries], from_environment(False))
     summary = unescape(report[report.index("Summary") : report.index('id="answer-1"')])
-    assert all(
-        text in summary for text in ("<b>All</b>", "(80% confidence)", "Days (2)", "Lunch is lower than Dinner.")
-    )
+    assert all(text in summary for text in ("<b>All</b>", "(80% confidence)", "Days (2)", "for Lunch, against"))
     assert "<b>" not in report and "<script" not in report
 
 
@@ -59,7 +55,7 @@ def test_answers_from_two_files_are_not_saved_as_one():
         joint_saved_file([entry(), other])
 
 
-def test_a_saved_file_reruns_every_answer_on_new_data_and_names_the_one_that_no_longer_fits(tmp_path):
+def test_a_saved_file_reruns_every_answer_on_new_data_and_names_the_one_that_no_longer_fits(tmp_path, cli):
     entries = [entry("Dinner", where="time == 'Dinner'", level=0.8), entry("Days", by="day"), entry("Size", y="size")]
     (path := tmp_path / "answers.json").write_text(joint_saved_file(entries))
     assert json.loads(STORED.read_text())["answers"] == json.loads(path.read_text())["answers"]
@@ -74,9 +70,10 @@ def test_a_saved_file_reruns_every_answer_on_new_data_and_names_the_one_that_no_
     assert "No answer to “Size”" in answers.report(tmp_path / "answers.html").read_text()
 
     newer.to_csv(data := tmp_path / "newer.csv", index=False)
-    printed = CliRunner().invoke(main, ["run", str(data), str(path), "--json"])
-    assert printed.exit_code != 0 and json.loads(printed.stdout)["answers"]["Dinner"]["level"] == 0.8
-    assert "--seed is for one question" in CliRunner().invoke(main, ["run", str(path), "--seed", "2"]).stderr
+    code, out, error = cli("run", data, path, "--json")
+    assert code and "No answer to 'Size'" in error and json.loads(out)["answers"]["Dinner"]["level"] == 0.8
+    assert "--seed is for one question" in cli("run", path, "--seed", 2)[2]
+    assert cli("run", STORED)[1].startswith("# Dinner\n\nWhere time is Dinner, the average tip")
 
 
 @pytest.mark.parametrize("answers", [[], [3], [{"title": "a"}], "x"])

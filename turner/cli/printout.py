@@ -107,9 +107,7 @@ def _summary(result: Result, request: Request) -> str:
 
 
 def _answer(sentences: list[str]) -> str:
-    """The finding stands on a line of its own."""
-    finding, *rest = sentences
-    return "\n".join(filter(None, map(_paragraph, [finding, " ".join(rest)])))
+    return "\n".join(map(_paragraph, sentences))
 
 
 def _figures_told(result: Result, request: Request, told: Told) -> list[str]:

@@ -59,7 +59,7 @@ def tell(result: Result, request: Request) -> Told:
     # A figure with neither a unit nor a "no difference", such as a spline's flexibility, would only puzzle.
     if shape and all(term.unit_of is None and term.null is None for term in result.terms):
         return _of_terms(result, [shape])
-    return _of_terms(result, [*term_sentences(main), shape], reading_aid)
+    return _of_terms(result, [shape, *term_sentences(main)], reading_aid)
 
 
 def answer_to_forward(result: Result, told: Told) -> str:

@@ -6,10 +6,10 @@ from turner.checks.names import is_identifier, mentions, words_in
 
 _THE_OUTCOME = "outcome response target result event churn churned converted conversion survived survive survival"
 _OFTEN_AN_OUTCOME = (
-    "tip price revenue sale profit spend amount value cost income wage salary earning pay score rating satisfaction "
-    "nps yield mpg reaction bought purchased purchase clicked click signup subscribed cancelled retained default "
-    "admit admitted accepted approved success win won passed died death dead mortality recovered relapse fraud "
-    "damage loss claim return growth gain mass unemployment unemploy crime murder vote"
+    "tip price revenue sale profit spend amount value cost income wage salary earning pay paid score rating "
+    "satisfaction nps yield mpg reaction bought purchased purchase clicked click signup subscribed cancelled retained "
+    "default admit admitted accepted approved success win won passed died death dead mortality recovered relapse "
+    "fraud damage loss claim return growth gain mass unemployment unemploy crime murder vote"
 )
 _SOMETIMES_AN_OUTCOME = "rate count total weight height length duration order visit hour status level"
 _BACKGROUND = (

@@ -8,7 +8,7 @@ from typing import Any
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.segments import plan_segments
 from turner.analysis.settings import Settings
-from turner.errors import Cancelled, TurnerError
+from turner.errors import Cancelled
 from turner.plugin import Column, Model, Offer
 from turner.plugin.asking import POSSIBLE
 from turner.plugin.registry import models
@@ -73,7 +73,7 @@ class Asker:
             text = question_of(self._plan(settings), settings.rows.by)
         except Cancelled:
             raise
-        except (TurnerError, ArithmeticError, ValueError, IndexError):  # a user's model may fail in any way
+        except Exception:  # a refusal; or a user's own model has failed, which must not cost the other questions
             return None
         method = [model.title or model.name]
         if (others := len(settings.model.columns_used()) - 1) > 2:
@@ -149,9 +149,18 @@ class Asker:
                     found.setdefault(_subject(question), question)
         return list(found.values())
 
+    def _as_picked(self, name: str) -> Column:
+        """A column that Turner would not have suggested, such as one of 40 countries, is taken as it comes."""
+        column = self.roles.columns[name]
+        if column.role != "other" or name in self.roles.about_rows.values():
+            return column
+        return replace(column, role="amount" if self.selection.table.kinds[name] == "number" else "category")
+
     def about(self, names: Sequence[str]) -> list[Question]:
         """All that fit one or two picked columns, the usual one first. Each model asks one way round only."""
-        picked = [self.roles.columns[name] for name in names]
+        picked = [self._as_picked(name) for name in names]
+        if any(each.role == "identifier" for each in picked):
+            return []
         orders = sorted([picked, picked[::-1]], key=lambda order: -_outcome_claim(order[0]))
         found: list[Question] = []
         for outcome, *others in orders:
@@ -159,7 +168,7 @@ class Asker:
             offers = [(model, offer) for model, offer in self._offers(outcome, others) if model.name not in asked]
             found += filter(None, (self._tried(model, offer) for model, offer in offers))
         if len(picked) == 1:
-            others = [each for each in self._well_filled() if each is not picked[0]]
+            others = [each for each in self._well_filled() if each.name != names[0]]
             found[1:1] = self._drivers(picked[0], others)
         return found
 

@@ -125,6 +125,7 @@ def test_a_remedy_is_applied_and_shown_in_the_form(visitor):
     visitor.upload(ratings)
     visitor.choose(QUESTION, "median")
     visitor.run()
+    visitor.unfold("Checks and notes")
     visitor.press("Use the smoothed bootstrap")
     assert visitor.answer == expected(ratings, "median", y="rating", scheme="smoothed")
     expect(visitor.field("Resampling scheme")).to_have_value("smoothed")

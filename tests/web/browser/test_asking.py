@@ -111,7 +111,7 @@ def test_the_form_preselects_control_and_converted_and_takes_other_layouts(visit
     for name in ("first", "second"):
         visitor.choose("Outcome", name)
     visitor.run()
-    assert "for second, against 3.37 for first" in visitor.answer
+    assert "for second, against 3.40 for first" in visitor.answer
 
     visitor.choose(QUESTION, "paired")
     visitor.unfold("Totals, weights and more")

@@ -36,7 +36,7 @@ def test_each_step_passes_axe(visitor, scheme, width):
     visitor.unfold("Change how the file is read")
     visitor.fill("Resamples", 1)
     visitor.run()
-    visitor.field("After").click()
+    visitor.field("First number").click()
     assert problems(page) == []
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
-from tests.helpers import ROOT
+from tests.helpers import ROOT, load
 from tests.web.browser.samples import QUESTION
 
 TIPS = (ROOT / "data" / "tips.csv").read_text()
@@ -31,7 +31,7 @@ def test_pick_columns_narrow_the_rows_and_rerun_the_kept_answers_on_new_data(vis
     suggestion(visitor, "What is the average tip?")
     visitor.fill("Confidence", 80)
     dinner = visitor.answer
-    assert dinner.startswith("Where time is Dinner, the average tip is about $3.10.")
+    assert dinner.startswith("Where time is Dinner, the average tip is about 3.10.")
 
     visitor.tab("History")
     expect(page.locator(".entries > li")).to_have_count(3)
@@ -48,11 +48,12 @@ def test_pick_columns_narrow_the_rows_and_rerun_the_kept_answers_on_new_data(vis
     assert b"Dinner &lt;tips&gt;" in visitor.download("Report of the ticked answers")[1]
     name, saved = visitor.download("Save the ticked answers")
 
+    march = load("tips").head(60)["tip"].mean()  # all at dinner
     visitor.start_afresh()
     visitor.upload(saved, name)
     visitor.upload("\n".join(TIPS.splitlines()[:61]), "march.csv")
     expect(page.locator(".status")).to_contain_text("The data have changed")
-    expect(page.locator(".entries > li")).to_contain_text(["by day", "the average tip is about $3.03"])
+    expect(page.locator(".entries > li")).to_contain_text(["by day", f"the average tip is about {march:.2f}"])
 
 
 def test_two_thousand_columns_can_be_searched(visitor):

@@ -38,7 +38,7 @@ def test_a_point_and_its_row_are_selected_together_left_out_and_put_back(visitor
     page.locator(".flagged tr.selected").click()
     expect(visitor.chart("influence")).not_to_contain_text("Selected")
     visitor.field("Select row 13").click()
-    expect(page.locator(".selection")).to_contain_text("a reason to check it, not to delete it")
+    expect(page.locator("#what_if-selection")).to_contain_text("a reason to check it, not to delete it")
 
     visitor.press("Leave these rows out")
     cells = page.locator(".what-if tbody tr").first.locator("td")

@@ -114,7 +114,7 @@ def test_visitors_take_turns_and_see_their_place(visit, hosted):
     third.start(seed=2)
     third.until(lambda: "queue is full" in third.text("status-message"))
     third.send("answer-level", 80)
-    third.until(lambda: "80% confidence" in third.text("answer-headline"))
+    third.until(lambda: "80% confidence" in third.text("answer-details"))
 
     first.socket.close()  # which cancels its run, or the second would wait for half a minute
     second.patience = 15
