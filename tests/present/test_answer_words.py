@@ -114,9 +114,7 @@ def test_a_curve_is_described_as_far_as_its_band_supports(rng, model, shape, wor
 
 def test_the_crash_test():
     (sentence,) = said(turner.analyze("example:mcycle", "spline", y="accel", x="times", resamples=499))
-    assert re.match(
-        r"As times grows, accel falls after about times = 1\d, to its lowest near times = 2[012],", sentence
-    )
+    assert re.match(r"As times grows, accel falls to its lowest near times = 2[012],", sentence)
 
 
 def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):

@@ -60,6 +60,7 @@ def test_a_comparison_gives_the_finding_each_figure_and_the_gap():
     assert tell(analysis, Request()).sentences == [
         "B is higher than A.",
         "13.5% of B have bought = yes, against 10.0% of A.",
+        "That is 3.5 points higher.",
         "The true gap is probably between 0.7 and 6.4 points (95% confidence).",
     ]
     turned = turner.analyze("example:shop_ab_test", "compare", **SHOP, reference="B")

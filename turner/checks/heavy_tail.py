@@ -79,7 +79,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if found := [term for term, share in shares.items() if share > limit]:
         share = max(shares[term] for term in found)
         text = (
-            f"Just {top} of {units.total:,} {units.kind}s cause {share:.0%} of the uncertainty"
+            f"Just {top} of {units.total:,} {units.kind}s account for {share:.0%} of the uncertainty"
             f"{inspection.named(found)}. More extreme {units.kind}s may exist that the data have not shown, so the "
             "interval may be too narrow. Collect more if you can."
         )

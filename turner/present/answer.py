@@ -11,9 +11,11 @@ from turner.present.curves import curve_sentence
 from turner.present.effect_sentences import effect_sentences, one_slope_sentences
 from turner.present.effects import Effect, is_one_slope, leads, ranked_effects
 from turner.present.expectations import quality_sentence
+from turner.present.leaning import naming_column
 from turner.present.term_sentences import term_sentences
 from turner.present.words import Finding
 
+MOST_UNTRIED = 10
 FOR_COEFFICIENTS_ONLY = "The interval's method, scale and ends that you chose apply to the coefficients only."
 
 
@@ -34,6 +36,14 @@ def _of_terms(
     return Told([words.where(result.plan.selection.condition, first), *rest], reading_aid, compared=compared or [])
 
 
+def _limits_of_the_fit(result: Result) -> str:
+    """A column that was never tried must not pass for one that does not matter."""
+    used = result.plan.selection.columns_behind(result.plan.model.columns_used())
+    untried = [name for name in result.table.kinds if name not in used and name != naming_column(result)]
+    not_tried = f" Not in this fit: {words.joined(untried, most=MOST_UNTRIED)}." if untried else ""
+    return f"These are links, and need not be causes.{not_tried}"
+
+
 def _of_a_regression(result: Result, explanation: Explanation, main: list[Finding]) -> Told:
     request = main[0].request
     remarks = list(filter(None, [quality_sentence(explanation), explanation.entanglement]))
@@ -44,7 +54,7 @@ def _of_a_regression(result: Result, explanation: Explanation, main: list[Findin
     if request != Request(level=request.level):
         remarks.append(FOR_COEFFICIENTS_ONLY)
     ranked = ranked_effects(explanation, request.level)
-    return Told([*effect_sentences(result, explanation, ranked), *remarks], effects=ranked)
+    return Told([*effect_sentences(result, explanation, ranked), *remarks], _limits_of_the_fit(result), effects=ranked)
 
 
 def tell(result: Result, request: Request) -> Told:

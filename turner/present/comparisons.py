@@ -69,7 +69,7 @@ def comparison_sentences(result: Result, found: list[Finding], own: list[Finding
         return [*_of_several(found, own), _own_figures(result, own), *(each if len(own) <= MOST_LISTED else [])]
     (gap,), (other, base) = found, own
     sentences = [_of_two(gap, other.name, base.name), _own_figures(result, own)]
-    if gap.display.term.shown_as == "lift":
+    if gap.is_clear or gap.display.term.shown_as == "lift":
         sentences.append(f"That is {gaps.size(gap)}.")
     sentences.append(_gap(gap, other, is_alone=True))
     return sentences if gap.is_clear else [*sentences, more_rows.to_narrow(result, gap)]

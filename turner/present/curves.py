@@ -31,8 +31,8 @@ def _placer(predictor: Predictor, grid: np.ndarray) -> Callable[[int], str]:
 
 def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable[[int], str]) -> str:
     words, edge = ["rises" if stretch.rises else "falls"], NEAR_THE_EDGE * (len(curves.grid) - 1)
-    if stretch is found[0] and stretch.start > edge:
-        words.append(f"after about {place(stretch.start)}" + ("," if len(found) > 1 else ""))
+    if len(found) == 1 and stretch.start > edge:  # with turns to name, the flat ends would only lengthen it
+        words.append(f"after about {place(stretch.start)}")
     if stretch is not found[-1]:
         heights = curves.fitted[[found[0].start, *(each.end for each in found)]] * (1 if stretch.rises else -1)
         is_furthest = heights[1 + found.index(stretch)] == heights.max()
@@ -42,7 +42,7 @@ def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable
             else ("its lowest" if is_furthest else "a dip")
         )
         words.append(f"to {turn} near {place(stretch.end)}")
-    elif stretch.end < len(curves.grid) - 1 - edge:
+    elif len(found) == 1 and stretch.end < len(curves.grid) - 1 - edge:
         words.append(f"until about {place(stretch.end)}")
     return " ".join(words)
 

@@ -19,7 +19,7 @@ from turner.present.words import Finding
 
 RATIO = Term("", null=1, shown_as="lift")
 HOW_TO_READ = (
-    "A number goes from a fairly low value to a fairly high one (its quartiles), with the other columns as they are. "
+    "For a number, a fairly high value is set against a fairly low one (its quartiles), all else as it is. "
     "These are links, and need not be causes."
 )
 
@@ -27,7 +27,7 @@ HOW_TO_READ = (
 @dataclass(frozen=True)
 class Effect:
     step: Step
-    finding: Finding  # named for the chart, as "tenure: 9 to 55"
+    finding: Finding  # named for the chart, as "tenure: 55 vs 9"
 
     @property
     def is_clear(self) -> bool:
@@ -93,12 +93,12 @@ def ranked_effects(explanation: Explanation, level: float) -> list[Effect]:
     for index in effects.ranking:
         step = effects.steps[index]
         start, end = value_words(step.predictor, (step.start, step.end))
-        name = f"{step.predictor.column}: {f'{end} vs {start}' if step.predictor.levels else f'{start} to {end}'}"
+        name = f"{step.predictor.column}: {end} vs {start}"
         found.append(Effect(step, effect_finding(name, effect_display(fit, *ends[index][1:]), ends[index], level)))
     return found
 
 
 def effects_grid(fit: Fit, effects: list[Effect]) -> Grid:
     rows = [(each.finding.name, each.finding.value, each.finding.interval) for each in effects]
-    header = ("From one value to another", f"Change in {outcome_name(fit)}", effects[0].finding.interval_name)
+    header = ("One value against another", f"Difference in {outcome_name(fit)}", effects[0].finding.interval_name)
     return Grid("What matters most", header, rows, HOW_TO_READ)

@@ -169,6 +169,8 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
     """The rows to review, those outside the band, and the selected ones. `finding` fills the "without" column."""
     points, kind = plot.points, result.plan.choice.units.kind
     points = points.assign(size=points["relative"].abs()).sort_values(["review", "size"], ascending=False)
+    if not (any_to_review := points["review"].any()):  # then nothing should look like an accusation
+        points = points.assign(outside_band=False)
     is_among_the_first = np.arange(len(points)) < FEWEST_LISTED
     notable = points.index[points["review"] | points["outside_band"] | is_among_the_first].tolist()
     listed = notable[: _room(len(result.prepared.kinds))]
@@ -196,6 +198,8 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
     if len(notable) > len(listed):
         notes.append("The download of the influence table has the rest.")
     header = ["Row", "Note", f"{capitalised(subject)} without it", "Relative influence", *columns]
+    if not any_to_review:
+        header, *body = ([first, *rest] for first, _, *rest in (header, *body))
     return InfluentialRows(Grid(f"The {kind}s that pull hardest", header, body, " ".join(notes)), rows, flags)
 
 

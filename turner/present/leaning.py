@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from turner.analysis.result import Result
+from turner.inference.intervals import Request
 from turner.numbers import cell
-from turner.present.words import CHECK_FIRST, joined
+from turner.present.words import CHECK_FIRST, findings, joined, where
 from turner.reading import shorten
 from turner.suggest.roles import label_column
 from turner.text import row_list
@@ -38,9 +39,22 @@ def _listed(result: Result, rows: Sequence[int]) -> str:
     return joined(named + [""] * (len(rows) - len(named)), most=MOST_NAMED)
 
 
+def _reach_of_one(result: Result) -> str:
+    """Empty unless there is one estimate, and it is known without every row."""
+    without, kind = result.leave_one_out.without, result.plan.choice.units.kind
+    if len(result.terms) > 1 or not np.isfinite(without).all() or without.min() == without.max():
+        return ""
+    (finding,), one = findings(result, Request()), "observation" if result.is_counted and kind == "row" else kind
+    reach = finding.display.between(without.min(), without.max(), joint="and")
+    return f"Without any one {one}, the estimate of {finding.value} stays between {reach}."
+
+
 def review_summary(result: Result) -> list[str]:
     """The finding, and what to make of it."""
-    kind = result.plan.choice.units.kind
-    if not (rows := result.rows_to_review):
-        return [f"No {kind} needs a second look.", f"Turner found no {kind} that is both unusual and important."]
-    return [f"The answer leans heavily on {_listed(result, rows)}.", CHECK_FIRST]
+    kind, selection = result.plan.choice.units.kind, result.plan.selection
+    if rows := result.rows_to_review:
+        finding, remark = f"The answer leans heavily on {_listed(result, rows)}.", CHECK_FIRST
+    else:
+        finding = f"No {kind} needs a second look."
+        remark = _reach_of_one(result) or f"Turner found no {kind} that is both unusual and important."
+    return [where(selection.condition if selection.is_segment else "", finding), remark]

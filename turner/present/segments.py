@@ -17,6 +17,21 @@ from turner.present.words import Finding
 from turner.text import counted
 
 MOST_TERMS = 6
+_WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 
 
 def main_terms(segments: SegmentResults) -> list[Term]:
@@ -24,12 +39,27 @@ def main_terms(segments: SegmentResults) -> list[Term]:
     return [term for term in terms if term.headline] or terms
 
 
+def _in_order(labels: list[str]) -> list[str]:
+    """The days of the week and the months as in a calendar, and any others as they come."""
+    for names in (_WEEKDAYS, _MONTHS):
+        places = {
+            label: place
+            for label in labels
+            for place, name in enumerate(names)
+            if name.startswith(label.lower()) and len(label) > 2
+        }
+        if len(places) == len(labels):
+            return sorted(labels, key=places.__getitem__)
+    return labels
+
+
 def findings_of(segments: SegmentResults, request: Request, term: Term) -> dict[str, Finding]:
     """By label, for the segments that have the term."""
     indexes = next(
         indexes for each, indexes in segments.shared_terms if (each.name, each.meaning) == (term.name, term.meaning)
     )
-    return {label: words.findings(segments.results[label], request)[index] for label, index in indexes.items()}
+    labels = _in_order(list(indexes))
+    return {label: words.findings(segments.results[label], request)[indexes[label]] for label in labels}
 
 
 def whether_they_differ(segments: SegmentResults) -> list[str]:
@@ -63,6 +93,7 @@ def basis(segments: SegmentResults) -> str:
     parts = [
         words.rows_sentence(segments.rows_used, segments.selection),
         f"They fall in {counted(len(segments.results), 'segment')} by {segments.by}.",
+        f"Left out, with no answer: {words.joined(list(segments.skipped))}." if segments.skipped else "",
         words.how_rows_count(segments.settings),
         words.left_out_of(segments.settings),
     ]
@@ -72,7 +103,8 @@ def basis(segments: SegmentResults) -> str:
 def segments_grid(segments: SegmentResults, request: Request, term: Term) -> Grid:
     found = findings_of(segments, request, term)
     rows = []
-    for label, result in segments.results.items():
+    for label in _in_order(list(segments.results)):
+        result = segments.results[label]
         ends = (found[label].value, found[label].interval) if label in found else (NO_VALUE, "Not comparable")
         rows.append((label, *ends, f"{result.rows_used:,}", result.verdict.label.capitalize()))
     first = next(iter(found.values()))
@@ -84,7 +116,9 @@ def segments_figure(segments: SegmentResults, request: Request, term: Term) -> F
     found = findings_of(segments, request, term)
     shown = [replace(finding, name=label) for label, finding in found.items()]
     first = next(iter(found.values()))
-    traces, layout = forest(shown, shared_axis=term_axis(first))
+    traces, layout = forest(
+        shown, shared_axis=term_axis(replace(first, name=first.label) if term.null is None else first)
+    )
     caption = f"Each dot is one segment's estimate, and its line the {first.interval_name}. All share one scale."
     footnote = words.scope_of(segments.selection, segments.settings)
     return Figure(f"{first.label}, by {segments.by}", caption, traces, layout, footnote=footnote)

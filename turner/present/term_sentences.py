@@ -27,13 +27,13 @@ def _plain_conclusions(finding: Finding) -> Conclusions:
 
 
 def _value_and_range(finding: Finding) -> list[str]:
+    value = f"{capitalised(_subject(finding))} is about {finding.value}."
+    if finding.low == finding.high:
+        return [value, "These data give it no range, which does not make it certain."]
     span = finding.interval
     if finding.request.sides == 2:
         span = f"between {finding.display.between(finding.low, finding.high, joint='and')}"
-    return [
-        f"{capitalised(_subject(finding))} is about {finding.value}.",
-        f"The true value is probably {span} ({confidence(finding.request)}).",
-    ]
+    return [value, f"The true value is probably {span} ({confidence(finding.request)})."]
 
 
 def term_sentences(main: list[Finding]) -> list[str]:

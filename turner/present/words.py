@@ -22,12 +22,13 @@ if TYPE_CHECKING:
     from turner.reading import Table
 
 FAR_LESS_SURE = 5  # times the standard error
-_OWN_OPENINGS = ("These data ", "As ", "The ", "A high ", "Each extra ")
+_OWN_OPENINGS = ("These data ", "As ", "The ", "A high ", "No row ", "No cluster ", "No block ")
 VERDICTS = {
     "sound": "Turner's checks found nothing to worry about. They cannot tell whether the rows are a fair sample.",
     "use with care": "The answer is usable, but read this before you pass it on.",
     "unreliable": "Do not rely on this interval until this is dealt with.",
 }
+UNSETTLED = "Not settled yet: the question below could change this."
 CHECK_FIRST = "An unusual row is a reason to check it, not to delete it."
 
 
@@ -103,8 +104,13 @@ def where(condition: str, sentence: str) -> str:
     return f"Where {condition}, {continued(sentence)}" if condition else sentence
 
 
+def is_unsettled(verdict: "Verdict") -> bool:
+    """Whether a question to the user is open, whose reply could change the finding."""
+    return any(note.confirmation for note in verdict.reasons)
+
+
 def verdict_advice(verdict: "Verdict") -> str:
-    if verdict.label == "use with care" and any(note.confirmation for note in verdict.reasons):
+    if verdict.label == "use with care" and is_unsettled(verdict):
         return "The answer depends on something that only you know. Settle it before you pass the answer on."
     return VERDICTS[verdict.label]
 
@@ -216,17 +222,18 @@ def scope(result: "Result") -> str:
     return scope_of(result.plan.selection, result.settings)
 
 
-def rows_sentence(used: int, selection: "Selection") -> str:
+def rows_sentence(used: int, selection: "Selection", observations: int | None = None) -> str:
     total = len(selection.table.frame)
     rows = counted(total, "row") if used == total else f"{used:,} of the {total:,} rows"
+    if observations is not None:
+        rows = f"{observations:,} observations, in {rows}"
     where = f", where {selection.condition}" if selection.condition else ""
     return f"Based on {rows} of {source_name(selection.table)}{where}."
 
 
 def basis(result: "Result") -> str:
-    parts = [rows_sentence(result.rows_used, result.plan.selection), how_rows_count(result.settings)]
-    if result.is_counted:
-        parts.append(f"That makes {result.observations:,} observations.")
+    observations = result.observations if result.is_counted else None
+    parts = [rows_sentence(result.rows_used, result.plan.selection, observations), how_rows_count(result.settings)]
     if result.settings.rows.weights:
         parts.append(f"The effective sample size is {result.plan.sample.effective_size():,.0f}.")
     return " ".join(filter(None, [*parts, left_out_of(result.settings)]))

@@ -77,7 +77,7 @@ class Asker:
             return None
         method = [model.title or model.name]
         if (others := len(settings.model.columns_used()) - 1) > 2:
-            method.append(f"on {others} columns")
+            method.append(f"on {others} of the other columns")
         if settings.rows.count:
             method.append(f"each row counts {settings.rows.count} times")
         if settings.rows.weights:

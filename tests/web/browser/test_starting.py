@@ -35,7 +35,7 @@ def test_pick_columns_narrow_the_rows_and_rerun_the_kept_answers_on_new_data(vis
 
     visitor.tab("History")
     expect(page.locator(".entries > li")).to_have_count(3)
-    expect(page.get_by_role("link", name="Save the ticked")).to_be_hidden()  # they are from two files
+    expect(page.get_by_role("link", name="Save their questions")).to_be_hidden()  # they are from two files
     page.get_by_role("button", name="Open: How long").click()
     expect(page.locator(".answer .finding")).to_contain_text("Petal.Length")
     visitor.tab("History")
@@ -46,7 +46,7 @@ def test_pick_columns_narrow_the_rows_and_rerun_the_kept_answers_on_new_data(vis
     expect(page.locator(".answer .statement")).to_have_text(dinner.splitlines())
     visitor.tab("History")
     assert b"Dinner &lt;tips&gt;" in visitor.download("Report of the ticked answers")[1]
-    name, saved = visitor.download("Save the ticked answers")
+    name, saved = visitor.download("Save their questions")
 
     march = load("tips").head(60)["tip"].mean()  # all at dinner
     visitor.start_afresh()

@@ -100,7 +100,7 @@ def forest(
         markers(places[:, 1], heights, {"color": marks.INK, "size": 11}, hoverinfo="skip"),
     ]
     captions = [
-        {"xref": "paper", "x": 0, "xanchor": "left", "y": height, "yshift": 19, "showarrow": False}
+        {"xref": "paper", "x": 0, "xanchor": "left", "y": height, "yshift": 15, "showarrow": False}
         | {"text": _row_caption(each, longest_name), "bgcolor": marks.SURFACE}
         for height, each in enumerate(shown)
     ]

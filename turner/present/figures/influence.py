@@ -101,4 +101,7 @@ def influence_figure(
 def overall_influence_figure(result: Result) -> Figure:
     """For the middle of the resamples, and all terms together."""
     only = findings(result, Request())[0] if len(result.terms) == 1 else None
-    return influence_figure(result, result.influence_plot(), only, 0.5)
+    plot = result.influence_plot()
+    if not result.rows_to_review:  # then no row should look singled out
+        plot = plot._replace(points=plot.points.assign(outside_band=False))
+    return influence_figure(result, plot, only, 0.5)

@@ -1,5 +1,6 @@
 """A regression's effects, its curve along each predictor, and what it misses."""
 
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -18,8 +19,10 @@ from turner.present.figures.estimates import MOST_TERMS, forest
 from turner.present.figures.figure import Figure, Spec, axis, label, line, markers, named_ticks
 from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
 from turner.present.words import scope
+from turner.reading import shorten
 
 LONGEST_STEP = 44  # characters, in the name of an effect
+MOST_ON_A_SCREEN = 8
 _SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
 _LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
 _BIN_MARKER = {"color": marks.INK, "size": 9, "symbol": "square"}
@@ -29,16 +32,27 @@ _Data = tuple[list[Spec], dict[int, str], str]  # the traces, their hover cards,
 _drawn_data: WeakKeyDictionary[Explanation, dict[int, _Data]] = WeakKeyDictionary()
 
 
+def _short_name(effect: Effect) -> str:
+    """Each part is cut by itself, since a cut across them would read as one label."""
+    start, end = value_words(effect.step.predictor, (effect.step.start, effect.step.end))
+    if len(effect.finding.name) <= LONGEST_STEP:
+        return effect.finding.name
+    return f"{shorten(effect.column, 18)}: {shorten(end, 16)} vs {shorten(start, 12)}"
+
+
 def effects_figure(result: Result, fit: Fit, effects: list[Effect]) -> Figure | None:
     """None where it would only repeat the sentence."""
     if len(effects) < 2:
         return None
-    shown, unit = [each.finding for each in effects[:MOST_TERMS]], effects[0].finding.display.unit
+    shown = [replace(each.finding, name=_short_name(each)) for each in effects[:MOST_TERMS]]
+    unit = effects[0].finding.display.unit
     caption = f"Each line is a {shown[0].interval_name}. {HOW_TO_READ}"
     if len(effects) > MOST_TERMS:
         caption += f" The largest {MOST_TERMS} of {len(effects)} are drawn."
-    title = f"Change in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")
-    traces, layout = forest(shown, {"title": {"text": title}}, longest_name=LONGEST_STEP)
+    title = f"Difference in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")
+    traces, layout = forest(shown, {"title": {"text": title}}, longest_name=2 * LONGEST_STEP)
+    if len(shown) > MOST_ON_A_SCREEN:  # the axis would be out of sight
+        layout |= {"xaxis": layout["xaxis"] | {"side": "top"}, "showlegend": False}
     return Figure("What matters most", caption, traces, layout, footnote=scope(result))
 
 

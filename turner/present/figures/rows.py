@@ -62,10 +62,12 @@ def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
     names = [
         label(name, LONGEST_LABEL) or f"row {row}" for row, name in zip(rows, row_names(result, rows), strict=True)
     ]
-    crowds_an_earlier = np.tril((np.abs(across - across[:, None]) < 0.25) & (np.abs(up - up[:, None]) < 0.07), -1)
+    is_near = (np.abs(across - across[:, None]) < 0.25) & (np.abs(up - up[:, None]) < 0.07)
+    rank = np.argsort(np.argsort(up))
+    is_under_another = (is_near & (rank > rank[:, None])).any(axis=1)
     return trace | {
         "mode": "markers+text",
-        "text": ["" if hidden else name for name, hidden in zip(names, crowds_an_earlier.any(axis=1), strict=True)],
+        "text": ["" if hidden else name for name, hidden in zip(names, is_under_another, strict=True)],
         "textposition": ["top left" if at > 0.8 else "top right" if at < 0.2 else "top center" for at in across],
     }
 

@@ -91,7 +91,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def headline() -> TagChild:
         if (result := visit.result()) is None or (text := finding()) is None:
             return elements.trouble(visit.answer.error()) or elements.waiting()
-        return [tags.h2(words.question(result)), elements.finding(text)]
+        return [tags.h2(words.question(result)), elements.finding(text, words.is_unsettled(result.verdict))]
 
     @elements.live
     def details() -> TagChild:

@@ -58,7 +58,13 @@ def _labels(column: ColumnProfile, place: int, data: Dataset) -> TagChild:
     can_filter &= builders.labels_to_tick(column.name, "in", data) is not None
     lines = []
     for label, rows in column.labels:
-        only = elements.button("only", "only", f"{place} {label}", aria_label=f"Keep only {column.name} = {label}")
+        only = elements.button(
+            "only",
+            "only",
+            f"{place} {label}",
+            aria_label=f"Keep only {column.name} = {label}",
+            title="Keep only these rows",
+        )
         share = f"--share:{100 * rows / filled:.0f}%"
         lines.append(
             tags.li(tags.span(label, title=label), tags.span(f"{rows:,}"), only if can_filter else None, style=share)

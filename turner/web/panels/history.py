@@ -31,7 +31,7 @@ def tab_title_ui() -> TagChild:
 def tab_ui() -> Tag:
     links = [
         ui.download_link("report", "Report of the ticked answers", class_="action primary"),
-        ui.download_link("save", "Save the ticked answers", class_="action"),
+        ui.download_link("save", "Save their questions, to run again", class_="action"),
     ]
     about_saving = elements.hint(
         "The saved file holds the questions and none of your rows. Upload it after next month's data, and all of "
@@ -59,7 +59,9 @@ def _item(entry: Entry, is_shown: bool) -> Tag:
         data_sends=module.resolve_id("rename"),
         data_about=entry.key,
     )
-    verdict = tags.strong(f"{entry.verdict.capitalize() or 'No answer'}. ", data_verdict=entry.verdict or "unreliable")
+    verdict = tags.strong(
+        f"Verdict: {entry.verdict}." if entry.verdict else "No answer.", data_verdict=entry.verdict or "unreliable"
+    )
     about = [
         words.source_name(entry.table),
         methods.settings_line(entry.settings),
@@ -71,7 +73,7 @@ def _item(entry: Entry, is_shown: bool) -> Tag:
     ]
     return tags.li(
         tags.span(box, data_sends=module.resolve_id("tick"), data_value=entry.key),
-        tags.div(name, tags.p(verdict, entry.finding), elements.hint(" · ".join(filter(None, about)))),
+        tags.div(name, tags.p(f"{entry.finding} ", verdict), elements.hint(" · ".join(filter(None, about)))),
         tags.div(*actions, class_="actions"),
         aria_current="true" if is_shown else None,
     )

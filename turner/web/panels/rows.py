@@ -121,7 +121,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (result := visit.result()) is None:
             return None
         finding, *details = review_summary(result)
-        return [elements.finding(finding), elements.statements(details)]
+        return [elements.hint(words.question(result)), elements.finding(finding), elements.statements(details)]
 
     @elements.live
     def key() -> Tag:

@@ -85,7 +85,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (found := overview()) is None:
             return [heading, elements.trouble(overview.error()) or elements.waiting()]
         finding, *details = found.sentences
-        said = [elements.finding(finding), elements.statements(details)]
+        said = [elements.finding(finding, words.is_unsettled(results.verdict)), elements.statements(details)]
         return [heading, said, _verdict(results), elements.hint(segments.basis(results))]
 
     @elements.live

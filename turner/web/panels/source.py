@@ -83,9 +83,9 @@ def _totals_form() -> Tag:
         tags.tr(*(box(column, place, group) for column in totals.COLUMNS)) for place, group in enumerate(totals.GROUPS)
     ]
     return tags.form(
-        tags.table(tags.thead(head), tags.tbody(*lines)),
         elements.hint("Such as 250 sign-ups out of 5000 visitors. The others are compared against the first."),
-        tags.button("Compare these totals", type="submit", class_="action"),
+        tags.table(tags.thead(head), tags.tbody(*lines)),
+        tags.button("Compare these totals", type="submit", class_="action primary"),
         data_submits=module.resolve_id("totals"),
         novalidate=True,
         class_="totals",

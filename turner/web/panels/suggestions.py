@@ -101,4 +101,4 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             advice = f" {_why_none(data, names)} The menu under “Your question” takes any columns."
         heading = tags.p(tags.strong(f"Picked: {joined(names)}."), advice)
         clear = elements.button("Clear", "clear", aria_label="Clear the picked columns").add_class("small quiet")
-        return tags.div(heading, clear, tags.div(*buttons, class_="actions"), class_="banner")
+        return tags.div(heading, tags.div(*buttons, class_="actions"), clear, class_="banner")

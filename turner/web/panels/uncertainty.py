@@ -71,7 +71,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def leaning() -> TagChild:
         if (result := visit.result()) is None:
             return None
-        explore = elements.button("Look closer", "explore").add_class("small")
+        explore = elements.button("See each row", "explore").add_class("small")
         return tags.p(f"{review_summary(result)[0]} ", explore, class_="leaning")
 
     @elements.live

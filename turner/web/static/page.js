@@ -104,6 +104,7 @@
     if (target.open) openSections.add(target.id);
     else openSections.delete(target.id);
     if (target.dataset.sends) send(target.dataset.sends, target.open);
+    if (target.open && target.closest("aside")) target.scrollIntoView({ block: "nearest" });
   }
   document.addEventListener("toggle", noteToggle, true);
   document.addEventListener("focusin", ({ target }) => (lastFocused = target));

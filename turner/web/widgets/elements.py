@@ -15,6 +15,7 @@ from shiny.session import require_active_session, session_context
 from turner.errors import TurnerError
 from turner.notes import Note, Remedy
 from turner.present.grids import Grid
+from turner.present.words import UNSETTLED
 from turner.web import faults
 from turner.web.hosting.queue import is_worth_retrying
 
@@ -196,8 +197,9 @@ def statements(sentences: Sequence[str], run_on: bool = True) -> Tag:
     return tags.div(*lines, class_="run-on" if run_on else "listed")
 
 
-def finding(text: str) -> Tag:
-    return tags.p(text, class_="statement finding")
+def finding(text: str, is_unsettled: bool = False) -> TagChild:
+    caution = tags.p(UNSETTLED, class_="unsettled") if is_unsettled else None
+    return [caution, tags.p(text, class_="statement finding")]
 
 
 def pager(name: str, first: int, step: int, total: int, things: str) -> TagChild:
