@@ -21,7 +21,7 @@ from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to
 from turner.present.words import scope
 from turner.reading import shorten
 
-LONGEST_STEP = 44  # characters, in the name of an effect
+LONGEST_STEP = 42  # characters, in the name of an effect
 MOST_ON_A_SCREEN = 8
 _SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
 _LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
@@ -37,7 +37,7 @@ def _short_name(effect: Effect) -> str:
     start, end = value_words(effect.step.predictor, (effect.step.start, effect.step.end))
     if len(effect.finding.name) <= LONGEST_STEP:
         return effect.finding.name
-    return f"{shorten(effect.column, 18)}: {shorten(end, 16)} vs {shorten(start, 12)}"
+    return f"{shorten(effect.column, 16)}: {shorten(end, 13)} vs {shorten(start, 9)}"
 
 
 def effects_figure(result: Result, fit: Fit, effects: list[Effect]) -> Figure | None:
