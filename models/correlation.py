@@ -83,6 +83,28 @@ def _weighted_spearman(batch: Counts) -> np.ndarray:
     return np.clip((weights * x * y).sum(axis=1) / scale, -1, 1)
 
 
+def _pull_on_ranks(sample: Sample, name: str, values: np.ndarray) -> np.ndarray:
+    """How the sum of `values` times that column's centred ranks grows with each row's weight, through the ranks."""
+    groups = sample.once(_tie_groups, name)[0]
+    totals = np.bincount(groups, values)
+    return (totals.sum() / 2 - totals.cumsum() + totals / 2)[groups]
+
+
+def _linearised_spearman(sample: Sample) -> tuple[float, np.ndarray]:
+    """The correlation, and how it changes with each row's weight."""
+    ranked, middle = sample.once(_ranked), (len(sample) + 1) / 2
+    x, y = ranked.x - middle, ranked.y - middle
+    xx, yy, xy = (x * x).sum(), (y * y).sum(), (x * y).sum()
+    of_xy = x * y + _pull_on_ranks(sample, "x", y) + _pull_on_ranks(sample, "y", x)
+    of_xx, of_yy = x * x + 2 * _pull_on_ranks(sample, "x", x), y * y + 2 * _pull_on_ranks(sample, "y", y)
+    scale = np.sqrt(xx * yy)
+    return xy / scale, (of_xy - xy * (of_xx / xx + of_yy / yy) / 2) / scale
+
+
+def _spearman_slopes(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
+    return [sample.once(_linearised_spearman)[1]]
+
+
 class Correlation(Summary):
     name = "correlation"
     title = "Correlation"
@@ -167,6 +189,20 @@ class Correlation(Summary):
 
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
         return super().leave_one_out(sample) if self.method == "pearson" else None
+
+    @property
+    def most_steps(self) -> int:
+        return int(self.method == "spearman")
+
+    def approximate(self, batch: Batch, steps: int) -> np.ndarray | None:
+        if not isinstance(batch, Counts) or batch.sample.is_weighted:
+            return None
+        size, change = batch.sums(_spearman_slopes)
+        return np.clip(batch.sample.once(_linearised_spearman)[0] + change * len(batch.sample) / size, -1, 1)
+
+    def approximate_leave_one_out(self, sample: Sample) -> np.ndarray:
+        estimate, slopes = sample.once(_linearised_spearman)
+        return estimate - slopes[:, None] * len(sample) / (len(sample) - 1)
 
     def residuals(self, sample: Sample) -> np.ndarray:
         sample = self.as_measured(sample)

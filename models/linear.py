@@ -11,6 +11,7 @@ from turner.plugin import (
     Counts,
     Fitted,
     LeastSquares,
+    Loss,
     Offer,
     Sample,
     Term,
@@ -63,6 +64,10 @@ class Linear(LeastSquares):
         outcome = f"log({self.y})" if is_logged else self.y
         meaning = self.slope_wording(name, sample, f"difference in {outcome}", f"level of {outcome}")
         return Term(name, meaning, null=0, unit_of=None if is_logged else self.y)
+
+    @property
+    def loss(self) -> Loss:
+        return "squares" if self.fit == "ols" else "huber"
 
     def _huber(self, batch: Batch) -> np.ndarray:
         """The weights, then the scale."""

@@ -10,6 +10,7 @@ from turner.plugin import (
     Column,
     Counts,
     Hypothesis,
+    Loss,
     Offer,
     Regression,
     Responses,
@@ -67,6 +68,10 @@ class Logistic(Regression):
     def slope_term(self, name: str, sample: Sample) -> Term:
         meaning = self.slope_wording(name, sample, f"odds ratio of {formulas.event(self, sample)}")
         return Term(name, meaning, null=0, shown_as="odds")
+
+    @property
+    def loss(self) -> Loss:
+        return "logistic"
 
     def _fit(self, sample: Sample) -> np.ndarray:
         """NaN under separation."""

@@ -348,7 +348,9 @@ def reopen(path: str | Path, data: Any = None) -> Any:
     first = stored[0]
     data = saved_source(first, path) if data is None else data
     table = as_table(data) if is_table_like(data) else read(data, **first.reading)
-    return analyze(first.noted(table), **first.arguments) if first.title is None else answer_all(stored, table)
+    if first.title is not None:
+        return answer_all(stored, table)
+    return analyze(first.noted(table), **first.fitted_to(table).arguments)
 
 
 def analyze(
@@ -371,6 +373,7 @@ def analyze(
     family: str | None = None,
     resamples: int | str = DEFAULT_RESAMPLES,
     seed: int = 1,
+    exact: bool | None = None,
     exclude: Iterable[int] = (),
     workers: int | None = None,
     executor: Any = None,
@@ -399,6 +402,7 @@ def analyze(
         family: For the parametric scheme.
         resamples: A number, or "auto" to draw until the digits shown are stable.
         seed: With the data and the settings it fixes the result, whatever the `workers` or `executor`.
+        exact: Whether to refit every resample of a large fit, rather than approximate them where that is close.
         exclude: Rows to leave out, counted from 1.
         workers: How many threads; by default one for each core.
         executor: A concurrent.futures executor, a Dask client or a scheduler's address.
@@ -435,6 +439,7 @@ def analyze(
         family=family,
         resamples=resamples,
         seed=seed,
+        exact=exact,
         exclude=exclude,
         **parameters,
     )

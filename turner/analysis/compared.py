@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from turner.analysis.plan import Plan
-from turner.analysis.resample import TooOftenUndefined, resample
-from turner.diagnostics.jackknife import jackknife
+from turner.analysis.resample import TooOftenUndefined, jackknife_for, resample
 from turner.inference.bootstrap import Bootstrap
 from turner.plugin.model import whole_estimate
 
@@ -26,8 +25,7 @@ def bootstrap_compared_figures(plan: Plan) -> Bootstrap | None:
         choice=choice,
     )
     affordable = max(MIN_RESAMPLES, int(MAX_WORK / (len(choice.main.sample) * model.cost(sample))))
-    leave_one_out = jackknife(model, sample, choice.units, own.estimate, plan.settings.seed)
     try:
-        return resample(own, leave_one_out, min(plan.resamples, affordable), portion=(1, 1))
+        return resample(own, jackknife_for(own), min(plan.resamples, affordable), portion=(1, 1))
     except TooOftenUndefined:
         return None

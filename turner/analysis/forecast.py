@@ -10,6 +10,7 @@ from turner import control
 from turner.analysis.plan import Plan
 from turner.analysis.resample import most_resamples
 from turner.analysis.settings import Settings
+from turner.analysis.shortcuts import may_approximate
 from turner.diagnostics.jackknife import MAX_TRACKED
 from turner.expressions import MAX_DEPTH
 from turner.limits import MAX_CELLS, MAX_TERMS
@@ -23,11 +24,13 @@ from turner.reading import MAX_ROWS, Table
 from turner.resampling.cases import ROWS_PER_CELL
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import bootstrap_job
+from turner.resampling.shortcut import LEAST_ROWS, LEAST_WORK
 
 FLOAT_BYTES = 8
 # One core's time for a row of a mean's resample. The shipped models take 1 to 4 ns for each unit of their `cost`.
 SECONDS_PER_COST = 1.6e-9
 SECONDS_PER_CELL = 5e-7  # for the work that is done once on each row and term: the jackknife and the checks
+TERMS_PER_COST = 8  # where a large fit is approximated, so many terms take as long as a mean
 CLOSED_FORM_COST = 4  # up to this cost, the shipped models need no refits for a large sample's jackknife
 PRODUCT_CELLS = 2**21  # White's test holds the predictors' products for a block of rows, twice
 GLIMPSE_ROWS, GLIMPSE_CELLS = 2_000, 100_000
@@ -140,19 +143,22 @@ def rough_seconds(table: Table, settings: Settings) -> float:
     distinct = len(glimpse.table.frame[model.columns_used()].iloc[glimpse.rows].drop_duplicates())
     if distinct * ROWS_PER_CELL <= len(glimpse.rows) and settings.cluster is None and settings.draws_rows:
         drawn_rows = distinct * ROWS_PER_CELL  # equal rows are pooled
-    resampling = SECONDS_PER_COST * drawn_rows * model.cost(sample) * settings.first_resamples
+    cost = model.cost(sample)
+    if model.most_steps and not settings.rows.exact and drawn_rows >= LEAST_ROWS and drawn_rows * cost >= LEAST_WORK:
+        cost = min(cost, 1 + len(model.terms(sample)) / TERMS_PER_COST)
+    resampling = SECONDS_PER_COST * drawn_rows * cost * settings.first_resamples
     return resampling / _workers() + SECONDS_PER_CELL * rows * len(model.terms(sample))
 
 
 def timed_seconds(plan: Plan) -> float:
     """About how long the run will take on this machine, from timing one chunk of each scheme."""
-    total = 0.0
+    total, steps = 0.0, int(may_approximate(plan))  # hopefully, since a run that may be quick must not be refused
     for scheme in {plan.choice.main, plan.choice.cases}:
-        job = bootstrap_job(plan.model, scheme, plan.resamples, plan.settings.seed, Stream.MAIN)
+        job = bootstrap_job(plan.model, scheme, plan.resamples, plan.settings.seed, Stream.MAIN, steps=steps)
         job.run(0)  # the first pays for compiling, and for work that all chunks share
         start = time.perf_counter()
         job.run(0)
         total += (time.perf_counter() - start) * job.chunks
-    if len(plan.sample) <= MAX_TRACKED or plan.model.cost(plan.sample) > CLOSED_FORM_COST:
+    if len(plan.sample) <= MAX_TRACKED or (plan.model.cost(plan.sample) > CLOSED_FORM_COST and not steps):
         total *= 1 + min(len(plan.choice.units), MAX_TRACKED) / plan.resamples  # the jackknife's refits
     return total / _workers() + SECONDS_PER_CELL * len(plan.sample) * len(plan.terms)

@@ -7,6 +7,7 @@ import numpy as np
 
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
+from turner.analysis.shortcuts import may_approximate
 from turner.checks.inspection import Glance
 from turner.errors import Cancelled, TurnerError
 from turner.prediction.quality import schwarz_criterion
@@ -27,14 +28,17 @@ def _resamples(plan: Plan) -> int:
     return int(np.clip(max(cheap, SHARE_OF_THE_WORK * plan.resamples), FEWEST_RESAMPLES, RESAMPLES))
 
 
-def glance(plan: Plan, changes: Mapping[str, Any]) -> Glance | None:
-    """None if the data cannot be read that way."""
+def glance(plan: Plan, changes: Mapping[str, Any], rough: bool = False) -> Glance | None:
+    """None if the data cannot be read that way. With `rough`, one step does for a standard error on large data."""
     try:
         settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
         if settings.rows != plan.settings.rows:
             selection = select(selection.original, settings.rows)
         other = plan_for(selection, settings)
-        job = bootstrap_job(other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE)
+        steps = int(rough and may_approximate(other))
+        job = bootstrap_job(
+            other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE, steps=steps
+        )
         run = Replicates.run(other.model, job, len(other.terms))
     except Cancelled:
         raise

@@ -5,7 +5,8 @@ from functools import partial
 import numpy as np
 
 from turner.analysis.plan import Plan
-from turner.diagnostics.jackknife import Jackknife
+from turner.analysis.shortcuts import Shortcuts
+from turner.diagnostics.jackknife import Jackknife, jackknife
 from turner.errors import TurnerError
 from turner.inference import expansion
 from turner.inference.bootstrap import Bootstrap, advice_for
@@ -17,6 +18,7 @@ from turner.notes import Note
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import Replicates, bootstrap_job
 
+EXACT = Shortcuts()
 MIN_DEFINED = 20
 AUTO_CAP = 399_999
 AUTO_WORK = 5e10  # rows x cost x resamples: about a minute
@@ -24,6 +26,11 @@ AUTO_WORK = 5e10  # rows x cost x resamples: about a minute
 
 class TooOftenUndefined(TurnerError):
     """The one refusal that only resampling can find."""
+
+
+def jackknife_for(plan: Plan, shortcuts: Shortcuts = EXACT) -> Jackknife:
+    is_rough = shortcuts.cases is not None
+    return jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed, rough=is_rough)
 
 
 def _expansion(plan: Plan, jackknife: Jackknife) -> tuple[np.ndarray, np.ndarray]:
@@ -35,18 +42,22 @@ def _expansion(plan: Plan, jackknife: Jackknife) -> tuple[np.ndarray, np.ndarray
     return expansion.for_strata(plan.choice.units.stratum_sizes, variances)
 
 
-def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[float, float]) -> Bootstrap:
+def resample(
+    plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[float, float], shortcuts: Shortcuts = EXACT
+) -> Bootstrap:
     """Runs the main scheme, and resamples whole units too if that does not. Progress runs through `portion`."""
     model, choice, terms = plan.model, plan.choice, len(plan.terms)
     advice, one_run = advice_for(model, plan.sample, choice), choice.main is choice.cases
     start, end = portion
     halfway = end if one_run else (start + end) / 2
+    case_steps = shortcuts.cases.steps if shortcuts.cases else 0
     job_for = partial(bootstrap_job, model, resamples=resamples, seed=plan.settings.seed)
     job = job_for(
         choice.main,
         stream=Stream.MAIN,
         tracked=jackknife.tracked if one_run else None,
         with_errors=advice.method == "studentized",
+        steps=shortcuts.main.steps if shortcuts.main else 0,
     )
     main = case_run = Replicates.run(model, job, terms, portion=(start, halfway))
     if len(main.values) < MIN_DEFINED:
@@ -55,7 +66,7 @@ def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[fl
             "merge rare categories, simplify the model or add rows."
         )
     if not one_run:
-        job = job_for(choice.cases, stream=Stream.UNITS, tracked=jackknife.tracked)
+        job = job_for(choice.cases, stream=Stream.UNITS, tracked=jackknife.tracked, steps=case_steps)
         case_run = Replicates.run(model, job, terms, portion=(halfway, end))
     widening, df = _expansion(plan, jackknife)
     return Bootstrap(
@@ -72,6 +83,7 @@ def resample(plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[fl
         widening=widening,
         df=df,
         cautious_df=np.minimum(df, jackknife.effective_df) if model.smooth else df,
+        case_steps=case_steps,
     )
 
 
@@ -94,13 +106,15 @@ def most_resamples(plan: Plan) -> int:
     return max(plan.resamples, min(AUTO_CAP, int(affordable) // 10_000 * 10_000 - 1))
 
 
-def _resample_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Bootstrap, Note]:
+def _resample_until_stable(
+    plan: Plan, jackknife: Jackknife, portion: tuple[float, float], shortcuts: Shortcuts
+) -> tuple[Bootstrap, Note]:
     """Each round starts afresh, so asking for the final number of resamples gives the same result."""
     resamples, (start, end) = plan.resamples, portion
     cap = most_resamples(plan)
     while True:
         halfway = (start + end) / 2  # how many rounds there will be is not known
-        bootstrap = resample(plan, jackknife, resamples, (start, halfway))
+        bootstrap = resample(plan, jackknife, resamples, (start, halfway), shortcuts)
         start = halfway
         unsteadiness = _unsteadiness(bootstrap)
         if unsteadiness <= 1:
@@ -113,8 +127,10 @@ def _resample_until_stable(plan: Plan, jackknife: Jackknife, portion: tuple[floa
         resamples = min(cap, int(np.ceil(wanted / 10_000)) * 10_000 - 1)
 
 
-def resample_as_asked(plan: Plan, jackknife: Jackknife, portion: tuple[float, float]) -> tuple[Bootstrap, list[Note]]:
+def resample_as_asked(
+    plan: Plan, jackknife: Jackknife, portion: tuple[float, float], shortcuts: Shortcuts
+) -> tuple[Bootstrap, list[Note]]:
     if plan.settings.resamples != "auto":
-        return resample(plan, jackknife, plan.resamples, portion), []
-    bootstrap, why_stopped = _resample_until_stable(plan, jackknife, portion)
+        return resample(plan, jackknife, plan.resamples, portion, shortcuts), []
+    bootstrap, why_stopped = _resample_until_stable(plan, jackknife, portion, shortcuts)
     return bootstrap, [why_stopped]

@@ -6,13 +6,13 @@ from functools import partial
 from turner import control
 from turner.analysis.glance import criterion, glance
 from turner.analysis.plan import Plan
-from turner.analysis.resample import resample_as_asked
+from turner.analysis.resample import jackknife_for, resample_as_asked
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
+from turner.analysis.shortcuts import earn_shortcuts
 from turner.checks import run_checks
 from turner.checks.inspection import Inspection
 from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
 from turner.diagnostics.influence import Influence
-from turner.diagnostics.jackknife import jackknife
 from turner.diagnostics.review import to_review
 from turner.inference.intervals import Request, intervals
 from turner.inference.simulation_error import simulation_error
@@ -23,10 +23,11 @@ RESAMPLING_SHARE = (0.02, 0.97)  # of the progress that is reported
 
 def run(plan: Plan) -> Result:
     """Tests, curves and other intervals are left until the result is asked for them."""
-    leave_one_out = jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed)
+    shortcuts = earn_shortcuts(plan)
+    leave_one_out = jackknife_for(plan, shortcuts)
 
-    bootstrap, why_stopped = resample_as_asked(plan, leave_one_out, RESAMPLING_SHARE)
-    method_notes = [Note("scheme", "info", plan.choice.explanation), *why_stopped]
+    bootstrap, why_stopped = resample_as_asked(plan, leave_one_out, RESAMPLING_SHARE, shortcuts)
+    method_notes = [Note("scheme", "info", plan.choice.explanation), *shortcuts.notes(), *why_stopped]
     if not plan.model.smooth:
         method_notes.append(JUMPY_JACKKNIFE)
 
@@ -47,7 +48,7 @@ def run(plan: Plan) -> Result:
         recommended=recommended,
         simulation_error=errors,
         rows_to_review=rows_to_review,
-        glance_with=partial(glance, plan),
+        glance_with=partial(glance, plan, rough=shortcuts.cases is not None),
         criterion_with=partial(criterion, plan),
     )
     checked = run_checks(inspection)

@@ -12,6 +12,7 @@ from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note
 from turner.reading import Table
+from turner.resampling.shortcut import LEAST_ROWS
 from turner.version import __version__
 
 FORMAT = "turner-analysis"
@@ -33,6 +34,13 @@ class Saved:
     rows: int
     term: str | None = None  # the one that the page was showing
     title: str | None = None  # only in a file of several
+    version: int = VERSIONS[-1]
+
+    def fitted_to(self, table: Table) -> "Saved":
+        """Version 1 knows no approximations, so where there could be any, it means exact refits."""
+        if self.version > 1 or not _could_be_approximated(Settings.build(**self.arguments), table):
+            return self
+        return replace(self, arguments=self.arguments | {"exact": True})
 
     def changed(self, table: Table) -> Note | None:
         if table.digest() == self.digest:
@@ -50,9 +58,14 @@ class Saved:
         return table if note is None else replace(table, notes=(note, *table.notes))
 
 
-def _version_for(settings: Settings) -> int:
+def _could_be_approximated(settings: Settings, table: Table) -> bool:
+    return settings.model.most_steps > 0 and len(table.frame) >= LEAST_ROWS
+
+
+def _version_for(settings: Settings, table: Table) -> int:
     """The lowest that can hold them, so that an earlier release opens all that it can answer."""
-    return 2 if settings.rows.arguments() or settings.model.uses_advanced_parameters() else 1
+    is_new = settings.rows.arguments() or settings.model.uses_advanced_parameters()
+    return 2 if is_new or _could_be_approximated(settings, table) else 1
 
 
 def _of_the_data(table: Table, version: int) -> dict[str, Any]:
@@ -71,7 +84,8 @@ def _of_one_answer(settings: Settings, request: Request, term: str | None) -> di
 
 
 def dumps(result: Result | SegmentResults, request: Request, term: str | None = None) -> str:
-    content = _of_the_data(result.table, _version_for(result.settings)) | _of_one_answer(result.settings, request, term)
+    version = _version_for(result.settings, result.table)
+    content = _of_the_data(result.table, version) | _of_one_answer(result.settings, request, term)
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
@@ -103,7 +117,7 @@ def loads(text: str | bytes) -> list[Saved]:
     if unknown := reading.keys() - _READING:
         raise TurnerError(f"The saved analysis has the unknown reading option {listing(sorted(unknown))}; remove it.")
     if version != OF_SEVERAL:
-        return [_answer(content, data, reading)]
+        return [replace(_answer(content, data, reading), version=version)]
     answers = _field(content, "answers", list)
     if not 1 <= len(answers) <= MOST_ANSWERS:
         raise TurnerError(f"A saved file holds 1 to {MOST_ANSWERS} answers, not {len(answers):,}; save it again.")

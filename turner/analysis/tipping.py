@@ -12,8 +12,8 @@ import numpy as np
 
 from turner import control
 from turner.analysis.plan import Plan, plan_for
-from turner.analysis.resample import resample_as_asked
-from turner.diagnostics.jackknife import jackknife
+from turner.analysis.resample import jackknife_for, resample_as_asked
+from turner.analysis.shortcuts import earn_shortcuts
 from turner.diagnostics.tipping import outlook
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Interval, Request, intervals
@@ -118,9 +118,9 @@ def _fewest(tips: Callable[[int], bool], guess: int, most: int) -> int | None:
 def _tipped(search: _Search, count: int, request: Request, was_clear: bool) -> TippingPoint | None:
     if (plan := _without(search.plan, rows := search.first(count))) is None:
         return None
-    leave_one_out = jackknife(plan.model, plan.sample, plan.choice.units, plan.estimate, plan.settings.seed)
+    shortcuts = earn_shortcuts(plan)
     try:
-        bootstrap, _ = resample_as_asked(plan, leave_one_out, (0, 1))
+        bootstrap, _ = resample_as_asked(plan, jackknife_for(plan, shortcuts), (0, 1), shortcuts)
     except Cancelled:
         raise
     except TurnerError:

@@ -153,6 +153,8 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file
     _check_outputs(source, list(_given(options, options.keys() & {"report", "excel", "save"}).values()))
     table = open_table(source, (stored.reading if stored else {}) | _given(reading, reading))
+    if stored and "exact" not in about_rows and stored.fitted_to(table) is not stored:
+        arguments["exact"] = True
     with _progress_line() as progress:
         running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
         analysis = analyze(stored.noted(table) if stored else table, **arguments, **running)

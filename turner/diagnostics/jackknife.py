@@ -14,6 +14,7 @@ from turner.resampling.units import Units
 
 MAX_TRACKED = 2000
 SKEWED = 0.5  # the usual line between fairly symmetric and skewed
+CLOSE_ENOUGH = 0.05  # standard errors; a row is reviewed only if it moves the answer by 0.75 or more
 REFITTED_WHEN_EXACT = 8  # a closed form loses digits on a row that dwarfs the others
 
 
@@ -176,7 +177,15 @@ def _unusual(model: Model, sample: Sample, units: Units) -> np.ndarray:
     return _standardised(_by_unit(units, values - values.mean(axis=0)))
 
 
-def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, seed: int) -> Jackknife:
+def _agree(rough: np.ndarray, exact: np.ndarray, typical: np.ndarray, count: int) -> bool:
+    """`typical` are the estimates without some of the `count` units, drawn at random, which give a standard error."""
+    return bool((np.abs(rough - exact) <= CLOSE_ENOUGH * typical.std(axis=0) * np.sqrt(count)).all())
+
+
+def jackknife(
+    model: Model, sample: Sample, units: Units, estimate: np.ndarray, seed: int, rough: bool = False
+) -> Jackknife:
+    """With `rough`, the tracked units are refitted only if the most influential show that their shortcut is off."""
     count = len(units)
     if count <= MAX_TRACKED:
         everyone = np.arange(count)
@@ -184,6 +193,8 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
         return Jackknife(units, estimate, without, tracked=everyone, typical=np.ones(count, bool))
     with np.errstate(all="ignore"):
         shortcut = model.leave_one_out(sample)
+        if shortcut is None and rough and (approximate := model.approximate_leave_one_out(sample)) is not None:
+            shortcut = approximate, False
     check_cancelled()
     # Rows' shifts add up to their cluster's only if the statistic is smooth.
     if shortcut is None or (units.kind != "row" and not model.smooth):
@@ -191,14 +202,14 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
         scores = _unusual(model, sample, units)
     else:
         shifts = shortcut[0] - estimate
+        accuracy = "exact" if shortcut[1] and units.kind == "row" else "one-step"
+        del shortcut  # as large as the design
         if units.kind != "row" and sample.copies_of_row is not None:
             shifts *= sample.copies_of_row[:, None]
         without = _by_unit(units, shifts)
         check_cancelled()
         without += estimate
         without[~np.isfinite(without).all(axis=1)] = np.nan
-        accuracy = "exact" if shortcut[1] and units.kind == "row" else "one-step"
-        del shortcut, shifts  # as large as the design
         scores = _standardised(without)
     half = MAX_TRACKED // 2
     ranked = np.argpartition(-scores, [REFITTED_WHEN_EXACT, half])
@@ -206,6 +217,10 @@ def jackknife(model: Model, sample: Sample, units: Units, estimate: np.ndarray, 
     tracked = np.union1d(ranked[:half], drawn)
     # In a sampled jackknife the drawn units stand for the rest, which excludes the top-ranked ones.
     typical = np.isin(tracked, np.setdiff1d(drawn, ranked[:half]) if accuracy == "sampled" else drawn)
-    refitted = ranked[:REFITTED_WHEN_EXACT] if accuracy == "exact" else tracked
-    without[refitted] = refit_without(model, sample, units, refitted[:, None])
+    first = ranked[:REFITTED_WHEN_EXACT]
+    refits = refit_without(model, sample, units, first[:, None]) if accuracy == "exact" or rough else None
+    if refits is not None and (accuracy == "exact" or _agree(without[first], refits, without[drawn], count)):
+        without[first] = refits
+    else:
+        without[tracked] = refit_without(model, sample, units, tracked[:, None])
     return Jackknife(units, estimate, without, tracked=tracked, typical=typical, accuracy=accuracy)

@@ -90,7 +90,13 @@ def _look_again(bootstrap: Bootstrap, jackknife: Jackknife, aside: np.ndarray) -
     kept = ~np.isin(jackknife.tracked, aside)
     tracked = np.searchsorted(remaining, jackknife.tracked[kept])
     job = bootstrap_job(
-        model, scheme, SECOND_LOOK_RESAMPLES, seed=bootstrap.main.job.seed, stream=Stream.SECOND_LOOK, tracked=tracked
+        model,
+        scheme,
+        SECOND_LOOK_RESAMPLES,
+        seed=bootstrap.main.job.seed,
+        stream=Stream.SECOND_LOOK,
+        tracked=tracked,
+        steps=bootstrap.case_steps,
     )
     after = AfterBootstrap(bootstrap.terms, Replicates.run(model, job, len(bootstrap.terms)), jackknife.typical[kept])
     flagged = np.zeros((len(jackknife.units), len(bootstrap.terms)), bool)

@@ -46,6 +46,7 @@ class Bootstrap:
     widening: np.ndarray
     df: np.ndarray
     cautious_df: np.ndarray  # fewer where a few units carry the variance; `recommended` uses these
+    case_steps: int = 0  # of the approximation that the case run has earned; 0 for exact refits
     _remembered: dict = field(default_factory=dict, repr=False)
 
     @property

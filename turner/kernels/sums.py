@@ -14,7 +14,7 @@ _FEATURES = 48  # features at a time; with _TILE, they fit the second-level cach
 
 
 @kernel
-def _add_block(weights: np.ndarray, features: np.ndarray, width: int, out: np.ndarray) -> None:
+def add_block(weights: np.ndarray, features: np.ndarray, width: int, out: np.ndarray) -> None:
     """Four resamples by three features: twelve running sums, which all stay in registers."""
     s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = s30 = s31 = s32 = 0.0
     for i in range(width):
@@ -61,7 +61,7 @@ def weighted_sums(
                     for i in range(width):
                         floats[j, i] = source[i]
                 for k in range(0, count, 3):
-                    _add_block(floats, features[k:], width, out[r:, first + k :])
+                    add_block(floats, features[k:], width, out[r:, first + k :])
     return out[:resamples, :wanted]
 
 

@@ -38,6 +38,7 @@ from turner.plugin.parameters import (
 from turner.plugin.records import Advice, Conclusions, Fitted, GroupsDrawn, Term, Textbook
 from turner.plugin.regression import LeastSquares, Regression
 from turner.plugin.sample import Sample
+from turner.plugin.stepping import Loss
 from turner.plugin.summaries import Average, OrderStatistic, Summary
 
 __all__ = [
@@ -51,6 +52,7 @@ __all__ = [
     "GroupsDrawn",
     "Hypothesis",
     "LeastSquares",
+    "Loss",
     "Model",
     "Note",
     "Offer",

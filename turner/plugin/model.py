@@ -84,11 +84,12 @@ def whole_estimate(model: Model, sample: Sample) -> np.ndarray:
     return evaluated(model, Counts.everything(sample))[0] if sample.is_weighted else estimate
 
 
-def evaluated(model: Model, batch: Batch) -> np.ndarray:
-    """Resamples x terms. A resample on which any term is undefined is NaN throughout."""
+def evaluated(model: Model, batch: Batch, steps: int = 0) -> np.ndarray:
+    """Resamples x terms; with `steps`, approximately. A resample on which any term is undefined is NaN throughout."""
     check_cancelled()
     with np.errstate(all="ignore"):
-        values = np.array(model.evaluate(batch), dtype=float).reshape(len(batch), -1)
+        found = model.approximate(batch, steps) if steps else None
+        values = np.array(model.evaluate(batch) if found is None else found, dtype=float).reshape(len(batch), -1)
     if not np.isfinite(values).all():
         values[~np.isfinite(values).all(axis=1)] = np.nan
     return values

@@ -113,6 +113,22 @@ class Shortcuts:
         """Rows x terms without refitting, and whether that is exact. Asked only of large samples."""
         return None
 
+    @property
+    def most_steps(self) -> int:
+        """How many steps of `approximate` are worth trying before an exact refit is as quick. 0 if it has none."""
+        return 0
+
+    def approximate(self, batch: Batch, steps: int) -> np.ndarray | None:
+        """A quick stand-in for `evaluate` on large data, closer with each step. None where it does not apply.
+
+        It is used only if it agrees with `evaluate` on some of the same resamples.
+        """
+        return None
+
+    def approximate_leave_one_out(self, sample: Sample) -> np.ndarray | None:
+        """Rows x terms, to go with `approximate`, for a model that has no `leave_one_out`."""
+        return None
+
     def cost(self, sample: Sample) -> float:
         """The work per row and resample, with a mean as 1. It sizes the chunks, and so the draws."""
         return 50.0

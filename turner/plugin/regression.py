@@ -20,7 +20,9 @@ from turner.plugin.optional import Picture
 from turner.plugin.records import Advice, Term, Textbook
 from turner.plugin.sample import Sample
 from turner.plugin.slopes import is_slope_at_zero, slope_wording
+from turner.plugin.stepping import Loss, Stepper, stepper
 
+_MOST_STEPS = {"squares": 2, "logistic": 4, "huber": 6}
 NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1
 
 
@@ -118,6 +120,28 @@ class Regression(Model):
                 values[index] = estimate_or_nan(self, batch.resample(index))
         return values
 
+    @property
+    def loss(self) -> Loss | None:
+        """What the fit minimises, if it is one of those for which large data have a shortcut."""
+        return None
+
+    @property
+    def most_steps(self) -> int:
+        return _MOST_STEPS[self.loss] if self.loss else 0
+
+    def _stepper(self, sample: Sample) -> Stepper | None:
+        basis = self.basis(sample)
+        predictions = basis.predictions(sample.once(self.solve)[None])[0] + sample.once(self.offset)
+        return None if self.loss is None or basis.lopsided else stepper(sample, self.loss, basis, predictions)
+
+    def approximate(self, batch: Batch, steps: int) -> np.ndarray | None:
+        sample = batch.sample
+        is_as_quick = self.loss == "squares" and isinstance(batch, Responses)
+        if is_as_quick or (found := sample.once(self._stepper)) is None:
+            return None
+        weights = sample.once(self.solve) + found.changes(batch, steps)
+        return self.with_derived(sample, self.coefficients(sample, weights))
+
     def standard_errors(self, batch: Batch) -> np.ndarray:
         """The sandwich formula, which does not assume equal variances."""
         sample, basis = batch.sample, self.basis(batch.sample)
@@ -145,11 +169,12 @@ class Regression(Model):
         inverse = np.linalg.pinv(self.basis(sample).information(curvatures * sample.total_weights()))
         scores, curvatures = scores * sample.weights_or_ones(), curvatures * sample.weights_or_ones()  # of one copy
         without = np.empty((len(sample), len(self.terms(sample))))
+        estimate = self.coefficients(sample, weights[None])
         for rows in blocks_of(len(sample), len(columns)):
             directions = inverse @ columns[:, rows]
             remaining = 1 - curvatures[rows] * np.einsum("ji,ji->i", columns[:, rows], directions)
             directions *= scores[rows] / np.where(remaining > 1e-9, remaining, np.nan)
-            without[rows] = self.with_derived(sample, self.coefficients(sample, weights - directions.T))
+            without[rows] = self.with_derived(sample, estimate - directions.T @ self.basis(sample).to_terms.T)
         return without, False
 
     def classical_interval(self, sample: Sample, name: str, covariance: np.ndarray, df: float, tail: float) -> Textbook:

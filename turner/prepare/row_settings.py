@@ -27,14 +27,13 @@ class RowSettings:
     weights: str | None = None
     by: str | None = None
     confirmed: tuple[str, ...] = ()  # the checks whose questions were answered with no
+    exact: bool = False  # whether every resample of the rows is refitted, however many they are
 
     @classmethod
     def build(cls, given: Mapping[str, Any]) -> "RowSettings":
         compute = _pairs("compute", given.get("compute"), '{"rate": "tip / total_bill"}')
         if len(compute) > MAX_COMPUTED:
             raise TurnerError(f"compute has {len(compute)} columns, over the limit of {MAX_COMPUTED}; use fewer.")
-        if not isinstance(distinct := given.get("distinct") or False, bool | np.bool_):
-            raise TurnerError(f"distinct must be True or False, not {distinct!r}.")
         where = given.get("where")
         blanks = _pairs("blanks", given.get("blanks"), '{"revenue": 0}')
         missing = _pairs("missing", given.get("missing"), '{"rating": [99]}')
@@ -43,11 +42,12 @@ class RowSettings:
             missing=tuple((name, tuple(_cell("missing", each) for each in as_list(codes))) for name, codes in missing),
             compute=tuple((name, _formula("compute", formula)) for name, formula in compute),
             where=None if where is None else _formula("where", where) or None,
-            distinct=bool(distinct),
+            distinct=_flag("distinct", given.get("distinct")),
             count=column_name("count", given.get("count")),
             weights=column_name("weights", given.get("weights")),
             by=column_name("by", given.get("by")),
             confirmed=tuple(sorted(set(map(str, as_list(given.get("confirmed")))))),
+            exact=_flag("exact", given.get("exact")),
         )
 
     def arguments(self) -> dict[str, Any]:
@@ -71,6 +71,12 @@ def column_name(argument: str, value: Any) -> str | None:
     if isinstance(value, Iterable) and not isinstance(value, str):
         raise TurnerError(f"{argument} takes the name of one column, not {type(value).__name__} values.")
     return None if value is None else level_label(value)
+
+
+def _flag(argument: str, value: Any) -> bool:
+    if not isinstance(value or False, bool | np.bool_):
+        raise TurnerError(f"{argument} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def _pairs(argument: str, value: Any, example: str) -> list[tuple[str, Any]]:

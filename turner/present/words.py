@@ -245,7 +245,7 @@ def warning_count(result: "Result | SegmentResults") -> str:
 
 
 def _is_asked_by(suggested: "Settings", settings: "Settings") -> bool:
-    return (suggested.model, suggested.rows) == (settings.model, replace(settings.rows, confirmed=()))
+    return (suggested.model, suggested.rows) == (settings.model, replace(settings.rows, confirmed=(), exact=False))
 
 
 def question(result: "Result | SegmentResults") -> str:

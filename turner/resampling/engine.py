@@ -12,7 +12,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from turner import control
-from turner.plugin import Batch, Sample
+from turner.plugin import Batch, Counts, Responses, Sample
 from turner.resampling import remote
 from turner.resampling.remote import Workers
 from turner.resampling.scheme import Scheme
@@ -56,6 +56,15 @@ class Job(Protocol):
     def run(self, chunk: int) -> Any: ...
 
 
+def _as_one(batches: list[Any]) -> Batch:
+    first = batches[0]
+    if len(batches) == 1:
+        return first
+    if isinstance(first, Counts):
+        return Counts(first.sample, np.concatenate([each.times for each in batches]))
+    return Responses(first.sample, np.concatenate([each.responses for each in batches]))
+
+
 @dataclass(frozen=True, eq=False)
 class Resampling:
     """Applies `measure` to `resamples` draws from a scheme, noting who left out the `tracked` units."""
@@ -67,24 +76,28 @@ class Resampling:
     seed: int
     stream: Stream
     tracked: np.ndarray | None = None
+    bundle: int = 1  # how many draws are measured as one batch. It changes the speed, and never the resamples
 
     @property
     def size(self) -> int:
+        """The resamples in one draw."""
         return chunk_size(self.scheme.sample, self.cost, self.scheme.bytes_per_row)
 
     @property
     def chunks(self) -> int:
-        return -(-self.resamples // self.size)
+        return -(-self.resamples // (self.size * self.bundle))
 
     def run(self, chunk: int) -> tuple[np.ndarray, np.ndarray | None]:
-        rng, start = generator(self.seed, self.stream, chunk), chunk * self.size
-        batch = self.scheme.draw(rng, min(self.size, self.resamples - start))
-        control.check_cancelled()
+        size, batches, bits = self.size, [], []
+        for draw in range(chunk * self.bundle, min((chunk + 1) * self.bundle, -(-self.resamples // size))):
+            rng, start = generator(self.seed, self.stream, draw), draw * size
+            batches.append(self.scheme.draw(rng, min(size, self.resamples - start)))
+            control.check_cancelled()
+            if self.tracked is not None and start < MAX_TRACKED_RESAMPLES:
+                bits.append(self.scheme.absent(batches[-1], self.tracked, rng))
         with np.errstate(all="ignore"):
-            values = self.measure(batch)
-        if self.tracked is None or start >= MAX_TRACKED_RESAMPLES:
-            return values, None
-        return values, self.scheme.absent(batch, self.tracked, rng)
+            values = self.measure(_as_one(batches))
+        return values, np.concatenate(bits) if bits else None
 
     def collect(self, portion: tuple[float, float] | None = None) -> tuple[np.ndarray, np.ndarray | None]:
         values, bits = zip(*results(self, portion), strict=True)

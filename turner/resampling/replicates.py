@@ -11,6 +11,9 @@ from turner.plugin.model import errors_of, evaluated
 from turner.resampling.engine import Resampling, Stream
 from turner.resampling.scheme import Scheme
 
+MOST_BUNDLED = 64  # resamples that share one pass over the design
+BUNDLE_BYTES = 2**24
+
 
 def _values_then_errors(model: Model, batch: Batch) -> np.ndarray:
     values, errors = evaluated(model, batch), errors_of(model, batch)
@@ -25,11 +28,18 @@ def bootstrap_job(
     stream: Stream,
     tracked: np.ndarray | None = None,
     with_errors: bool = False,
+    steps: int = 0,
 ) -> Resampling:
+    """With `steps`, the same resamples are approximated instead of refitted."""
     measure = partial(_values_then_errors if with_errors else evaluated, model)
-    return Resampling(
+    job = Resampling(
         scheme, measure, resamples, cost=model.cost(scheme.sample), seed=seed, stream=stream, tracked=tracked
     )
+    if not steps:
+        return job
+    row_bytes = 8 if scheme.sample.is_weighted else scheme.bytes_per_row
+    together = min(MOST_BUNDLED, BUNDLE_BYTES // (row_bytes * len(scheme.sample)))
+    return replace(job, measure=partial(evaluated, model, steps=steps), bundle=max(1, together // job.size))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +82,7 @@ class Replicates:
         if self.known_errors is not None:
             return self
         measure = partial(_values_then_errors, self.model)
-        job = replace(self.job, measure=measure, tracked=None, resamples=resamples or self.job.resamples)
+        job = replace(self.job, measure=measure, tracked=None, bundle=1, resamples=resamples or self.job.resamples)
         return Replicates.run(self.model, job, self.values.shape[1])
 
     @cached_property

@@ -38,10 +38,13 @@ def _products(predictors: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
     """A constant, the standardised predictors, their squares and their products, for a block of rows at a time."""
     centres = np.array([column.mean() for column in predictors.T])
     spreads = np.array([column.std() or 1 for column in predictors.T])
-    left, right = np.triu_indices(predictors.shape[1] + 1)
-    for block in blocks_of(len(predictors), len(left)):
-        x = np.insert((predictors[block] - centres) / spreads, 0, 1, axis=1)
-        yield block, x[:, left] * x[:, right]
+    size = predictors.shape[1] + 1
+    for block in blocks_of(len(predictors), size * (size + 1) // 2):
+        x = np.vstack([np.ones(len(predictors[block])), ((predictors[block] - centres) / spreads).T])
+        x, products = np.ascontiguousarray(x), np.empty((size * (size + 1) // 2, x.shape[1]))
+        for first, part in enumerate(np.split(products, np.arange(size, 1, -1).cumsum())):
+            np.multiply(x[first], x[first:], out=part)
+        yield block, products.T
 
 
 def _orthonormaliser(predictors: np.ndarray) -> np.ndarray:

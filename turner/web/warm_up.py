@@ -7,6 +7,7 @@ from turner.analysis.run import run
 from turner.analysis.settings import Settings
 from turner.control import controlled
 from turner.inference.intervals import Request
+from turner.plugin import Counts
 from turner.plugin.registry import models
 from turner.present.answer import tell
 from turner.reading import examples, read
@@ -24,6 +25,8 @@ def warm_up() -> None:
             result = run(make_plan(read(f"example:{name}"), settings))  # any segments as one
             result.influence_plot()
             result.curve()
+            if result.plan.model.most_steps:  # as on large data
+                result.plan.model.approximate(Counts.everything(result.plan.sample), steps=2)
             tell(result, Request())
             result.summary(interval="textbook")  # imports statsmodels
 

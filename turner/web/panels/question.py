@@ -143,7 +143,7 @@ def _shapes(draft: Draft, data: Dataset) -> TagChild:
 def _folds(draft: Draft, data: Dataset) -> list[TagChild]:
     parameters, settings = drafts.visible_parameters(draft), drafts.row_settings_on_offer(drafts.model_of(draft))
     special = [each for each in parameters if each.advanced and each.kind not in SHAPING_KINDS]
-    about_rows = [name for name in settings if name != "by"]
+    about_rows = [name for name in settings if name not in ("by", "exact")]
     layout = [
         *(_control(each, draft, data) for each in special),
         *(_row_control(name, draft, data) for name in about_rows),
@@ -185,6 +185,9 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
             "What Turner draws at random to make new versions of your data.",
         ),
     ]
+    if "exact" in drafts.row_settings_on_offer(drafts.model_of(draft)):
+        help = "On large data, Turner otherwise takes a shortcut where it has checked that the answer is the same."
+        fields.append(elements.checkbox("exact", "Refit every resample exactly", bool(draft.get("exact")), help))
     if scheme == "parametric":
         fields.append(
             elements.select("family", "Distribution", elements.options(list(FAMILIES), draft.get("family") or "normal"))

@@ -19,7 +19,8 @@ from turner.web.state.dataset import EDITS, Dataset
 Draft = dict[str, Any]
 
 _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block length"}
-ROW_COLUMNS = ("by", "count", "weights")  # with `distinct`, what the form says about the rows
+ROW_COLUMNS = ("by", "count", "weights")  # with the flags, what the form says about the rows
+ROW_FLAGS = ("distinct", "exact")
 MOST_SHARES = 8
 
 
@@ -44,7 +45,7 @@ def visible_parameters(draft: Draft) -> list[Parameter]:
 def row_settings_on_offer(model: type[Model]) -> list[str]:
     """A model's own parameter takes the place of one with its name."""
     own = {parameter.name for parameter in model.parameters()}
-    return [name for name in (*ROW_COLUMNS, "distinct") if name not in own]
+    return [name for name in (*ROW_COLUMNS, *ROW_FLAGS) if name not in own]
 
 
 def takes_several(draft: Draft, parameter: Parameter) -> bool:

@@ -13,6 +13,7 @@ from turner.web import untrusted
 from turner.web.state.dataset import Dataset
 from turner.web.state.draft import (
     MOST_SHARES,
+    ROW_FLAGS,
     Draft,
     levels_for,
     outcome_of,
@@ -94,7 +95,7 @@ def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> D
     draft |= {name: untrusted.among(values.get(name), data.prepared.kinds) for name in ("strata", "cluster")}
     for name in row_settings_on_offer(model):
         sent = values.get(name)
-        draft[name] = sent is True if name == "distinct" else untrusted.among(sent, data.prepared.kinds)
+        draft[name] = sent is True if name in ROW_FLAGS else untrusted.among(sent, data.prepared.kinds)
     scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
     resamples, seed = (_number(values.get(name)) for name in ("resamples", "seed"))
     if values.get("until_stable") is True:

@@ -43,6 +43,7 @@ def _with_saved(
 ) -> _Opened:
     """The first answer that fits the data is put first."""
     table = read_table(origin, saved[0].reading if overrides is None else overrides, limits)
+    saved = [each.fitted_to(table) for each in saved]
     # Only leaving rows out makes a change in the data worth a warning.
     alike = {bool(each.arguments.get("exclude")): each for each in saved}
     noted = {leaves_out: each.noted(table) for leaves_out, each in alike.items()}
