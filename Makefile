@@ -39,6 +39,7 @@ bench:
 	@sh .setup/tools.sh
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.large_fits
 	$(BIN)/python -m benchmarks.approximation
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.limits

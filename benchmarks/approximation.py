@@ -2,18 +2,74 @@
 
 import sys
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 
 import turner
-from benchmarks.common import print_table
+from benchmarks.common import print_table, repeat
 from benchmarks.scale import CALLS, shop_frame
 from turner.diagnostics import jackknife
 from turner.plugin.registry import find_model
 
 ROWS = 10_000
+SETS = 200
+SLOPES = np.array([0.5, -0.25, 0.1, 0, 0, 0.3])
+NAMES = [f"x{index}" for index in range(len(SLOPES))]
+# The rows, the call, and its terms' true values. Spearman's is that of two normals with a correlation of a half.
+LARGE_FITS: dict[str, tuple[int, dict[str, Any], np.ndarray]] = {
+    "logistic": (12_000, {"model": "logistic", "y": "won", "x": NAMES}, np.array([-1, *SLOPES])),
+    "robust": (6000, {"model": "linear", "y": "y", "x": NAMES, "fit": "robust"}, np.array([-1, *SLOPES])),
+    "least squares": (80_000, {"model": "linear", "y": "y", "x": NAMES}, np.array([-1, *SLOPES])),
+    "Spearman": (
+        80_000,
+        {"model": "correlation", "y": "twin", "x": "x0", "method": "spearman"},
+        np.array([6 / np.pi * np.arcsin(0.25)]),
+    ),
+}
+
+
+def _large_data(n: int, rng: np.random.Generator) -> pd.DataFrame:
+    """With a skewed predictor, a category of 5%, and heavy-tailed, unequal scatter."""
+    x = np.column_stack([rng.normal(size=(n, 4)), rng.exponential(size=n), rng.random(n) < 0.05])
+    signal = x @ SLOPES - 1
+    return pd.DataFrame(x, columns=NAMES).assign(
+        y=signal + rng.standard_t(4, n) * (1 + x[:, 4] / 2),
+        won=signal > rng.logistic(size=n),
+        twin=x[:, 0] + np.sqrt(3) * rng.normal(size=n),
+    )
+
+
+def _both_ways(name: str, planted: bool, rng: np.random.Generator) -> list[float]:
+    n, call, truth = LARGE_FITS[name]
+    frame = _large_data(n, rng)
+    if planted:
+        frame.loc[0, ["x0", "y", "won"]] = (5, -5000, False) if name == "least squares" else (250, 0, False)
+    seed = int(rng.integers(2**31))
+    quick, exact = (
+        turner.analyze(frame, **call, resamples=999, seed=seed, workers=1, exact=way) for way in (False, True)
+    )
+    ours, theirs = quick.summary(), exact.summary()
+    return [
+        any(note.code == "shortcut" for note in quick.notes),
+        *(((each["low"] <= truth) & (truth <= each["high"])).mean() for each in (ours, theirs)),
+        list(quick.rows_to_review) == list(exact.rows_to_review),
+        1 in quick.rows_to_review,
+        max(((ours[end] - theirs[end]).abs() / theirs["se"]).max() for end in ("low", "high")),
+    ]
+
+
+def large_fits() -> Iterator[list[str]]:
+    for name, (n, _, _) in LARGE_FITS.items():
+        for planted in (False, True)[: 1 if name == "Spearman" else 2]:  # no one row can move a rank correlation
+            found = repeat(partial(_both_ways, name, planted), f"{name} {planted}", SETS // 4 if planted else SETS)
+            used, ours, theirs, same, listed = (f"{100 * share:.1f}" for share in found[:, :-1].mean(axis=0))
+            label = f"{name}, {n:,} rows{', one of them wrong' if planted else ''}"
+            shares = ["", "", same, listed] if planted else [ours, theirs, same, ""]
+            yield [label, used, *shares, f"{found[:, -1].max():.3f}"]
 
 
 def influence() -> Iterator[list[str]]:
@@ -46,6 +102,8 @@ def knots() -> Iterator[list[str]]:
 
 
 def main() -> None:
+    header = ["Model", "Approximated", "Coverage", "Coverage, exact", "Same rows to review", "Error listed"]
+    print_table("Approximated against exact runs (%)", [*header, "Largest shift of an end (SE)"], large_fits())
     header = [
         "Model",
         "Error of the jackknife SE",

@@ -49,7 +49,7 @@ def growth() -> Iterator[list[str]]:
     for name, call in CALLS.items():
         whole_analysis(frames[0], call, 99)
         times = [
-            seconds(partial(turner.analyze, frame, **{"y": "y", **call}, resamples=999), tries)
+            seconds(partial(turner.analyze, frame, **{"y": "y", **call}), tries)
             for frame, tries in zip(frames, (3, 1, 1), strict=True)
         ]
         yield [name, *(f"{each:.2f}" for each in times), *(f"{b / a:.1f}x" for a, b in pairwise(times))]
@@ -149,7 +149,7 @@ PARTS = {
     "effects": ("Effects", ["Work", "Run (s)", "`effects()` (s)", "Added"], effects),
     "examples": ("The examples", ["Example", "Model", "Seconds"], each_example),
     "growth": (
-        "Growth, 999 resamples",
+        "Growth, 9,999 resamples",
         ["Model", "10,000 rows (s)", "100,000", "1,000,000", "First step", "Second step"],
         growth,
     ),

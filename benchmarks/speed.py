@@ -1,4 +1,4 @@
-"""Turner beside SciPy, arch and R: python -m benchmarks.speed [TEXT]. Needs r-cran-boot and r-cran-mass."""
+"""Turner beside foostrap, SciPy, arch and R: python -m benchmarks.speed [TEXT]. Needs r-cran-boot and r-cran-mass."""
 
 import subprocess
 import sys
@@ -18,6 +18,7 @@ from turner.resampling.cases import Cases
 from turner.resampling.engine import Resampling, Stream
 from turner.resampling.units import rows_or_clusters
 
+REPEATS = 9
 PREDICTORS = [f"x{index}" for index in range(5)]
 
 
@@ -58,6 +59,16 @@ def with_scipy(statistic: Callable[..., Any], columns: list[str], frame: pd.Data
     return min(seconds(partial(bootstrap, data, statistic, batch=batch, **options), 1) for batch in (10, 50, 500))
 
 
+def with_foostrap(statistic: str, columns: list[str], frame: pd.DataFrame, resamples: int) -> float:
+    """Warm and on all cores, as Turner is."""
+    from foostrap import foostrap
+
+    data = frame[columns].to_numpy().squeeze().copy(order="C")
+    work = partial(foostrap, data, statistic=statistic, q=0.5, boot_samples=resamples, random_state=1)
+    work()
+    return seconds(work, REPEATS)
+
+
 def with_arch(statistic: Callable[..., Any], columns: list[Any], frame: pd.DataFrame, resamples: int) -> float:
     from arch.bootstrap import IIDBootstrap
 
@@ -78,20 +89,21 @@ def _least_squares(x: np.ndarray, y: np.ndarray) -> np.ndarray:
 
 
 LINEAR = {"model": "linear", "x": PREDICTORS}
+MEAN_PEERS = {"foostrap BCa": partial(with_foostrap, "mean", ["y"]), "SciPy BCa": partial(with_scipy, np.mean, ["y"])}
+MEDIAN_PEERS = {
+    "foostrap BCa": partial(with_foostrap, "quantile", ["y"]),
+    "SciPy BCa": partial(with_scipy, np.median, ["y"]),
+}
+CORRELATION_PEERS = {
+    "foostrap BCa": partial(with_foostrap, "pearson", ["x0", "y"]),
+    "SciPy BCa": partial(with_scipy, _pearson, ["x0", "y"]),
+    "arch BCa": partial(with_arch, _pearson, ["x0", "y"]),
+}
 # name, rows, resamples, Turner's call, the peers
 WORK: list[tuple[str, int, int, dict[str, Any], dict[str, Any]]] = [
-    ("mean", 10_000, 9999, {"model": "mean"}, {"SciPy BCa": partial(with_scipy, np.mean, ["y"])}),
-    ("median", 10_000, 9999, {"model": "median"}, {"SciPy BCa": partial(with_scipy, np.median, ["y"])}),
-    (
-        "correlation",
-        10_000,
-        9999,
-        {"model": "correlation", "x": "x0"},
-        {
-            "SciPy BCa": partial(with_scipy, _pearson, ["x0", "y"]),
-            "arch BCa": partial(with_arch, _pearson, ["x0", "y"]),
-        },
-    ),
+    *(("mean", n, 9999, {"model": "mean"}, MEAN_PEERS) for n in (1000, 10_000)),
+    *(("median", n, 9999, {"model": "median"}, MEDIAN_PEERS) for n in (1000, 10_000)),
+    *(("correlation", n, 9999, {"model": "correlation", "x": "x0"}, CORRELATION_PEERS) for n in (1000, 10_000)),
     (
         "OLS, 5 predictors",
         10_000,
@@ -117,16 +129,17 @@ def rows(only: str) -> Iterator[list[str]]:
         if only in name:
             frame = make_frame(n)
             analysis = whole_analysis(frame, call, resamples)
-            ours = seconds(partial(whole_analysis, frame, call, resamples), 5)
-            theirs, peer = min((time(frame, resamples), label) for label, time in peers.items())
-            ratio = f"{theirs / ours:.1f}x"
+            ours = seconds(partial(whole_analysis, frame, call, resamples), REPEATS)
+            (theirs, peer), *others = sorted((time(frame, resamples), label) for label, time in peers.items())
             floor = f"{ours / drawing_alone(analysis):.1f}x"
-            yield [name, f"{n:,}", f"{resamples:,}", peer, f"{theirs:.2f}", f"{ours:.3f}", ratio, floor]
+            rest = "; ".join(f"{label} {taken / ours:.1f}x" for taken, label in others)
+            times = f"{theirs:.3f}", f"{ours:.3f}", f"{theirs / ours:.1f}x"
+            yield [name, f"{n:,}", f"{resamples:,}", peer, *times, rest, floor]
 
 
 def main() -> None:
-    header = ["Work", "Rows", "Resamples", "Peer", "Peer (s)", "Turner (s)", "Faster", "Over drawing alone"]
-    print_table("Against other tools", header, rows("".join(sys.argv[1:])))
+    header = ["Work", "Rows", "Resamples", "Fastest peer", "Peer (s)", "Turner (s)", "Faster", "Other peers"]
+    print_table("Against other tools", [*header, "Over drawing alone"], rows("".join(sys.argv[1:])))
 
 
 if __name__ == "__main__":

@@ -33,6 +33,6 @@ def test_the_rough_forecast_fits_nothing_and_sees_the_levels(rng, monkeypatch):
     monkeypatch.setattr("turner.plugin.regression.orthonormal_basis", None)
     frame = mixed_frame(rng, 50_000).assign(town=rng.integers(190, size=50_000).astype(str))
     table = as_table(frame.assign(town="t" + frame["town"]))
-    narrow, wide = (Settings.build("linear", y="y", x=[name]) for name in ("x", "town"))
+    narrow, wide = (Settings.build("linear", y="y", x=[name], exact=True) for name in ("x", "town"))
     assert rough_seconds(table, wide) > 1000 * rough_seconds(table, narrow)
     assert size_ahead(select(table, wide.rows), wide).width >= 190

@@ -90,7 +90,7 @@ def test_order_statistics_match_numpy(n, rng):
 def test_deletion_quantiles_match_filtering(resamples, tracked, rng):
     counts, values = rng.poisson(1, (resamples, 80)).astype(np.uint8), rng.normal(size=resamples)
     rows, levels = rng.permutation(80)[:tracked].astype(np.uint32), np.array([0.001, 0.05, 0.5, 0.999])
-    bits = deletion.pack_absent(counts, rows)
+    bits = deletion.pack_absent(deletion.gather(counts, rows))
     found = deletion.deletion_quantiles(bits, np.argsort(values), np.sort(values), levels, tracked)
     for position, row in enumerate(rows):
         assert (deletion.absent_from(bits, position) == (counts[:, row] == 0)).all()

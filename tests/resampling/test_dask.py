@@ -9,8 +9,9 @@ import time
 import pytest
 from distributed import Client, LocalCluster
 
-from tests.helpers import mixed_frame, run
+from tests.helpers import codes, mixed_frame, run
 from tests.resampling.test_engine import assert_same
+from tests.resampling.test_shortcut import LOGISTIC, large_frame
 from turner import TurnerError
 from turner.errors import Cancelled
 
@@ -34,6 +35,12 @@ def test_results_are_identical_by_client_address_and_variable(client, rng, monke
     monkeypatch.setenv("TURNER_SCHEDULER", client.scheduler.address)
     assert_same(local, run(frame, **CALL))
     assert client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > tasks
+
+
+def test_an_approximated_fit_is_identical_too(client):
+    local = run(large_frame(), **LOGISTIC)
+    assert "shortcut" in codes(local)
+    assert_same(local, run(large_frame(), **LOGISTIC, executor=client))
 
 
 def test_the_data_travel_once_to_each_worker(client, rng):

@@ -12,16 +12,28 @@ _BLOCK = 64
 
 
 @kernel
-def pack_absent(counts: np.ndarray, tracked: np.ndarray) -> np.ndarray:
-    width = (tracked.size + 7) // 8
+def pack_absent(counts: np.ndarray) -> np.ndarray:
+    """`counts` is resamples x tracked rows."""
+    width = (counts.shape[1] + 7) // 8
     bits = np.zeros((counts.shape[0], width), np.uint8)
     for r in range(counts.shape[0]):
-        cells, packed = counts[r], bits[r]
+        packed = bits[r]
         for bit in range(8):
-            rows = tracked[bit * width : (bit + 1) * width]
-            for i in range(rows.size):
-                packed[i] |= (cells[rows[i]] == 0) << bit
+            cells, mask = counts[r, bit * width : (bit + 1) * width], np.uint8(1 << bit)
+            for i in range(cells.size):
+                packed[i] |= mask if cells[i] == 0 else np.uint8(0)
     return bits
+
+
+@kernel
+def gather(counts: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """counts[:, rows], several times as fast as numpy does it for bytes."""
+    out = np.empty((counts.shape[0], rows.size), counts.dtype)
+    for r in range(counts.shape[0]):
+        cells, taken = counts[r], out[r]
+        for i in range(rows.size):
+            taken[i] = cells[rows[i]]
+    return out
 
 
 def absent_from(bits: np.ndarray, position: int) -> np.ndarray:
@@ -36,17 +48,18 @@ def _absent_before(bits: np.ndarray, order: np.ndarray) -> np.ndarray:
     width = bits.shape[1]
     blocks = (order.size + _BLOCK - 1) // _BLOCK
     before = np.zeros((blocks + 1, 8 * width), np.int32)
-    recent = np.empty(8 * width, np.uint8)
+    recent = np.empty((8, width), np.uint8)
     for block in range(blocks):
         recent[:] = 0
         for resample in order[block * _BLOCK : (block + 1) * _BLOCK]:
             packed = bits[resample]
             for bit in range(8):
-                part = recent[bit * width :]
+                part, mask = recent[bit], np.uint8(1 << bit)
                 for i in range(width):
-                    part[i] += (packed[i] >> bit) & 1
+                    part[i] += np.uint8(packed[i] & mask != 0)
+        added, earlier, later = recent.ravel(), before[block], before[block + 1]
         for t in range(8 * width):
-            before[block + 1, t] = before[block, t] + recent[t]
+            later[t] = earlier[t] + added[t]
     return before
 
 

@@ -41,7 +41,7 @@ class Blocks(Scheme):
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         assert isinstance(batch, Counts)
         touched = batch.times.take(self._members[:, tracked], axis=1).max(axis=1)
-        return pack_absent(touched, np.arange(len(tracked), dtype=np.uint32))
+        return pack_absent(touched)
 
 
 def influence_series(sample: Sample, model: Model) -> np.ndarray:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from turner.caching import cached_property
 from turner.control import check_cancelled
-from turner.kernels.deletion import pack_absent
+from turner.kernels.deletion import gather, pack_absent
 from turner.kernels.draw import SEGMENT, draw_counts
 from turner.plugin import Batch, Counts, Model, Sample
 from turner.resampling.scheme import Scheme, kernel_state
@@ -39,7 +39,7 @@ class Cases(Scheme):
         slots = np.empty(len(self.units), int)
         slots[np.argsort(self.units.stratum, kind="stable")] = np.arange(len(slots))
         slots = slots[self.units.of_row]
-        return edges, shared, None if np.array_equal(slots, np.arange(len(slots))) else slots
+        return edges, shared, None if np.array_equal(slots, np.arange(len(slots))) else slots.astype(np.uint32)
 
     def draw(self, rng: np.random.Generator, size: int) -> Counts:
         edges, shared, slots = self._layout
@@ -48,13 +48,15 @@ class Cases(Scheme):
             totals[:, first : first + len(widths)] = rng.multinomial(widths.sum(), widths / widths.sum(), size)
         counts = np.zeros((size, len(self.units)), np.uint8)
         draw_counts(kernel_state(rng), edges, totals, counts)
-        times = counts if slots is None else counts.take(slots, axis=1)
+        times = counts if slots is None else gather(counts, slots)
         copies = self.sample.copies_of_row  # a cluster brings all its rows' copies
         return Counts(self.sample, times if copies is None else times * copies)
 
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         assert isinstance(batch, Counts)
-        return pack_absent(batch.times, self.units.a_row_of[tracked].astype(np.uint32))
+        rows = self.units.a_row_of[tracked].astype(np.uint32)
+        is_every_row = len(rows) == len(self.sample) and (rows == np.arange(len(rows))).all()
+        return pack_absent(batch.times if is_every_row else gather(batch.times, rows))
 
     def within(self, model: Model, batch: Batch, index: int) -> Scheme | None:
         assert isinstance(batch, Counts)
@@ -89,7 +91,7 @@ class PooledCases(Scheme):
         cells, cell_of_tracked = np.unique(self.cell_of_row[tracked], return_inverse=True)
         chance = ((1 - 1 / self.copies[cells]) ** batch.times[:, cells]).astype(np.float32)
         drawn = rng.random((len(batch), len(tracked)), np.float32) >= chance.take(cell_of_tracked, axis=1)
-        return pack_absent(drawn.view(np.uint8), np.arange(len(tracked), dtype=np.uint32))
+        return pack_absent(drawn.view(np.uint8))
 
 
 def _pooled(sample: Sample) -> PooledCases | None:

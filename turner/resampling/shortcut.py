@@ -18,6 +18,8 @@ PILOT_WORK = 3e8  # rows x cost x resamples: about a tenth of a second
 FEWEST_REFITS, MOST_REFITS = 32, 192
 TOLERANCE = 0.1  # standard errors, at each end of the interval
 END = 2.0  # standard errors from the middle to the end of a 95% interval
+DENSITY = 0.054  # of normal replicates there
+MOST_CREDITED = 9999  # resamples; any larger run then makes the same choice, as "auto" needs
 DOUBT = 2.0  # standard errors of the pilot's own estimate, added to it
 
 
@@ -32,11 +34,11 @@ def is_large(model: Model, scheme: Scheme) -> bool:
     return model.most_steps > 0 and rows >= LEAST_ROWS and rows * model.cost(scheme.sample) >= LEAST_WORK
 
 
-def error_at_the_ends(exact: np.ndarray, rough: np.ndarray) -> float:
+def error_at_the_ends(exact: np.ndarray, rough: np.ndarray, resamples: int) -> float:
     """The most that approximating could move an end of any term's interval, in standard errors.
 
     An end moves by the average error of the resamples near it, which a parabola through the errors estimates, and by
-    the spread that the errors add.
+    the spread that the errors add. The fewer the run's `resamples`, the less the errors near an end cancel.
     """
     spread = exact.std(axis=0, ddof=1)
     if not (np.isfinite(exact).all() and np.isfinite(rough).all() and (spread > 0).all()):
@@ -47,7 +49,9 @@ def error_at_the_ends(exact: np.ndarray, rough: np.ndarray) -> float:
         inverse = np.linalg.pinv(powers.T @ powers)
         parabola = inverse @ powers.T @ errors
         variance = ((errors - powers @ parabola) ** 2).sum() / (len(errors) - 3)
-        doubt = np.sqrt(variance * np.einsum("ej,jk,ek->e", ends, inverse, ends))
+        at_an_end = END * np.sqrt(variance)  # errors grow with the distance from the full fit
+        uncancelled = min(at_an_end**2, at_an_end / (resamples * DENSITY))
+        doubt = np.sqrt(variance * np.einsum("ej,jk,ek->e", ends, inverse, ends) + uncancelled)
         worst = max(worst, (np.abs(ends @ parabola) + DOUBT * doubt).max() + END * variance / 2)
     return float(worst)
 
@@ -67,6 +71,6 @@ def find_shortcut(model: Model, job: Resampling) -> Shortcut | None:
     exact, _ = pilot.collect()
     for steps in range(1, model.most_steps + 1):
         rough, _ = replace(pilot, measure=partial(evaluated, model, steps=steps)).collect()
-        if (error := error_at_the_ends(exact, rough)) < TOLERANCE:
+        if (error := error_at_the_ends(exact, rough, min(job.resamples, MOST_CREDITED))) < TOLERANCE:
             return Shortcut(steps, pilot.resamples, error)
     return None
