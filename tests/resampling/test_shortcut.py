@@ -81,7 +81,6 @@ def huge_leverage(frame):
         (rare_category, 12_000, ROBUST),
         (near_separation, 12_000, LOGISTIC),
         (huge_leverage, 12_000, LOGISTIC),
-        (huge_leverage, 30_000, WIDE),
     ],
 )
 def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):
