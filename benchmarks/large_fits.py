@@ -1,4 +1,4 @@
-"""Large regressions, beside an earlier commit: python -m benchmarks.large_fits [--against COMMIT] [--diamonds CSV]
+"""Large regressions, beside an earlier commit: python -m benchmarks.large_fits [--against COMMIT] [--real FOLDER]
 
 Each is timed in a process that runs this file by its path, so it may import only what the earlier commit has too.
 """
@@ -45,19 +45,18 @@ def _regression(name: str, predictors: int) -> dict[str, Any]:
     return call | {"robust": {"fit": "robust"}, "logistic": {"model": "logistic", "y": "won"}}.get(name, {})
 
 
-def all_work(diamonds: str) -> dict[str, Work]:
+def all_work(real: str) -> dict[str, Work]:
     price = {"model": "linear", "y": "price", "x": ["carat", "cut", "color", "clarity"]}
     churn = ["tenure", "monthly_charges", "senior_citizen", "contract", "internet_service", "payment_method"]
+    churn += ["paperless_billing", "partner", "dependents"]
     spearman = {"model": "correlation", "y": "y", "x": "x0", "method": "spearman"}
-    of_diamonds = {
-        "Diamonds, 53,940 rows": Work(partial(pd.read_csv, diamonds), price),
-        "The same, robust": Work(partial(pd.read_csv, diamonds), price | {"fit": "robust"}, 999),
+    diamonds, customers = (partial(pd.read_csv, Path(real, name)) for name in ("diamonds.csv", "churn.csv"))
+    of_real_files = {
+        "Diamonds, 53,940 rows": Work(diamonds, price),
+        "The same, robust": Work(diamonds, price | {"fit": "robust"}, 999),
+        "Churn, logistic, 7,043 rows": Work(customers, {"model": "logistic", "y": "churn", "x": churn}),
     }
-    return (of_diamonds if diamonds else {}) | {
-        "Churn, logistic, 7,043 rows": Work(
-            partial(pd.read_csv, ROOT / "tests" / "data" / "telco_churn.csv.gz"),
-            {"model": "logistic", "y": "churn", "x": [*churn, "paperless_billing", "partner", "dependents"]},
-        ),
+    return (of_real_files if real else {}) | {
         "Logistic, 100,000 rows": Work(partial(simulated, 100_000, 5), _regression("logistic", 5)),
         **{f"Spearman, {n:,} rows": Work(partial(simulated, n, 1), spearman, 999, 999) for n in (100_000, 1_000_000)},
         **{
@@ -83,17 +82,17 @@ def measure(work: Work, resamples: int) -> dict[str, float]:
     return {"terms": terms[0], "seconds": min(taken, seconds(analyse, 2)) if taken < 5 else taken, "peak": peak}
 
 
-def _measured_in(source: Path, name: str, resamples: int, diamonds: str) -> dict[str, float]:
-    command = [sys.executable, "-P", __file__, "--diamonds", diamonds, "--one", name, str(resamples)]
+def _measured_in(source: Path, name: str, resamples: int, real: str) -> dict[str, float]:
+    command = [sys.executable, "-P", __file__, "--real", real, "--one", name, str(resamples)]
     found = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(source)}, check=True, stdout=subprocess.PIPE)
     return json.loads(found.stdout)
 
 
-def rows(earlier: Path, diamonds: str) -> Iterator[list[str]]:
-    for name, work in all_work(diamonds).items():
-        now, compared = _measured_in(ROOT, name, work.resamples, diamonds), ["", ""]
+def rows(earlier: Path, real: str) -> Iterator[list[str]]:
+    for name, work in all_work(real).items():
+        now, compared = _measured_in(ROOT, name, work.resamples, real), ["", ""]
         if work.earlier_resamples:
-            then = _measured_in(earlier, name, work.earlier_resamples, diamonds)["seconds"]
+            then = _measured_in(earlier, name, work.earlier_resamples, real)["seconds"]
             fewer = "" if work.earlier_resamples == work.resamples else f", for {work.earlier_resamples} resamples"
             compared = [f"{then:.2f}{fewer}", f"{'over ' if fewer else ''}{then / now['seconds']:.1f}x"]
         yield [
@@ -109,17 +108,17 @@ def rows(earlier: Path, diamonds: str) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--against", default="d4ac6ce", metavar="COMMIT")
-    parser.add_argument("--diamonds", default="", metavar="CSV", help="ggplot2's table of diamonds")
+    parser.add_argument("--real", default="", metavar="FOLDER", help="with ggplot2's diamonds.csv and IBM's churn.csv")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.one:
-        print(json.dumps(measure(all_work(given.diamonds)[given.one[0]], int(given.one[1]))))
+        print(json.dumps(measure(all_work(given.real)[given.one[0]], int(given.one[1]))))
         return
     with tempfile.TemporaryDirectory() as earlier:
         archive = subprocess.run(["git", "-C", ROOT, "archive", given.against], check=True, stdout=subprocess.PIPE)
         subprocess.run(["tar", "-x", "-C", earlier], input=archive.stdout, check=True)
         header = ["Work", "Terms", "Resamples", "Seconds", "Peak MB", f"Commit {given.against} (s)", "Faster"]
-        print_table("Large fits", header, rows(Path(earlier), given.diamonds))
+        print_table("Large fits", header, rows(Path(earlier), given.real))
 
 
 if __name__ == "__main__":

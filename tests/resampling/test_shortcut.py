@@ -1,6 +1,7 @@
 """Large fits are approximated only where exact refits of the same resamples agree."""
 
 import json
+from string import ascii_uppercase
 
 import numpy as np
 import pandas as pd
@@ -27,7 +28,7 @@ def large_frame(rows=12_000):
     signal = frame["a"] / 2 - frame["b"] / 4
     return frame.assign(
         kind=rng.choice(list("uvw"), rows),
-        shop=rng.choice(list("ABCDEFGHIJKL"), rows),
+        shop=rng.choice(list(ascii_uppercase), rows),
         y=signal + rng.standard_t(5, rows) * (1 + frame["c"].abs() / 2),
         won=rng.random(rows) < special.expit(signal),
         weight=rng.uniform(0.5, 2, rows),
@@ -46,9 +47,10 @@ def large_frame(rows=12_000):
         (12_000, ROBUST),
         (12_000, ROBUST | {"scheme": "wild"}),
         (30_000, WIDE),
+        (12_000, WIDE | {"intercept": False, "weights": "weight"}),
         (100_000, SPEARMAN),
     ],
-    ids=["logistic", "weights", "counts", "clusters", "robust", "wild", "least squares", "spearman"],
+    ids=["logistic", "weights", "counts", "clusters", "robust", "wild", "least squares", "no intercept", "spearman"],
 )
 def test_the_approximation_agrees_with_exact_refits(rows, call):
     frame = large_frame(rows)

@@ -8,15 +8,15 @@ from turner.kernels.stopping import is_stopped, stoppable_kernel
 from turner.kernels.sums import add_block
 
 SQUARES, HUBER, LOGISTIC = range(3)
-_TILE = 256  # rows at a time; with 20 terms they fit the first-level cache
+TILE = 256  # rows at a time; with 20 terms they fit the first-level cache
 
 
 @kernel
-def _shifts(design: np.ndarray, change: np.ndarray, width: int, out: np.ndarray) -> None:
+def _shifts(design: np.ndarray, change: np.ndarray, terms: int, width: int, out: np.ndarray) -> None:
     """How far each row's fit moves. Four terms at a time, so that `out` is read and written less often."""
     for i in range(width):
         out[i] = 0.0
-    for j in range(0, change.size, 4):
+    for j in range(0, terms, 4):
         a, b, c, d = change[j], change[j + 1], change[j + 2], change[j + 3]
         first, second, third, fourth = design[j], design[j + 1], design[j + 2], design[j + 3]
         for i in range(width):
@@ -50,38 +50,44 @@ def _scores(
 def equations(
     stop: np.ndarray,
     loss: int,
-    design: np.ndarray,
+    x: np.ndarray,
+    order: np.ndarray,
+    in_use: np.ndarray,
     fit: np.ndarray,
     counts: np.ndarray,
     responses: np.ndarray,
     changes: np.ndarray,
     medians: np.ndarray,
 ) -> np.ndarray:
-    """For each resample: the sum of the scores times each term, and then Huber's equation for the median residual.
+    """For each resample: the sum of the scores times 1 and each column of x, then Huber's equation for the median.
 
-    `changes` are from the full fit, and may have no rows, for none. Either of counts and responses may be one row.
+    x is taken in `order`, which `fit`, `counts` and `responses` are in already. `in_use` says, for each tile of rows,
+    which terms are not all zero. `changes` of the coefficients are from the full fit, and may have no rows, for none.
+    Either of counts and responses may be one row.
     """
-    (terms, n), resamples = design.shape, max(counts.shape[0], responses.shape[0])
-    padded = -(-terms // 4) * 4
-    out, balance = np.zeros((resamples + 3, terms + 2)), np.zeros(resamples)
-    tile, change = np.zeros((padded + 2, _TILE)), np.zeros(padded)
-    shifts, own, weighted = np.zeros(_TILE), np.zeros((2, _TILE)), np.zeros((4, _TILE))
+    n, terms, resamples = order.size, in_use.shape[1], max(counts.shape[0], responses.shape[0])
+    out, sums = np.zeros((resamples, terms + 1)), np.zeros((resamples + 3, terms + 2))
+    tile, change = np.zeros((terms + 3, TILE)), np.zeros(terms + 3)
+    tile[0] = 1.0
+    shifts, own, weighted = np.zeros(TILE), np.zeros((2, TILE)), np.zeros((4, TILE))
     scores, sides = own[0], own[1]
     are_alike = changes.shape[0] == 0 and responses.shape[0] == 1
-    for start in range(0, n, _TILE):
+    for start in range(0, n, TILE):
         if is_stopped(stop):
             break
-        width = min(_TILE, n - start)
-        for j in range(terms):
-            column = design[j, start:]
+        width, used = min(TILE, n - start), np.flatnonzero(in_use[start // TILE])
+        rows = order[start:]
+        for j in range(1, used.size):
+            column, target = x[:, used[j] - 1], tile[j]
             for i in range(width):
-                tile[j, i] = column[i]
+                target[i] = column[rows[i]]
+        change[:] = 0.0
         for first in range(0, resamples, 4):
             for r in range(first, min(first + 4, resamples)):
                 if changes.shape[0]:
-                    for j in range(terms):
-                        change[j] = changes[r, j]
-                    _shifts(tile, change, width, shifts)
+                    for j in range(used.size):
+                        change[j] = changes[r, used[j]]
+                    _shifts(tile, change, used.size, width, shifts)
                 if r == 0 or not are_alike:
                     _scores(
                         loss, responses[r % responses.shape[0], start:], fit[start:], shifts, medians[r], width, own
@@ -93,9 +99,12 @@ def equations(
                     total = 0.0
                     for i in range(width):
                         total += times[i] * sides[i]
-                    balance[r] += total
-            for j in range(0, terms, 3):
-                add_block(weighted, tile[j:], width, out[first:, j:])
-    for r in range(resamples):
-        out[r, terms] = balance[r]
-    return out[:resamples, : terms + 1]
+                    out[r, terms] += total
+            for j in range(0, used.size, 3):
+                add_block(weighted, tile[j:], width, sums[first:, j:])
+        for r in range(resamples):
+            for j in range(used.size):
+                out[r, used[j]] += sums[r, j]
+            for j in range(used.size + 2):
+                sums[r, j] = 0.0
+    return out

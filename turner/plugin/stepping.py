@@ -7,6 +7,7 @@ import numpy as np
 
 from turner.control import blocks_of
 from turner.kernels import stepping
+from turner.kernels.deletion import gather
 from turner.kernels.regression import HUBER_K, MAD_OF_NORMAL
 from turner.plugin.batch import Batch, Counts, Responses
 from turner.plugin.design import Basis
@@ -16,6 +17,7 @@ Loss = Literal["squares", "huber", "logistic"]
 
 # With less, every direction of the fit rests on 20 rows or more, and no resample loses them all.
 MOST_LEVERAGE = 0.05
+LEAST_SPARED = 16  # terms, in the average tile: putting a resample in order costs about as much as these
 DENSITY_WINDOW = 0.1  # of the median residual, on each side of it: a tenth of the rows, if they are normal
 _CODES = {"squares": stepping.SQUARES, "huber": stepping.HUBER, "logistic": stepping.LOGISTIC}
 
@@ -23,8 +25,10 @@ _CODES = {"squares": stepping.SQUARES, "huber": stepping.HUBER, "logistic": step
 @dataclass(frozen=True, eq=False)
 class Stepper:
     loss: Loss
-    basis: Basis
-    fit: np.ndarray  # each row's; for the logistic loss, its odds against
+    to_terms: np.ndarray  # from the basis's weights to an intercept, which may be fixed at 0, and the slopes
+    order: np.ndarray  # of the rows: those with zeros in the same terms are neighbours, so a tile has few terms
+    in_use: np.ndarray  # tiles of rows x terms
+    fit: np.ndarray  # each row's, in that order; for the logistic loss, its odds against
     median: float  # of the residuals' sizes, from which Huber's scale follows
     inverse: np.ndarray  # of the Jacobian, for the basis's weights and then that median
 
@@ -32,19 +36,26 @@ class Stepper:
         """From the full fit's weights of the basis: resamples x terms."""
         counts = batch.drawn if isinstance(batch, Counts) else Counts.everything(batch.sample).drawn
         responses = batch.responses if isinstance(batch, Responses) else batch.sample.y[None]
-        moved = np.zeros((len(batch), len(self.inverse)))
+        if not self.in_use.all():
+            counts, responses = gather(counts, self.order), gather(responses, self.order)
+        design, moved = (batch.sample.x, self.order, self.in_use), np.zeros((len(batch), len(self.inverse)))
         for step in range(steps):
-            sums = stepping.equations(
-                _CODES[self.loss],
-                self.basis.columns,
-                self.fit,
-                counts,
-                responses,
-                moved if step else moved[:0],
-                self.median + moved[:, -1],
-            )
+            changes = np.einsum("rj,kj->rk", moved[: len(batch) if step else 0, :-1], self.to_terms, order="C")
+            medians = self.median + moved[:, -1]
+            sums = stepping.equations(_CODES[self.loss], *design, self.fit, counts, responses, changes, medians)
+            sums = np.column_stack([np.einsum("rk,kj->rj", sums[:, :-1], self.to_terms), sums[:, -1]])
             moved += np.einsum("rj,kj->rk", sums, self.inverse)
         return moved[:, :-1]
+
+
+def _tiles(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order of the rows, and the terms in use in each tile of them."""
+    is_nonzero = np.column_stack([np.ones(len(x), bool), x != 0])
+    order = np.lexsort(np.packbits(is_nonzero, axis=1).T).astype(np.uint32)
+    in_use = np.logical_or.reduceat(is_nonzero[order], np.arange(0, len(x), stepping.TILE))
+    if (~in_use).sum(axis=1).mean() < LEAST_SPARED:
+        return np.arange(len(x), dtype=np.uint32), np.ones_like(in_use)
+    return order, in_use
 
 
 def _largest_leverage(basis: Basis, information: np.ndarray, curvatures: np.ndarray) -> float:
@@ -76,6 +87,9 @@ def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -
     try:
         if not _largest_leverage(basis, information, curvatures * sample.weights_or_ones()) <= MOST_LEVERAGE:
             return None
-        return Stepper(loss, basis, fit, median, inverse=np.linalg.inv(jacobian))
+        inverse = np.linalg.inv(jacobian)
     except np.linalg.LinAlgError:
         return None
+    order, in_use = _tiles(sample.x)
+    to_terms = np.pad(basis.to_terms, ((in_use.shape[1] - len(basis.to_terms), 0), (0, 0)))
+    return Stepper(loss, to_terms, order=order, in_use=in_use, fit=fit[order], median=median, inverse=inverse)
