@@ -76,6 +76,11 @@ def huge_leverage(frame):
     frame.loc[1, ["d", "won"]] = 3000, False
 
 
+def far_and_wrong(frame):
+    """The fit gives this row up, so it has no leverage, but it still pulls."""
+    frame.loc[0, ["a", "won"]] = 250, False
+
+
 @pytest.mark.parametrize(
     ("spoil", "rows", "call"),
     [
@@ -83,6 +88,8 @@ def huge_leverage(frame):
         (rare_category, 12_000, ROBUST),
         (near_separation, 12_000, LOGISTIC),
         (huge_leverage, 12_000, LOGISTIC),
+        (far_and_wrong, 12_000, LOGISTIC),
+        (far_and_wrong, 12_000, ROBUST),
     ],
 )
 def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):

@@ -17,6 +17,7 @@ Loss = Literal["squares", "huber", "logistic"]
 
 # With less, every direction of the fit rests on 20 rows or more, and no resample loses them all.
 MOST_LEVERAGE = 0.05
+MOST_PULL = 1.0  # standard errors by which one row moves the fit; the few resamples with many copies of it go astray
 LEAST_SPARED = 16  # terms, in the average tile: putting a resample in order costs about as much as these
 DENSITY_WINDOW = 0.1  # of the median residual, on each side of it: a tenth of the rows, if they are normal
 _CODES = {"squares": stepping.SQUARES, "huber": stepping.HUBER, "logistic": stepping.LOGISTIC}
@@ -70,9 +71,10 @@ def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -
     """`predictions` are the full fit's, as log odds for the logistic loss. None if part of it rests on few rows."""
     weights, fit, median = sample.total_weights(), predictions, 0.0
     curvatures, jacobian = np.ones(len(sample)), np.eye(len(basis.columns) + 1)
+    scores = np.zeros(len(sample))  # in units of the scatter; least squares is linear in them, however large
     if loss == "logistic":
         fit = np.exp(np.clip(-predictions, -300, 300))
-        curvatures = fit / (1 + fit) ** 2
+        curvatures, scores = fit / (1 + fit) ** 2, sample.y - 1 / (1 + fit)
     elif loss == "huber":
         residuals = sample.y - predictions
         sizes, signed = np.abs(residuals), weights * np.sign(residuals)
@@ -80,12 +82,18 @@ def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -
         if not median:
             return None
         curvatures = (sizes <= HUBER_K / MAD_OF_NORMAL * median).astype(float)
+        scores = np.minimum(sizes * MAD_OF_NORMAL / median, HUBER_K)
         density = (np.abs(sizes - median) <= DENSITY_WINDOW * median) / (2 * DENSITY_WINDOW * median)
         jacobian[:-1, -1] = -HUBER_K / MAD_OF_NORMAL * np.einsum("ji,i->j", basis.columns, signed * (1 - curvatures))
         jacobian[-1] = *np.einsum("ji,i->j", basis.columns, signed * density), (weights * density).sum()
     jacobian[:-1, :-1] = information = basis.information(weights * curvatures)
     try:
         if not _largest_leverage(basis, information, curvatures * sample.weights_or_ones()) <= MOST_LEVERAGE:
+            return None
+        if (
+            scores.any()
+            and _largest_leverage(basis, information, (scores * sample.weights_or_ones()) ** 2) > MOST_PULL**2
+        ):
             return None
         inverse = np.linalg.inv(jacobian)
     except np.linalg.LinAlgError:
