@@ -12,6 +12,7 @@ import pandas as pd
 from turner import control
 from turner.analysis import saved
 from turner.analysis.as_json import as_json, segments_as_json
+from turner.analysis.migration import read_as_saved
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.regression import RegressionTables, explanation_of
 from turner.analysis.result import Result, stoppable
@@ -23,7 +24,7 @@ from turner.inference.intervals import Request
 from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
 from turner.prepare.selection import select
-from turner.reading import Table, as_table, is_table_like, read
+from turner.reading import Limits, Table, as_table, is_table_like, load, read
 from turner.resampling import remote
 from turner.text import printable
 
@@ -347,7 +348,11 @@ def reopen(path: str | Path, data: Any = None) -> Any:
     stored = load_saved(path)
     first = stored[0]
     data = saved_source(first, path) if data is None else data
-    table = as_table(data) if is_table_like(data) else read(data, **first.reading)
+    if is_table_like(data):
+        table = as_table(data)
+    else:
+        source = load(data, Limits()) if hasattr(data, "read") else data  # it may be read more than once
+        table = read_as_saved(first, lambda changes: read(source, **{**first.reading, **changes}))
     if first.title is not None:
         return answer_all(stored, table)
     return analyze(first.noted(table), **first.fitted_to(table).arguments)

@@ -33,3 +33,14 @@ def test_the_tipping_point(cli):
     (row,) = json.loads(cli(*asked, "--json")[1])["tipping_point"]["rows"]
     assert f"That is row {row}." in " ".join(cli(*asked)[1].split())
     assert "VC is lower than OJ" in " ".join(cli(*asked[:-1], "--exclude", row)[1].split())
+
+
+def test_a_question_about_the_reading_is_answered_with_reading_flags(cli, tmp_path):
+    (path := tmp_path / "shops.csv").write_text("shop,sales\nTotal exports,420\nA,41\nB,29\nC,35\nD,18\nE,63\n")
+    command = ["run", path, "mean", "--y", "sales", "--kind", "shop=text"]
+    printed = cli(*command)[1]
+    assert "If yes: add --skip-line 2\n" in printed
+    assert "If no: add --keep-line 2\n" in printed
+    for flag, rows in (("--skip-line", 5), ("--keep-line", 6)):
+        found = json.loads(cli(*command, flag, "2", "--json")[1])
+        assert (found["rows_used"], "possible-total" in [note["code"] for note in found["notes"]]) == (rows, False)

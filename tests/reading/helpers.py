@@ -35,6 +35,12 @@ def note(table, code):
     return found
 
 
+def with_yes(data, code, **overrides):
+    """The table after the one click that a note offers."""
+    data = data.encode() if isinstance(data, str) else data
+    return read(data, **note(read(data, **overrides), code).remedy.changes)
+
+
 def saved(book):
     file = io.BytesIO()
     book.save(file)

@@ -58,7 +58,7 @@ def test_overrides_reproduce_the_table_and_remedies_build_on_them():
     table = read_text(MESSY, separator="semicolon", kinds={"paid": "text"}, keep_lines=np.array([6]))
     assert table.overrides == {"separator": ";", "kinds": {"paid": "text"}, "keep_lines": [6]}
     assert read_text(MESSY, **json.loads(json.dumps(table.overrides))).digest() == table.digest()
-    changes = note(table, "labels-merged").remedy.changes
+    changes = note(table, "labels-apart").confirmation.changes
     assert changes == {**table.overrides, "kinds": {"paid": "text", "shop": "text"}}
     for each in table.notes:
         if each.remedy:

@@ -11,7 +11,7 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note
-from turner.reading import Table
+from turner.reading import OVERRIDES, Table
 from turner.resampling.shortcut import LEAST_ROWS
 from turner.version import __version__
 
@@ -21,7 +21,7 @@ OF_SEVERAL = 3  # the version that holds a list of answers
 MOST_ANSWERS = 30
 LONGEST_TITLE = 200
 MAX_BYTES = 10_000_000
-_READING = {"sheet", "encoding", "separator", "decimal", "header_row", "kinds", "keep_lines", "day_first"}
+_READING_IN_VERSION_1 = {"sheet", "encoding", "separator", "decimal", "header_row", "kinds", "keep_lines", "day_first"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Saved:
     term: str | None = None  # the one that the page was showing
     title: str | None = None  # only in a file of several
     version: int = VERSIONS[-1]
+    release: str = __version__  # the one that wrote it
 
     def fitted_to(self, table: Table) -> "Saved":
         """Version 1 knows no approximations, so where there could be any, it means exact refits."""
@@ -49,7 +50,7 @@ class Saved:
             f"The data have changed since this analysis was saved ({self.rows:,} rows then, {len(table.frame):,} now), "
             "so the answer may differ from the saved one."
         )
-        if self.arguments.get("exclude"):
+        if self.arguments.get("exclude") or "skip_lines" in table.overrides:
             return Note("data-changed", "warning", f"{text} Check that the rows left out are still the right ones.")
         return Note("data-changed", "info", text)
 
@@ -65,7 +66,8 @@ def _could_be_approximated(settings: Settings, table: Table) -> bool:
 def _version_for(settings: Settings, table: Table) -> int:
     """The lowest that can hold them, so that an earlier release opens all that it can answer."""
     is_new = settings.rows.arguments() or settings.model.uses_advanced_parameters()
-    return 2 if is_new or _could_be_approximated(settings, table) else 1
+    is_read_anew = table.overrides.keys() - _READING_IN_VERSION_1
+    return 2 if is_new or is_read_anew or _could_be_approximated(settings, table) else 1
 
 
 def _of_the_data(table: Table, version: int) -> dict[str, Any]:
@@ -114,10 +116,10 @@ def loads(text: str | bytes) -> list[Saved]:
             f"This analysis was saved in format {version}, which this release cannot read; update Turner."
         )
     data, reading = (_field(content, name, dict) for name in ("data", "reading"))
-    if unknown := reading.keys() - _READING:
+    if unknown := reading.keys() - OVERRIDES:
         raise TurnerError(f"The saved analysis has the unknown reading option {listing(sorted(unknown))}; remove it.")
     if version != OF_SEVERAL:
-        return [replace(_answer(content, data, reading), version=version)]
+        return [replace(_answer(content, data, reading), version=version, release=str(content.get("turner")))]
     answers = _field(content, "answers", list)
     if not 1 <= len(answers) <= MOST_ANSWERS:
         raise TurnerError(f"A saved file holds 1 to {MOST_ANSWERS} answers, not {len(answers):,}; save it again.")

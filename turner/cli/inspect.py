@@ -8,14 +8,12 @@ import click
 
 from turner.cli.reading_flags import open_table, reading_flags
 from turner.cli.terminal import printable
-from turner.present.flags import flags_for
+from turner.present.flags import MOST_REMEDY_WORDS, flags_for
 from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
 
 if TYPE_CHECKING:
     from turner.notes import Remedy
     from turner.reading import Table
-
-MOST_REMEDY_WORDS = 24  # nobody would type more
 
 
 @click.command()
@@ -43,8 +41,8 @@ def _describe(table: "Table") -> Iterator[str]:
         yield ""
     for note in table.notes:
         yield printable(f"{'Warning' if note.level == 'warning' else 'Note'}: {note.text}")
-        if note.remedy:
-            yield from map(printable, _remedy_lines(note.remedy))
+        for reply in filter(None, (note.remedy, note.confirmation)):
+            yield from map(printable, _remedy_lines(reply))
 
 
 def _remedy_lines(remedy: "Remedy") -> Iterator[str]:

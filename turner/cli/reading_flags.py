@@ -10,6 +10,7 @@ import click
 from turner.errors import TurnerError
 
 if TYPE_CHECKING:
+    from turner.analysis.saved import Saved
     from turner.reading import Table
 
 _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -32,6 +33,13 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         "--keep-line",
         {"multiple": True, "type": int, "metavar": "N", "help": "Keep a line that would be left out."},
     ),
+    "skip_lines": ("--skip-line", {"multiple": True, "type": int, "metavar": "N", "help": "Leave a line out."}),
+    "visible_only": (
+        "--visible-only/--no-visible-only",
+        {"default": None, "help": "Whether to leave out a sheet's hidden and filtered rows."},
+    ),
+    "fill_down": ("--fill-down", {"multiple": True, "metavar": "COL", "help": "Give blanks the label above them."}),
+    "ignore_case": ("--ignore-case", {"multiple": True, "metavar": "COL", "help": "Count m and M as one label."}),
     "day_first": ("--day-first/--month-first", {"default": None, "help": "How to read 01/02/2024."}),
 }
 
@@ -41,7 +49,7 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @functools.wraps(command)
     def gathered(*args: Any, **options: Any) -> Any:
-        reading = {name: options.pop(name) for name in _FLAGS}
+        reading = {name: options.pop(name) for name in _FLAGS if name in options}  # a model may have taken a flag
         reading["kinds"] = dict(map(_column_and_kind, reading["kinds"]))
         return command(*args, reading=reading, **options)
 
@@ -58,8 +66,16 @@ def _column_and_kind(pair: str) -> tuple[str, str]:
     return column, kind
 
 
-def open_table(file: str, reading: Mapping[str, Any]) -> "Table":
-    """Read a path, example:NAME, or - for standard input."""
-    from turner.reading import read
+def open_table(file: str, reading: Mapping[str, Any], saved: "Saved | None" = None) -> "Table":
+    """Read a path, example:NAME, or - for standard input. The flags add to a saved analysis's reading."""
+    from turner.reading import Limits, load, read
 
-    return read(sys.stdin.buffer, name="-", **reading) if file == "-" else read(file, **reading)
+    source = load(sys.stdin.buffer, Limits()) if file == "-" else file
+    if saved is None:
+        return read(source, name=file, **reading)
+    from turner.analysis.migration import read_as_saved
+
+    given = {**saved.reading, **reading}
+    for name in saved.reading.keys() & reading.keys() & {"keep_lines", "skip_lines", "fill_down", "ignore_case"}:
+        given[name] = [*saved.reading[name], *reading[name]]
+    return read_as_saved(saved, lambda changes: read(source, name=file, **{**given, **changes}))

@@ -8,8 +8,10 @@ from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
+from turner.present.flags import MOST_REMEDY_WORDS, flags_for
 from turner.present.reproduce import command_words, flags_of, stated_arguments
 from turner.present.shells import command_lines
+from turner.reading import Table
 
 
 def _quoted(words: Sequence[str]) -> str:
@@ -29,7 +31,24 @@ def _how(result: Result | SegmentResults, request: Request, reply: Remedy) -> st
     return _quoted(command_words(result.table, new, request))
 
 
+def _how_to_read(table: Table, reply: Remedy) -> str:
+    """Each reply about the reading adds to the flags that were given."""
+    added = {}
+    for name, value in reply.changes.items():
+        given = table.overrides.get(name, ())
+        if isinstance(value, dict):
+            value = {key: each for key, each in value.items() if key not in given}
+        elif isinstance(value, list):
+            value = sorted(set(value) - set(given))
+        if value != given:
+            added[name] = value
+    words = list(flags_for(added))
+    return (line := _quoted(words) if len(words) <= MOST_REMEDY_WORDS else "") and f"add {line}"
+
+
 def replies(result: Result | SegmentResults, request: Request, note: Note) -> Iterator[str]:
+    is_about_reading = any((each.code, each.text) == (note.code, note.text) for each in result.table.notes)
     for word, reply in (("If yes", note.remedy), ("If no", note.confirmation)):
-        if note.confirmation and reply and (how := _how(result, request, reply)):
-            yield f"{word}: {how}"
+        if note.confirmation and reply:
+            how = _how_to_read(result.table, reply) if is_about_reading else _how(result, request, reply)
+            yield from [f"{word}: {how}"] if how else []

@@ -72,7 +72,7 @@ def _run_several(source: str, stored: "list[Saved]", reading: dict[str, Any], op
         if is_given and parameter.name in options and parameter.name not in _FOR_SEVERAL:
             raise TurnerError(f"{parameter.opts[0]} is for one question, and this file holds several; leave it out.")
     _check_outputs(source, list(_given(options, ["report"]).values()))
-    table = open_table(source, stored[0].reading | _given(reading, reading))
+    table = open_table(source, _given(reading, reading), stored[0])
     with _progress_line() as progress:
         answers = answer_all(
             stored, table, workers=options["workers"], executor=options["scheduler"], progress=progress
@@ -152,7 +152,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     options["predict"] = dict(split_pair(text, "=", "--predict", "COL=VALUE") for text in options.get("predict", ()))
     Settings.build(**arguments)  # a slip in the flags should not wait for a large file
     _check_outputs(source, list(_given(options, options.keys() & {"report", "excel", "save"}).values()))
-    table = open_table(source, (stored.reading if stored else {}) | _given(reading, reading))
+    table = open_table(source, _given(reading, reading), stored)
     if stored and "exact" not in about_rows and stored.fitted_to(table) is not stored:
         arguments["exact"] = True
     with _progress_line() as progress:

@@ -86,6 +86,9 @@ def check_columns(table: Table, model: Model, strata: str | None, cluster: str |
         fitting = parameter.fitting_columns(table)
         for name in names:
             require_column(table, name, parameter.name)
+            if name not in fitting and table.frame[name].isna().all():
+                why = "".join(f" {note.text}" for note in table.notes if note.code == "formulas")
+                raise TurnerError(f"{name!r} has no values; choose another column.{why}")
             if name not in fitting:
                 remedy = f"choose one of {listing(fitting)}, or " if fitting else ""
                 raise TurnerError(

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from turner.plugin import Model
 
+MOST_REMEDY_WORDS = 24  # nobody would type more
 PAIR_SIGNS = {"pairs": ":", "references": "="}  # by the kind of parameter
 
 
 def flags_for(arguments: Mapping[str, Any]) -> Iterator[str]:
     """Command-line words for arguments of `read`, `analyze` and `summary`, not yet quoted."""
     for name, value in arguments.items():
-        flag = {"kinds": "kind", "keep_lines": "keep-line"}.get(name, name.replace("_", "-"))
+        flag = {"kinds": "kind", "keep_lines": "keep-line", "skip_lines": "skip-line"}.get(name, name.replace("_", "-"))
         if name == "day_first":
             yield "--day-first" if value else "--month-first"
         elif isinstance(value, bool):

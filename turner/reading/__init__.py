@@ -9,13 +9,14 @@ is a judgement and not a fitted value, and the comment says what it separates.
 
 from turner.reading.catalogue import Example, examples
 from turner.reading.formats.sources import load
-from turner.reading.journal import KINDS, Decisions, Kind, LeftOut, Refusal, counted, shorten
+from turner.reading.journal import KINDS, Decisions, Kind, LeftOut, Refusal, shorten
 from turner.reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, Limits
 from turner.reading.memory import memory_needed
-from turner.reading.overrides import SEPARATORS
+from turner.reading.overrides import OVERRIDES, SEPARATORS
 from turner.reading.reader import as_table, is_table_like, read
 from turner.reading.table import ColumnSummary, Table
 from turner.reading.values.spellings import NO, YES
+from turner.text import counted
 
 __all__ = [
     "KINDS",
@@ -24,6 +25,7 @@ __all__ = [
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
     "NO",
+    "OVERRIDES",
     "SEPARATORS",
     "YES",
     "ColumnSummary",

@@ -14,7 +14,10 @@ from turner.reading.limits import Limits
 
 Kind = Literal["number", "text", "yes/no", "date"]
 KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
-Reason = Literal["title", "second header", "repeated header", "comment", "total", "footnote", "second table"]
+Reason = Literal[
+    "title", "second header", "repeated header", "comment", "total", "footnote", "second table", "on request"
+]
+_ABOUT_THE_LAYOUT = ("kinds", "keep_lines", "skip_lines", "fill_down", "ignore_case")  # these name columns or rows
 _LOOKS_LIKE: dict[Reason, str] = {
     "title": "a title or comment above the table",
     "second header": "a second header",
@@ -57,9 +60,10 @@ class Decisions:
 class Refusal(TurnerError):
     """A refusal that other settings might overcome, with what a form needs in order to offer them."""
 
-    def __init__(self, message: str, line: int | None = None) -> None:
+    def __init__(self, message: str, line: int | None = None, remedy: Remedy | None = None) -> None:
         super().__init__(message)
         self.line = line  # the one at fault
+        self.remedy = remedy
         self.decisions = Decisions()  # as far as the reading got
         self.excerpt: dict[int, str] = {}  # a text file's first lines, and those around the fault
 
@@ -95,16 +99,19 @@ class Journal:
     def warn(self, code: str, text: str, remedy: Remedy | None = None, *, column: str | None = None) -> None:
         self.inform(code, text, remedy, column=column, sure=False)
 
+    def ask(self, code: str, text: str, *, yes: Remedy, no: Remedy, column: str | None = None) -> None:
+        """Warn of what only the user knows. Either reply settles it."""
+        self.notes.append(Note(code, "warning", text, remedy=yes, confirmation=no, column=column))
+
     def remedy(self, label: str, **changes: Any) -> Remedy:
         """A remedy whose changes are the whole of `read`'s overrides after the click."""
-        merged = {**self.overrides, **changes}
-        if "kinds" in changes:
-            merged["kinds"] = {**self.overrides.get("kinds", {}), **changes["kinds"]}
-        if "keep_lines" in changes:
-            merged["keep_lines"] = sorted({*self.overrides.get("keep_lines", ()), *changes["keep_lines"]})
-        if changes.keys() & {"header_row", "separator", "encoding", "sheet"}:
-            # The columns and rows that these refer to may be about to change.
-            merged |= {name: empty for name, empty in (("kinds", {}), ("keep_lines", [])) if name in merged}
+        merged = dict(self.overrides)
+        if changes.keys() & {"header_row", "separator", "encoding", "sheet", "visible_only"}:
+            merged |= {name: type(merged[name])() for name in _ABOUT_THE_LAYOUT if name in merged}
+        for name, value in changes.items():
+            if isinstance(value, list):
+                value = sorted({*merged.get(name, ()), *value})
+            merged[name] = {**merged.get(name, {}), **value} if isinstance(value, dict) else value
         return Remedy(label, merged)
 
     def read_as(self, column: str, kind: Kind, label: str = "") -> Remedy:
@@ -149,7 +156,3 @@ def quote_some(texts: Iterable[str], most: int = 3) -> str:
     different = list(dict.fromkeys(texts))
     quoted = ", ".join(repr(shorten(text)) for text in different[:most])
     return quoted + (" and others" if len(different) > most else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")

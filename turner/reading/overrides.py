@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -72,18 +73,28 @@ def _kinds(value: Any) -> dict[str, str]:
     return {str(name): kind for name, kind in value.items()}
 
 
-def _keep_lines(value: Any) -> list[int]:
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
-        lines = list(value)
-        if all(_is_whole(line) and line >= 1 for line in lines):
-            return sorted({int(line) for line in lines})
-    raise TurnerError(f"The lines to keep must be a list of line numbers counted from 1, not {value!r}.")
+def _lines(purpose: str, value: Any) -> list[int]:
+    lines = _listed(value)
+    if all(_is_whole(line) and line >= 1 for line in lines):
+        return sorted({int(line) for line in lines})
+    raise TurnerError(f"The lines to {purpose} must be a list of line numbers counted from 1, not {value!r}.")
 
 
-def _day_first(value: Any) -> bool:
+def _columns(setting: str, value: Any) -> list[str]:
+    names = _listed(value)
+    if all(isinstance(name, str) for name in names):
+        return sorted(set(names))
+    raise TurnerError(f"The setting {setting} must be a list of column names, not {value!r}.")
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [None]
+
+
+def _switch(setting: str, value: Any) -> bool:
     if isinstance(value, bool):
         return value
-    raise TurnerError(f"The setting day_first must be True or False, not {value!r}.")
+    raise TurnerError(f"The setting {setting} must be True or False, not {value!r}.")
 
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
@@ -93,6 +104,9 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "decimal": _decimal,
     "header_row": _header_row,
     "kinds": _kinds,
-    "keep_lines": _keep_lines,
-    "day_first": _day_first,
+    "keep_lines": partial(_lines, "keep"),
+    "skip_lines": partial(_lines, "skip"),
+    **{setting: partial(_columns, setting) for setting in ("fill_down", "ignore_case")},
+    **{setting: partial(_switch, setting) for setting in ("day_first", "visible_only")},
 }
+OVERRIDES = frozenset(_CHECKS)

@@ -22,7 +22,7 @@ from turner.reading.limits import Limits
 from turner.reading.overrides import checked_overrides
 from turner.reading.table import Table
 from turner.reading.values.conversion import Column
-from turner.reading.values.kinds import check_kind_names, convert_columns
+from turner.reading.values.kinds import check_column_names, convert_columns
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 
@@ -37,6 +37,10 @@ def read(
     header_row: int | None = None,
     kinds: Mapping[str, str] | None = None,
     keep_lines: Iterable[int] = (),
+    skip_lines: Iterable[int] = (),
+    visible_only: bool | None = None,
+    fill_down: Iterable[str] = (),
+    ignore_case: Iterable[str] = (),
     day_first: bool | None = None,
     name: str | None = None,
     limits: Limits | None = None,
@@ -52,6 +56,10 @@ def read(
         header_row: The line or sheet row with the names, from 1; 0 for no header.
         kinds: "number", "text", "yes/no" or "date", by column name.
         keep_lines: Lines below the header to keep as data, although they look like totals or footnotes.
+        skip_lines: Lines below the header to leave out.
+        visible_only: Whether to leave out a sheet's hidden and filtered rows.
+        fill_down: Columns whose blank cells get the label above them.
+        ignore_case: Columns in which codes such as "m" and "M" are one label.
         day_first: Whether 01/02/2024 is in February.
         name: What to call the source, which bytes and open files do not say.
         limits: The largest input to accept.
@@ -70,6 +78,10 @@ def read(
         header_row=header_row,
         kinds=kinds,
         keep_lines=keep_lines,
+        skip_lines=skip_lines,
+        visible_only=visible_only,
+        fill_down=fill_down,
+        ignore_case=ignore_case,
         day_first=day_first,
     )
     journal = Journal(overrides, limits or Limits())
@@ -107,7 +119,7 @@ def _read_columns(source: Source, journal: Journal) -> tuple[dict[str, Column], 
         refusal.quote_from(text)
         raise
     del text, grid  # to make room for the values
-    check_kind_names(list(raw_columns), journal)
+    check_column_names(list(raw_columns), journal)
     return convert_columns(raw_columns, lines, journal), lines
 
 

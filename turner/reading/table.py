@@ -15,9 +15,9 @@ import pyarrow.compute as pc
 from turner.control import check_cancelled
 from turner.notes import Note
 from turner.reading.cells import utf8_bytes
-from turner.reading.journal import Decisions, Kind, counted, shorten
+from turner.reading.journal import Decisions, Kind, shorten
 from turner.reading.values.spellings import YES
-from turner.text import printable
+from turner.text import counted, printable
 
 _ROWS_SHOWN, _COLUMNS_SHOWN, _NOTES_SHOWN, _WIDEST = 5, 20, 8, 30  # about one screen
 

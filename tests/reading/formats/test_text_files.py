@@ -1,3 +1,4 @@
+import csv
 import io
 
 import pytest
@@ -192,3 +193,16 @@ def test_sources(tmp_path):
     for source, message in [(tmp_path / "gone", "no file"), (tmp_path, "folder"), (3, "int"), ("example:x", "iris")]:
         with pytest.raises(TurnerError, match=message):
             read(source)
+
+
+@pytest.mark.parametrize("escape", [{"escapechar": "\\", "doublequote": False}, {}])
+def test_quotes_and_backslashes_as_python_s_csv_module_writes_them(escape):
+    remarks = ['the "old", dark one', '5"', "C:\\dir\\", 'a\\"b', "plain"]
+    file = io.StringIO()
+    csv.writer(file, quoting=csv.QUOTE_ALL, **escape).writerows([("remark", "n"), *((each, 7) for each in remarks)])
+    assert values(read_text(file.getvalue()))["remark"] == remarks
+
+
+def test_a_semicolon_that_only_ends_each_line():
+    assert values(read_text("n, grade;\n1, K;\n2, M;\n3, K;\n")) == {"n": [1, 2, 3], "grade;": ["K;", "M;", "K;"]}
+    assert values(read_text("price;\n1,5;\n2,25;\n")) == {"price": [1.5, 2.25]}

@@ -1,10 +1,14 @@
 import datetime
+import io
+import re
 
 import openpyxl
 import pandas as pd
 import pytest
+import xlsxwriter
+import xlwt
 
-from tests.reading.helpers import Percent, note, ods, saved, values, warnings, xls, xlsx
+from tests.reading.helpers import Percent, note, ods, saved, values, warnings, with_entry, xls, xlsx
 from turner.errors import TurnerError
 from turner.reading import read
 
@@ -84,3 +88,78 @@ def test_hidden_sheets_are_passed_over():
 def test_a_cut_off_workbook_is_refused(write):
     with pytest.raises(TurnerError, match="damaged"):
         read(write(S=NUMBERS)[:900])
+
+
+def test_durations_keep_their_fractions_of_a_second():
+    seconds = [0.23, 1.075, 59.999, 3725.5, -0.25]
+    data = xlsx(S=[["duration"], *([datetime.timedelta(seconds=each)] for each in seconds)])
+    assert values(read(data))["duration"] == pytest.approx(seconds, abs=1e-9)
+
+
+def with_formulas(*results):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(1, 1, ["units", "twice"])
+        for row, result in enumerate(results, 2):
+            sheet.write(row, 1, row * 3)
+            sheet.write_formula(row, 2, f"=2*B{row + 1}", None, result)
+    return file.getvalue()
+
+
+def test_formulas_that_nothing_has_calculated_are_missing():
+    table = read(with_formulas(0, 0, 0))
+    assert (values(table), warnings(table)) == ({"units": [6, 9, 12], "twice": [None] * 3}, ["formulas"])
+
+
+def test_a_zero_among_calculated_results_is_a_zero():
+    table = read(with_formulas(12, 0, 24))
+    assert (values(table)["twice"], table.notes) == ([12, 0, 24], ())
+    calculated = with_entry(
+        with_formulas(0, 0, 0), "xl/workbook.xml", lambda xml: xml.replace(b'OnLoad="1', b'OnLoad="0')
+    )
+    assert (values(read(calculated))["twice"], warnings(read(calculated))) == ([0, 0, 0], [])
+
+
+@each_format
+def test_shares_that_are_only_partly_shown_as_percentages_get_one_scale(write):
+    table = read(write(S=[["rate"], [0.07], [Percent(0.19)], [Percent(0.2)], [0.225]]))
+    assert (values(table)["rate"], table.units, warnings(table)) == ([7, 19, 20, 22.5], {"rate": "%"}, [])
+    typed_as_18 = read(write(S=[["rate"], [18], [Percent(0.19)], [Percent(0.2)]]))
+    assert (values(typed_as_18)["rate"], warnings(typed_as_18)) == ([18, 19, 20], ["mixed-units"])
+
+
+SALES = [["area", "sales"], ["North", 98], ["South", 205], ["North", 103], ["South", 190]]
+
+
+def filtered_xlsx():
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(S=SALES)))
+    book.active.row_dimensions[3].hidden = book.active.row_dimensions[5].hidden = True
+    return saved(book)
+
+
+def filtered_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("S")
+    for row, cells in enumerate(SALES):
+        sheet.write(row, 0, cells[0])
+        sheet.write(row, 1, cells[1])
+        sheet.row(row).hidden = cells[0] == "South"
+    return saved(book)
+
+
+def filtered_ods():
+    south = rb"<table:table-row>(?=<table:table-cell[^>]*><text:p>South)"
+    return with_entry(
+        ods(S=SALES), "content.xml", lambda xml: re.sub(south, b'<table:table-row table:visibility="filter">', xml)
+    )
+
+
+@pytest.mark.parametrize("write", [filtered_xlsx, filtered_xls, filtered_ods])
+def test_a_filtered_sheet_is_asked_about(write):
+    table = read(write())
+    assert (values(table)["sales"], warnings(table)) == ([98, 205, 103, 190], ["hidden-rows"])
+    question = note(table, "hidden-rows")
+    visible, whole = (read(write(), **reply.changes) for reply in (question.remedy, question.confirmation))
+    assert (values(visible)["sales"], visible.lines.tolist(), warnings(visible)) == ([98, 103], [2, 4], [])
+    assert (values(whole), warnings(whole)) == (values(table), [])

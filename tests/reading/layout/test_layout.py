@@ -1,7 +1,8 @@
 import pytest
 
-from tests.reading.helpers import note, read_text, values, warnings
-from turner.reading import LeftOut
+from tests.reading.helpers import note, read_text, values, warnings, with_yes
+from turner.errors import TurnerError
+from turner.reading import LeftOut, Refusal
 
 TABLE = "shop,units,takings\nEast,3,30\nWest,5,55\nHill,4,18\n"
 EXPECTED = {"shop": ["East", "West", "Hill"], "units": [3, 5, 4], "takings": [30, 55, 18]}
@@ -40,6 +41,9 @@ def test_titles(above):
         "Total,12,103\nAverage,4,34.33\n",
         "* provisional\n1) see the appendix\n",
         "Source: tills,,\nTotal,12,103\n",
+        "p : provisional.,,\nr : revised figure.,,\n",
+        "1/ Includes returns,,\n(a) Estimated by the office,,\n",
+        "X Not applicable or not collected.,,\n",
         "(3 rows)\n",
         "Note: excludes returns, gifts, staff, and samples\n",
         "shop,units,takings\n",
@@ -65,14 +69,15 @@ def test_a_level_that_occurs_higher_up_is_not_a_summary():
     assert table.notes == ()
 
 
-def test_a_total_that_does_not_add_up_is_left_out_with_a_warning_and_can_be_kept():
+def test_a_total_that_does_not_add_up_is_kept_and_either_reply_settles_it():
     text = TABLE + "Total,99,999\n"
     table = read_text(text)
-    assert table.decisions.left_out == (LeftOut(5, "total", "Total, 99, 999"),)
-    assert warnings(table) == ["total"]
-    kept = read_text(text, **note(table, "total").remedy.changes)
-    assert values(kept)["units"] == [3, 5, 4, 99]
-    assert kept.notes == ()
+    assert (values(table)["units"], warnings(table)) == ([3, 5, 4, 99], ["possible-total"])
+    question = note(table, "possible-total")
+    yes, no = (read_text(text, **reply.changes) for reply in (question.remedy, question.confirmation))
+    assert (values(yes), warnings(yes)) == (EXPECTED, [])
+    assert yes.decisions.left_out == (LeftOut(5, "on request", "Total, 99, 999"),)
+    assert (values(no), no.notes) == (values(table), ())
 
 
 @pytest.mark.parametrize(
@@ -95,7 +100,7 @@ def test_a_label_that_only_starts_with_total_is_data_even_where_it_adds_up():
 
 
 def test_a_second_total_that_counts_the_first():
-    assert values(read_text(TABLE + "Total,12,103\n\nSource: tills,,\nTotal,24,206\n")) == EXPECTED
+    assert values(with_yes(TABLE + "Total,12,103\n\nTotal,24,206\n", "possible-total")) == EXPECTED
 
 
 @pytest.mark.parametrize("text", ["firm,year,v\nShell,2020,4\nTotal,2020,7\nBP,2020,5\n", "v\n3\n4\n5\n9\n21\n"])
@@ -112,7 +117,7 @@ def test_second_header(second):
     assert read_text(text, keep_lines=[2]).lines.tolist() == [2, 3, 4, 5]
 
 
-@pytest.mark.parametrize("first", ["Dale,shut,shut", "Dale,<5,>10", "Dale,n/a,n/a", "Dale,,"])
+@pytest.mark.parametrize("first", ["Dale,shut,shut", "Dale,ca. 5,ca. 10", "Dale,n/a,n/a", "Dale,,"])
 def test_an_untidy_first_row_is_not_a_header(first):
     assert values(read_text(TABLE.replace("\n", f"\n{first}\n", 1)))["units"] == [None, 3, 5, 4]
 
@@ -200,3 +205,70 @@ def test_one_total_deep_in_a_long_file_is_found(label):
     table = read_text("\n".join(["shop,sales", *rows[:70_001], f"{label},70001", *rows[70_001:]]))
     assert table.frame["sales"].sum() == 120_000
     assert [(row.line, row.reason) for row in table.decisions.left_out] == [(70_003, "total")]
+
+
+BODY = "Ash,41,6,3,9\nBirch,29,4,1,8\nCedar,35,9,5,7\n"
+
+
+@pytest.mark.parametrize(
+    ("top", "names"),
+    [
+        ("Ward,Men,,Women,\n,2011,2016,2011,2016\n", ["Men 2011", "Men 2016", "Women 2011", "Women 2016"]),
+        (
+            "Table 3,,,,\n,,,,\nWard,Men,,Women,\n,,,,\n,2004,2009,2004,2009\n,(%),(%),(%),(%)\n",
+            ["Men 2004", "Men 2009", "Women 2004", "Women 2009"],
+        ),
+        ("Ward,Census,,Survey,Poll\n,2001,2006,2011,2016\n", ["Census 2001", "Census 2006", "Survey", "Poll"]),
+        (
+            "Ward,Staff,Hired,,Days\n,,Agency,Casual,\nUnit,1000,1000,1000,\n",
+            ["Staff", "Hired Agency", "Hired Casual", "Days"],
+        ),
+        ("Ward,a,b,c,d\n,mV,mV,V,s\n,Avg,Avg,Smp,Tot\n,(raw),(raw),(raw),(raw)\n", ["a", "b", "c", "d"]),
+        ("Ward,1860,1880,1900,1920\n", ["1860", "1880", "1900", "1920"]),
+    ],
+)
+def test_headers_of_several_lines_never_become_data(top, names):
+    table = read_text(top + BODY)
+    assert (list(table.frame), warnings(table)) == (["Ward", *names], [])
+    assert values(table)[names[0]] == [41, 29, 35]
+
+
+def test_a_first_row_of_years_or_thousands_under_full_names_is_data():
+    for first in ("Ash,2011,2016", "Ash,1000,1000"):
+        assert len(read_text(f"site,opened,closed\n{first}\nBirch,29,400\nCedar,35,900\n").frame) == 3
+
+
+def test_dashes_for_no_unit_above_numbers_alone():
+    assert values(read_text("depth,salt\n-,-\n5,31.2\n10,32.8\n")) == {"depth": [5, 10], "salt": [31.2, 32.8]}
+
+
+def test_lines_with_too_many_cells_are_skipped_only_on_request():
+    text = TABLE + "Dale,1,200,7\nElm,6,50\nFen, upper,2,9\n"
+    with pytest.raises(Refusal, match=r"Line 5 has 4 cells.*skip lines 5 and 7") as refusal:
+        read_text(text)
+    table = read_text(text, **refusal.value.remedy.changes)
+    assert values(table) == {
+        "shop": ["East", "West", "Hill", "Elm"],
+        "units": [3, 5, 4, 6],
+        "takings": [30, 55, 18, 50],
+    }
+    assert [(row.line, row.reason) for row in table.decisions.left_out] == [(5, "on request"), (7, "on request")]
+    assert "lines 5 and 7" in note(table, "skipped").text
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"skip_lines": [1]}, "nothing to skip on line 1"),
+        ({"skip_lines": [9]}, "nothing to skip on line 9"),
+        ({"skip_lines": [2, 3, 4]}, "no rows of data"),
+        ({"skip_lines": 3}, "list of line numbers"),
+        ({"fill_down": "shop"}, "list of column names"),
+        ({"fill_down": ["town"]}, "no column 'town'"),
+        ({"ignore_case": ["town"]}, "no column 'town'"),
+        ({"visible_only": True}, "no use for"),
+    ],
+)
+def test_settings_that_cannot_apply_are_refused(setting, message):
+    with pytest.raises(TurnerError, match=message):
+        read_text(TABLE, **setting)

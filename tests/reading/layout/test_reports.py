@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.reading.helpers import note, read_text, values, warnings
+from tests.reading.helpers import note, read_text, values, warnings, with_yes
 from turner.reading.layout.subtotals import rows_that_sum_others
 
 GROUPS = {
@@ -37,25 +37,25 @@ def outlined(label, grand, by=sum, once=False):
     [
         ("{} Ergebnis", "Gesamtergebnis", sum, True),
         ("{} 集計", "総計", sum, True),
-        ("", "", sum, True),
+        ("", "", sum, False),
         ("{} Average", "Grand Average", np.mean, True),
-        ("{} Count", "Grand Count", len, True),
+        ("{} Count", "Grand Count", len, False),
         ("{} jumla", "Jumla kuu", sum, False),  # a language that Turner has no words of
     ],
 )
 def test_subtotals_below_their_groups(label, grand, by, is_sure):
-    table = read_text(outlined(label, grand, by))
-    assert values(table) == EXPECTED
-    assert warnings(table) == ([] if is_sure else ["total"])
+    text = outlined(label, grand, by)
+    assert warnings(read_text(text)) == ([] if is_sure else ["possible-total"])
+    table = read_text(text) if is_sure else with_yes(text, "possible-total")
+    assert (values(table), warnings(table)) == (EXPECTED, [])
 
 
 @pytest.mark.parametrize("grand", [[], [("Grand Total", *summed(ROWS))], [("Jumla", *summed(ROWS))]])
 def test_subtotals_above_their_groups(grand):
     lines = [line for area, rows in GROUPS.items() for line in [(area, *summed(rows)), *rows]]
-    table = read_text(csv(lines + grand, "Row Labels,units,sales"))
-    assert values(table)["sales"] == EXPECTED["sales"]
-    assert warnings(table) == ["total"]
-    assert len(read_text(csv(lines, "Row Labels,units,sales"), keep_lines=[2]).frame) == 10
+    text = csv(lines + grand, "Row Labels,units,sales")
+    assert warnings(read_text(text)) == ["possible-total"]
+    assert values(with_yes(text, "possible-total"))["sales"] == EXPECTED["sales"]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -102,7 +102,8 @@ def test_chance_sums_in_ordinary_data_are_not_totals():
     ],
 )
 def test_summary_rows_at_either_end(above, below):
-    assert values(read_text(csv([*above, *ROWS, *below]))) == EXPECTED
+    text = csv([*above, *ROWS, *below])
+    assert values(with_yes(text, "possible-total") if below else read_text(text)) == EXPECTED
 
 
 def test_labels_that_end_like_a_group_s_statistic_stay():
@@ -115,7 +116,13 @@ def test_labels_that_end_like_a_group_s_statistic_stay():
     "text",
     [
         csv([("", "", 150, 3_900), *ROWS]),
-        "who,measure,kg\nA,fat,18.2\nA,lean,55.1\nA,weight,73.3\nB,fat,25.4\nB,lean,48.3\nB,weight,73.7\n",
+        "who,measure,kg\n"
+        + "".join(
+            f"{who},fat,{fat}\n{who},lean,{lean}\n{who},weight,{fat + lean:.2f}\n"
+            for who, fat, lean in (("A", 18.23, 55.14), ("B", 25.41, 48.37), ("C", 21.08, 61.95))
+        ),
+        "year,sex,n\n2020,Men,410\n2020,Women,385\n2020,Total,795\n2021,Men,420\n2021,Women,391\n2021,Total,811\n",
+        "rating,n\nPoor,12\nGood,41\nFine,7\nAverage,33\n",
     ],
 )
 def test_a_sum_that_may_be_data_is_kept_with_a_warning(text):
@@ -140,8 +147,57 @@ def test_rows_that_only_resemble_totals_or_headers_stay(rows):
     assert read_text(rows.replace("/", "\n")).decisions.left_out == ()
 
 
-def test_a_named_row_is_never_left_out_on_its_sum_without_a_warning():
-    assert warnings(read_text("name,team,goals\nA,x,1\nB,x,1\nC,y,2\nD,y,1\nF,,5\n")) == ["total"]
+def test_a_named_row_is_never_left_out_on_its_sum():
+    table = read_text("name,team,goals\nA,x,1\nB,x,1\nC,y,2\nD,y,1\nF,,5\n")
+    assert (len(table.frame), warnings(table)) == (5, ["possible-total"])
+
+
+PARTS = ["tin,210.3,61.0", "wool,145.9,70.4", "salt,301.2,58.9", "slate,98.6,66.3", "cider,77.1,67.1"]
+
+
+@pytest.mark.parametrize("place", [0, 5])
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Total exports,912.4,64.2",  # more than the parts that are listed
+        '"Goods, total",700.0,64.2',
+        "Goods (total),180.0,64.2",
+        "All goods,1200.0,64.2",
+        "Freedonia,833.2,64.2",  # the sum, but for rounding
+        "Freedonia,841.0,64.2",
+        "Total,170.2,64.2",  # an overall rate
+        "National average,160.0,64.2",
+    ],
+)
+def test_a_row_that_may_be_the_whole_is_asked_about(row, place):
+    text = "\n".join(["goods,tonnes,share", *PARTS[:place], row, *PARTS[place:]])
+    assert (len(read_text(text).frame), warnings(read_text(text))) == (6, ["possible-total"])
+    assert values(with_yes(text, "possible-total"))["tonnes"] == [210.3, 145.9, 301.2, 98.6, 77.1]
+
+
+@pytest.mark.parametrize("place", [0, 2, 5])
+@pytest.mark.parametrize("name", ["Somme", "Suma", "Total", "Total Wine", "All Saints"])
+def test_a_namesake_of_ordinary_size_is_data(name, place):
+    table = read_text("\n".join(["name,tonnes,share", *PARTS[:place], f"{name},260.5,59.5", *PARTS[place:]]))
+    assert (len(table.frame), warnings(table)) == (6, [])
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_country_and_its_regions_in_rounded_figures(seed):
+    rng = np.random.default_rng(seed)
+    regions = [rng.lognormal(7, 1, (rng.integers(2, 9), 3)) for _ in range(5)]
+    rows = [("Freedonia", np.vstack(regions).sum(axis=0))]
+    for region in regions:
+        rows += [("region", region.sum(axis=0)), *(("town", town) for town in region)]
+    text = csv([(f"{name} {at}", *np.rint(row).astype(int)) for at, (name, row) in enumerate(rows)], "area,a,b,c")
+    assert values(with_yes(text, "possible-total"))["a"] == np.rint(np.vstack(regions)[:, 0]).tolist()
+
+
+@pytest.mark.parametrize("row", ["Freedonia,{}", ",{}"])
+def test_the_whole_at_the_top_of_a_long_file(row):
+    sales = np.random.default_rng(0).integers(1, 500, 30_000)
+    text = "\n".join(["shop,sales", row.format(sales.sum() + 40_000), *(f"s{at},{n}" for at, n in enumerate(sales))])
+    assert with_yes(text, "possible-total").frame["sales"].sum() == sales.sum()
 
 
 def test_an_ordinary_row_without_its_label_stays():
@@ -149,12 +205,18 @@ def test_an_ordinary_row_without_its_label_stays():
     assert (len(table.frame), warnings(table)) == (11, [])
 
 
-@pytest.mark.parametrize("label", ["{} Total", None])
-def test_a_group_that_is_named_once_is_repeated(label):
-    text = outlined(label, "Grand Total", once=True)
+def test_a_group_that_is_named_once_is_repeated_where_subtotals_show_it():
+    text = outlined("{} Total", "Grand Total", once=True)
+    assert (values(read_text(text)), warnings(read_text(text))) == (EXPECTED, [])
+    assert with_yes(text, "labels-repeated").frame["area"].isna().sum() == 6
+
+
+def test_otherwise_it_is_repeated_only_on_request():
+    text = outlined(None, "Grand Total", once=True)
     table = read_text(text)
-    assert values(table) == EXPECTED
-    assert read_text(text, **note(table, "labels-repeated").remedy.changes).frame["area"].isna().sum() == 6
+    assert (table.frame["area"].isna().sum(), warnings(table)) == (6, ["labels-once"])
+    assert values(with_yes(text, "labels-once")) == EXPECTED
+    assert warnings(read_text(text, **note(table, "labels-once").confirmation.changes)) == []
 
 
 def test_two_levels_of_groups():
@@ -165,7 +227,8 @@ def test_two_levels_of_groups():
     shown = frame.astype(str)
     shown.loc[frame.duplicated(["year", "area"]), "area"] = ""
     shown.loc[frame.duplicated("year"), "year"] = ""
-    assert values(read_text(shown.to_csv(index=False))) == frame.to_dict("list")
+    text = shown.to_csv(index=False)
+    assert values(read_text(text, **read_text(text).notes[0].remedy.changes)) == frame.to_dict("list")
 
 
 @pytest.mark.parametrize(

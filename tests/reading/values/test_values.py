@@ -24,7 +24,7 @@ def column(*cells, separator=",", **overrides):
         ("0,125", 0.125, None),
         ("−2.5", -2.5, None),
         ("+.5", 0.5, None),
-        ("2.5-", -2.5, None),
+        ("2.50-", -2.5, None),
         ("(35)", -35, None),
         ("1,5E-3", 0.0015, None),
         ("−1.5e−3", -0.0015, None),
@@ -49,7 +49,7 @@ def test_numbers(cell, number, unit):
 
 
 @pytest.mark.parametrize(
-    "cell", ["1,23,4", "1.2.3", "1-2", "1$2", "(5", "--5", "0x1F", "5²", "1 2", "1/2", "<5", "1e999"]
+    "cell", ["1,23,4", "1.2.3", "1-2", "1$2", "(5", "--5", "0x1F", "5²", "1 2", "1/2", "5k", "1.2b", "1e999"]
 )
 def test_near_numbers_are_never_read_as_numbers(cell):
     table = column(*["1"] * 300, cell, "2")
@@ -60,7 +60,7 @@ def test_near_numbers_are_never_read_as_numbers(cell):
 @pytest.mark.parametrize(
     ("cells", "separator", "assumed", "other"),
     [
-        (["1,200", "950"], ",", 1200, 1.2),
+        (["1,200", "950"], "\t", 1200, 1.2),
         (["1,200", "2,125"], ";", 1.2, 1200),
         (["1.200", "950"], ";", 1200, 1.2),
         (["1.200", "2.125"], "\t", 1.2, 1200),
@@ -88,7 +88,8 @@ def test_the_settling_cell_may_be_anywhere():
 
 def test_mixed_marks_are_reported():
     assert warnings(column("1.5", "2,5", "3.5", "4.5")) == ["stray-values"]
-    assert warnings(read_text('age,ticked\n31.5,"1,3"\n40,2\n')) == ["decimal-comma"]
+    assert values(read_text('age,ticked\n31.5,"1,3"\n40,2\n'))["ticked"] == ["1,3", "2"]
+    assert warnings(read_text("age;dose\n31.5;1,3\n40;2\n")) == ["decimal-comma"]
 
 
 @pytest.mark.parametrize("cells", [("12%", "0.15"), ("$5", "€6")])
@@ -99,7 +100,7 @@ def test_mixed_units_are_reported(cells):
 
 
 def test_missing_spellings():
-    gaps = ["", "NA", "n/a", "-", ".", "#DIV/0!", "#N/A", "NULL", "NaN", "None", "?"]
+    gaps = ["", "NA", "n/a", "-", ".", "#DIV/0!", "#N/A", "NULL", "NaN", "None", "?", "(NA)", "(X)", "(D)", "[c]"]
     table = column("4", *gaps, "5.5")
     assert values(table)["x"] == [4, *[None] * len(gaps), 5.5]
     assert warnings(table) == []
@@ -120,7 +121,7 @@ def test_a_number_that_may_stand_for_missing_is_kept_with_a_warning():
 
 
 def test_many_words_make_a_text_column():
-    cells = ("1", "2", "3", "4+", "4+", "2")
+    cells = ("1", "2", "3", "4-6", "7-9", "2")
     table = column(*cells)
     assert values(table)["x"] == list(cells)
     assert values(column(*cells, **note(table, "mixed-column").remedy.changes))["x"] == [1, 2, 3, None, None, 2]

@@ -138,3 +138,22 @@ def test_a_file_without_numbers_says_what_is_missing(visitor):
     visitor.upload("colour\nred\nblue\nred\ngreen\n")
     visitor.run()
     expect(visitor.page.locator(".problem")).to_contain_text("Choose a column for “Values”")
+
+
+def test_a_long_line_and_a_doubtful_total_each_take_one_click(visitor):
+    page, sales = visitor.page, [41, 29, 35, 18, 63, 27, 52, 33]
+    rows = "".join(f"shop {place},{amount}\n" for place, amount in enumerate(sales))
+    visitor.upload(f"shop,sales\nTotal exports,420\n{rows}Ives, upper,44\n", "shops.csv")
+    visitor.press("Skip line 11")
+    expect(page.locator(".data-name")).to_contain_text("9 rows")
+    visitor.run()
+    expect(page.locator(".unsettled")).to_be_visible()
+    visitor.press("Yes, leave it out")
+    expect(page.locator(".unsettled")).to_have_count(0)
+    assert visitor.answer.startswith("The average sales is about 37")
+
+    visitor.tab("Data")
+    visitor.unfold("Change how the file is read")
+    visitor.press("Keep line 2")
+    expect(page.locator(".data-name")).to_contain_text("9 rows")
+    expect(page.get_by_role("button", name="Yes, leave it out")).to_have_count(0)

@@ -133,7 +133,7 @@ def _typed_column(name: str, series: pd.Series, journal: Journal) -> Column:
         stored = np.array([isinstance(cell, float) for cell in series])
         scratch = Journal()
         converted = convert_columns({name: RawColumn(cells, stored)}, np.arange(1, len(cells) + 1), scratch)
-        journal.notes += [replace(note, remedy=None) for note in scratch.notes]  # there is no file to read again
+        journal.notes += [replace(note, remedy=None, confirmation=None) for note in scratch.notes]  # no file to reread
         return converted[name]
     answers = yes_no_labels(name, cells, journal) if may_be_yes_no(sample_of(cells)) else None
     if answers is not None:

@@ -16,7 +16,7 @@ from turner.reading.journal import Journal
 from turner.reading.limits import BYTES_PER_CELL, Limits
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.values.conversion import Column
-from turner.reading.values.kinds import check_kind_names, convert_columns
+from turner.reading.values.kinds import check_column_names, convert_columns
 
 ARROW_FAILURES = (pa.ArrowException, OSError, ValueError, OverflowError, KeyError)
 _ROWS_AT_ONCE, _CELLS_AT_ONCE = 65_536, 4_000_000  # in a batch, between which a reading can be cancelled
@@ -35,7 +35,7 @@ def read_parquet(data: bytes, journal: Journal) -> tuple[dict[str, Column], np.n
 def _convert(table: pa.Table, journal: Journal) -> tuple[dict[str, Column], np.ndarray]:
     """Text is read as a CSV's cells are, and so is a column that is to have another kind than its own."""
     names = unique_names([tidy_name(name) for name in table.column_names], journal)
-    check_kind_names(names, journal)
+    check_column_names(names, journal)
     lines = np.arange(1, table.num_rows + 1)
     typed, raw = {}, {}
     for name, values in zip(names, table.columns, strict=True):

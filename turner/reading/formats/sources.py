@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from turner.errors import TurnerError
 from turner.reading.limits import Limits
-from turner.reading.overrides import NO_SEPARATOR
+from turner.reading.overrides import NO_SEPARATOR, OVERRIDES
 
 _SAVE_AS = "save the table as CSV or xlsx"
 _UNPACK = "unpack it and choose the file inside"
@@ -23,10 +23,10 @@ _NOT_TABLES = (
 )
 _WORKBOOK = ("a workbook", ("encoding", "separator"))
 _UNUSED_OVERRIDES = {
-    "text": ("a text file", ("sheet",)),
+    "text": ("a text file", ("sheet", "visible_only")),
     "zip": _WORKBOOK,
     "xls": _WORKBOOK,
-    "parquet": ("Parquet", ("sheet", "encoding", "separator", "header_row", "keep_lines")),
+    "parquet": ("Parquet", sorted(OVERRIDES - {"decimal", "kinds", "day_first", "ignore_case"})),
 }
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|head|meta|body|div)\b", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')

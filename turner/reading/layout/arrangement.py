@@ -6,7 +6,7 @@ import numpy as np
 
 from turner.errors import TurnerError, listing
 from turner.reading.grid import Grid, RawColumn
-from turner.reading.journal import Journal, Refusal, counted, quote_some
+from turner.reading.journal import Journal, Refusal, quote_some
 from turner.reading.layout.header import Profile, Row, doubt_about, find_top, holds_data, profile_of, rows_at
 from turner.reading.layout.outline import with_labels_repeated
 from turner.reading.layout.ragged import TextRows
@@ -14,6 +14,7 @@ from turner.reading.layout.second_table import MOST_RECORDED, without_second_tab
 from turner.reading.layout.trimming import Trimmer
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.values.cell_types import cell_type
+from turner.text import counted
 
 
 def lay_out(grid: Grid, journal: Journal) -> tuple[dict[str, RawColumn], np.ndarray]:
@@ -26,7 +27,7 @@ def lay_out(grid: Grid, journal: Journal) -> tuple[dict[str, RawColumn], np.ndar
         first_table = without_second_table(grid, header, body, journal=journal)
         if len(first_table) < len(body):
             body, profile = first_table, profile_of(grid, np.append(header.index, first_table))
-    _refuse_keeping_nothing(grid.lines[body], journal)
+    _refuse_absent_lines(grid.lines[body], journal)
     trimmer = Trimmer(grid, body, profile=profile, journal=journal)
     if header and len(body):
         header = trimmer.drop_extra_headers(header)
@@ -40,7 +41,7 @@ def lay_out(grid: Grid, journal: Journal) -> tuple[dict[str, RawColumn], np.ndar
     empty = int(rows[-1] - rows[0] + 1 - np.count_nonzero((used >= rows[0]) & (used <= rows[-1])))
     if empty:
         journal.inform("empty-rows", f"Skipped {counted(empty, 'empty ' + journal.line_word)} among the data.")
-    columns = _named_columns(grid, header, rows, profile=profile, journal=journal)
+    columns = _named_columns(grid, header, rows, journal)
     lines = grid.lines[rows]
     return with_labels_repeated(columns, lines, journal), lines
 
@@ -101,12 +102,11 @@ def _commented_header(grid: Grid, index: int, profile: Profile) -> Row | None:
     return Row(index, names, types=[cell_type(name) for name in names], fields=first.fields, after_gap=False)
 
 
-def _refuse_keeping_nothing(lines: np.ndarray, journal: Journal) -> None:
-    keep = np.array(journal.overrides.get("keep_lines", []))
-    absent = keep[~np.isin(keep, lines)] if len(keep) else keep
-    if len(absent):
-        where = journal.name_lines(absent)
-        raise TurnerError(f"There is nothing to keep on {where}; choose among those that were left out.")
+def _refuse_absent_lines(lines: np.ndarray, journal: Journal) -> None:
+    for verb, among in (("keep", "those that were left out"), ("skip", "the lines of data")):
+        wanted = np.array(journal.overrides.get(f"{verb}_lines", []))
+        if len(wanted) and len(absent := wanted[~np.isin(wanted, lines)]):
+            raise Refusal(f"There is nothing to {verb} on {journal.name_lines(absent)}; choose among {among}.")
 
 
 def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
@@ -119,7 +119,8 @@ def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
 def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, *, journal: Journal) -> tuple[Row, np.ndarray]:
     """Join "Sales | | Costs |" to the "Q1 | Q2 | Q1 | Q2" below it, which alone would be ambiguous."""
     names = list(filter(None, header.cells))
-    if not len(titles) or titles[-1] != header.index - 1 or len(set(names)) == len(names):
+    reach = 1 if "header_row" in journal.overrides else 2  # over a blank line, unless the user chose the line
+    if not len(titles) or titles[-1] < header.index - reach or len(set(names)) == len(names):
         return header, titles
     groups = grid.texts(titles[-1:])[0]
     if len(groups) - groups.count("") < 2:
@@ -130,12 +131,10 @@ def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, *, journal: J
         joined.append(f"{group} {name}".strip())
     lines = journal.name_lines(grid.lines[[titles[-1], header.index]])
     journal.inform("joined-header", f"Joined {lines} to make the column names.")
-    return replace(header, cells=joined), titles[:-1]
+    return replace(header, cells=joined, types=[cell_type(name) for name in joined]), titles[:-1]
 
 
-def _named_columns(
-    grid: Grid, header: Row | None, rows: np.ndarray, *, profile: Profile, journal: Journal
-) -> dict[str, RawColumn]:
+def _named_columns(grid: Grid, header: Row | None, rows: np.ndarray, journal: Journal) -> dict[str, RawColumn]:
     columns = [grid.column(place, rows) for place in range(len(grid.columns))]
     names = [tidy_name(cell) for cell in header.cells] if header else [""] * len(columns)
     if header and header.cells[0].startswith("# ") and header.filled > 1 and not header.cells[0].startswith("# of"):
@@ -152,8 +151,7 @@ def _named_columns(
         journal.inform("empty-columns", f"Skipped {counted(empty, 'empty column')} within the table.")
     unique = unique_names([names[place] for place in places], journal, had_header=header is not None)
     named = dict(zip(unique, places, strict=True))
-    padded_labels = grid.padded_columns - profile.value_columns.keys()
-    padded = [name for name, place in named.items() if place in padded_labels]
+    padded = [name for name, place in named.items() if place in grid.padded_columns]
     if padded:
         journal.inform("spaces", f"Ignored spaces around the cells in {listing(padded, 5)}.")
     return {name: columns[place] for name, place in named.items()}

@@ -86,7 +86,9 @@ class Profile:
         below = [cell for cell in below if cell]
         if not below or sum(map(_is_year, below)) * 2 >= len(below):
             return False
-        steps = {int(row.cells[right]) - int(row.cells[left]) for left, right in pairwise(places)}
+        years = [int(row.cells[place]) for place in places]
+        # They may start again under each of several names.
+        steps = {right - left for left, right in pairwise(dict.fromkeys(years))}
         in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
         return in_order and all(abs(step) <= _LONGEST_YEAR_STEP for step in steps)
 
@@ -110,7 +112,7 @@ def profile_of(grid: Grid, used: np.ndarray) -> Profile:
 
 
 def _is_year(cell: str) -> bool:
-    return bool(re.fullmatch(r"(19|20)[0-9][0-9]", cell))
+    return bool(re.fullmatch(r"(1[6-9]|20)[0-9][0-9]", cell))
 
 
 def _is_comment(row: Row) -> bool:
@@ -218,16 +220,26 @@ def doubt_about(header: Row, profile: Profile) -> str | None:
 
 
 def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
-    """Units, the wording of questions or their choices, below the names."""
+    """Units, years, the wording of questions or their choices, below the names."""
     words = [row.cells[place] for place in profile.word_cells(row)]
     labels = [cell for place, cell in enumerate(row.cells) if cell and place not in profile.value_columns]
-    if profile.data_cells(row):
-        return False
+    if numbers := profile.data_cells(row):
+        lacks_names = not all(header.cells[place] for place in numbers)
+        are_years = len(numbers) > 1 and profile.names_values(row) and (lacks_names or not row.cells[0])
+        return are_years or is_multiplier(row, profile)
     if any(_UNIT_OR_QUESTION.match(word) for word in words) or _unlike_the_rows_below(row, header, profile):
         return True
-    if not words:  # dashes for "no unit", beside an empty label
-        return not labels and profile.width > len(profile.value_columns) and set(row.cells) == {"", "-"}
+    if not words:  # dashes for "no unit"
+        return not labels and profile.width > 1 and set(row.cells) - {""} == {"-"}
     return not are_untidy_values(words) and (not labels or len(set(words)) > 1)  # "Ann, away, away" is data
+
+
+def is_multiplier(row: Row, profile: Profile) -> bool:
+    """Such as "Unit | 1000 | 1000", which says that the figures below are thousands."""
+    numbers = [row.cells[place] for place in profile.data_cells(row)]
+    are_powers = all(re.fullmatch("1([ ,.']?000)+", cell) for cell in numbers)
+    is_named = row.cells[0].lower().rstrip("s:") == "unit" or (not row.cells[0] and len(numbers) == row.filled > 1)
+    return bool(numbers) and are_powers and is_named
 
 
 def are_untidy_values(words: Collection[str]) -> bool:

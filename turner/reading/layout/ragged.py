@@ -8,9 +8,12 @@ import pyarrow.compute as pc
 
 from turner.reading.cells import filled, matches
 from turner.reading.grid import RawColumn
-from turner.reading.journal import Journal, Refusal, counted
+from turner.reading.journal import Journal, Refusal
 from turner.reading.layout.header import Row
 from turner.reading.overrides import SEPARATORS
+from turner.text import counted
+
+_MOST_SKIPPED = 50  # with more such lines, the fault is in how the file was written
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,13 @@ class TextRows:
         if overflowing.any():
             row, sign = overflowing.argmax(), self.journal.decisions.separator
             named_sign = next((f"a {name}" for name, each in SEPARATORS.items() if each == sign), repr(sign))
-            raise Refusal(
-                f"Line {self.lines[row]} has {self.counts[row]} cells where {norm} {expected}; put quotation marks "
-                f"around any cell that contains {named_sign}, or choose another separator or header row.",
-                int(self.lines[row]),
+            lines = self.lines[overflowing].tolist()
+            text = (
+                f"Line {lines[0]} has {self.counts[row]} cells where {norm} {expected}; put quotation marks "
+                f"around any cell that contains {named_sign}, or choose another separator or header row."
             )
+            if len(lines) > _MOST_SKIPPED or overflowing.mean() > 0.5:
+                raise Refusal(text, lines[0])
+            skip = self.journal.remedy(f"Skip {self.journal.name_lines(lines)}", skip_lines=lines)
+            text += f" Or skip {self.journal.name_lines(lines, _MOST_SKIPPED)} (skip_lines, --skip-line)."
+            raise Refusal(text, lines[0], skip)

@@ -9,12 +9,16 @@ import pyarrow.compute as pc
 from turner.reading.cells import as_mask, contains, matches
 from turner.reading.grid import Grid
 from turner.reading.journal import Journal, Reason, quote_some
-from turner.reading.layout.header import Profile, Row, is_second_header, rows_at
+from turner.reading.layout.header import Profile, Row, is_multiplier, is_second_header, rows_at
 from turner.reading.layout.totals import Totals
 from turner.reading.names import completed_names
 from turner.reading.values.cell_types import CellType
 
-_MOST_FOOTNOTES = 30  # rows at the end that are looked at
+_MOST_FOOTNOTES = 60  # rows at the end that are looked at
+_MOST_EXTRA_HEADERS = 4  # such as parts of names, years, units and a multiplier
+_KEY_OR_SENTENCE = re.compile(
+    r"(\w\w?|\W+|[(\[]\w+[)\]]) ?[:=] ?\w|([(\[]\w{1,2}[)\]]|\d\d?[)/]) ?\w+ |(\S+ ){3,}\S+\.$"
+)
 _FOOTNOTE = re.compile(
     r"(sources?|notes?|quelle|fuente|fonte|remarks?|legend)\s*:|[*†‡©]+\s*\w|# |//|"
     r"(generated|exported|downloaded|printed|created|prepared|(last )?updated)(:| \d| (on|by|at|from|with) )|"
@@ -46,7 +50,14 @@ class Trimmer:
         self.body = self.body[~np.isin(self.body, rows)]
 
     def finish(self) -> np.ndarray:
-        return np.sort(np.append(self.body, self.kept)) if self.kept else self.body
+        """The data rows. Those that the user skips go last, so that skipping one changes no other."""
+        rows = np.sort(np.append(self.body, self.kept)) if self.kept else self.body
+        if skip := self.journal.overrides.get("skip_lines"):
+            is_skipped = np.isin(self.grid.lines[rows], skip)
+            self.journal.record(self.grid.describe(rows[is_skipped], "on request"))
+            self.journal.inform("skipped", f"Left out {self.journal.name_lines(skip)}, as asked.")
+            rows = rows[~is_skipped]
+        return rows
 
     def drop_extra_headers(self, header: Row) -> Row:
         """The header, with names that were blank or repeated completed from the rows below it."""
@@ -58,7 +69,7 @@ class Trimmer:
                     same = same[as_mask(pc.equal(self.grid.column(place, same).cells, name))]
             self._drop(same, "repeated header")
         names = header.cells
-        for row in rows_at(self.grid, self.body, np.arange(min(2, max(len(self.body) - 1, 0)))):
+        for row in rows_at(self.grid, self.body, np.arange(min(_MOST_EXTRA_HEADERS, max(len(self.body) - 1, 0)))):
             only_dashes = all(re.fullmatch(r"[-=:+ ]{3,}", cell) for cell in row.cells if cell)
             is_rule = only_dashes and (row.filled > 1 or len(row.first) > 3)
             # pandas puts the name of the row labels on a line of its own, below two rows of names.
@@ -66,9 +77,9 @@ class Trimmer:
             if not (is_rule or is_corner or is_second_header(row, header, profile)):
                 break
             has_label = any(cell and place not in profile.value_columns for place, cell in enumerate(row.cells))
-            sure = bool(is_rule or is_corner or (len(profile.word_cells(row)) > 1 and not has_label))
+            sure = bool(is_rule or is_corner or (row.filled > 1 and not has_label) or is_multiplier(row, profile))
             self._drop(np.array([row.index]), "second header", sure)
-            if not is_rule and row.index not in self.kept:
+            if not (is_rule or row.index in self.kept or is_multiplier(row, profile)):
                 names = completed_names(names, row.cells)
         return replace(header, cells=names)
 
@@ -89,7 +100,9 @@ class Trimmer:
                 start = place
             elif profile.is_wide(row) and profile.width > 1:
                 break
-        plain = any(_FOOTNOTE.match(row.first) or row.after_gap for row in tail[start:])
+        plain = any(
+            _FOOTNOTE.match(row.first) or _KEY_OR_SENTENCE.match(row.first) or row.after_gap for row in tail[start:]
+        )
         self._drop(np.array([row.index for row in tail[start:]], int), "footnote", sure=plain)
 
     def _drop_comments(self) -> None:
@@ -104,21 +117,30 @@ class Trimmer:
 
     def drop_totals(self) -> bool:
         """Returns whether there were any."""
-        count, doubts = len(self.body), set()
-        for find in (Totals.find_by_group_name, Totals.find_by_arithmetic, Totals.find_by_label):
-            body = self.body
-            totals = Totals(self.grid, body, self.profile)
-            with np.errstate(all="ignore"):
-                find(totals)
-            self._drop(body[totals.certain], "total")
-            self._drop(body[totals.likely], "total", sure=False)
-            doubts.update(body[totals.doubtful].tolist())
-        still_in = self.body[np.isin(self.body, list(doubts))] if doubts else self.body[:0]
-        doubtful = self.grid.describe(still_in[~self._is_kept(still_in)], "total")
-        if doubtful:
-            where, texts = self.journal.name_lines([row.line for row in doubtful]), (row.text for row in doubtful)
-            self.journal.warn("possible-total", f"Kept {where} as data, but check for a total: {quote_some(texts)}.")
-        return len(self.body) < count
+        body, totals = self.body, Totals(self.grid, self.body, self.profile)
+        with np.errstate(all="ignore"):
+            totals.find()
+        self._drop(body[totals.certain], "total")
+        self._tell_of_keeping(body[totals.doubtful], is_doubtful=True)
+        self._tell_of_keeping(body[totals.namesakes], is_doubtful=False)
+        return bool(totals.certain)
+
+    def _tell_of_keeping(self, rows: np.ndarray, *, is_doubtful: bool) -> None:
+        journal = self.journal
+        settled = [*journal.overrides.get("keep_lines", ()), *journal.overrides.get("skip_lines", ())]
+        rows = rows[~np.isin(self.grid.lines[rows], settled)]
+        if not len(rows):
+            return
+        lines, texts = self.grid.lines[rows].tolist(), (row.text for row in self.grid.describe(rows[:4], "total"))
+        kept = f"Kept {journal.name_lines(lines)} as data: {quote_some(texts)}."
+        it, question = ("it", "Does it") if len(lines) == 1 else ("them", "Do they")
+        if is_doubtful:
+            text = f"{kept} {question} sum up other rows? A total or an average among the data distorts every answer."
+            yes = journal.remedy(f"Yes, leave {it} out", skip_lines=lines)
+            journal.ask("possible-total", text, yes=yes, no=journal.remedy(f"No, keep {it}", keep_lines=lines))
+        else:
+            text = f"{kept} The numbers do not look like totals."
+            journal.inform("possible-total", text, journal.remedy(f"Leave {it} out", skip_lines=lines))
 
 
 def _opens_footnotes(row: Row, profile: Profile) -> bool:
@@ -133,4 +155,5 @@ def _opens_footnotes(row: Row, profile: Profile) -> bool:
     if profile.is_wide(row):
         return row.after_gap and is_sentence and bool(profile.word_cells(row))
     is_misshapen = row.fields < profile.width or bool(profile.word_cells(row))
-    return sum([row.after_gap, is_sentence, is_misshapen]) >= 2
+    is_keyed = row.filled == 1 and bool(profile.value_columns) and bool(_KEY_OR_SENTENCE.match(row.cells[0]))
+    return is_keyed or sum([row.after_gap, is_sentence, is_misshapen]) >= 2

@@ -1,29 +1,28 @@
-"""Turning one column's cells into values of a kind, with a note for whatever is assumed or lost."""
+"""Turning one column's cells into values of a kind."""
 
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from turner.errors import listing
-from turner.reading.cells import among, byte_of_each, filled, matches, only_digits
+from turner.reading.cells import byte_of_each, filled, matches, only_digits
 from turner.reading.grid import RawColumn
-from turner.reading.journal import Journal, Kind, counted, quote_some
+from turner.reading.journal import Kind, quote_some
+from turner.reading.values.account import ColumnAccount
 from turner.reading.values.date_order import DateOrder
 from turner.reading.values.dates import DATE_NAME, parse_dates, parse_serial_dates
 from turner.reading.values.decimal_mark import Choice, with_mark
 from turner.reading.values.labels import as_strings, text_labels, yes_no_labels
 from turner.reading.values.measures import RATINGS, Measures
 from turner.reading.values.numerals import parse_integers, parse_numbers
-from turner.reading.values.spellings import INFINITE, MISSING
+from turner.reading.values.qualified import complete_numbers
 
 LARGEST_EXACT = 2**53  # beyond this, a float skips whole numbers
-_MOST_STRAYS = 0.2  # of a column's cells: up to this, words are slips among values; with more, it is text
+AMBIGUOUS = ROOM_CODES, BANDS = "codes such as 1E2", "bands or grades"  # these may well be numbers
 _MISSING_CODES = (-99, -999, -9999)
 _DAY_NUMBERS = (25_000, 60_000)  # a spreadsheet's numbers for the days from 1968 to 2064
-_NOUNS: dict[Kind, str] = {"number": "a number", "date": "a date", "yes/no": "yes or no"}
 
 
 @dataclass(frozen=True)
@@ -46,21 +45,12 @@ def _first_with_leading_zero(cells: pa.Array) -> str | None:
 
 
 @dataclass
-class ColumnReader:
+class ColumnReader(ColumnAccount):
     """Each kind's method gives None, with a note, when too few cells are of that kind."""
 
-    name: str
-    raw: RawColumn
-    lines: np.ndarray
-    journal: Journal
     kind: Kind = "text"  # the one to try
-    forced: bool = False  # whether the user chose it
     code: str | None = None  # such as "phone numbers", for cells that only look like that kind
     measures: Measures | None = None
-
-    @property
-    def cells(self) -> pa.Array:
-        return self.raw.cells
 
     @property
     def amounts(self) -> RawColumn:
@@ -69,12 +59,16 @@ class ColumnReader:
     def read(self, decimal: Choice | None) -> Column:
         """`decimal` is given for a column that is to be tried as numbers."""
         column = None
-        if decimal:
+        if decimal and decimal.may_be_lists and not self.forced:
+            self._tell_of_keeping_text("its commas may separate the items of lists", "number", "ambiguous")
+        elif decimal:
             column = self._numbers(decimal)
         elif self.code:
-            self._tell_of_keeping_text(f"it looks like {self.code}", self.kind)
+            self._tell_of_keeping_text(
+                f"it looks like {self.code}", self.kind, "ambiguous" if self.code in AMBIGUOUS else "codes"
+            )
         elif self.measures:
-            self._tell_of_keeping_text("its cells may not be lengths of time", "number")
+            self._tell_of_keeping_text("its cells are not plainly lengths of time in one unit", "number")
         elif self.kind == "date":
             column = self._dates()
         elif self.kind == "yes/no":
@@ -87,7 +81,7 @@ class ColumnReader:
 
     def _yes_no(self) -> Column | None:
         labels = yes_no_labels(self.name, self.cells, self.journal, forced=self.forced)
-        if labels is None or not self._accept("yes/no", filled(labels)):
+        if labels is None or not self.accept("yes/no", filled(labels)):
             return None
         return Column("yes/no", as_strings(labels))
 
@@ -100,13 +94,15 @@ class ColumnReader:
         values, units = parse_numbers(cells, decimal.mark) if integers is None else (integers, [])
         if self._keeps_as_text(self._first_code(values)):
             return None
-        if not self._accept("number", ~np.isnan(values)):
+        if integers is None and not complete_numbers(self, values, cells, mark=decimal.mark):
             return None
+        if set(units) == {"%", ""} and self._put_on_one_scale(values):
+            units = ["%"]
         self._warn_of_missing_codes(values)
         earliest, latest = _DAY_NUMBERS
         if not self.forced and DATE_NAME.search(self.name) and not ((values < earliest) | (values > latest)).any():
             text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
-            self.journal.inform("serial-dates", text, self.journal.read_as(self.name, "date"), column=self.name)
+            self.tell("serial-dates", text, "date")
         if integers is None and not _has_fractions(values) and (np.abs(values) < LARGEST_EXACT).all():
             values = values.astype(np.int64)  # so that a group is called 4 and not 4.0
         unit = self._unit(units)
@@ -115,63 +111,47 @@ class ColumnReader:
             self._tell_of_measures(values, self.measures)
         return Column("number", values, self.measures.unit if self.measures else unit)
 
+    def _put_on_one_scale(self, values: np.ndarray) -> bool:
+        """A workbook stores 0.18 whether a cell shows that or 18%. A plain 18 beside them is another matter."""
+        plain = ~np.isnan(values) & ~matches(self.cells, "%")
+        largest = max(1, 2 * np.nanmax(np.abs(values[~plain])) / 100)
+        stored = self.raw.stored_numbers
+        if stored is None or not stored[plain].all() or np.abs(values[plain]).max() > largest:
+            return False
+        values[plain] = [float(f"{100 * share:.15g}") for share in values[plain]]
+        text = f"In {self.name!r}, read {self.quote(np.flatnonzero(plain))} as percentages, like the other cells."
+        self.tell("one-scale", text)
+        return True
+
     def _tell_of_measures(self, values: np.ndarray, measures: Measures) -> None:
         first = int((measures.found & ~np.isnan(values)).argmax())
         meaning = f"{quote_some([self.cells[first].as_py()])} is {values[first]:g}"
         text = f"Read {self.name!r} as {measures.what}, so {meaning}."
-        self.journal.inform("units", text, self.journal.read_as(self.name, "text"), column=self.name)
+        self.tell("units", text, "text")
         bare = ~measures.found & (np.abs(values) > 0)
         if measures.what != RATINGS and bare.any():
             text = f"{self.name!r} has plain numbers on {self.journal.name_lines(self.lines[bare])}, read as written."
-            self.journal.warn("mixed-units", text, column=self.name)
+            self.tell("mixed-units", text, sure=False)
         if measures.assumed is not None:
-            cell = quote_some([self.cells[int(measures.assumed.argmax())].as_py()])
-            where = self.journal.name_lines(self.lines[measures.assumed])
-            text = f"In {self.name!r}, took the likes of {cell} ({where}) for minutes and seconds, not hours."
-            self.journal.warn("mixed-units", text, column=self.name)
+            found = self.quote(np.flatnonzero(measures.assumed))
+            self.tell("mixed-units", f"In {self.name!r}, took {found} for minutes and seconds, not hours.", sure=False)
 
-    def _tell_of_keeping_text(self, reason: str, other: Kind) -> None:
-        text = f"Kept {self.name!r} as text, since {reason}."
-        self.journal.inform("codes", text, self.journal.read_as(self.name, other), column=self.name)
+    def _tell_of_keeping_text(self, reason: str, other: Kind, code: str = "codes") -> None:
+        self.tell(code, f"Kept {self.name!r} as text, since {reason}.", other)
 
     def _dates(self) -> Column | None:
         dates = parse_dates(self.cells)
         order = DateOrder(self.name, self.cells, dates=dates, journal=self.journal)
+        if not self.forced and order.may_start_with_the_year():
+            self._tell_of_keeping_text("its dates may start with the year, or end in it", "date", "ambiguous")
+            return None
         values = order.choose()
         if self.forced:
             values = np.where(np.isnat(values), parse_serial_dates(self.cells), values)
-        if not self._accept("date", ~np.isnat(values)):
+        if not self.accept("date", ~np.isnat(values)):
             return None
         order.tell(values)
         return Column("date", values)
-
-    def _accept(self, kind: Kind, understood: np.ndarray) -> bool:
-        """Whether the column is of this kind. If so, account for every cell that was not understood."""
-        good = np.count_nonzero(understood)
-        if good == len(self.cells) - self.cells.null_count:
-            return True
-        rows = np.flatnonzero(~understood & filled(self.cells))
-        others = self.cells.take(rows)
-        is_gap = among(others, MISSING)
-        strays, gaps = others.filter(~is_gap), others.filter(is_gap)
-        wordy = int((~among(strays, INFINITE)).sum())
-        few = wordy <= _MOST_STRAYS * (good + wordy) or (wordy == 1 and good > 1)
-        if len(strays):
-            where = self.journal.name_lines(self.lines[rows[~is_gap]])
-            found = f"{quote_some(pc.unique(strays)[:6].to_pylist(), 5)} on {where}"
-            verb = "is" if len(strays) == 1 else "are"
-            count = f"{counted(len(strays), 'cell')} that {verb} not {_NOUNS[kind]}"
-            if not (few or self.forced):
-                text = f"Read {self.name!r} as text, since it has {count}: {found}."
-                self.journal.inform("mixed-column", text, self.journal.read_as(self.name, kind), column=self.name)
-                return False
-            text = f"In {self.name!r}, treated {count} as missing: {found}."
-            self.journal.warn("stray-values", text, self.journal.read_as(self.name, "text"), column=self.name)
-        if len(gaps):
-            spellings = quote_some(pc.unique(gaps).to_pylist(), 5)
-            text = f"Read {spellings} in {self.name!r} as missing ({counted(len(gaps), 'cell')})."
-            self.journal.inform("missing", text, self.journal.read_as(self.name, "text"), column=self.name)
-        return True
 
     def _keeps_as_text(self, code: str | None) -> bool:
         if code is None or self.forced:
@@ -194,13 +174,12 @@ class ColumnReader:
         if len(named) > 1 or (named == ["%"] and "" in units):
             mixture = listing(named) + (" and plain numbers" if "" in units else "")
             text = f"{self.name!r} mixes {mixture}; the numbers were read as written, without converting them."
-            self.journal.warn("mixed-units", text, column=self.name)
+            self.tell("mixed-units", text, sure=False)
             return None
         if named == ["%"]:
-            text = f"Read the percentages in {self.name!r} as shown, so that 12% is 12."
-            self.journal.inform("percent", text, column=self.name)
+            self.tell("percent", f"Read the percentages in {self.name!r} as shown, so that 12% is 12.")
         elif named:
-            self.journal.inform("currency", f"Read {self.name!r} as amounts in {named[0]}.", column=self.name)
+            self.tell("currency", f"Read {self.name!r} as amounts in {named[0]}.")
         return named[0] if named else None
 
     def _warn_of_missing_codes(self, values: np.ndarray) -> None:
@@ -211,4 +190,4 @@ class ColumnReader:
                 f"{self.name!r} has {lowest:.0f} on {where} and no other negative number; "
                 "it was kept as a value, so empty those cells if it stands for missing."
             )
-            self.journal.warn("missing-code", text, column=self.name)
+            self.tell("missing-code", text, sure=False)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from turner.reading.cells import matches, sample_of
+from turner.reading.cells import all_match, matches, sample_of
 from turner.reading.journal import Journal, quote_some
-from turner.reading.values.dates import ISO, MONTH_AND_SHORT_YEAR, Dates
+from turner.reading.values.dates import ISO, Dates
+
+_MONTH_AND_DAY = r"^\pL+\.?[-/ ](?:0[1-9]|[12]\d|3[01])$"  # or year, as Excel means by Jan-24
 
 
 @dataclass
@@ -18,6 +20,16 @@ class DateOrder:
     journal: Journal
     day_first: bool = True
     sure: bool = True
+
+    def may_start_with_the_year(self) -> bool:
+        """The 05 of 24/03/05 may be a day, if it changes while the 24 does not."""
+        sample = sample_of(self.cells)
+        if not all_match(sample, "^\\d\\d[-/.](?:0[1-9]|1[0-2])[-/.](?:0[1-9]|[12]\\d|3[01])\\b"):
+            return False
+        firsts, lasts = ({cell[start : start + 2] for cell in sample.to_pylist()} for start in (0, 6))
+        return (
+            len(lasts) > len(firsts) and not firsts <= {"01", "30", "31"} and "day_first" not in self.journal.overrides
+        )
 
     def choose(self) -> np.ndarray:
         """The dates, in the order that the user gave or else the likelier one."""
@@ -49,12 +61,15 @@ class DateOrder:
             self._tell_of_order(values, differing)
         if self.dates.has_zones:
             journal.inform("time-zones", f"Converted the times in {name!r} to UTC.", column=name)
-        if self.dates.has_short_years and _year_is_in_doubt(sample_of(self.cells)):
+        if self.dates.has_short_years and matches(sample_of(self.cells), _MONTH_AND_DAY, ignore_case=True).all():
             example = self._example(values, known)
             text = f"Assumed that the dates in {name!r} end in the year, so {example}; if not, write years in full."
             journal.warn("short-years", text, journal.read_as(name, "text"), column=name)
         elif self.dates.has_short_years:
-            journal.inform("short-years", f"Read the two-digit years in {name!r} as 1930 to 2029.", column=name)
+            decades = (values[known].astype("datetime64[Y]").astype(int) + 1970) // 10
+            wraps = {193, 202} <= set(np.unique(decades).tolist())  # as when those born in 1928 land in 2028
+            text = f"Read the two-digit years in {name!r} as 1930 to 2029; write them in full if any is outside that."
+            journal.inform("short-years", text, column=name, sure=not wraps)
 
     def _tell_of_order(self, values: np.ndarray, differing: np.ndarray) -> None:
         name, journal, example = self.name, self.journal, self._example(values, differing)
@@ -86,14 +101,3 @@ def _half_converted(cells: pa.Array, values: np.ndarray, typed: np.ndarray) -> b
         return False
     days = (values.astype("datetime64[D]") - values.astype("datetime64[M]")).astype(np.int64) + 1
     return bool((days[typed] > 12).all() and (days[matches(cells, ISO)] <= 12).all())
-
-
-def _year_is_in_doubt(sample: pa.Array) -> bool:
-    """Jan-24 may be a day, and so may the 05 of 24/03/05 if it changes while the 24 does not."""
-    if matches(sample, MONTH_AND_SHORT_YEAR, ignore_case=True).any():
-        return bool(matches(sample, "(?:0[1-9]|[12]\\d|3[01])$").all())
-    if not matches(sample, "^\\d\\d[-/.](?:0[1-9]|1[0-2])[-/.](?:0[1-9]|[12]\\d|3[01])\\b").all():
-        return False
-    firsts = {cell[:2] for cell in sample.to_pylist()}
-    lasts = {cell[6:8] for cell in sample.to_pylist()}
-    return len(lasts) > len(firsts) and not firsts <= {"01", "30", "31"}

@@ -34,16 +34,16 @@ _FORMS = [
         "(?P<first>\\d\\d)\\.(?P<other>\\d\\d)\\.(?P<year>\\d\\d)",  # stricter, since 1.2.10 is a version
         f"{_DAY}(?:[-/ ]| de | of )?{_NAME}(?:[-/ ]|, | de )?{_YEAR}",
         f"{_NAME}[-/ ]{_DAY}(?:[-/ ]|, ?){_YEAR}",
-        f"{_NAME}[-/ ](?P<year>\\d{{4}})",
         "(?P<year>\\d{4})年(?P<month>\\d\\d?)月(?P<day>\\d\\d?)日",
-        "(?P<year>(?:19|20)\\d\\d)-(?P<month>0[1-9]|1[0-2])",
-        "(?P<month>0[1-9]|1[0-2])[-/.](?P<year>(?:19|20)\\d\\d)",
+        f"{_NAME}[-/ ](?P<year>\\d{{4}})",
+        "(?P<year>(?:1[6-9]|20)\\d\\d)-(?P<month>0[1-9]|1[0-2])",
+        "(?P<month>0[1-9]|1[0-2])[-/.](?P<year>(?:1[6-9]|20)\\d\\d)",
     )
 ]
 ANY_DATE = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
 # These two are dates only if the column as a whole, or the user, says so.
 _COMPACT = "^(?P<year>\\d{4})(?P<month>\\d\\d)(?P<day>\\d\\d)$"
-MONTH_AND_SHORT_YEAR = f"^{_NAME}[-/ ](?P<year>\\d\\d)$"
+_MONTH_AND_SHORT_YEAR = f"^{_NAME}[-/ ](?P<year>\\d\\d)$"
 _MONTH_POINT_YEAR = "^(0[1-9]|1[0-2])\\.(19|20)\\d\\d$"
 DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
 ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
@@ -66,9 +66,9 @@ def are_dates(sample: pa.Array) -> bool:
     lowered = pc.utf8_lower(sample)
     if matches(sample, ISO).all() or matches(lowered, ANY_DATE).mean() >= 0.5:
         return True
-    # Excel shows a month as Jan-24. In Jan-24, Jan-25, Jan-26 the number is more likely a day.
-    parts = pc.extract_regex(lowered, MONTH_AND_SHORT_YEAR)
-    if parts.null_count:
+    # Excel shows a month as Jan-24. In Jan 24, or in Jan-24, Jan-25, Jan-26, the number is more likely a day.
+    parts = pc.extract_regex(lowered, _MONTH_AND_SHORT_YEAR)
+    if parts.null_count or matches(sample, " ").any():
         return False
     months, years = parts.field("name"), _whole(parts.field("year"))
     steps = set(np.diff(years).tolist())  # the days of Jan-31, Feb-28, Mar-31 jump about
@@ -112,10 +112,12 @@ def parse_serial_dates(cells: pa.Array) -> np.ndarray:
 def _parse_distinct(texts: pa.Array) -> Dates:
     unknown = np.full(len(texts), np.datetime64("NaT", "us"))
     dates = Dates(unknown, unknown.copy())
-    waiting = np.ones(len(texts), bool)
-    for form in (*_FORMS, _COMPACT, MONTH_AND_SHORT_YEAR):
-        if form == MONTH_AND_SHORT_YEAR and not waiting.all():
-            break  # among fuller dates, Mar 15 is a day that lacks its year
+    waiting, has_full_dates = np.ones(len(texts), bool), False
+    for form in (*_FORMS, _COMPACT, _MONTH_AND_SHORT_YEAR):
+        # Among fuller dates, March 2024 is not the 1st, and Mar 15 is a day that lacks its year.
+        has_day = "<day>" in form or "<first>" in form
+        if (has_full_dates and not has_day) or (form == _MONTH_AND_SHORT_YEAR and not waiting.all()):
+            continue
         candidates = np.flatnonzero(waiting)
         for start in range(0, len(candidates), _CELLS_AT_ONCE):
             check_cancelled()
@@ -124,6 +126,7 @@ def _parse_distinct(texts: pa.Array) -> Dates:
             rows = batch[filled(found)]
             if len(rows):
                 waiting[rows] = False
+                has_full_dates |= has_day
                 _fill_in(dates, rows, dict(zip(found.type.names, found.drop_null().flatten(), strict=True)))
     return dates
 

@@ -1,7 +1,7 @@
 """Deciding whether 1,200 is a little over one or over a thousand.
 
 A column's own cells decide if they can, then the file's other columns, and last the custom that
-goes with the separator, which is a guess and so comes with a warning.
+goes with the separator. Except in a comma-separated file, that is a guess and so comes with a warning.
 """
 
 from collections.abc import Mapping
@@ -21,13 +21,14 @@ from turner.reading.values.numerals import Marks, parse_numbers, read_marks
 _OTHER = {".": ",", ",": "."}
 _HUNDREDS = "^[^\\d]*[1-9]\\d\\d[^\\d]*$"
 _NAMES = {".": "point", ",": "comma"}
-_HUNDREDS_ONE_IN = 10  # so many cells such as 876 overrule the custom of comma-separated files
+_HUNDREDS_ONE_IN = 10  # so many cells such as 876 put in doubt the custom of comma-separated files
 
 
 @dataclass(frozen=True)
 class Choice:
     mark: str
     notes: tuple[Note, ...] = ()  # to be shown only if the column turns out to hold numbers
+    may_be_lists: bool = False
 
 
 def with_mark(column: RawColumn, mark: str) -> pa.Array:
@@ -60,9 +61,10 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
 
 def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, journal: Journal) -> Choice:
     """`of_file` is the mark on which all the columns that show one agree."""
-    if marks.evident == "," and (of_file is None or (_is_csv(journal) and _may_be_ticked_answers(cells))):
-        doubt = "other columns have a decimal point" if of_file is None else "its cells could be lists of answers"
-        text = f"Read the comma in {name!r} as a decimal mark, although {doubt}."
+    if marks.evident == "," and _is_csv(journal) and (of_file is None or _may_be_ticked_answers(cells)):
+        return Choice(",", may_be_lists=True)
+    if marks.evident == "," and of_file is None:
+        text = f"Read the comma in {name!r} as a decimal mark, although other columns have a decimal point."
         return Choice(",", (Note("decimal-comma", "warning", text, remedy=journal.read_as(name, "text"), column=name),))
     cell = marks.either
     if cell is None or (marks.evident and not (marks.point and marks.comma)):
@@ -71,7 +73,7 @@ def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, jo
     # A comma-separated file whose commas are all in quotes may still use points in other columns.
     unclear = bool(marks.point or marks.comma) or (mark == "," and "." in cell and _is_csv(journal))
     if not unclear and of_file is None:
-        unclear = "," in cell or _point_may_group(cells, journal)
+        unclear = not _is_csv(journal) if "," in cell else _point_may_group(cells, journal)
     if not unclear and mark in cell:
         return Choice(mark)
     value, other = (parse_numbers(pa.array([cell]), each)[0][0] for each in (mark, _OTHER[mark]))
@@ -79,7 +81,8 @@ def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, jo
     if unclear:
         text = f"In {name!r}, {cell!r} could mean {value:g} or {other:g}; assumed {value:g}."
         return Choice(mark, (Note("decimal-unclear", "warning", text, remedy=remedy, column=name),))
-    text = f"In {name!r}, read {cell!r} as {value:g}, since other columns have a decimal {_NAMES[mark]}."
+    reason = f"other columns have a decimal {_NAMES[mark]}" if of_file else "the file is separated by commas"
+    text = f"In {name!r}, read {cell!r} as {value:g}, since {reason}."
     return Choice(mark, (Note("thousands", "info", text, remedy=remedy, column=name),))
 
 
@@ -109,15 +112,16 @@ def _often_in_the_hundreds(cells: pa.Array) -> bool:
 def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
     sign = "," if "," in cell else "."
     if _is_csv(journal):
-        return "," if sign == "." and _often_in_the_hundreds(cells) else "."
+        return "."
     if _runs_through_hundreds(cells):
         return _OTHER[sign]
     return sign if journal.decisions.separator == ";" else "."
 
 
 def _point_may_group(cells: pa.Array, journal: Journal) -> bool:
-    """1.234 is beyond doubt in a plain CSV, since locales that group with points separate with semicolons."""
-    is_money = bool(matches(cells, "[€$]").any())  # which seldom has three decimals
+    """1.234 is all but beyond doubt in a plain CSV, since locales that group with points separate with semicolons."""
+    if _is_csv(journal):
+        return _often_in_the_hundreds(cells) or bool(matches(cells, "€").any())
     if journal.decisions.separator == NO_SEPARATOR:
-        return _runs_through_hundreds(cells) or is_money
-    return not _is_csv(journal) or is_money
+        return _runs_through_hundreds(cells) or bool(matches(cells, "[€$]").any())  # money seldom has three decimals
+    return True

@@ -10,25 +10,31 @@ import pyarrow.compute as pc
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError, listing
-from turner.reading.cells import all_match, among, blank_where, matches, sample_of
+from turner.reading.cells import all_match, among, blank_where, contains, matches, sample_of
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal, Kind
 from turner.reading.threads import map_in_threads
-from turner.reading.values.conversion import Column, ColumnReader
+from turner.reading.values.conversion import BANDS, ROOM_CODES, Column, ColumnReader
 from turner.reading.values.dates import are_dates, are_dates_in_digits
 from turner.reading.values.decimal_mark import choose_decimal_marks
 from turner.reading.values.labels import may_be_yes_no
 from turner.reading.values.measures import find_measures
 from turner.reading.values.numerals import PLAIN_NUMBER, looks_numeric
+from turner.reading.values.qualified import BAND, bare_figures
 from turner.reading.values.spellings import INFINITE, MISSING
 
 _VERSION_NAME = re.compile(r"(?<![a-z])(version|ver)\.?$", re.IGNORECASE)
 
 
-def check_kind_names(names: list[str], journal: Journal) -> None:
-    for name in journal.overrides.get("kinds", {}):
-        if name not in names:
-            raise TurnerError(f"There is no column {name!r} to give a kind to; choose from {listing(names)}.")
+def check_column_names(names: list[str], journal: Journal) -> None:
+    for setting, purpose in (
+        ("kinds", "give a kind to"),
+        ("fill_down", "fill down"),
+        ("ignore_case", "ignore case in"),
+    ):
+        for name in journal.overrides.get(setting, ()):
+            if name not in names:
+                raise TurnerError(f"There is no column {name!r} to {purpose}; choose from {listing(names)}.")
 
 
 def convert_columns(raw: Mapping[str, RawColumn], lines: np.ndarray, journal: Journal) -> dict[str, Column]:
@@ -73,7 +79,7 @@ def _likely_kind(name: str, cells: pa.Array) -> Kind:
     if not len(sample):
         return "text"
     has_signs = matches(sample, "[^A-Za-z ]").mean() >= 0.5  # spares most text the compiling of two long patterns
-    if has_signs and looks_numeric(sample).mean() >= 0.5:
+    if has_signs and looks_numeric(sample).any() and looks_numeric(bare_figures(sample)).mean() >= 0.5:
         return "date" if are_dates_in_digits(name, sample) else "number"
     if may_be_yes_no(sample):
         return "yes/no"
@@ -86,7 +92,11 @@ def _kind_of_code(name: str, cells: pa.Array) -> str | None:
         return "phone numbers"
     if _VERSION_NAME.search(name) and all_match(cells, r"^\d+\.\d+$"):
         return "versions"  # 1.10 is not 1.1
-    spans = pc.unique(cells).drop_null().to_pylist() if all_match(cells, r"^(?:19|20)\d\d-\d\d$") else []
+    if all_match(cells, r"^\d+E\d+$"):
+        return ROOM_CODES  # programs write 1E+05
+    if contains(cells, "-") and matches(sample_of(cells), f"{BAND}|^\\d+\\+$").mean() >= 0.5:
+        return BANDS
+    spans = pc.unique(cells).drop_null().to_pylist() if all_match(cells, r"^(?:1[6-9]|20)\d\d-\d\d$") else []
     if len(spans) > 1 and all((int(span[:4]) + 1) % 100 == int(span[5:]) for span in spans):
         return "spans of two years"
     return None

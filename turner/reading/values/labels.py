@@ -1,5 +1,7 @@
 """Text and yes/no columns: one level for each label, however it was typed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -7,13 +9,17 @@ import pyarrow.compute as pc
 
 from turner.control import check_cancelled
 from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, normalized, sample_of, substitute
-from turner.reading.journal import Journal, counted, quote_some
+from turner.reading.journal import Journal, quote_some
 from turner.reading.values.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
+from turner.text import counted
 
 _SAMPLE = 2_000
 _FEWEST_IDENTIFIERS = 200  # a shorter column may well have a different label in each row
 _NEARLY_UNIQUE = 0.95  # share of different cells in the sample, above which they are identifiers or free text
 _GAP_INITIALS = np.isin(np.arange(256), [ord(form[0]) for gap in NEVER_A_LABEL for form in (gap, gap.upper())])
+# Such as M, Rr, a1, AaBb or NPk, in which case may carry meaning.
+_CODE = r"^\PL*(?:\pL\PL*){1,2}$|^\S{0,3}(?:\p{Ll}\p{Lu}|\p{Lu}\p{Lu}\p{Ll})\S{0,3}$"
+_SLIP = 0.2  # a spelling that is this much rarer than another may be a slip
 _ANSWERS = (YES | NO) - {"0", "1"}  # digits stay numbers, unless the user says otherwise
 
 
@@ -58,15 +64,37 @@ def text_labels(name: str, cells: pa.Array, journal: Journal, *, from_file: bool
         labels = pc.unique(suspects.filter(pc.less_equal(pc.binary_length(suspects), max(map(len, NEVER_A_LABEL)))))
         return _without_gaps(name, cells, labels=labels, journal=journal) if from_file else cells
     labels = pc.unique(cells).drop_null()
-    spaced = substitute(normalized(labels), f"[{SPACES}]+", " ")
-    levels = pc.dictionary_encode(substitute(pc.utf8_lower(spaced), r"(\pL)\.$", r"\1"))
-    if len(levels.dictionary) < len(labels):
+    spaced = substitute(substitute(normalized(labels), f"[{SPACES}]+", " "), r"(\pL)\.$", r"\1")
+    folded = pc.utf8_lower(spaced)
+    if len(pc.unique(folded)) < len(labels):
         check_cancelled()
-        rows = pc.index_in(cells, labels)
-        chosen = _commonest_of_each(levels.indices.to_numpy(), rows)
-        _tell_of_merging(name, labels, chosen, journal=journal, sure=len(pc.unique(spaced)) == len(levels.dictionary))
+        rows, is_asked = pc.index_in(cells, labels), name in journal.overrides.get("ignore_case", ())
+        is_code = matches(spaced, _CODE) & ~among(spaced, {"no", "ja", "sí", "si"}) & (not is_asked)
+        keys = pc.if_else(pc.is_in(folded, folded.filter(is_code)), spaced, folded)
+        chosen = _commonest_of_each(pc.dictionary_encode(keys).indices.to_numpy(), rows)
+        may_be_codes = pc.not_equal(spaced, spaced.take(chosen)).filter(matches(spaced, r"^\pL{3}$"))  # ABC and abc
+        _tell_of_merging(name, labels, chosen, journal=journal, sure=is_asked or not may_be_codes.true_count)
         cells = labels.take(chosen).take(rows)
+        if len(pc.unique(folded)) < len(pc.unique(keys)):
+            _tell_of_cases(name, pa.table({"label": cells, "letters": folded.take(rows)}).to_pandas(), journal)
     return _without_gaps(name, cells, labels=labels, journal=journal) if from_file else cells
+
+
+def _tell_of_cases(name: str, cells: pd.DataFrame, journal: Journal) -> None:
+    uses = cells.groupby(["letters", "label"]).size()
+    spellings = uses.groupby("letters")
+    has_slips = (uses < np.maximum(_SLIP * spellings.transform("max"), 2))[spellings.transform("size") > 1]
+    alike = has_slips.index.get_level_values("label")
+    is_genotype = any(re.search(r"(?i)(\w)\1", label) and not (label.isupper() or label.islower()) for label in alike)
+    text = f"Kept labels in {name!r} apart that differ only in case: {quote_some(alike, 4)}."
+    merge = journal.remedy("Count them as one", ignore_case=[name]) if journal.decisions.format else None
+    if is_genotype or not has_slips.any():
+        journal.inform("labels-apart", text, merge, column=name)
+    elif merge:
+        apart = journal.read_as(name, "text", "Keep them apart")
+        journal.ask("labels-apart", f"{text} Do they mean the same?", yes=merge, no=apart, column=name)
+    else:
+        journal.warn("labels-apart", f"{text} Respell them if they mean the same.", column=name)
 
 
 def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Journal) -> pa.Array:

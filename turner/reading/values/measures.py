@@ -113,6 +113,8 @@ def _times(name: str, column: RawColumn) -> Measures:
     is_duration = values.min() < 0 or _floats(hours).max() >= 24 or _DURATION_NAME.search(name.replace("_", " "))
     lacks_hours = found & ~shows_seconds
     assumed = lacks_hours if in_seconds and lacks_hours.any() else None
+    if assumed is not None and _floats(middle)[assumed].max() < 24:  # 7:30 beside 8:00:00
+        is_duration = False
     unit, what = ("s", "seconds") if in_seconds else (None, "decimals")
     return Measures(RawColumn(cells, stored), found, unit=unit, what=what, in_doubt=not is_duration, assumed=assumed)
 

@@ -14,12 +14,13 @@ _ERRORS = (
 # Nobody names a group with one of these, so they are missing in a text column too.
 NEVER_A_LABEL = frozenset({*_ERRORS.split(), "n/a", "null", "(null)", "<na>", "\\n", "(blank)"})
 _PLACEHOLDERS = "na n.a. n.a nan nat 0000-00-00 : . .. ... … - -- --- – — ? missing n/d n.d. k.a."
-PLACEHOLDERS = NEVER_A_LABEL | frozenset(_PLACEHOLDERS.split())
+_OFFICIAL_MARKS = "(na) (n/a) (x) (d) (s) (b) (-) [x] [c] [z]"  # not available, not applicable or withheld
+PLACEHOLDERS = NEVER_A_LABEL | frozenset(f"{_PLACEHOLDERS} {_OFFICIAL_MARKS}".split())
 # Among numbers or dates these are gaps too, but beside "yes" and "no" they are a third answer.
 MISSING = PLACEHOLDERS | {"none", "unknown", "not available", "not applicable", "no data", "blank"}
 # Written in place of one value, so a row of them is data and not a header.
 _EXCUSES = "absent sick nd bdl lod loq trace undetermined pending tbd tbc dnf dns dq dsq refused withdrawn closed shut"
-EXCUSES = frozenset(_EXCUSES.split())
+EXCUSES = frozenset({*_EXCUSES.split(), "declined", "don't know", "dk", "no answer", "not sure", "unsure", "error"})
 INFINITE = frozenset({"inf", "+inf", "-inf", "infinity", "+infinity", "-infinity", "∞", "-∞"})
 
 _MONTH_NAMES = (

@@ -55,14 +55,16 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @untrusted.on(input, "keep")
     def _keep(line: Any) -> None:
         if number := untrusted.whole(line, 1, 10**8):
-            visit.read_again({**overrides(), "keep_lines": [*overrides().get("keep_lines", ()), number]})
+            kept, skipped = (overrides().get(name, ()) for name in ("keep_lines", "skip_lines"))
+            still_skipped = [line for line in skipped if line != number]
+            visit.read_again({**overrides(), "keep_lines": [*kept, number], "skip_lines": still_skipped})
 
     @untrusted.on(input, "remedy")
     def _remedy(key: Any) -> None:
         data = visit.data()
         for note in data.table.notes if data else ():
-            if note.remedy and elements.note_key(note) == key:
-                visit.read_again(note.remedy.changes)
+            if reply := elements.replies_to(note).get(untrusted.text(key)):
+                visit.read_again(reply.changes)
 
     source = steady(lambda: data.table if (data := visit.data()) else None)
 

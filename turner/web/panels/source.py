@@ -178,6 +178,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (file := refused()) and isinstance(form, dict):
             opener.retry(file, overrides_from(form, file.overrides))
 
+    @untrusted.on(input, "remedy")
+    def _remedy(_: Any) -> None:
+        if (file := refused()) and file.remedy:
+            opener.retry(file, file.remedy.changes)
+
     @untrusted.on(input, "give_up")
     def _give_up(_: Any) -> None:
         visit.message.set(None)
@@ -189,6 +194,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return elements.card(
             tags.p("If Turner guessed a setting wrongly, change it here. If not, mend the file and bring it again."),
             _excerpt(file),
+            tags.p(elements.button(file.remedy.label, "remedy")) if file.remedy else None,
             override_form(file.decisions, file.overrides, elements.button("Forget this file", "give_up")),
             title=f"{file.origin.name} could not be read",
             class_="retry",

@@ -12,6 +12,7 @@ import numpy as np
 from turner.analysis.forecast import selection_bytes
 from turner.control import check_cancelled, reserve_memory, take_turn
 from turner.errors import Cancelled, TurnerError
+from turner.notes import Remedy
 from turner.prepare.columns import levels_of
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import Selection, select
@@ -85,6 +86,7 @@ class Refused:
     decisions: Decisions
     excerpt: Mapping[int, str]
     line: int | None  # the one at fault
+    remedy: Remedy | None
 
 
 class Upload:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from turner.analysis import saved as saved_files
+from turner.analysis.migration import read_as_saved
 from turner.analysis.saved import Saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
@@ -42,7 +43,8 @@ def _with_saved(
     origin: Origin, saved: list[Saved], limits: Limits, overrides: Mapping[str, Any] | None = None
 ) -> _Opened:
     """The first answer that fits the data is put first."""
-    table = read_table(origin, saved[0].reading if overrides is None else overrides, limits)
+    reading = saved[0].reading if overrides is None else overrides
+    table = read_as_saved(saved[0], lambda changes: read_table(origin, {**reading, **changes}, limits))
     saved = [each.fitted_to(table) for each in saved]
     # Only leaving rows out makes a change in the data worth a warning.
     alike = {bool(each.arguments.get("exclude")): each for each in saved}
@@ -84,7 +86,7 @@ def _open_data(
         data = with_edits_of(current, data)
         return _Opened(data, remark="" if data.edits == current.edits else EDITS_DROPPED)
     except Refusal as refusal:
-        refused = Refused(origin, overrides, refusal.decisions, refusal.excerpt, refusal.line)
+        refused = Refused(origin, overrides, refusal.decisions, refusal.excerpt, refusal.line, refusal.remedy)
         return _Opened(None, remark=str(refusal), refused=refused)
 
 
@@ -121,7 +123,7 @@ class Opener:
         work = partial(
             _open_data, refused.origin, overrides, visit.waiting(), visit.data(), visit.settings.reading_limits
         )
-        still_refused = replace(refused, overrides=overrides, line=None)
+        still_refused = replace(refused, overrides=overrides, line=None, remedy=None)
         visit.read(work, self._done, partial(visit.complain_of_new_data, refused=still_refused))
 
     def open_example(self, name: str) -> None:

@@ -10,6 +10,7 @@ import re
 from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,10 @@ def split_text(text: bytes, journal: Journal) -> Grid:
         separator = declared[1].decode() if declared else _detect_and_tell(text, sample, journal)
     journal.decide(separator=separator)
     delimiter = _UNUSED_SIGN if separator == NO_SEPARATOR else separator
+    if _escapes_quotes(text, delimiter):
+        journal.inform("quotes", 'Read \\" as a quotation mark within a cell.')
+        text = text.replace(b"\\\\", b"\0").replace(b'\\"', b'""').replace(b"\0", b"\\")
+        sample = separators.sample_lines(text)
     tabbed = cut_at_gutters(text) if separator == " " else None
     if tabbed:
         text, delimiter, sample = tabbed, "\t", separators.sample_lines(tabbed)
@@ -98,6 +103,21 @@ def _prose_lines(sample: list[str], first_line: int) -> frozenset[int]:
     """Lines such as "Sales, March", with a space after each comma in a file that otherwise has none."""
     prose = [number for number, line in enumerate(sample, first_line) if re.fullmatch('[^,"]+(, [^,"]+)+,*', line)]
     return frozenset(prose if 3 * len(prose) <= len(sample) else ())
+
+
+def _escapes_quotes(text: bytes, delimiter: str) -> bool:
+    """Whether a backslash escapes quotes, as in database exports. A cell may also just end in one, as a path does."""
+    if b"\\" not in text or b'\\"' not in text:
+        return False
+    lines = [line.decode() for line in islice((line for line in io.BytesIO(text) if b'\\"' in line), 200)]
+
+    def is_broken(line: str, escape: str | None) -> bool:
+        try:
+            return not list(csv.reader([line], delimiter=delimiter, escapechar=escape, strict=True))
+        except csv.Error:
+            return True
+
+    return delimiter != "\\" and sum(is_broken(line, None) - is_broken(line, "\\") for line in lines) > 0
 
 
 def _pads_quotes(text: bytes, delimiter: str) -> bool:

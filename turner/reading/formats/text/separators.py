@@ -76,6 +76,8 @@ def _score(lines: list[str], separator: str) -> float:
         return 0
     # Quotes that survive at the edge of a cell were around cells of another separator.
     torn = sum(bool(re.search(r'[,;\t|]"|"[,;\t|]', cell)) for cell in cells) / max(len(cells), 1)
+    if width == 2 and re.search(r"[\t|,].", lines[0]) and not any(record[-1].strip() for record in records[start:]):
+        return 0.01  # the sign only ends each line
     # A likelier separator that is on every line, the header's too, is not part of the cells.
     texts = ["".join(record) for record in records if len(record) > 1]
     outranked = any(all(mark in text for text in texts) for mark in _CANDIDATES[: _CANDIDATES.index(separator)])

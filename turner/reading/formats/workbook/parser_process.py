@@ -38,9 +38,9 @@ def as_text(cell: Any) -> str:
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
     if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
-        sign = "-" if cell.days < 0 else ""
-        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        minutes, micro = divmod(abs(cell) // datetime.timedelta(microseconds=1), 60_000_000)
+        sign, seconds = "-" if cell.days < 0 else "", f"{micro / 1e6:09.6f}".rstrip("0").rstrip(".")
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds}"
     return str(cell)
 
 

@@ -5,7 +5,7 @@ import marshal
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from subprocess import PIPE, Popen
 from typing import Any
@@ -15,13 +15,14 @@ import pyarrow as pa
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError, listing
-from turner.reading.cells import blank_if_empty
+from turner.reading.cells import blank_if_empty, blank_where
 from turner.reading.formats.workbook.survey import DAMAGED, SheetSurvey
 from turner.reading.formats.workbook.xls import survey_xls
 from turner.reading.formats.workbook.zipped import survey_zip
 from turner.reading.grid import Grid
-from turner.reading.journal import Journal, Refusal, counted
+from turner.reading.journal import Journal, Refusal
 from turner.reading.limits import Limits
+from turner.text import counted
 
 _SECONDS_ALLOWED = 300
 
@@ -82,17 +83,47 @@ def _grid(answer: dict[str, Any], survey: SheetSurvey, journal: Journal) -> Grid
     if answer["merged_labels"]:
         merged = counted(answer["merged_labels"], "merged cell")
         journal.inform("merged-cells", f"Repeated the label of {merged} on each of its rows.")
-    if survey.uncalculated:
-        journal.warn(
-            "formulas",
-            f"Found {counted(survey.uncalculated, 'formula')} with no saved result, read as missing; "
-            "open the workbook in a spreadsheet program and save it again.",
-        )
-    if survey.hidden_rows:
-        journal.inform("hidden-rows", "The sheet has hidden or filtered rows, which were read like the others.")
-    top, height = answer["start"][0], answer["shape"][0]
+    height = answer["shape"][0]
     columns = [pa.StringArray.from_buffers(height, *map(pa.py_buffer, column)) for column in answer["columns"]]
     stored = [np.frombuffer(is_number, bool) for is_number in answer["stored_numbers"]]
+    top, left = answer["start"]
     grid = Grid(list(map(blank_if_empty, columns)), np.arange(top + 1, top + height + 1), stored_numbers=stored)
+    _blank_uncalculated(grid, survey, left=left, journal=journal)
     grid.tidy()
+    return _as_filtered(grid, survey, journal) if survey.hidden_rows else grid
+
+
+def _blank_uncalculated(grid: Grid, survey: SheetSurvey, *, left: int, journal: Journal) -> None:
+    """Programs that write formulas cannot calculate them, and save no result or 0."""
+    zeros = sum(map(len, survey.zero_formulas.values()))
+    unknown = survey.uncalculated + zeros * survey.awaits_calculation
+    for column, rows in survey.zero_formulas.items() if survey.awaits_calculation else ():
+        grid.columns[column - left] = blank_where(grid.columns[column - left], np.isin(grid.lines - 1, rows))
+    if unknown:
+        text = f"Found {counted(unknown, 'formula')} that nothing has calculated yet, read as missing; open the "
+        journal.warn("formulas", text + "workbook in a spreadsheet program, recalculate it and save it again.")
+    elif zeros:
+        journal.inform("formulas", "All the formulas of a column give 0; if they should not, recalculate the workbook.")
+
+
+def _as_filtered(grid: Grid, survey: SheetSurvey, journal: Journal) -> Grid:
+    is_hidden, top = np.zeros(len(grid.lines), bool), grid.lines[0] - 1
+    for rows in survey.hidden_rows:
+        is_hidden[max(rows.start - top, 0) : max(rows.stop - top, 0)] = True
+    hidden = grid.lines[np.intersect1d(grid.rows_in_use(), np.flatnonzero(is_hidden))]
+    if not len(hidden):
+        return grid
+    found = f"The sheet has {counted(len(hidden), 'hidden or filtered row')} ({journal.name_lines(hidden)})."
+    if "visible_only" not in journal.overrides:
+        yes = journal.remedy("Yes, read only the visible rows", visible_only=True)
+        no = journal.remedy("No, read them all", visible_only=False)
+        journal.ask("hidden-rows", f"{found} All rows were read. Do you mean only those on show?", yes=yes, no=no)
+    elif not journal.overrides["visible_only"]:
+        journal.inform("hidden-rows", f"{found} All rows were read.")
+    else:
+        read_all = journal.remedy("Read them all", visible_only=False)
+        journal.inform("hidden-rows", f"{found} Only those on show were read.", read_all)
+        stored = [is_number[~is_hidden] for is_number in grid.stored_numbers or ()]
+        columns = [cells.filter(~is_hidden) for cells in grid.columns]
+        return replace(grid, columns=columns, lines=grid.lines[~is_hidden], stored_numbers=stored)
     return grid

@@ -30,7 +30,9 @@ class SheetSurvey:
     right: int = -1
     percent_cells: array = field(default_factory=lambda: array("q"))  # a row, its column, the next row, and so on
     uncalculated: int = 0
-    hidden_rows: bool = False
+    zero_formulas: dict[int, list[int]] = field(default_factory=dict)  # the rows, in columns with no other result
+    awaits_calculation: bool = False  # as the program that wrote the workbook asks
+    hidden_rows: list[range] = field(default_factory=list)
     repeated_text: int = 0  # bytes, in the cells of an ods file
 
     @property

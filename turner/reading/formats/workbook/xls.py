@@ -9,6 +9,7 @@ from turner.reading.formats.workbook.survey import BUILT_IN_PERCENTS, DAMAGED, S
 
 _BEGIN, _SHEET, _FORMAT, _STYLE, _PASSWORD, _NUMBER_RUN = 0x809, 0x85, 0x41E, 0xE0, 0x2F, 0xBD
 _CELLS = (0x203, 0x27E, 0x06, 0xFD, 0x204, 0x205)  # number, short number, formula, two of text, boolean
+_ROW, _IS_HIDDEN = 0x208, 0x20
 _NO_SECTOR = 0xFFFFFFFA
 _PROTECTED = "The workbook is protected by a password; save a copy without one."
 
@@ -94,6 +95,9 @@ def _survey(stream: bytes) -> dict[str, SheetSurvey]:
                 style = int.from_bytes(body[offset : offset + 2], "little")
                 if style < len(formats) and is_percent.get(formats[style]):
                     survey.percent_cells.extend((row, column))
+        elif kind == _ROW and body[12] & _IS_HIDDEN:
+            (row,) = struct.unpack_from("<H", body)
+            survey.hidden_rows.append(range(row, row + 1))
         elif kind == _PASSWORD:
             raise TurnerError(_PROTECTED)
         elif kind == _SHEET:

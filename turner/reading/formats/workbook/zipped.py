@@ -26,7 +26,8 @@ _CELL = rb"""<(?:\w+:)?c\s%b[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,10})<""")
-_HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
+_RESULT = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f[^<]*(?:</f>)?<v>([^<]+)<')
+_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row(?=[^>]*\shidden=["'](?:1|true))[^>]*?\sr=["'](\d{1,10})""")
 
 
 def survey_zip(file: IO[bytes], limits: Limits) -> tuple[str, dict[str, SheetSurvey]]:
@@ -108,9 +109,12 @@ def _walk(archive: ZipFile, entry: str, opened: Callable, closed: Handler = None
 def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
     links: dict[str, str] = {}
     targets: dict[str, str] = {}
+    calculation: dict[str, str] = {}
 
     def collect(tag: str, attributes: dict[str, str]) -> None:
-        if tag == "sheet":
+        if tag == "calcPr":
+            calculation.update(attributes)
+        elif tag == "sheet":
             links[attributes["name"]] = attributes.get("id", "")
         elif tag == "Relationship":
             targets[attributes["Id"]] = "xl/" + attributes["Target"].lstrip("/").removeprefix("xl/")
@@ -121,6 +125,8 @@ def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
     styles = _percent_styles(archive, entries["xl/styles.xml"]) if "xl/styles.xml" in entries else []
     parts = {name: entries.get(targets.get(link, "").lower()) for name, link in links.items()}
     surveys = {part: _survey_xlsx_sheet(archive, part, styles) for part in set(parts.values()) if part}
+    for survey in surveys.values():
+        survey.awaits_calculation = calculation.get("fullCalcOnLoad") in ("1", "true")
     return {name: surveys[part] for name, part in parts.items() if part}
 
 
@@ -147,7 +153,7 @@ def _survey_xlsx_sheet(archive: ZipFile, entry: str, percent_styles: list[int]) 
     any_cell = re.compile(_CELL % b"")
     styled_cell = re.compile(_CELL % rb"""(?=[^>]*?\bs=["'](\d+)["'])""")
     percent = {b"%d" % style for style in percent_styles}
-    survey, rest = SheetSurvey(), b""
+    survey, rest, calculated = SheetSurvey(), b"", set()
     for block in _blocks(archive, entry):
         text = rest + block
         cut = text.rfind(b"row>") + 4 if b"row>" in text else text.rfind(b">") + 1
@@ -164,7 +170,15 @@ def _survey_xlsx_sheet(archive: ZipFile, entry: str, percent_styles: list[int]) 
                 survey.percent_cells.extend((int(digits) - 1, columns[letters]))
         if b"</f>" in text:
             survey.uncalculated += len(_UNCALCULATED.findall(text)) - len(_EMPTY_TEXT_RESULT.findall(text))
-        survey.hidden_rows |= b"hidden=" in text and bool(_HIDDEN_ROW.search(text))
+        for letters, digits, result in _RESULT.findall(text) if b"<f" in text else ():
+            if result == b"0":
+                survey.zero_formulas.setdefault(_column_number(letters), []).append(int(digits) - 1)
+            else:
+                calculated.add(letters)
+        if b"hidden=" in text:
+            survey.hidden_rows += [range(int(digits) - 1, int(digits)) for digits in _HIDDEN_ROW.findall(text)]
+    for letters in calculated:
+        survey.zero_formulas.pop(_column_number(letters), None)
     return survey
 
 
@@ -195,11 +209,13 @@ class _OdsSurveyor:
             self.survey = self.sheets[self.name] = SheetSurvey()
         elif tag == "table-row":
             self.column, self.height = 0, max(1, int(attributes.get("number-rows-repeated", 1)))
-            self.survey.hidden_rows |= attributes.get("visibility", "visible") != "visible"
+            if attributes.get("visibility", "visible") != "visible":
+                self.survey.hidden_rows.append(range(self.row, self.row + self.height))
         elif tag in ("table-cell", "covered-table-cell"):
             self.width = max(1, int(attributes.get("number-columns-repeated", 1)))
             if attributes.keys() & {"value-type", "value", "formula"}:
                 self._cover(self.width, attributes.get("value-type") == "percentage")
+            self.survey.uncalculated += "formula" in attributes and "value-type" not in attributes
             self.column += self.width
 
     def _cover(self, width: int, percent: bool) -> None:
