@@ -162,6 +162,7 @@ PARTS = ["tin,210.3,61.0", "wool,145.9,70.4", "salt,301.2,58.9", "slate,98.6,66.
         "Total exports,912.4,64.2",  # more than the parts that are listed
         '"Goods, total",700.0,64.2',
         "Goods (total),180.0,64.2",
+        "Total1,912.4,64.2",  # with a footnote's number
         "All goods,1200.0,64.2",
         "Freedonia,833.2,64.2",  # the sum, but for rounding
         "Freedonia,841.0,64.2",
@@ -238,3 +239,13 @@ def test_two_levels_of_groups():
 def test_blanks_that_are_only_missing_stay_missing(first):
     table = read_text(csv([(cell, *row[1:]) for cell, row in zip(first, ROWS, strict=True)]))
     assert table.frame["area"].isna().sum() == 6
+
+
+def test_a_first_row_that_exceeds_all_the_others_together_is_asked_about():
+    text = "land,2009,2010\nWorld,9012.4,9950.1\nA,1201.6,1577.8\nB,1120.0,1258.9\nC,580.7,769.8\nD,484.8,523.5\n"
+    assert values(with_yes(text, "possible-total"))["land"] == ["A", "B", "C", "D"]
+
+
+def test_a_block_of_statistics_below_the_data_goes_in_one_click():
+    text = "trial,x\n1,4.2\n2,4.8\n3,5.1\n4,4.4\nMin,4.2\nMax,5.1\nMedian,4.6\nSD,0.4\nn,4\n"
+    assert values(with_yes(text, "possible-total")) == {"trial": [1, 2, 3, 4], "x": [4.2, 4.8, 5.1, 4.4]}

@@ -31,7 +31,7 @@ _AVERAGE = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
 _STATISTIC = rf"{_AVERAGE}|median|minimum|maximum|std?\.? ?dev|standard (?:deviation|error)|standardabweichung"
 _COUNT = "count|min|max|anzahl|nombre|cuenta"
 _ALSO_DATA = rf"^(?:{_COUNT}|n|range|variance|s\.?d|s\.?e|s\.?e\.?m|cv)\W*$"  # statistics only below another
-_NAMES_A_SUM = rf"^(?:{_SUM})(?:$|[ :(.,*])|[ (](?:{_SUM})[):.*]*$|^(?:all|overall)(?: |\W*$)"
+_NAMES_A_SUM = rf"^(?:{_SUM})(?:$|[ :(.,*\d¹²³])|[ (](?:{_SUM})[):.*]*$|^(?:all|overall)(?: |\W*$)"
 _NAMES_A_STATISTIC = rf"(?:^| )(?:{_STATISTIC})\W*$| (?:{_COUNT})$"
 _BEYOND_A_NAME = rf"(?:^| )(?:{_ONLY_A_SUM})\W*$|(?:, ?|\(| - )(?:{_SUM})\W*$|^(?:{_SUM})(?:[:,]| \()"
 
@@ -68,7 +68,7 @@ class Totals:
             data[self.doubtful] = False
         if labels.null_count < len(labels):
             self._judge_labelled(labels, data)
-            self._judge_rows_below_a_total(data)
+            self._judge_rows_beside_a_total(data)
         data = np.isin(np.arange(len(data)), self.certain + self.doubtful, invert=True)
         if data.sum() > 2:
             self._judge_ends(data)
@@ -119,7 +119,8 @@ class Totals:
         may_be_total = is_sum & (is_bare | (uses == 1))
         ordinary = np.flatnonzero(data)[-_MOST_CLOSING:]
         is_last = (places > ordinary[~self._may_be_statistics(ordinary)].max(initial=0)) & (uses == 1)
-        distance = np.abs(shown - _column_means(self._values[data])) / np.nan_to_num(self._values[data]).std(axis=0)
+        centre = _column_means(self._values[data])
+        distance = np.abs(shown - centre) / np.sqrt(_column_means((self._values[data] - centre) ** 2))
         is_overall_rate = ~(distance > _CENTRAL).any(axis=1) & (is_average | (is_bare & (is_last | (places == 0))))
         doubtful = _say(labels, _BEYOND_A_NAME) | set_apart | mostly_adds_up | (may_be_total & mostly_large)
         doubtful |= (is_overall_rate & (uses == 1)) | (is_last & is_bare & ~is_sum)
@@ -127,10 +128,12 @@ class Totals:
         self.doubtful += places[doubtful].tolist()
         self.namesakes += places[may_be_total & ~(certain | doubtful | _say(labels, "^all"))].tolist()
 
-    def _judge_rows_below_a_total(self, data: np.ndarray) -> None:
-        """Such as "SD" below the mean, or "VAT" below the subtotal."""
+    def _judge_rows_beside_a_total(self, data: np.ndarray) -> None:
+        """Such as "SD" below the mean, "Min" above it, or "VAT" below the subtotal."""
         closing = [place for place in self.certain + self.doubtful if place >= max(len(data) - _MOST_CLOSING, 1)]
         below = np.arange(min(closing, default=len(data)) + 1, len(data))
+        above = np.arange(max(len(data) - len(below) - 4, 1), len(data) - len(below) - 1) if closing else below
+        self.doubtful += above[_say(self._label_columns[0].take(above), "^(min|max|count)$")].tolist()
         is_derived = self._may_be_statistics(below) | self._lack_a_label(below, data[: len(data) - len(below)])
         self.doubtful += below[is_derived & ~np.isnan(self._values[below]).all(axis=1)].tolist()
 
@@ -182,7 +185,11 @@ class Totals:
                     self.certain.append(place)
                 is_whole |= exact | (shown > 2 * largest) & (shown > _MOST_OF_THE_SUM * sums) & (sums > 0)
                 is_whole |= is_nameless & _close(shown, _column_means(rest), _TOLERANCE) & (shown % 1 > 0)
-            if is_whole.sum() >= fewest:
+            # "World" above the largest countries exceeds their sum.
+            heads_its_parts = (
+                place == 0 and ((shown > sums) & (shown > largest))[terms >= _TELLING_TERMS].sum() > len(shown) / 2
+            )
+            if is_whole.sum() >= fewest or (heads_its_parts and len(self._number_places) < len(self.grid.columns)):
                 self.doubtful.append(place)
 
     @cached_property

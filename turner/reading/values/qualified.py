@@ -12,7 +12,7 @@ from turner.reading.values.numerals import parse_numbers
 from turner.reading.values.spellings import EXCUSES, INFINITE, MISSING
 
 # Provisional, revised, estimated, or see the footnote. Other letters may be units or multipliers, as in 5k and 1.2b.
-_FLAG = r"(\d%?) ?(?:[*†‡]+|[preE]|[PR]|[(\[][a-zA-Z][)\]])$"
+_FLAG = r"(\d%?)(?: ?(?:[*†‡]+|[prePRE]|[(\[][a-zA-Z][)\]])| [bu]| b?e?p)$"
 _BOUND = r"^[<>≤≥]=? ?|(\d) ?(?:\+| or (?:more|over|less|fewer))$"
 BAND = r"^\d+(?:[.,]\d)?-$"  # 40- may start at 40, though accounts write -40 so
 _EXCUSE = rf"\b(?:{'|'.join(sorted(EXCUSES))})\b"
@@ -44,13 +44,13 @@ def complete_numbers(column: ColumnAccount, values: np.ndarray, cells: pa.Array,
     if not column.accept("number", ~np.isnan(values)):
         return False
     is_read = ~np.isnan(values[rows])
-    _tell_of_figures(column, values, bounds=rows[is_read & is_bound], flagged=rows[is_read & ~is_bound])
+    _tell_of_figures(column, bounds=rows[is_read & is_bound], flagged=rows[is_read & ~is_bound])
     if not column.forced and contains(cells, "-") and (byte_of_each(cells, -1) == ord("-")).any():
         _ask_about_dashes(column, np.flatnonzero(matches(cells, BAND)))
     return True
 
 
-def _tell_of_figures(column: ColumnAccount, values: np.ndarray, *, bounds: np.ndarray, flagged: np.ndarray) -> None:
+def _tell_of_figures(column: ColumnAccount, *, bounds: np.ndarray, flagged: np.ndarray) -> None:
     if len(bounds):
         text = (
             f"In {column.name!r}, read each bound as its number: {column.quote(bounds)}. The true values lie "
@@ -58,7 +58,7 @@ def _tell_of_figures(column: ColumnAccount, values: np.ndarray, *, bounds: np.nd
         )
         column.tell("bounds", text, "text", sure=False)
     if len(flagged):
-        is_plain = (values[flagged] % 1 > 0) | matches(column.cells.take(flagged), "[^a-zA-Z]$")  # 50p may be pence
+        is_plain = matches(column.cells.take(flagged), r"\d[.,]\d|[^a-zA-Z]$")  # 50p may be pence
         text = f"In {column.name!r}, read the figures without their flags: {column.quote(flagged)}."
         column.tell("flags", text, "text", sure=column.forced or bool(is_plain.all()))
 
