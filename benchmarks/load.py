@@ -20,7 +20,7 @@ from tests.web.hosting.client import Client, amounts, eventually, health, swolle
 
 MEMORY_CAP = 2_500_000_000  # on address space for data, of which Arrow reserves a gigabyte unused
 CROWD = 100
-BUDGET_MB = 4500  # room for one of the wide visitors at a time
+BUDGET_MB = 5000  # room for one of the wide visitors at a time
 WIDE_SECONDS = 25
 IDLE_PERCENT = 5
 Row = tuple[str, str]

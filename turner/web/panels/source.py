@@ -193,8 +193,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return None
         return elements.card(
             tags.p("If Turner guessed a setting wrongly, change it here. If not, mend the file and bring it again."),
-            _excerpt(file),
             tags.p(elements.button(file.remedy.label, "remedy")) if file.remedy else None,
+            _excerpt(file),
             override_form(file.decisions, file.overrides, elements.button("Forget this file", "give_up")),
             title=f"{file.origin.name} could not be read",
             class_="retry",
