@@ -30,7 +30,8 @@ def text_of(cells, name="v"):
 def test_codes_stay_text_until_asked(name, cells):
     table = read_text(text_of(cells, name))
     assert values(table)[name] == cells
-    assert read_text(text_of(cells, name), **table.notes[0].remedy.changes).kinds[name] != "text"
+    [note] = table.notes
+    assert read_text(text_of(cells, name), **note.remedy.changes).kinds[name] != "text"
 
 
 @pytest.mark.parametrize(
