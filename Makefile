@@ -16,9 +16,11 @@ run:
 	@sh .setup/packages.sh
 	@$(BIN)/turner serve $(ARGS)
 
-# The browser suite runs in processes of its own, after the rest.
-test: lint test-lowest
-	@sh .setup/tools.sh
+# The tools are installed while the code is linted. The browser suite runs in processes of its own, after the rest.
+test:
+	@sh .setup/packages.sh dev
+	@sh .setup/tools.sh & $(MAKE) --no-print-directory lint; linted=$$?; wait; exit $$linted
+	@$(MAKE) --no-print-directory test-lowest
 	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/web/browser
 	$(BIN)/python $(PYTEST) --dist loadfile tests/web/browser
 

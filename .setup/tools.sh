@@ -9,8 +9,10 @@ chromium_starts() { "$python" -m tests.web.browser.driver >/dev/null 2>&1; }
 system_chromium() {
   if has apt-get; then
     apt_get update || true
-    apt-cache show chromium 2>/dev/null | grep -qx 'Package: chromium' &&
-      apt_get install --no-install-recommends chromium fonts-liberation
+    for package in chromium-headless-shell chromium; do # the first is quicker, but not in every release
+      apt-cache show "$package" 2>/dev/null | grep -qx "Package: $package" &&
+        apt_get install --no-install-recommends "$package" fonts-liberation && return
+    done
   else
     has dnf && as_root dnf install -q -y chromium liberation-sans-fonts
   fi

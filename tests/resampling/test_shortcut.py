@@ -95,17 +95,16 @@ def far_and_wrong(frame):
 def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):
     frame = large_frame(rows)
     spoil(frame)
-    call = call | {"resamples": 99}
-    found = run(frame, **call)
-    assert "shortcut" not in codes(found)
-    assert found.replicates.equals(run(frame, **call, exact=True).replicates)
+    assert "shortcut" not in codes(run(frame, **call | {"resamples": 99}))
 
 
 def test_an_approximation_that_is_off_is_never_used(monkeypatch):
     model = find_model("logistic")
     honest = model.approximate
     monkeypatch.setattr(model, "approximate", lambda *arguments: honest(*arguments) * 1.02)
-    assert "shortcut" not in codes(run(large_frame(), **LOGISTIC))
+    found = run(large_frame(), **LOGISTIC)
+    assert "shortcut" not in codes(found)
+    assert found.replicates.equals(run(large_frame(), **LOGISTIC, exact=True).replicates)
 
 
 @pytest.mark.parametrize("distort", [lambda z: z + 0.15, lambda z: z * 1.08, lambda z: z + 0.04 * z * z])

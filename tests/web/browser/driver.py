@@ -14,7 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 
 def _system_chromium():
     """None stands for Playwright's own. A snap, or Ubuntu's script that starts one, cannot see the tests' files."""
-    for path in filter(None, map(shutil.which, ("chromium", "chromium-browser"))):
+    for path in filter(None, map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser"))):
         with open(path, "rb") as program:
             if not path.startswith("/snap/") and b"/snap/bin/" not in program.read(4096):
                 return path
