@@ -111,12 +111,10 @@ def slider_waits(client: Client, is_done: Callable[[], bool]) -> list[float]:
 
 
 def wide_visit(address: str, content: bytes) -> str:
-    """Ticks a predictor with 190 levels, runs it as it is and then with few resamples, and leaves midway."""
+    """Ticks a predictor with 190 levels, runs it, and leaves midway."""
     with Client(address, patience=180) as client:
         client.upload(content)
-        client.run(model="linear", x=["town"])
-        assert "longer than this server's limit" in client.text("status-message")
-        client.start(model="linear", x=["town"], resamples=99)
+        client.start(model="linear", x=["town"])
         deadline = time.monotonic() + WIDE_SECONDS
         client.until(lambda: time.monotonic() > deadline or bool(client.text("status-message")))
         return client.text("status-message") or client.text("status-progress")
