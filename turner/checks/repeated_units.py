@@ -42,7 +42,7 @@ class Candidate(NamedTuple):
 def _influences(inspection: Inspection) -> np.ndarray | None:
     """Rows x terms."""
     if inspection.model.smooth and inspection.jackknife.accuracy != "sampled":
-        return np.nan_to_num(inspection.jackknife.deviations[:, inspection.headline_terms[:MOST_TERMS]])
+        return np.nan_to_num(inspection.jackknife.deviations(terms=inspection.headline_terms[:MOST_TERMS]))
     if inspection.residuals is None:
         return None
     sample = inspection.sample

@@ -67,12 +67,12 @@ class Influence:
         """Influence and relative influence: signed for one term, a Euclidean norm for several."""
         jackknife, count = self.jackknife, self.jackknife.units.total
         if len(terms) == 1:
-            deviations = jackknife.deviations[units, terms[0]]
+            deviations = jackknife.deviations(units, terms[0])
             return (count - 1) * deviations, deviations / jackknife.spread[terms[0]]
         se = np.where(self.after.se > 0, self.after.se, 1) if scaled else np.ones(len(terms))
         norms = np.empty(len(units))
         for block in blocks_of(len(units), len(terms)):
-            norms[block] = np.linalg.norm(jackknife.deviations[units[block]] / se, axis=1)
+            norms[block] = np.linalg.norm(jackknife.deviations(units[block]) / se, axis=1)
         spread = np.sqrt((jackknife.squares / se**2).sum() / (count - 1))
         return (count - 1) * norms, norms / (spread or 1)
 

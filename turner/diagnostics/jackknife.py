@@ -16,6 +16,8 @@ MAX_TRACKED = 2000
 SKEWED = 0.5  # the usual line between fairly symmetric and skewed
 CLOSE_ENOUGH = 0.05  # standard errors; a row is reviewed only if it moves the answer by 0.75 or more
 REFITTED_WHEN_EXACT = 8  # a closed form loses digits on a row that dwarfs the others
+ALL = slice(None)
+Index = int | slice | list[int] | np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,19 +84,16 @@ class Jackknife:
         sizes = np.bincount(self.units.stratum, self._weights[:, 0])[:, None]
         return self._by_stratum(lambda block: self.without[block] - self.estimate) / np.maximum(sizes, 1)
 
-    @cached_property
-    def deviations(self) -> np.ndarray:
-        """The mean of the stratum's leave-one-out estimates, less each one."""
-        deviations, rounding = np.empty_like(self.without), 4 * np.spacing(np.abs(self.estimate))
-        for block in blocks_of(*deviations.shape):
-            found = self._mean_shifts[self.units.stratum[block]] - (self.without[block] - self.estimate)
-            deviations[block] = np.where(np.abs(found) <= rounding, 0, found)
-        return deviations
+    def deviations(self, units: Index = ALL, terms: Index = ALL) -> np.ndarray:
+        """The mean of the stratum's leave-one-out estimates, less each one. Not kept: it is as large as the design."""
+        estimate = self.estimate[terms]
+        found = self._mean_shifts[:, terms][self.units.stratum[units]] - (self.without[units, terms] - estimate)
+        return np.where(np.abs(found) <= 4 * np.spacing(np.abs(estimate)), 0, found)
 
     @cached_property
     def squares(self) -> np.ndarray:
         """The sum of squared deviations: strata x terms."""
-        return self._by_stratum(lambda block: self.deviations[block] ** 2)
+        return self._by_stratum(lambda block: self.deviations(block) ** 2)
 
     @property
     def _shrink(self) -> np.ndarray:
@@ -114,10 +113,10 @@ class Jackknife:
         bias = (self.units.stratum_sizes - 1) @ self._mean_shifts
         return bias if self.accuracy == "exact" else np.full_like(bias, np.nan)
 
-    @property
+    @cached_property
     def acceleration(self) -> np.ndarray:
         """BCa's; NaN where every leave-one-out estimate is the same."""
-        by_stratum = self._by_stratum(lambda block: np.square(self.deviations[block]) * self.deviations[block])
+        by_stratum = self._by_stratum(lambda block: _cubed(self.deviations(block)))
         cubes = (self._shrink**3 * by_stratum).sum(axis=0)
         with np.errstate(all="ignore"):
             return cubes / (6 * (self._shrink**2 * self.squares).sum(axis=0) ** 1.5)
@@ -125,9 +124,11 @@ class Jackknife:
     @property
     def one_more_extreme(self) -> np.ndarray:
         """How far each term would move with another unit like the furthest in its long tail; 0 if it has none."""
-        involved = self._by_stratum(lambda block: self.deviations[block] != 0).sum(axis=0)
+        involved = self._by_stratum(lambda block: self.deviations(block) != 0).sum(axis=0)
         skewness = 6 * np.nan_to_num(self.acceleration) * np.sqrt(involved)
-        lowest, highest = (pick.reduce(self.deviations, axis=0, initial=0) for pick in (np.fmin, np.fmax))
+        lowest = highest = np.zeros(len(self.estimate))
+        for deviations in map(self.deviations, blocks_of(*self.without.shape)):
+            lowest, highest = np.fmin(lowest, np.fmin.reduce(deviations)), np.fmax(highest, np.fmax.reduce(deviations))
         furthest = np.where(skewness > SKEWED, highest, np.where(skewness < -SKEWED, lowest, 0))
         return furthest * (involved - 1) / (involved + 1)
 
@@ -135,7 +136,7 @@ class Jackknife:
     def effective_df(self) -> np.ndarray:
         """About the number of units if their deviations are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):
-            fourths = self._by_stratum(lambda block: np.square((self.deviations[block] / self.spread) ** 2)).sum(axis=0)
+            fourths = self._by_stratum(lambda block: np.square((self.deviations(block) / self.spread) ** 2)).sum(axis=0)
             return np.where(fourths > 0, 3.0 * (self.units.total - 1) ** 2 / fourths, np.inf)
 
     @cached_property
@@ -143,6 +144,10 @@ class Jackknife:
         """For each term, what the deviations are divided by to give relative influence."""
         spread = np.sqrt(self.squares.sum(axis=0) / (self.units.total - 1))
         return np.where(spread > 0, spread, 1)
+
+
+def _cubed(values: np.ndarray) -> np.ndarray:
+    return np.square(values) * values  # many times as quick as a power
 
 
 def _standardised(values: np.ndarray) -> np.ndarray:

@@ -65,7 +65,7 @@ def _flagged(
 
 def _suspects(jackknife: Jackknife) -> np.ndarray:
     """The few tracked units whose influence is far beyond the others', worst first."""
-    deviations = np.nan_to_num(jackknife.deviations[jackknife.tracked])
+    deviations = np.nan_to_num(jackknife.deviations(jackknife.tracked))
     deviations = np.abs(deviations - np.median(deviations[jackknife.typical], axis=0))
     usual = np.quantile(deviations[jackknife.typical], 0.75, axis=0) / NORMAL_ABSOLUTE_QUARTILE
     with np.errstate(all="ignore"):
@@ -125,7 +125,7 @@ def _hidden(bootstrap: Bootstrap, jackknife: Jackknife, flagged: np.ndarray) -> 
     nested = on_working_scale(
         bootstrap.terms, refit_without(bootstrap.model, bootstrap.sample, jackknife.units, subsets)
     )
-    se = np.sqrt(np.maximum(jackknife.squares.sum(axis=0) - np.nansum(jackknife.deviations[suspects] ** 2, axis=0), 0))
+    se = np.sqrt(np.maximum(jackknife.squares.sum(axis=0) - np.nansum(jackknife.deviations(suspects) ** 2, axis=0), 0))
     steps = np.abs(np.diff(nested, axis=0))
     counts = np.flatnonzero((steps > STILL_MOVES * se).any(axis=1) & np.isfinite(steps).all(axis=1))[::-1] + 2
     groups = (suspects[:count] for count in counts if _is_odd_alone(bootstrap, suspects[count - 1], suspects[:count]))

@@ -29,13 +29,24 @@ def add_block(weights: np.ndarray, features: np.ndarray, width: int, out: np.nda
             out[r, k] += sums[k]
 
 
+@kernel
+def _column(columns: np.ndarray, extra: np.ndarray, index: int) -> np.ndarray:
+    return columns[index] if index < len(columns) else extra[index - len(columns)]
+
+
 @stoppable_kernel
 def weighted_sums(
-    stop: np.ndarray, weights: np.ndarray, columns: np.ndarray, pairs: np.ndarray, start: int, end: int
+    stop: np.ndarray,
+    weights: np.ndarray,
+    columns: np.ndarray,
+    extra: np.ndarray,
+    pairs: np.ndarray,
+    start: int,
+    end: int,
 ) -> np.ndarray:
     """out[r, k] = the sum over rows start:end of weights[r] * columns[a] * columns[b].
 
-    (a, b) is pairs[k]; a negative b leaves the second factor out.
+    (a, b) is pairs[k]; a negative b leaves the second factor out. The `extra` columns are numbered after the others.
     """
     resamples, wanted = weights.shape[0], pairs.shape[0]
     out = np.zeros((resamples + 3, wanted + 2))
@@ -48,11 +59,11 @@ def weighted_sums(
         for first in range(0, wanted, _FEATURES):
             count = min(_FEATURES, wanted - first)
             for k in range(count):
-                factor = columns[pairs[first + k, 0], tile:]
+                factor = _column(columns, extra, pairs[first + k, 0])[tile:]
                 for i in range(width):
                     features[k, i] = factor[i]
                 if pairs[first + k, 1] >= 0:
-                    factor = columns[pairs[first + k, 1], tile:]
+                    factor = _column(columns, extra, pairs[first + k, 1])[tile:]
                     for i in range(width):
                         features[k, i] *= factor[i]
             for r in range(0, resamples, 4):
@@ -69,14 +80,15 @@ def column_sums(weights: np.ndarray, columns: np.ndarray, start: int = 0, stop: 
     """weights @ columns.T, over the rows start:stop."""
     pairs = np.full((len(columns), 2), -1)
     pairs[:, 0] = np.arange(len(columns))
-    return weighted_sums(weights, columns, pairs, start, columns.shape[1] if stop < 0 else stop)
+    return weighted_sums(weights, columns, columns[:0], pairs, start, columns.shape[1] if stop < 0 else stop)
 
 
-def cross_products(weights: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """For each resample, the matrix of weighted sums of one column times another."""
-    size = len(columns)
+def cross_products(weights: np.ndarray, columns: np.ndarray, extra: np.ndarray | None = None) -> np.ndarray:
+    """For each resample, the matrix of weighted sums of one column times another, the `extra` ones last."""
+    extra = columns[:0] if extra is None else extra  # kept apart, since joining them would copy every column
+    size = len(columns) + len(extra)
     left, right = np.tril_indices(size)
-    sums = weighted_sums(weights, columns, np.column_stack([left, right]), 0, columns.shape[1])
+    sums = weighted_sums(weights, columns, extra, np.column_stack([left, right]), 0, columns.shape[1])
     out = np.empty((len(weights), size, size))
     out[:, left, right] = out[:, right, left] = sums
     return out

@@ -218,9 +218,6 @@ class LeastSquares(Regression):
     def solve(self, sample: Sample) -> np.ndarray:
         return self.refit(Counts.everything(sample))[0] if sample.is_weighted else sample.once(self.least_squares)[0]
 
-    def _with_residuals(self, sample: Sample) -> np.ndarray:
-        return np.vstack([self.basis(sample).columns, sample.once(self.least_squares)[1]])
-
     def centred_y(self, batch: Batch) -> np.ndarray:
         y = batch.responses if isinstance(batch, Responses) else batch.sample.y[None]
         return y - batch.sample.once(self.offset)
@@ -229,9 +226,10 @@ class LeastSquares(Regression):
         sample = batch.sample
         if not isinstance(batch, Counts):
             return column_sums(self.centred_y(batch), self.basis(sample).columns)
-        products = cross_products(batch.drawn, sample.once(self._with_residuals))
+        weights, residuals = sample.once(self.least_squares)
+        products = cross_products(batch.drawn, self.basis(sample).columns, residuals[None])
         change = solve_each(products[:, :-1, :-1].copy(), products[:, -1, :-1].copy())
-        return sample.once(self.least_squares)[0] + change
+        return weights + change
 
     def residuals_at(self, batch: Batch, weights: np.ndarray) -> np.ndarray:
         return self.centred_y(batch) - self.basis(batch.sample).predictions(weights)
