@@ -95,7 +95,10 @@ def far_and_wrong(frame):
 def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):
     frame = large_frame(rows)
     spoil(frame)
-    assert "shortcut" not in codes(run(frame, **call | {"resamples": 99}))
+    call = call | {"resamples": 99}
+    found = run(frame, **call)
+    assert "shortcut" not in codes(found)
+    assert found.replicates.equals(run(frame, **call, exact=True).replicates)
 
 
 def test_an_approximation_that_is_off_is_never_used(monkeypatch):
