@@ -46,9 +46,9 @@ def _share_to_warn_at(inspection: Inspection, top: int) -> float:
 
 def _share_beyond_review(inspection: Inspection, term: int, top: int) -> float:
     """Without the rows to review, which have a warning of their own."""
-    units, squares = inspection.jackknife.units, np.nan_to_num(inspection.jackknife.deviations(terms=term) ** 2)
     if not inspection.rows_to_review or inspection.jackknife.accuracy == "sampled":
         return 1.0
+    units, squares = inspection.jackknife.units, np.nan_to_num(inspection.jackknife.deviations(terms=term) ** 2)
     squares[units.of_row[np.isin(inspection.sample.rows, inspection.rows_to_review)]] = 0
     return _top_share(squares, units, top, squares.sum() if units.copies is None else squares @ units.copies)
 
@@ -73,9 +73,9 @@ def check(inspection: Inspection) -> Iterator[Note]:
     terms = [term for term in inspection.resampled_terms if term in inspection.headline_terms]
     terms = [term for term in terms if bootstrap.terms[term].shown_as != "log"]
     totals, limit = jackknife.squares.sum(axis=0), _share_to_warn_at(inspection, top)
-    shares = {term: _top_share(jackknife.deviations(terms=term) ** 2, units, top, totals[term]) for term in terms}
     if limit > lumpy_share(units.total):  # a small category's figure rests on its few rows, extreme or not
-        shares = {term: share for term, share in shares.items() if not _is_of_a_category(inspection, term)}
+        terms = [term for term in terms if not _is_of_a_category(inspection, term)]
+    shares = {term: _top_share(jackknife.deviations(terms=term) ** 2, units, top, totals[term]) for term in terms}
     if found := [term for term, share in shares.items() if share > limit]:
         share = max(shares[term] for term in found)
         text = (

@@ -48,20 +48,26 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
     }
     size = sum(map(len, typed.values()))
     marks = dict(zip(typed, map_in_threads(read_marks, list(typed.values()), size), strict=True))
-    evident = {found.evident for name, found in marks.items() if found.evident and not _are_ticks(typed[name], journal)}
+    ticked = {name for name in typed if _is_csv(journal) and marks[name].evident and _are_ticks(typed[name])}
+    evident = {found.evident for name, found in marks.items() if found.evident and name not in ticked}
     of_file = next(iter(evident)) if len(evident) == 1 else None
     if of_file == ",":
         remedy = journal.remedy("Use a decimal point", decimal=".")
         journal.inform("decimal-comma", "Read the comma as the decimal mark.", remedy)
-    choices = {name: _choose(name, typed[name], marks=marks[name], of_file=of_file, journal=journal) for name in typed}
+    choices = {
+        name: _choose(name, typed[name], marks=marks[name], of_file=of_file, is_ticked=name in ticked, journal=journal)
+        for name in typed
+    }
     any_comma = any(choice.mark == "," and not choice.may_be_lists for choice in choices.values())
     journal.decide(decimal=of_file or ("," if any_comma else "."))
     return choices
 
 
-def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, journal: Journal) -> Choice:
+def _choose(
+    name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, is_ticked: bool, journal: Journal
+) -> Choice:
     """`of_file` is the mark on which all the columns that show one agree."""
-    if marks.evident == "," and _is_csv(journal) and (of_file is None or _are_ticks(cells, journal)):
+    if marks.evident == "," and _is_csv(journal) and (of_file is None or is_ticked):
         return Choice(",", may_be_lists=True)
     if marks.evident == "," and of_file is None:
         text = f"Read the comma in {name!r} as a decimal mark, although other columns have a decimal point."
@@ -86,12 +92,12 @@ def _choose(name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, jo
     return Choice(mark, (Note("thousands", "info", text, remedy=remedy, column=name),))
 
 
-def _are_ticks(cells: pa.Array, journal: Journal) -> bool:
+def _are_ticks(cells: pa.Array) -> bool:
     """A survey's ticked answers, such as 1,3 and 2,4 beside 2: single digits, always rising. They show no mark."""
     sample = sample_of(cells).to_pylist()
     pairs = {cell for cell in sample if len(cell) > 1}
     is_rising = all(len(cell) == 3 and cell[1] == "," and "0" < cell[0] < cell[2] for cell in pairs)
-    return _is_csv(journal) and len(pairs) > 2 and is_rising
+    return len(pairs) > 2 and is_rising
 
 
 def _is_csv(journal: Journal) -> bool:
