@@ -38,8 +38,20 @@ def _operand(expression: Expression, node: Node) -> str:
     return node.value if node.kind in ("name", "text") else expression.source_of(node)
 
 
+def _keeps_blanks(expression: Expression, node: Node) -> bool:
+    """Whether it has the form of `flag != 'test' or is_blank(flag)`, which is said as one condition."""
+    if not _is_either(node) or [each.kind for each in node.operands] != ["call", "call"]:
+        return False
+    test, blank = node.operands
+    is_of_one = _operand(expression, test.operands[0]) == _operand(expression, blank.operands[0])
+    return is_of_one and blank.value == "is_blank" and test.value in ("==", "!=", "in", "not in")
+
+
 def _said(expression: Expression, node: Node) -> str:
     """One condition. What has no plain wording stays as it was typed."""
+    if _keeps_blanks(expression, node):  # that a blank "is not test" goes without saying
+        test = node.operands[0]
+        return _said(expression, test) + (" or blank" if test.value in ("==", "in") else "")
     if node.kind == "name":
         return f"{node.value} is yes"
     if _is_either(node):
@@ -74,6 +86,8 @@ def in_words(expression: Expression) -> str:
     """Such as "time is Dinner and size is at least 2"."""
     nodes = _all_of(expression.root)
     return " and ".join(
-        f"({_said(expression, node)})" if _is_either(node) and len(nodes) > 1 else _said(expression, node)
+        f"({_said(expression, node)})"
+        if len(nodes) > 1 and _is_either(node) and not _keeps_blanks(expression, node)
+        else _said(expression, node)
         for node in nodes
     )

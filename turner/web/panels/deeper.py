@@ -19,6 +19,7 @@ from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
+from turner.web.typed_numbers import number_or_text
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
@@ -27,9 +28,7 @@ T = TypeVar("T")
 
 @module.ui
 def card_ui(*first: TagChild) -> Tag:
-    delete = elements.entry(
-        "delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True, type="number", min=1
-    )
+    delete = elements.entry("delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True)
     families = tags.div(
         elements.select("family", "Distribution", elements.options(list(FAMILIES), "normal"), sends=True),
         elements.select(
@@ -86,7 +85,9 @@ def _rival_test(result: Result, family: str, rival: str) -> tuple[str, Figure]:
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     delete, family, rival = reactive.value(1), reactive.value("normal"), reactive.value[str | None](None)
-    untrusted.on(input, "delete")(lambda value: delete.set(untrusted.whole(value, 1, 10**7) or 1))
+    untrusted.on(input, "delete")(
+        lambda value: delete.set(untrusted.whole(number_or_text(value, whole=True), 1, 10**7) or 1)
+    )
     untrusted.on(input, "family")(lambda value: family.set(untrusted.among(value, FAMILIES) or "normal"))
     untrusted.on(input, "rival")(lambda value: rival.set(untrusted.among(value, FAMILIES)))
 

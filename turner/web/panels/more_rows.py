@@ -12,6 +12,7 @@ from turner.web import untrusted
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
+from turner.web.typed_numbers import typed_number
 from turner.web.widgets import elements
 
 
@@ -24,7 +25,7 @@ def fold_ui() -> Tag:
 def _sentence(result: Result, finding: words.Finding, typed: str) -> str:
     if not typed.strip():
         return more_rows.halving(result, finding) or "The interval has no width to go by."
-    if (shown := untrusted.within(typed, 1e-300, 1e300)) is None:
+    if not 1e-300 < (shown := typed_number(typed, "Plus or minus", result.table)) < 1e300:
         raise TurnerError("The plus or minus must be a number above zero; type one.")
     return more_rows.rows_needed(result, finding, finding.display.unshown_margin(shown))
 
@@ -56,7 +57,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (current := unit()) is None:
             return None
         label = f"Plus or minus ({current[1]})" if current[1] else "Plus or minus"
-        return elements.entry("margin", label, "", sends=True, type="number", step="any", placeholder="Half of now")
+        return elements.entry("margin", label, "", sends=True, placeholder="Half of now")
 
     @elements.live
     def needed() -> TagChild:

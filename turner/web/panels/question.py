@@ -7,7 +7,7 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.settings import DEFAULT_RESAMPLES
-from turner.numbers import cell, duration
+from turner.numbers import duration
 from turner.plugin.parameters import SHAPING_KINDS, Parameter
 from turner.plugin.registry import models
 from turner.prepare.row_settings import as_list
@@ -22,6 +22,7 @@ from turner.web.state.draft import Draft
 from turner.web.state.form import from_form
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
+from turner.web.typed_numbers import written_number
 from turner.web.widgets import elements, picker
 from turner.web.widgets.shape_controls import shape_control
 
@@ -63,7 +64,7 @@ def _shares(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
     if not 2 <= len(levels) <= drafts.MOST_SHARES:
         return None
     boxes = [
-        elements.entry(f"{parameter.name}_{place}", level, shares.get(level), type="number", step="any")
+        elements.entry(f"{parameter.name}_{place}", level, written_number(shares.get(level), data.table))
         for place, level in enumerate(levels)
     ]
     drawn_for = tags.input(type="hidden", name=f"{parameter.name}_of", value=str(draft.get(parameter.of)))
@@ -96,11 +97,10 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
         case "flag":
             return elements.checkbox(name, label, bool(value), help)
         case "number" | "whole_number":
-            return elements.entry(
-                name, label, value, help, type="number", step=1 if parameter.kind == "whole_number" else "any"
-            )
+            return elements.entry(name, label, written_number(value, data.table), help)
         case "numbers":
-            return elements.entry(name, label, " ".join(map(cell, value or ())), f"{help} Put spaces between them.")
+            written = " ".join(written_number(each, data.table) for each in value or ())
+            return elements.entry(name, label, written, f"{help} Put spaces between them.")
     return elements.entry(name, label, value, help, spellcheck="false")
 
 
@@ -194,17 +194,8 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
         )
     if scheme in BLOCK_SCHEMES:
         help = "How many neighbouring rows stay together."
-        fields.append(
-            elements.entry(
-                "block_length",
-                "Block length",
-                draft.get("block_length"),
-                help,
-                type="number",
-                step="any",
-                placeholder="Automatic",
-            )
-        )
+        length = written_number(draft.get("block_length"), data.table)
+        fields.append(elements.entry("block_length", "Block length", length, help, placeholder="Automatic"))
     return [
         *fields,
         elements.entry(
@@ -212,10 +203,9 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
             "Resamples",
             DEFAULT_RESAMPLES if resamples == "auto" else resamples,
             "Using more makes the last digits steadier. It does not narrow the interval.",
-            type="number",
         ),
         elements.checkbox("until_stable", "Resample until the digits are stable", resamples == "auto"),
-        elements.entry("seed", "Seed", draft.get("seed", 1), "The same seed gives the same answer.", type="number"),
+        elements.entry("seed", "Seed", draft.get("seed", 1), "The same seed gives the same answer."),
     ]
 
 

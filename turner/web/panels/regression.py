@@ -18,6 +18,7 @@ from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
+from turner.web.typed_numbers import typed_number
 from turner.web.widgets import elements
 from turner.web.widgets.chart import DRAWN, chart, fill_chart
 
@@ -58,8 +59,14 @@ def _case_field(name: str, predictor: Predictor, value: Any) -> Tag:
     if predictor.levels:
         return elements.select(name, predictor.column, elements.options(predictor.levels, value))
     if predictor.first_date is None:
-        return elements.entry(name, predictor.column, cell(value), type="number", step="any")
+        return elements.entry(name, predictor.column, cell(value))
     return elements.entry(name, predictor.column, cell(value), placeholder="2024-01-31")
+
+
+def _expected(result: Result, typical: dict[str, Any], typed: dict[str, str | None], level: float) -> Expectation:
+    numeric = [each.column for each in _predictors(result) if not each.levels and each.first_date is None]
+    numbers = {name: typed_number(typed[name], name, result.table) for name in numeric if name in typed}
+    return expectation(explanation_of(result), typical | typed | numbers, level)
 
 
 @module.server
@@ -130,7 +137,7 @@ def _expectations(input: Inputs, visit: Visit) -> None:
     def predict(result: Result) -> Task[Expectation] | None:
         if result.explanation is None or (case := typical()) is None:
             return None
-        work = partial(expectation, result.explanation, case | visit.case(), visit.request().level)
+        work = partial(_expected, result, case, visit.case(), visit.request().level)
         return Task("Predicting", work, scratch_bytes(result), remembered_as="a case")
 
     found = Derived(visit.jobs, visit.result, predict)

@@ -72,7 +72,7 @@ def sidebar_ui(settings: HostSettings) -> Tag:
 
 def _totals_form() -> Tag:
     def box(column: str, place: int, group: str) -> Tag:
-        kind: dict[str, Any] = {"placeholder": group} if column == "group" else {"type": "number", "min": "0"}
+        kind: dict[str, Any] = {"placeholder": group} if column == "group" else {"inputmode": "numeric"}
         label = f"{totals.COLUMNS[column]}, line {place + 1}"
         return tags.td(
             tags.input(kind, name=f"{column}{place}", aria_label=label, class_="form-control", autocomplete="off")

@@ -71,10 +71,12 @@ def _filter_fields(form: Form, data: Dataset) -> list[TagChild]:
     if condition in ("blank", "filled"):
         return [column_menu, condition_menu]
     if labels := builders.labels_to_tick(column, condition, data):
-        return [column_menu, condition_menu, elements.ticks("filter_labels", "Labels", labels, chosen=[])]
-    kind = {"number": "number", "date": "date"}.get(data.prepared.kinds[column], "text")
+        blank = tags.label(tags.input(type="checkbox", name="filter_blank"), tags.span("(blank)"), class_="tick")
+        last = blank if column in data.with_blanks else None
+        return [column_menu, condition_menu, elements.ticks("filter_labels", "Labels", labels, chosen=[], last=last)]
+    kind = "date" if data.prepared.kinds[column] == "date" else "text"
     typed = untrusted.text(form.get("filter_value"))
-    return [column_menu, condition_menu, elements.entry("filter_value", "Value", typed, type=kind, step="any")]
+    return [column_menu, condition_menu, elements.entry("filter_value", "Value", typed, type=kind)]
 
 
 def _column_fields(form: Form, data: Dataset) -> list[TagChild]:
@@ -90,7 +92,7 @@ def _column_fields(form: Form, data: Dataset) -> list[TagChild]:
     for place, label in enumerate(recipe.columns):
         fields.append(picker.one_column(f"source{place}", label, fitting, None))
     if key == "threshold":
-        fields.append(elements.entry("threshold", "Yes from this value up", "", type="number", step="any"))
+        fields.append(elements.entry("threshold", "Yes from this value up", ""))
     if key == "nps":
         fields.append(elements.hint("Each row gets 100, 0 or -100, so that the column's average is the score."))
     return [*fields, elements.entry("new_name", "Name", "", placeholder="Automatic")]
@@ -100,7 +102,7 @@ def _meaning_fields(form: Form, data: Dataset) -> list[TagChild]:
     return [
         picker.one_column("meaning_column", "In the column", data.table.kinds, None),
         elements.select("meaning_kind", "Say that", elements.options(_MEANINGS, "blanks")),
-        elements.entry("meaning_value", "This value", "", "Such as 0 for a blank, or 99 for no answer."),
+        elements.entry("meaning_value", "This value", "", "Such as 0 for a blank, or 98, 99 for no answer."),
     ]
 
 
@@ -109,7 +111,7 @@ def _with_meaning(form: Form, data: Dataset) -> dict[str, Any]:
         raise TurnerError("Choose the column first.")
     if not (value := untrusted.text(form.get("meaning_value")).strip()):
         raise TurnerError("“This value” is empty; type the value.")
-    add = edits.with_blank if _chosen(form, "meaning_kind", _MEANINGS) == "blanks" else edits.with_code
+    add = edits.with_blank if _chosen(form, "meaning_kind", _MEANINGS) == "blanks" else edits.with_codes
     return add(data, column, value)
 
 
@@ -134,7 +136,7 @@ class _Editor:
         def _changed(form: Any) -> None:
             if isinstance(form, dict):
                 if any(form.get(f"{key}{_AS_DRAWN}", value) != value for key, value in form.items()):
-                    form = form | {"filter_labels": ()}  # they belong to another column
+                    form = form | {"filter_labels": (), "filter_blank": False}  # they belong to another column
                     self.revision.set(self.revision() + 1)
                 self.form.set(form)
 

@@ -1,13 +1,14 @@
 """Writes the formulas for filters and new columns from what a form sends, so that nobody has to type one."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from turner.errors import TurnerError
-from turner.expressions import literal, quoted_name
+from turner.expressions import literal, parse, quoted_name
+from turner.prepare.selection import FILTER
 from turner.web import untrusted
 from turner.web.state.dataset import Dataset
+from turner.web.typed_numbers import typed_number
 
 FORMULA = ""  # in place of a column or a recipe
 FEW_NUMBERS = 12  # a number column with so few values has them ticked, like labels
@@ -56,43 +57,55 @@ def labels_to_tick(column: str, condition: str, data: Dataset) -> list[str] | No
     return labels if kind != "number" or len(labels) <= FEW_NUMBERS else None
 
 
-def _number(typed: Any, label: str) -> float:
-    if (number := untrusted.within(typed, -1e300, 1e300)) is None or math.isnan(number):
-        raise TurnerError(f"“{label}” needs a number; type one.")
-    return number
+def _typed_formula(typed: Any, subject: str, label: str, data: Dataset) -> str:
+    """A formula's numbers have a decimal point, so one such as 5.000 is asked about where it could be thousands."""
+    formula = untrusted.text(typed).strip()
+    nodes = [(expression := parse(formula, data.prepared.kinds, subject)).root] if formula else []
+    for node in nodes:
+        nodes.extend(node.operands)
+        if node.kind == "number" and "." in (text := expression.source_of(node)):
+            typed_number(text, label, data.table)
+    return formula
 
 
 def filter_formula(form: Mapping[str, Any], data: Dataset) -> str:
     """Raises TurnerError while the form is incomplete."""
     kinds = data.prepared.kinds
     if (column := untrusted.among(form.get("filter_column"), kinds)) is None:
-        if formula := untrusted.text(form.get("filter_formula")).strip():
+        if formula := _typed_formula(form.get("filter_formula"), FILTER, "Condition", data):
             return formula
         raise TurnerError("Type a condition, or choose a column.")
     name = quoted_name(column, kinds)
     offered = conditions_for(column, data)
     condition = untrusted.among(form.get("filter_condition"), offered) or next(iter(offered))
-    if condition in _BLANKS:
-        return f"is_blank({name})" if condition == "blank" else f"not is_blank({name})"
+    blank, filled = f"is_blank({name})", f"not is_blank({name})"
+    values: list[Any]
     if (labels := labels_to_tick(column, condition, data)) is None:
         values = [typed] if (typed := untrusted.text(form.get("filter_value")).strip()) else []
     else:
         ticked = form.get("filter_labels")
         values = [label for label in labels if isinstance(ticked, list | tuple) and label in ticked]
+    blank_is_ticked = labels is not None and form.get("filter_blank") is True
+    if condition in _BLANKS or (blank_is_ticked and not values):
+        return blank if condition in ("blank", "in") else filled
     if not values:
         raise TurnerError("Type a value." if labels is None else "Tick one or more values.")
-    written = [literal(_number(value, "Value") if kinds[column] == "number" else value, kinds) for value in values]
-    if len(written) > 1:
-        return f"{name} {condition} ({', '.join(written)})"
+    if kinds[column] == "number":
+        values = [float(value) if labels else typed_number(value, "Value", data.table) for value in values]
+    written = [literal(value, kinds) for value in values]
     sign = {"in": "==", "not in": "!="}.get(condition, condition)
-    return f"{name} {sign} {written[0]}"
+    test = f"{name} {condition} ({', '.join(written)})" if len(written) > 1 else f"{name} {sign} {written[0]}"
+    if condition != "not in":
+        return f"({test} or {blank})" if blank_is_ticked else test
+    # A spreadsheet's "is not" keeps blanks. Leaving them out is a condition of its own, with its own chip.
+    return f"({test} or {blank})" + (f" and {filled}" if blank_is_ticked else "")
 
 
 def new_column(form: Mapping[str, Any], data: Dataset) -> tuple[str, str]:
     """Its name and formula. It may go through a whole column, so call it in a thread."""
     kinds, name = data.prepared.kinds, untrusted.text(form.get("new_name")).strip()
     if (recipe := RECIPES.get(untrusted.text(form.get("recipe")))) is None:
-        formula = untrusted.text(form.get("new_formula")).strip()
+        formula = _typed_formula(form.get("new_formula"), "The formula", "Formula", data)
         if not (name and formula):
             raise TurnerError("A new column needs a name and a formula; type both.")
         return name, formula
@@ -104,6 +117,8 @@ def new_column(form: Mapping[str, Any], data: Dataset) -> tuple[str, str]:
             f"{columns[0]!r} runs from {ratings.min():g} to {ratings.max():g}, but the score needs ratings from 0 to "
             "10; mark the other values as “no answer” first."
         )
-    at = literal(_number(form.get("threshold"), "Threshold"), kinds) if "{at}" in recipe.formula else ""
+    at = (
+        literal(typed_number(form.get("threshold"), "Threshold", data.table), kinds) if "{at}" in recipe.formula else ""
+    )
     formula = recipe.formula.format(*(quoted_name(column, kinds) for column in columns), at=at)
     return name or recipe.name.format(*columns, at=at), formula

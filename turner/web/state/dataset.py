@@ -53,6 +53,7 @@ class Dataset:
     roles: Roles  # among the rows that the filter keeps
     levels: Mapping[str, list[str]]  # of the columns that have few
     all_different: frozenset[str]  # text columns with another label on every row
+    with_blanks: frozenset[str]  # of the columns that have few levels
     bytes: int  # of memory
     token: str = field(default_factory=lambda: secrets.token_hex(4))  # tells a form drawn for other data
 
@@ -138,6 +139,7 @@ def dataset_of(origin: Origin, table: Table, edits: Mapping[str, Any]) -> Datase
         roles=roles_in(selection.table, selection.rows),
         levels=levels,
         all_different=frozenset(all_different),
+        with_blanks=frozenset(name for name in levels if selection.table.frame[name].hasnans),
         bytes=held + selection.own_bytes(),
     )
 

@@ -15,6 +15,7 @@ from turner.prepare.row_settings import as_list
 from turner.resampling.choice import schemes_for
 from turner.suggest.questions import by_group_likeness, by_outcome_likeness
 from turner.web.state.dataset import EDITS, Dataset
+from turner.web.typed_numbers import typed_number
 
 Draft = dict[str, Any]
 
@@ -264,4 +265,12 @@ def in_form_words(message: str, draft: Draft) -> str:
         if parameter.required and not draft.get(parameter.name):
             return f"Choose a column for “{parameter.label}”, then run the analysis."
     name, _, rest = message.partition(" ")
+    kinds = {parameter.name: parameter.kind for parameter in model_of(draft).parameters()}
+    if name in _ADVANCED or kinds.get(name) in ("number", "numbers", "shares"):
+        values = draft[name].values() if isinstance(draft.get(name), dict) else as_list(draft.get(name))
+        try:
+            for text in (each for each in values if isinstance(each, str) and each != "auto"):
+                typed_number(text, labels[name], whole=name in ("resamples", "seed"))
+        except TurnerError as error:  # it says why the text was taken for no number
+            return str(error)
     return f"“{labels[name]}” {rest}" if name in labels else message

@@ -1,6 +1,5 @@
 """Reads what a browser sends of the question form into a draft. Nothing in it is trusted."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,19 +22,9 @@ from turner.web.state.draft import (
     takes_several,
     visible_parameters,
 )
+from turner.web.typed_numbers import number_or_text, parts_of
 
 PLACES = range(MAX_TERMS)  # of the controls for interactions and references, each of which takes a term
-
-
-def _number(value: Any) -> Any:
-    """What is not a number stays text, so that the error can quote it."""
-    typed = untrusted.text(value).strip()
-    for kind in (int, float):
-        try:
-            return kind(typed)
-        except ValueError:
-            continue
-    return typed or None
 
 
 def _shape(parameter: Parameter, values: Mapping[str, Any], allowed: Mapping[str, list[str]]) -> Any:
@@ -77,13 +66,15 @@ def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Data
             return untrusted.among(value, levels_for(columns, parameter, data))
         case "shares":
             levels = enumerate(levels_for(columns, parameter, data)[:MOST_SHARES])
-            shares = {level: _number(values.get(f"{parameter.name}_{place}")) for place, level in levels}
+            shares = {
+                level: number_or_text(values.get(f"{parameter.name}_{place}"), data.table) for place, level in levels
+            }
             is_for_these = values.get(f"{parameter.name}_of") == str(columns.get(parameter.of))
             return {level: share for level, share in shares.items() if share is not None and is_for_these} or None
         case "number" | "whole_number":
-            return _number(value)
-        case "numbers":  # not split at a bare comma, which may be a decimal mark
-            return [_number(part) for part in re.split(r"[,;]?\s+|;", untrusted.text(value).strip()) if part] or None
+            return number_or_text(value, data.table, whole=parameter.kind == "whole_number")
+        case "numbers":
+            return [number_or_text(part, data.table) for part in parts_of(value)] or None
     return untrusted.text(value).strip() or None
 
 
@@ -97,13 +88,13 @@ def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> D
         sent = values.get(name)
         draft[name] = sent is True if name in ROW_FLAGS else untrusted.among(sent, data.prepared.kinds)
     scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
-    resamples, seed = (_number(values.get(name)) for name in ("resamples", "seed"))
+    resamples, seed = (number_or_text(values.get(name), data.table, whole=True) for name in ("resamples", "seed"))
     if values.get("until_stable") is True:
         resamples = "auto"
     return draft | {
         "scheme": scheme,
         "family": (untrusted.text(values.get("family")) or "normal") if scheme == "parametric" else None,
-        "block_length": _number(values.get("block_length")) if scheme in BLOCK_SCHEMES else None,
+        "block_length": number_or_text(values.get("block_length"), data.table) if scheme in BLOCK_SCHEMES else None,
         "resamples": DEFAULT_RESAMPLES if resamples is None else resamples,
         "seed": 1 if seed is None else seed,
     }

@@ -10,18 +10,14 @@ from turner.plugin.levels import likely_level
 from turner.plugin.registry import models
 from turner.web import untrusted
 from turner.web.state.dataset import Origin
+from turner.web.typed_numbers import typed_number
 
 NAME = "typed-totals.csv"
+MAX_TRIALS = 10**10  # more than there are people
 GROUPS = ("A", "B", "C", "D")  # the names that are used if none are typed
 COLUMNS = {"group": "Group", "successes": "Successes", "trials": "Out of"}
 # The file is Turner's own, so the reader must not guess at it: a group may be called "Total", or "1".
 READING = {"header_row": 1, "separator": ",", "kinds": {"group": "text", "successes": "number", "trials": "number"}}
-
-
-def _count(typed: Any, group: str) -> int:
-    if (count := untrusted.whole(typed, 0, 10**10)) is None:
-        raise TurnerError(f"Group {group} needs two whole numbers, such as 250 and 5000; type both.")
-    return count
 
 
 def typed_totals(form: Mapping[str, Any]) -> tuple[Origin, dict[str, Any], dict[str, Any]]:
@@ -31,8 +27,11 @@ def typed_totals(form: Mapping[str, Any]) -> tuple[Origin, dict[str, Any], dict[
         name, *numbers = (untrusted.text(form.get(f"{column}{place}")).strip() for column in COLUMNS)
         if any(numbers):
             name = " ".join(name.split()) or stand_in
-            successes, trials = (_count(number, name) for number in numbers)
-            if successes > trials or not trials:
+            successes, trials = (
+                typed_number(typed, f"{label}, group {name}", whole=True)
+                for typed, label in zip(numbers, (COLUMNS["successes"], COLUMNS["trials"]), strict=True)
+            )
+            if not 0 <= successes <= trials <= MAX_TRIALS or not trials:
                 raise TurnerError(f"Group {name} has {successes:,} successes out of {trials:,}; check the two numbers.")
             lines.append((name, successes, trials))
     names = [line[0] for line in lines]

@@ -20,7 +20,7 @@
     const values = {};
     for (const control of form.querySelectorAll("[name]")) {
       if ("several" in control.dataset) values[control.name] = [...(values[control.name] ?? []), ...(control.checked ? [control.value] : [])];
-      // A number box hides what it cannot parse, which would pass for the default.
+      // A date box hides what it cannot parse, which would pass for the default.
       else if (control.validity.badInput) values[control.name] = "unreadable text";
       else values[control.name] = control.type === "checkbox" ? control.checked : control.value;
     }

@@ -100,7 +100,9 @@ def checkbox(name: str, label: str, checked: bool, help: str = "") -> Tag:
     return tags.div(tags.label(box, tags.span(label), class_="tick"), explanation, class_="field flag")
 
 
-def ticks(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "") -> Tag:
+def ticks(
+    name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "", last: TagChild = None
+) -> Tag:
     """The chosen ones come first and in their order, which the form then sends back unchanged."""
     boxes = [
         tags.label(
@@ -118,7 +120,7 @@ def ticks(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], 
         for place, choice in enumerate(dict.fromkeys([*chosen, *choices]))
     ]
     return tags.fieldset(
-        tags.legend(label), tags.div(*boxes, class_="ticks"), hint(help) if help else None, class_="field"
+        tags.legend(label), tags.div(*boxes, last, class_="ticks"), hint(help) if help else None, class_="field"
     )
 
 

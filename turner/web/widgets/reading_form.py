@@ -8,6 +8,7 @@ from shiny import module
 
 from turner.reading import SEPARATORS, Decisions
 from turner.web import untrusted
+from turner.web.typed_numbers import number_or_text
 from turner.web.widgets import elements
 
 _ENCODINGS = {
@@ -58,12 +59,8 @@ def override_form(decided: Decisions, given: Mapping[str, Any], *other_actions: 
     fields.append(choice("day_first", "Dates such as 01/02", {"day": "day first", "month": "month first"}, order))
     if decided.format != "parquet":
         found = "Automatic" if decided.header_row is None else f"Automatic ({decided.header_row})"
-        attributes: dict[str, Any] = {"type": "number", "min": 0, "placeholder": found}
-        fields.append(
-            elements.entry(
-                "header_row", "Line with the headings", given.get("header_row"), "0 if there is none.", **attributes
-            )
-        )
+        line, help = given.get("header_row"), "0 if there is none."
+        fields.append(elements.entry("header_row", "Line with the headings", line, help, placeholder=found))
     actions = [tags.button("Read again", type="submit", class_="action"), *other_actions]
     return tags.form(
         tags.div(*fields, class_="fields"), tags.div(*actions, class_="actions"), data_submits=module.resolve_id("read")
@@ -75,7 +72,7 @@ def overrides_from(form: Mapping[str, Any], earlier: Mapping[str, Any]) -> dict[
     chosen: dict[str, Any] = {
         name: untrusted.text(form.get(name)) or None for name in ("sheet", "encoding", "separator", "decimal")
     }
-    chosen["header_row"] = untrusted.whole(form.get("header_row"), 0, 10**7)
+    chosen["header_row"] = number_or_text(form.get("header_row"), whole=True)
     chosen["day_first"] = _DAY_FIRST.get(untrusted.text(form.get("day_first")))
     reshaped = any(chosen[name] != earlier.get(name) for name in _RESHAPING)
     return {name: value for name, value in (chosen if reshaped else {**earlier, **chosen}).items() if value is not None}
