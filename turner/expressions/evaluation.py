@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
@@ -13,9 +14,10 @@ import pyarrow.compute as pc
 
 from turner.control import check_cancelled
 from turner.errors import listing, nearest
-from turner.expressions.syntax import Expression, Node
+from turner.expressions.syntax import COMMA_IN_NUMBER, Expression, Node
 
 DAY = 86_400e6  # in microseconds
+DECIMAL_DIGITS = 13  # cents up to a hundred billion, and well short of a float's 16
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}([ T][0-9]{2}:[0-9]{2}(:[0-9]{2}(\.[0-9]{1,6})?)?)?")
 _TRUTHS = {"yes": 1.0, "true": 1.0, "1": 1.0, "no": 0.0, "false": 0.0, "0": 0.0}
 _COMPARE = {"==": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal}
@@ -33,6 +35,7 @@ class Value:
     kind: Literal["number", "text", "yes/no", "date"]
     data: Any
     meanings: Mapping[str, float] = field(default_factory=dict)  # of a yes/no column's own labels, in lower case
+    typed: str = ""  # a number's digits in the formula, which may be more than a float holds
 
     @property
     def is_literal(self) -> bool:
@@ -68,6 +71,17 @@ def _rounded(values: Any, digits: Any = 0.0) -> Any:
     return np.sign(values) * np.floor(np.round(np.abs(values) * scale, 9) + 0.5) / scale
 
 
+def _as_decimal(result: Any, size: Any) -> Any:
+    """The short decimal that a result misses only by rounding, if there is one: 19.99 - 19.89 is 0.1, as on paper.
+
+    `size` is that of the numbers whose rounding errors the result carries. No result moves by more than those.
+    """
+    places = DECIMAL_DIGITS - 1 - np.floor(np.log10(size))
+    power = 10.0 ** np.clip(places, 0, 22)  # the powers of ten that a float holds exactly
+    decimal = np.rint(result * power) / power
+    return np.where((places >= 0) & (np.abs(decimal - result) <= 2 * np.finfo(float).eps * size), decimal, result)
+
+
 def _part_of_date(microseconds: Any, part: str) -> Any:
     days = np.floor(microseconds / DAY)
     known = np.isfinite(days) & (np.abs(days) < 1e7)
@@ -80,6 +94,7 @@ def _part_of_date(microseconds: Any, part: str) -> Any:
 class _Evaluator:
     def __init__(self, expression: Expression, value_of: Callable[[str], Value], rows: int) -> None:
         self.fail, self.value_of, self.rows = expression.fail, value_of, rows
+        self.source_of = expression.source_of
         self.undefined = np.zeros(rows, bool)
 
     def value(self, node: Node) -> Value:
@@ -87,7 +102,7 @@ class _Evaluator:
         if node.kind == "name":
             return self.value_of(node.value)
         if node.kind == "number":
-            return Value("number", np.float64(node.value))
+            return Value("number", np.float64(node.value), typed=self.source_of(node))
         if node.kind == "text":
             return Value("text", node.value)
         if node.kind == "call":
@@ -165,7 +180,9 @@ class _Evaluator:
             return Value("date", _ARITHMETIC[operator](left.data, DAY * self.as_kind(node, right, "number").data))
         first, second = (self.as_kind(node, each, "number").data for each in (left, right))
         pole = {"/": second == 0, "^": (first == 0) & (second < 0)}.get(operator, False)
-        return self.defined(_ARITHMETIC[operator](first, second), first, second, pole=pole)
+        result = _ARITHMETIC[operator](first, second)
+        size = np.abs(first) + np.abs(second) if operator in ("+", "-") else np.abs(result)
+        return self.defined(_as_decimal(result, size), first, second, pole=pole)
 
     def like(self, node: Node, column: Value, other: Value) -> Value:
         """A literal as a value of the column that it is compared with. It must be one that the column can hold."""
@@ -173,6 +190,7 @@ class _Evaluator:
             return other
         text = other.data if other.kind == "text" else f"{other.data:.15g}"
         if column.kind == "text":
+            text = other.typed if other.typed.isdigit() and (len(other.typed) > 15 or other.typed[0] == "0") else text
             if not pc.any(pc.equal(column.data, text)).as_py():
                 labels = pc.unique(column.data.drop_null())[:10_000].to_pylist()
                 hint = f"did you mean {close!r}? " if (close := nearest(text, labels)) else ""
@@ -206,11 +224,22 @@ class _Evaluator:
     def among(self, node: Node, value: Value, choices: list[Value]) -> Value:
         if not all(choice.is_literal for choice in choices):
             self.fail(node, "the list after 'in' takes only numbers and text in quotes; join the rest with 'or'.")
+        if value.kind == "number":
+            self.refuse_split_numbers(node, value.data)
         found: Any = 0.0
         for choice in choices:
             check_cancelled()
             found = np.maximum(found, self.compare(node, "==", value, choice).data)
         return Value("yes/no", found)
+
+    def refuse_split_numbers(self, node: Node, values: Any) -> None:
+        """In a list, 20,5 is two numbers, unless the column holds 20.5 and lacks one of the two."""
+        for first, second in pairwise(node.operands[1:]):
+            digits = self.source_of(first), self.source_of(second)
+            if second.start == first.start + len(digits[0]) + 1 and "".join(digits).isdigit():
+                as_one = [float(".".join(digits)), *([float("".join(digits))] if len(digits[1]) == 3 else [])]
+                if np.isin(as_one, values).any() and not np.isin([first.value, second.value], values).all():
+                    self.fail(node, COMMA_IN_NUMBER.format(",".join(digits)))
 
     def text_array(self, value: Value) -> Any:
         return pa.repeat(pa.scalar(value.data, pa.large_string()), self.rows) if value.is_literal else value.data

@@ -36,6 +36,8 @@ _COMPARISONS = {"==": "==", "!=": "!=", "<>": "!=", "<=": "<=", ">=": ">=", "≠
 _COMPARISONS |= {"=": "==", "<": "<", ">": ">"}
 _SIGNS = {"+": "+", "-": "-", "−": "-"}
 _NUMBER = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_WITH_COMMA = re.compile(r"[0-9][0-9.]*(,[0-9][0-9.]*)+")
+COMMA_IN_NUMBER = "{} has a comma; write a number as 1234.5, and put a space after each comma of a list."
 _WORD = re.compile(r"\w[\w.]*")
 _NAME_GOES_ON = re.compile(r"[\w.(\[]")
 _QUOTED = {quote: re.compile(f"{quote}((?:[^{quote}]|{quote}{quote})*+){quote}") for quote in "'\"`"}
@@ -70,6 +72,7 @@ class _Parser:
     def __init__(self, text: str, names: Collection[str], subject: str, noun: str) -> None:
         self.text, self.names, self.subject, self.noun = text, names, subject, noun
         self.at = 0
+        self.open_lists: list[str] = []  # the function that takes each
         self.used: dict[str, None] = {}
         self.longest_first = sorted(names, key=len, reverse=True)
 
@@ -132,8 +135,8 @@ class _Parser:
         if self.take_word("not"):
             if not self.take_word("in"):
                 self.stuck("'in'")
-            return self.call("not in", start, left, *self.list(depth))
-        return self.call("in", start, left, *self.list(depth)) if self.take_word("in") else left
+            return self.call("not in", start, left, *self.list("in", depth))
+        return self.call("in", start, left, *self.list("in", depth)) if self.take_word("in") else left
 
     def sum(self, depth: int) -> Node:
         return self.chain(self.product, self.take_sign, depth)
@@ -153,13 +156,23 @@ class _Parser:
         node = self.atom(depth)
         return self.call("^", start, node, self.signed(depth + 1)) if self.take("^", "**") else node
 
-    def list(self, depth: int) -> list[Node]:
+    def list(self, function: str, depth: int) -> list[Node]:
         if not self.take("("):
             self.stuck("an opening bracket")
+        self.open_lists.append(function)
         items = [self.either(depth + 1)]
         while self.take(","):
             items.append(self.either(depth + 1))
+        self.open_lists.pop()
         return items if self.take(")") else self.stuck("a closing bracket")
+
+    def refuse_comma_in_number(self) -> None:
+        """Digits on both sides of a comma are two numbers only where a list of them makes sense, as in (1,2,3)."""
+        if found := _WITH_COMMA.match(self.text, self.at):
+            function, before = self.open_lists[-1] if self.open_lists else "", self.text[: self.at].rstrip()
+            is_one_bound = function in ("min", "max") and before.endswith(("(", ","))
+            if not function or is_one_bound or re.search(",0[0-9]", found[0]):
+                self.fail(f"cannot be read: {COMMA_IN_NUMBER.format(found[0])}")
 
     def bare_name(self) -> str | None:
         """Longest first, so that names may hold spaces and signs. One that reads as a number needs backticks."""
@@ -188,7 +201,7 @@ class _Parser:
         return Node("name", name, start, self.at)
 
     def function(self, name: str, start: int, depth: int) -> Node:
-        operands, (fewest, most) = self.list(depth), FUNCTIONS[name]
+        operands, (fewest, most) = self.list(name, depth), FUNCTIONS[name]
         if not fewest <= len(operands) <= most:
             wanted = f"at least {fewest}" if len(operands) < fewest else f"at most {most}"
             self.fail(f"gives {name} {len(operands)} values at character {start + 1}; give it {wanted}.")
@@ -207,6 +220,7 @@ class _Parser:
             node = self.either(depth + 1)
             return node if self.take(")") else self.stuck("a closing bracket")
         if found := _NUMBER.match(self.text, self.at):
+            self.refuse_comma_in_number()
             if found[0] in self.names:
                 self.fail(f"could mean the number or the column {found[0]}, so write {found[0]}e0 or `{found[0]}`.")
             return Node("number", float(self.take(found[0])), start, self.at)
