@@ -288,7 +288,7 @@ def answer_all(stored: Sequence[saved.Saved], table: Table, **running: Any) -> A
     for each in stored:
         title = str(each.title)
         try:
-            result = analyze(each.noted(table), **each.arguments, **running)
+            result = analyze(each.noted(table), **each.fitted_to(table).arguments, **running)
             result.notes_for(each.request)  # refuses a scale that no longer suits
             answers.results[title], answers.requests[title] = result, each.request
         except Cancelled:
@@ -399,7 +399,8 @@ def analyze(
         count: A column that says how many equal rows each row stands for.
         weights: A column of survey weights.
         by: A column for each of whose values to answer the question.
-        confirmed: The codes of the warnings to whose questions the reply is "no, it is right as it is".
+        confirmed: The replies of "no, it is right as it is", as a note's `confirmation` gives them. A check's code
+            alone replies to all its questions.
         strata: A column within whose values to resample.
         cluster: A column whose equal values mark rows that are drawn together.
         scheme: How to resample. By default Turner chooses.

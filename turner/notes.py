@@ -26,6 +26,7 @@ class Note:
         text: The sentence for the user.
         remedy: The change that answers the note, if there is one. For a question, it is the reply "yes".
         confirmation: For a warning that is a question, the change that replies "no".
+        replies: For a question that was answered with "no", the items of `confirmed` that say just that.
 
     >>> from turner import read
     >>> (note,) = read(b"shop,sales\\nA,12\\nB,7\\nTotal,19\\n").notes
@@ -40,6 +41,7 @@ class Note:
     severe: bool = False
     column: str | None = None
     confirmation: Remedy | None = None
+    replies: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {"code": self.code, "level": self.level, "text": self.text}

@@ -22,7 +22,7 @@ def test_no_settles_it_and_is_recorded(ratings, tmp_path):
     asked = turner.analyze(ratings, "mean", y="rating")
     assert note(asked, "missing-code").to_dict()["replies"] == {
         "yes": {"missing": {"rating": [99]}},
-        "no": {"confirmed": ["missing-code"]},
+        "no": {"confirmed": ["missing-code:rating=99"]},
     }
     settled = turner.analyze(ratings, "mean", y="rating", confirmed=["missing-code"])
     assert settled.summary().equals(asked.summary())
@@ -43,7 +43,7 @@ def test_a_reply_keeps_the_earlier_ones(rng):
     analysis = ask(frame, blanks={"x": 0}, missing={"y": [-7]}, confirmed=["curved"])
     found = note(analysis, "missing-code")
     assert found.remedy.changes == {"missing": {"y": [-7, 99]}}
-    assert found.confirmation.changes == {"confirmed": ["curved", "missing-code"]}
+    assert found.confirmation.changes == {"confirmed": ["curved", "missing-code:y=99"]}
 
 
 def odd_column(rng, n):

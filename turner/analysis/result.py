@@ -13,6 +13,7 @@ from turner import control
 from turner.analysis.compared import bootstrap_compared_figures
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
+from turner.analysis.settled import settled
 from turner.analysis.tipping import TippingPoint, find_tipping_point
 from turner.caching import cached_property
 from turner.checks.verdict import Verdict, verdict
@@ -98,6 +99,10 @@ class Result:
     @property
     def settings(self) -> Settings:
         return self.plan.settings
+
+    @property
+    def saved_settings(self) -> Settings:
+        return settled(self.settings, [self.plan], self.run_notes)
 
     @property
     def terms(self) -> Sequence[Term]:

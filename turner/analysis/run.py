@@ -70,4 +70,10 @@ def _reading_notes(plan: Plan) -> list[Note]:
     """A doubt about a column that the analysis does not use is no reason to doubt the answer."""
     named = [*plan.model.columns_used(), *filter(None, (plan.settings.strata, plan.settings.cluster))]
     used = {None, *plan.selection.columns_behind(named)}
-    return [note if note.column in used else replace(note, level="info") for note in plan.selection.table.notes]
+    arguments = plan.settings.arguments()
+    notes = [
+        note
+        for note in plan.selection.table.notes
+        if not (note.remedy and note.remedy.changes.items() <= arguments.items())  # it has been followed
+    ]
+    return [note if note.column in used else replace(note, level="info") for note in notes]

@@ -2,19 +2,22 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
+from turner.checks.replies import Reply
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
-from turner.notes import Note
+from turner.notes import Note, Remedy
 from turner.reading import OVERRIDES, Table
 from turner.resampling.shortcut import LEAST_ROWS
+from turner.text import row_list
 from turner.version import __version__
 
+DATA_CHANGED = "data-changed"
 FORMAT = "turner-analysis"
 VERSIONS = (1, 2, 3)
 OF_SEVERAL = 3  # the version that holds a list of answers
@@ -36,27 +39,56 @@ class Saved:
     title: str | None = None  # only in a file of several
     version: int = VERSIONS[-1]
     release: str = __version__  # the one that wrote it
+    as_asked: dict[str, Any] = field(default_factory=dict)  # the arguments that were left to Turner, before it chose
 
     def fitted_to(self, table: Table) -> "Saved":
-        """Version 1 knows no approximations, so where there could be any, it means exact refits."""
-        if self.version > 1 or not _could_be_approximated(Settings.build(**self.arguments), table):
-            return self
-        return replace(self, arguments=self.arguments | {"exact": True})
+        """The saved answer with the arguments that ask its question of this table."""
+        arguments, settings = dict(self.arguments), Settings.build(**self.arguments)
+        if self.version == 1 and _could_be_approximated(settings, table):  # that version knows no approximations
+            arguments["exact"] = True
+        if self.as_asked or _has_blanket_reply(settings):
+            tied = [item for item in settings.rows.confirmed if not Reply.parse(item).is_blanket]
+            arguments |= self.as_asked if table.digest() == self.digest else {"confirmed": tied}
+        return replace(self, arguments=arguments)
 
-    def changed(self, table: Table) -> Note | None:
-        if table.digest() == self.digest:
-            return None
+    def noted(self, table: Table) -> Table:
+        """The table, with notes on how it differs from the one that was saved."""
+        return table if table.digest() == self.digest else replace(table, notes=(*self._changes(table), *table.notes))
+
+    def _changes(self, table: Table) -> list[Note]:
+        settings, doubts = Settings.build(**self.arguments), list[tuple[str, Remedy | None]]()
         text = (
             f"The data have changed since this analysis was saved ({self.rows:,} rows then, {len(table.frame):,} now), "
             "so the answer may differ from the saved one."
         )
-        if self.arguments.get("exclude") or "skip_lines" in table.overrides:
-            return Note("data-changed", "warning", f"{text} Check that the rows left out are still the right ones.")
-        return Note("data-changed", "info", text)
+        if _has_blanket_reply(settings):
+            text += " Its replies do not say which values they were about, so those questions are asked afresh."
+        if settings.exclude:
+            doubt = (
+                f"It leaves out {row_list(settings.exclude)}; check that the rows left out are still the right ones."
+            )
+            doubts.append((doubt, Remedy("Put them back", {"exclude": []})))
+        if "skip_lines" in table.overrides:
+            doubts.append(("Check that the lines skipped in the file are still the right ones.", None))
+        if outcome := _unsettled_outcome(settings, table):
+            doubts.append((f"It does not say which value of {outcome!r} counts; check that, and save it again.", None))
+        warnings = [Note(DATA_CHANGED, "warning", f"{text} {doubt}", remedy) for doubt, remedy in doubts]
+        return warnings or [Note(DATA_CHANGED, "info", text)]
 
-    def noted(self, table: Table) -> Table:
-        note = self.changed(table)
-        return table if note is None else replace(table, notes=(note, *table.notes))
+
+def _has_blanket_reply(settings: Settings) -> bool:
+    return any(Reply.parse(item).is_blanket for item in settings.rows.confirmed)
+
+
+def _unsettled_outcome(settings: Settings, table: Table) -> str | None:
+    """The outcome whose success value was saved as automatic, as before release 0.3, if a new label could take it."""
+    model = settings.model
+    if getattr(model, "success", "") is not None or model.trials_column_name:
+        return None
+    outcomes = (names[0] for each, names in model.column_parameters() if each.kind == "outcome_column")
+    return next(
+        (name for name in outcomes if table.kinds.get(name) == "text" and table.frame[name].nunique() > 2), None
+    )
 
 
 def _could_be_approximated(settings: Settings, table: Table) -> bool:
@@ -86,8 +118,11 @@ def _of_one_answer(settings: Settings, request: Request, term: str | None) -> di
 
 
 def dumps(result: Result | SegmentResults, request: Request, term: str | None = None) -> str:
-    version = _version_for(result.settings, result.table)
-    content = _of_the_data(result.table, version) | _of_one_answer(result.settings, request, term)
+    settings, asked = result.saved_settings, result.settings.arguments()
+    content = _of_the_data(result.table, _version_for(settings, result.table)) | _of_one_answer(settings, request, term)
+    spelled_out = settings.arguments()
+    if differing := [name for name in asked | spelled_out if asked.get(name) != spelled_out.get(name)]:
+        content["as_asked"] = {name: asked.get(name) for name in differing}
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
@@ -132,7 +167,9 @@ def loads(text: str | bytes) -> list[Saved]:
 def _answer(content: dict[str, Any], data: dict[str, Any], reading: dict[str, Any]) -> Saved:
     arguments, view = (_field(content, name, dict) for name in ("settings", "view"))
     _field(arguments, "model", str)
+    as_asked = _field(content, "as_asked", dict | None) or {}
     Settings.build(**arguments)
+    Settings.build(**arguments | as_asked)
     request = Request(
         _field(view, "interval", str), _field(view, "level", float), view.get("scale"), _field(view, "side", str)
     )
@@ -143,5 +180,6 @@ def _answer(content: dict[str, Any], data: dict[str, Any], reading: dict[str, An
         source=_field(data, "source", str),
         digest=_field(data, "sha256", str),
         rows=_field(data, "rows", int),
+        as_asked=as_asked,
         term=_field(view, "term", str | None),
     )

@@ -14,6 +14,7 @@ from turner.analysis.resample import TooOftenUndefined
 from turner.analysis.result import Result
 from turner.analysis.run import run
 from turner.analysis.settings import Settings
+from turner.analysis.settled import settled
 from turner.caching import cached_property
 from turner.checks.verdict import Verdict, verdict
 from turner.errors import Cancelled, TurnerError
@@ -91,6 +92,12 @@ class SegmentResults:
     @property
     def table(self) -> Table:
         return self.selection.original
+
+    @property
+    def saved_settings(self) -> Settings:
+        results = self.results.values()
+        notes = [note for result in results for note in result.run_notes]
+        return settled(self.settings, [result.plan for result in results], notes)
 
     @property
     def by(self) -> str:

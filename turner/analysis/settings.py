@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from turner.checks import QUESTIONS
+from turner.checks.replies import Reply
 from turner.limits import MAX_RESAMPLES, MAX_SEED, MIN_RESAMPLES
 from turner.plugin import Model
 from turner.plugin.parameters import in_range, one_of
@@ -54,8 +55,8 @@ class Settings:
         own = {parameter.name for parameter in kind.parameters()}
         about_rows = {name: parameters.pop(name) for name in ROW_ARGUMENTS if name in parameters and name not in own}
         rows = RowSettings.build(about_rows)
-        for code in rows.confirmed:
-            one_of("A check in confirmed", code, QUESTIONS)
+        for item in rows.confirmed:
+            one_of("A check in confirmed", Reply.parse(item).code, QUESTIONS)
         return cls(
             model=kind.build(parameters),
             strata=column_name("strata", strata),

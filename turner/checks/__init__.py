@@ -1,7 +1,8 @@
 """The checks that turn a result into notes: one file each, with its rule, thresholds, wording and remedy.
 
-A check's file has `check(inspection)`. One that asks the user a question also has its `CODE`. One cause should give
-one warning, so a file may list under `EXPLAINS` the later warnings that its own turns into information.
+A check's file has `check(inspection)`. One that asks the user a question also has its `CODE`, and yields its questions
+in turn: the next is asked only once the last has a reply. One cause should give one warning, so a file may list under
+`EXPLAINS` the later warnings that its own turns into information.
 
 A threshold marked "tuned" was set on the data of the benchmarks. Any other is a rule of thumb, and its comment gives
 the reasoning.
@@ -11,6 +12,7 @@ from dataclasses import replace
 
 from turner.checks import (
     bias,
+    blanks_filtered,
     code_as_number,
     counts_column,
     curved,
@@ -50,6 +52,7 @@ CHECKS = (
     counts_column,
     duplicate_rows,
     unpaired_columns,
+    blanks_filtered,
     much_missing,
     missing_code,
     two_scales,
@@ -90,4 +93,6 @@ def run_checks(inspection: Inspection) -> list[Note]:
             elif note.level == "warning":
                 explained.update(getattr(module, "EXPLAINS", ()))
             notes.append(note)
+            if note.code in QUESTIONS and not note.replies:
+                break
     return notes

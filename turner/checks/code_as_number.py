@@ -10,6 +10,7 @@ from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, slopes_designs
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy, replacing, unused_name
+from turner.checks.replies import Reply
 from turner.expressions import quoted_name
 from turner.notes import Note, Remedy
 
@@ -62,23 +63,23 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
         "Are they categories, and not amounts?"
     )
     then = Consequence(True, f"Then each has a level of its own, which accounts for {steps.compared_with_line()}.")
-    return ask(inspection, CODE, question, then, yes=_as_categories(inspection, name))
+    return ask(inspection, Reply(CODE, (name,)), question, then, yes=_as_categories(inspection, name))
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    predictors = []
+    predictors, asked = [], set()
     for design in slopes_designs(inspection):
         for predictor in (
             each for each in design.predictors if each.is_amount and each.column in inspection.measured_columns
         ):
             predictors.append(predictor)
             if note := _of_predictor(inspection, design, predictor):
+                asked.add(predictor.column)
                 yield note
-                return
     for name in inspection.measured_columns:
-        if _is_named_as_code(name) and _count_of_codes(inspection.numbers(name)):
+        if name not in asked and _is_named_as_code(name) and _count_of_codes(inspection.numbers(name)):
             is_predictor = any(each.column == name for each in predictors)
             question = f"{name!r} is named like a code, but was read as an amount. Are its numbers only labels?"
             then = Consequence(True, "Then arithmetic on them means nothing.")
-            yield ask(inspection, CODE, question, then, yes=_as_categories(inspection, name) if is_predictor else None)
-            return
+            yes = _as_categories(inspection, name) if is_predictor else None
+            yield ask(inspection, Reply(CODE, (name,)), question, then, yes=yes)

@@ -10,6 +10,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note
 
 CODE = "counts-column"
@@ -76,5 +77,4 @@ def check(inspection: Inspection) -> Iterator[Note]:
                     f"This looks like a table of counts, but each of its {len(rows):,} rows was counted once. Does "
                     f"{name!r} say how many cases a row stands for, {counts.sum():,.0f} in all?"
                 )
-                yield ask(inspection, CODE, question, consequence, yes=yes)
-                return
+                yield ask(inspection, Reply(CODE, (name,)), question, consequence, yes=yes)

@@ -7,6 +7,7 @@ from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, slopes_designs
 from turner.checks.questions import ask
 from turner.checks.readings import Changes, Consequence, remedy
+from turner.checks.replies import Reply
 from turner.notes import Note, Remedy
 from turner.prepare.design import Shapes
 
@@ -37,24 +38,25 @@ def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy |
     return yes if yes and inspection.glance_with(yes.changes) else None
 
 
-def _worst_bend(inspection: Inspection, design: Design) -> tuple[Predictor, misfit.Misfit] | None:
+def _large_bends(inspection: Inspection, design: Design) -> list[tuple[Predictor, misfit.Misfit]]:
+    """The predictors that the outcome follows in a curve, the most bent first."""
     amounts = [each for each in design.predictors if each.is_amount][:MOST_TESTED]
     bends = [(each, misfit.bend(inspection, design, each)) for each in amounts]
     large = [(each, bend) for each, bend in bends if bend.is_large(inspection.model.binary)]
-    return max(large, key=lambda each: each[1].gain, default=None)
+    return sorted(large, key=lambda each: -each[1].gain)
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
     for place, design in enumerate(slopes_designs(inspection)):
-        if (found := _worst_bend(inspection, design)) is None:
-            continue
-        predictor, bend = found
-        if place and bend.gain < bend.line:  # the other way round, only a curve that is most of the link is news
-            continue
-        question = (
-            f"{design.outcome!r} follows a curve against {predictor.column!r}, which one number cannot describe. "
-            "Does the shape matter to you?"
-        )
-        then = Consequence(True, f"A curve accounts for about {bend.compared_with_line()}.")
-        yield ask(inspection, CODE, question, then, yes=_with_a_curve(inspection, design, predictor.column))
-        return
+        # The other way round, only a curve that is most of the link is news.
+        bends = [(each, bend) for each, bend in _large_bends(inspection, design) if not place or bend.gain >= bend.line]
+        for predictor, bend in bends:
+            question = (
+                f"{design.outcome!r} follows a curve against {predictor.column!r}, which one number cannot describe. "
+                "Does the shape matter to you?"
+            )
+            then = Consequence(True, f"A curve accounts for about {bend.compared_with_line()}.")
+            yes = _with_a_curve(inspection, design, predictor.column)
+            yield ask(inspection, Reply(CODE, (design.outcome, predictor.column)), question, then, yes=yes)
+        if bends:
+            return

@@ -9,6 +9,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import NOTABLE_WIDTH, Consequence, remedy
+from turner.checks.replies import Reply
 from turner.control import check_cancelled
 from turner.notes import Note, Remedy
 
@@ -154,7 +155,7 @@ def _question(inspection: Inspection, link: float, seen: str, is_trend: bool, is
     changes = {"scheme": "circular", "strata": None, "family": None}
     return ask(
         inspection,
-        CODE,
+        Reply(CODE, (inspection.columns[0],)),
         f"{seen} Are the rows in time order?",
         Consequence(_matters(link), then),
         yes=remedy(inspection, "Yes, resample in blocks", changes),
@@ -184,7 +185,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if clock and (subject := _subject_column(frame, clock)):
         question = f"Rows with the same {subject!r} follow each other by {clock!r}. Are they repeated measurements?"
         then = Consequence(_matters(link), "Then they are not independent, and the range is too narrow.")
-        yield ask(inspection, CODE, question, then, yes=_as_clusters(inspection, subject))
+        yield ask(inspection, Reply(CODE, (subject, clock)), question, then, yes=_as_clusters(inspection, subject))
     elif clock:
         seen = f"{alike}, and {clock!r} runs down the file, as in a time series."
         yield _question(inspection, link, seen, is_trend, is_timed=True)

@@ -8,6 +8,7 @@ import pandas as pd
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.prepare.selection import row_kinds
 
@@ -62,4 +63,4 @@ def check(inspection: Inspection) -> Iterator[Note]:
             f"{len(rows) - kinds.max() - 1:,} of {len(rows):,} rows repeat an earlier one in every column. "
             "Are they copies, and not cases of their own?"
         )
-        yield ask(inspection, CODE, question, consequence, yes=yes)
+        yield ask(inspection, Reply(CODE, tuple(inspection.columns[:1])), question, consequence, yes=yes)

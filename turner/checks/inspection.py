@@ -70,13 +70,27 @@ class Inspection:
         return [name for name in named if self.table.kinds[name] == "number"]
 
     @cached_property
+    def hidden_columns(self) -> list[str]:
+        """The file's own columns that reach the answer only through a formula or the filter."""
+        selection = self.selection
+        behind = selection.sources_of([*self.columns, *selection.filtered_on]).difference(self.columns)
+        return [name for name in selection.original.kinds if name in behind]
+
+    def own_columns(self, names: Sequence[str]) -> list[str]:
+        """Those of the `names` that the file has, and then the hidden ones: the columns whose values can be doubted."""
+        return [name for name in dict.fromkeys([*names, *self.hidden_columns]) if name not in self.selection.inputs]
+
+    def rows_to_judge(self, name: str) -> np.ndarray:
+        """The rows that show what a column's values are like. A filter on the column itself would hide some."""
+        if name not in self.selection.sources_of(self.selection.filtered_on):
+            return self.offered_rows
+        return np.setdiff1d(np.arange(len(self.table.frame)), np.array(self.arguments["exclude"], int) - 1, True)
+
+    @cached_property
     def other_columns(self) -> list[str]:
         """Those that play no part in the question, even through a formula."""
         settings, inputs = self.selection.settings, self.selection.inputs
-        taken = {*self.columns, settings.count, settings.weights, self.arguments["cluster"]}
-        for name in reversed(inputs):
-            if name in taken:
-                taken.update(inputs[name])
+        taken = self.selection.sources_of([*self.columns, settings.count, settings.weights, self.arguments["cluster"]])
         for name, sources in inputs.items():
             if taken.intersection(sources):
                 taken.add(name)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy
+from turner.checks.replies import Reply
 from turner.inference.intervals import Request, intervals
 from turner.notes import Note
 
@@ -31,4 +32,5 @@ def check(inspection: Inspection) -> Iterator[Note]:
         )
         outcome = "none stands" if not left else f"{left} still {'stands' if left == 1 else 'stand'}"
         then = Consequence(not left, f"Then the ranges must hold for all at once, and {outcome} out.")
-        yield ask(inspection, CODE, question, then, yes=remedy(inspection, "Yes, allow for all at once", changes))
+        about = Reply(CODE, (inspection.group_column or inspection.columns[0],))
+        yield ask(inspection, about, question, then, yes=remedy(inspection, "Yes, allow for all at once", changes))

@@ -1,14 +1,17 @@
 """Is a value such as 99 or -1 a code for "no answer", far from all the real ones?"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
+from turner.checks.questions import ask, is_confirmed
 from turner.checks.readings import remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.numbers import cell
+from turner.plugin.levels import level_label
 from turner.text import counted
 
 CODE = "missing-code"
@@ -21,6 +24,7 @@ LOW_CODES = {*range(-9, 0), *(-code for code in HIGH_CODES)}
 GAP = 0.5  # between the code and the nearest real value, as a share of the real values' range
 LEAST_GAP_TO_ONE_DIGIT = 3  # 9 after 1 to 5 stands apart, but after 1 to 7 it may be one more step
 FEW_ZEROS, ZERO_DISTANCE = 0.1, 4  # a 0 among measurements: its share of the rows, and standard deviations from them
+MAX_COLUMNS_ASKED = 3  # that the question describes
 
 
 def _high_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -57,35 +61,61 @@ def _zero_code(values: np.ndarray, times: np.ndarray) -> np.ndarray:
     return values[:1] if mean > ZERO_DISTANCE * spread and values[1] > 2 * spread else values[:0]
 
 
-def check(inspection: Inspection) -> Iterator[Note]:
-    outcome, found, seen = inspection.columns[:1], {}, []
-    count = inspection.selection.settings.count
-    copies = None if count is None else np.nan_to_num(inspection.numbers(count, inspection.offered_rows))
-    for name in dict.fromkeys([*outcome, *inspection.measured_columns]):
-        if inspection.table.kinds[name] != "number" or (inspection.model.trials_column_name and name in outcome):
-            continue
-        column = inspection.numbers(name, inspection.offered_rows)
-        if np.nanmax(column) not in HIGH_CODES and np.nanmin(column) not in {0, *LOW_CODES}:
-            continue
-        known = ~np.isnan(column) if copies is None else ~np.isnan(column) & (copies > 0)
-        values, places = np.unique(column[known], return_inverse=True)
-        times = np.bincount(places, None if copies is None else copies[known])
-        codes = np.concatenate([find(values, times) for find in (_low_codes, _zero_code, _high_codes)])
-        if len(codes) and len(rest := np.setdiff1d(values, codes)):
-            found[name] = [int(code) if code.is_integer() else code for code in codes.tolist()]
-            seen.append(
-                f"{name!r} is {' or '.join(map(cell, found[name]))} in "
-                f"{counted(int(np.isin(column, codes).sum()), 'row')}, and otherwise runs from {cell(rest[0])} to "
-                f"{cell(rest[-1])}."
-            )
-    if not found:
+class Suspect(NamedTuple):
+    column: str
+    code: float
+    rows: int
+    rest: str  # the range of the column's other values
+
+    @property
+    def reply(self) -> Reply:
+        return Reply(CODE, (self.column,), level_label(self.code))
+
+
+def _suspects(inspection: Inspection, name: str) -> Iterator[Suspect]:
+    rows, count = inspection.rows_to_judge(name), inspection.selection.settings.count
+    column = inspection.numbers(name, rows)
+    if np.fmax.reduce(column) not in HIGH_CODES and np.fmin.reduce(column) not in {0, *LOW_CODES}:
         return
-    known_codes = {name: list(codes) for name, codes in inspection.selection.settings.missing}
-    yes = remedy(
-        inspection,
-        "Yes, it means no answer",
-        {"missing": {name: [*known_codes.get(name, []), *codes] for name, codes in found.items()}},
-    )
-    if consequence := weighed(inspection, yes):
-        listed = " or ".join(map(cell, dict.fromkeys(code for codes in found.values() for code in codes)))
-        yield ask(inspection, CODE, f"{' '.join(seen[:3])} Does {listed} mean “no answer”?", consequence, yes=yes)
+    copies = None if count is None else np.nan_to_num(inspection.numbers(count, rows))
+    known = ~np.isnan(column) if copies is None else ~np.isnan(column) & (copies > 0)
+    values, places = np.unique(column[known], return_inverse=True)
+    if not len(values):
+        return
+    times = np.bincount(places, None if copies is None else copies[known])
+    codes = np.concatenate([find(values, times) for find in (_low_codes, _zero_code, _high_codes)])
+    rest, offered = np.setdiff1d(values, codes), inspection.numbers(name, inspection.offered_rows)
+    for code in codes.tolist() if len(rest) else ():
+        if found := int((offered == code).sum()):
+            yield Suspect(name, int(code) if code.is_integer() else code, found, f"{cell(rest[0])} to {cell(rest[-1])}")
+
+
+def _question(inspection: Inspection, suspects: list[Suspect]) -> Note | None:
+    missing, seen = dict(inspection.selection.settings.missing), []
+    for name in dict.fromkeys(each.column for each in suspects):
+        own = [each for each in suspects if each.column == name]
+        missing[name] = (*missing.get(name, ()), *(each.code for each in own))
+        seen.append(
+            f"{name!r} is {' or '.join(cell(each.code) for each in own)} in "
+            f"{counted(sum(each.rows for each in own), 'row')}, and otherwise runs from {own[0].rest}."
+        )
+    yes = remedy(inspection, "Yes, it means no answer", {"missing": {name: [*each] for name, each in missing.items()}})
+    if (consequence := weighed(inspection, yes)) is None:
+        return None
+    listed = " or ".join(dict.fromkeys(cell(each.code) for each in suspects))
+    question = f"{' '.join(seen[:MAX_COLUMNS_ASKED])} Does {listed} mean “no answer”?"
+    return ask(inspection, [each.reply for each in suspects], question, consequence, yes=yes)
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    outcome = inspection.columns[:1]
+    suspects = [
+        suspect
+        for name in inspection.own_columns([*outcome, *inspection.measured_columns])
+        if inspection.table.kinds[name] == "number" and not (inspection.model.trials_column_name and name in outcome)
+        for suspect in _suspects(inspection, name)
+    ]
+    for has_reply in (True, False):
+        asked = [each for each in suspects if is_confirmed(inspection, each.reply) == has_reply]
+        if asked and (note := _question(inspection, asked)):
+            yield note

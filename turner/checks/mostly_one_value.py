@@ -7,8 +7,10 @@ import numpy as np
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.numbers import cell
+from turner.plugin.levels import level_label
 
 CODE = "mostly-one-value"
 EXPLAINS = ("influential-rows", "heavy-tail", "discrete", "bias", "failed-resamples", "simulation-error")
@@ -42,7 +44,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
         for group, rows in zip(groups, sample.group_slices(), strict=False):
             if found := _commonest(values[rows], sample.copies_or_ones()[rows]):
                 yield _note(inspection, columns[0], group, *found, total=int(sample.copies_or_ones()[rows].sum()))
-                return
+                break
 
 
 def _note(inspection: Inspection, column: str, group: str, value: float, others: int, *, total: int) -> Note:
@@ -55,4 +57,4 @@ def _note(inspection: Inspection, column: str, group: str, value: float, others:
     )
     shown = "these rows say nothing" if not others else "so few others say little"
     then = Consequence(True, f"Then {shown} about their size, and the range may be far too narrow. Collect more rows.")
-    return ask(inspection, CODE, question, then, severe=not others)
+    return ask(inspection, Reply(CODE, (column,), level_label(value)), question, then, severe=not others)

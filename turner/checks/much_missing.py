@@ -10,6 +10,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note, Remedy
 from turner.numbers import cell
 
@@ -38,7 +39,11 @@ def _filling(inspection: Inspection, name: str, values: pd.Series, blank_share: 
     elif kind in ("yes/no", "text"):
         is_yes = kind == "yes/no" and np.nanmin(inspection.table.yes_as_one(name)) == 1
         if is_yes or (kind == "text" and values.nunique() == 1):
-            counted = {"success": values.iloc[0]} if kind == "text" and hasattr(model, "success") else {}
+            counted = (
+                {"success": values.iloc[0]}
+                if kind == "text" and name == inspection.columns[0] and hasattr(model, "success")
+                else {}
+            )
             return "no", remedy(inspection, "Yes, a blank is no", {"blanks": {name: "no"}, **counted})
     return "", None
 
@@ -61,34 +66,52 @@ def _unequal_loss(inspection: Inspection, is_lost: np.ndarray, copies: np.ndarra
     return f"{shares[most]:.0%} of {cell(labels[most])}, against {shares[least]:.0%} of {cell(labels[least])}"
 
 
+def _blank_as_value(inspection: Inspection, name: str, *, only_if_it_matters: bool) -> Iterator[Note]:
+    rows = inspection.rows_to_judge(name)
+    values, copies = inspection.cells(name, rows), _copies(inspection, rows)
+    if not values.hasnans or name == inspection.group_column or not copies[values.notna()].any():
+        return
+    meaning, yes = _filling(inspection, name, values.dropna(), np.average(values.isna(), weights=copies))
+    if (consequence := weighed(inspection, yes)) and (consequence.matters or not only_if_it_matters):
+        question = f"{name!r} is blank in {values.isna().sum():,} of {len(rows):,} rows. Does a blank mean {meaning}?"
+        yield ask(inspection, Reply(CODE, (name,), meaning), question, consequence, yes=yes)
+
+
+def _copies(inspection: Inspection, rows: np.ndarray) -> np.ndarray:
+    count = inspection.selection.settings.count
+    return np.ones(len(rows)) if count is None else np.nan_to_num(inspection.numbers(count, rows)).clip(0)
+
+
 def check(inspection: Inspection) -> Iterator[Note]:
-    rows, count = inspection.offered_rows, inspection.selection.settings.count
+    rows = inspection.offered_rows
     if any(each.or_one_for_each and len(columns) > 1 for each, columns in inspection.model.column_parameters()):
         return  # groups side by side may differ in length
+    behind = [
+        note
+        for name in inspection.hidden_columns
+        for note in _blank_as_value(inspection, name, only_if_it_matters=True)
+    ]
+    yield from behind
     blanks = {name: inspection.table.frame[name].isna().to_numpy()[rows] for name in inspection.columns}
     is_lost = np.any(list(blanks.values()), axis=0)
     if not is_lost.any():
         return
-    copies = np.ones(len(rows)) if count is None else np.nan_to_num(inspection.numbers(count, rows)).clip(0)
-    shares = {name: np.average(is_blank, weights=copies) for name, is_blank in blanks.items()}
-
-    def seen(name: str) -> str:
-        return f"{name!r} is blank in {blanks[name].sum():,} of {len(rows):,} rows"
-
-    worst = max(shares, key=lambda name: shares[name])
+    copies = _copies(inspection, rows)
+    worst = max(blanks, key=lambda name: np.average(blanks[name], weights=copies))
     unequal = _unequal_loss(inspection, is_lost, copies)
-    is_much = np.average(is_lost, weights=copies) >= MUCH
-    for name in dict.fromkeys([inspection.columns[0], worst]):
-        if shares[name] and name != inspection.group_column:
-            meaning, yes = _filling(inspection, name, inspection.cells(name, rows).dropna(), shares[name])
-            if (consequence := weighed(inspection, yes)) and (consequence.matters or not (unequal or is_much)):
-                yield ask(inspection, CODE, f"{seen(name)}. Does a blank mean {meaning}?", consequence, yes=yes)
-                return
-    if unequal or is_much:
-        found = seen(worst)
+    is_serious = bool(unequal) or np.average(is_lost, weights=copies) >= MUCH
+    direct = [
+        note
+        for name in dict.fromkeys([inspection.columns[0], worst])
+        for note in _blank_as_value(inspection, name, only_if_it_matters=is_serious)
+    ]
+    yield from direct
+    if is_serious and not (behind or direct):  # one reply settles what the blanks are
+        found = f"{worst!r} is blank in {blanks[worst].sum():,} of {len(rows):,} rows"
         if is_lost.sum() > blanks[worst].sum():
             found = f"Blanks leave out {is_lost.sum():,} of {len(rows):,} rows, most of all in {worst!r}"
         if unequal:
             found += f": {unequal}"
         then = "Then the answer holds only for the rows that have a value, and its range does not allow for that."
-        yield ask(inspection, CODE, f"{found}. Could those rows differ from the rest?", Consequence(True, then))
+        question = f"{found}. Could those rows differ from the rest?"
+        yield ask(inspection, Reply(CODE, (worst,)), question, Consequence(True, then))

@@ -8,6 +8,7 @@ from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, slopes_design, solved
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, compared, readings_of, remedy, replacing
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.prepare.design import Shapes
 
@@ -48,11 +49,12 @@ def check(inspection: Inspection) -> Iterator[Note]:
     kept, partner = (hidden or pairs)[0]
     question = f"{kept.column!r} and {partner.column!r} move almost in step. Do they measure the same thing?"
     yes = remedy(inspection, f"Yes, leave out {partner.column}", replacing(inspection, partner.column, None))
+    about = Reply(CODE, (kept.column, partner.column))
     glance = inspection.glance_with(yes.changes) if yes and hidden else None
     alone = readings_of(glance).get(inspection.bootstrap.terms[kept.term].name) if glance else None
     if alone and abs(alone.z) > PLAINLY_CLEAR_Z:
         then = f"Together each hides the other, so keep one. {compared(inspection, kept.term, alone).sentence}"
-        yield ask(inspection, CODE, question, Consequence(True, then), yes=yes)
+        yield ask(inspection, about, question, Consequence(True, then), yes=yes)
     else:
         then = "Each one's figure holds the other fixed, which makes its range wide."
-        yield ask(inspection, CODE, question, Consequence(False, then), yes=yes)
+        yield ask(inspection, about, question, Consequence(False, then), yes=yes)

@@ -1,27 +1,38 @@
 """Where only the user knows whether the data were read rightly, a warning is a question with two replies."""
 
+from collections.abc import Sequence
+
 from turner.checks.inspection import Inspection
 from turner.checks.readings import Consequence, remedy
+from turner.checks.replies import Reply
 from turner.notes import Note, Remedy
 
 NO = "No, it is right as it is"
 
 
+def is_confirmed(inspection: Inspection, reply: Reply) -> bool:
+    return not {reply.code, str(reply)}.isdisjoint(inspection.selection.settings.confirmed)
+
+
 def ask(
     inspection: Inspection,
-    code: str,
+    about: Reply | Sequence[Reply],
     question: str,
     consequence: Consequence,
     *,
     yes: Remedy | None = None,
     severe: bool = False,
 ) -> Note:
-    """`question` says what was seen, then asks. It must be put so that "no" leaves the answer as it is."""
-    confirmed = inspection.selection.settings.confirmed
-    if code in confirmed:
-        return Note(code, "info", f"{question} Your reply was no.", yes)
+    """The note that asks `question`, which says what was seen and must be put so that "no" changes nothing.
+
+    `about` is what a "no" confirms. It names the columns and the value, so that it means the same on other data.
+    """
+    replies = [about] if isinstance(about, Reply) else about
+    code, items = replies[0].code, tuple(map(str, replies))
+    if all(is_confirmed(inspection, reply) for reply in replies):
+        return Note(code, "info", f"{question} Your reply was no.", yes, replies=items)
     text = f"{question} {consequence.sentence}"
     if not consequence.matters:
         return Note(code, "info", text, yes)
-    no = remedy(inspection, NO, {"confirmed": [*confirmed, code]})
+    no = remedy(inspection, NO, {"confirmed": [*inspection.selection.settings.confirmed, *items]})
     return Note(code, "warning", text, yes, severe=severe, confirmation=no)

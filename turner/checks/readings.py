@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from turner.checks.inspection import Glance, Inspection
+from turner.expressions import parse
+from turner.expressions.rewriting import renamed
 from turner.inference.intervals import Interval
 from turner.notes import Remedy
 from turner.numbers import Display
@@ -30,10 +32,15 @@ def remedy(inspection: Inspection, label: str, changes: Mapping[str, Any] | None
     if "model" in changes:
         changes = dict.fromkeys(own) | dict(changes)
     merged = {
-        name: {**current.get(name, {}), **value} if isinstance(value, Mapping) and name not in own else value
+        name: _after(current.get(name, {}), value) if isinstance(value, Mapping) and name not in own else value
         for name, value in changes.items()
     }
     return Remedy(label, {name: value for name, value in merged.items() if value != current.get(name)})
+
+
+def _after(current: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """Both mappings, with the new one's keys in its own order, since a formula can use only those before it."""
+    return {key: value for key, value in current.items() if key not in new} | dict(new)
 
 
 def unused_name(inspection: Inspection, wanted: str) -> str:
@@ -47,9 +54,22 @@ def replacing(inspection: Inspection, column: str, new: str | None) -> Changes:
     changes: Changes = {}
     for parameter, names in inspection.model.column_parameters():
         if column in names:
-            renamed = [new if name == column else name for name in names if new or name != column]
-            changes[parameter.name] = renamed if parameter.several or len(names) > 1 else new
+            kept = [new if name == column else name for name in names if new or name != column]
+            changes[parameter.name] = kept if parameter.several or len(names) > 1 else new
     return changes | _shapes_without(inspection.model, column, new)
+
+
+def converting(inspection: Inspection, column: str, new: str, formula: str) -> Changes:
+    """With the computed column `new` in place of `column`: in the model, the other formulas and the filter."""
+    settings, names = inspection.selection.settings, inspection.table.kinds
+
+    def rewritten(text: str) -> str:
+        return renamed(parse(text, names, "The formula"), column, new, names)
+
+    changes: Changes = {"compute": {new: formula, **{name: rewritten(text) for name, text in settings.compute}}}
+    if settings.where:
+        changes["where"] = rewritten(settings.where)
+    return changes | replacing(inspection, column, new)
 
 
 def _shapes_without(model: Model, column: str, new: str | None) -> Changes:
@@ -58,8 +78,8 @@ def _shapes_without(model: Model, column: str, new: str | None) -> Changes:
     for parameter in model.parameters():
         if parameter.kind in SHAPING_KINDS and (items := getattr(model, parameter.name)):
             if parameter.kind == "pairs":
-                renamed = [tuple(new if name == column else name for name in pair) for pair in items]
-                kept = [pair for pair in renamed if None not in pair]
+                pairs = [tuple(new if name == column else name for name in pair) for pair in items]
+                kept = [pair for pair in pairs if None not in pair]
             else:
                 kept = [item for item in items if (item if isinstance(item, str) else item[0]) != column]
             changes[parameter.name] = parameter.as_json(tuple(kept)) or None

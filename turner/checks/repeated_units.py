@@ -15,6 +15,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import NOTABLE_WIDTH, remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note
 
 CODE = "repeated-units"
@@ -109,19 +110,22 @@ def check(inspection: Inspection) -> Iterator[Note]:
             if influences is None and (influences := _influences(inspection)) is None:
                 return
             found.append(_candidate(inspection, name, codes, influences))
-    if (best := max(filter(None, found), default=None)) is None:
-        return
-    as_pairs = inspection.model.instead("pair by", best.name) if best.are_pairs else None
-    as_clusters = {"cluster": best.name, "scheme": "auto", "family": None}
+    for candidate in sorted(filter(None, found), reverse=True):
+        yield from _question(inspection, candidate)
+
+
+def _question(inspection: Inspection, unit: Candidate) -> Iterator[Note]:
+    as_pairs = inspection.model.instead("pair by", unit.name) if unit.are_pairs else None
+    as_clusters = {"cluster": unit.name, "scheme": "auto", "family": None}
     for yes in (
-        remedy(inspection, f"Yes, pair the rows by {best.name}", as_pairs),
-        remedy(inspection, f"Yes, treat {best.name} as clusters", as_clusters),
-        remedy(inspection, f"Yes, treat {best.name} as clusters", as_clusters | {"strata": None}),
+        remedy(inspection, f"Yes, pair the rows by {unit.name}", as_pairs),
+        remedy(inspection, f"Yes, treat {unit.name} as clusters", as_clusters),
+        remedy(inspection, f"Yes, treat {unit.name} as clusters", as_clusters | {"strata": None}),
     ):
         if consequence := weighed(inspection, yes):
             question = (
-                f"The {len(inspection.sample):,} rows have only {best.labels:,} values of {best.name!r}, and rows "
+                f"The {len(inspection.sample):,} rows have only {unit.labels:,} values of {unit.name!r}, and rows "
                 "with the same one resemble each other. Are they about the same person or thing?"
             )
-            yield ask(inspection, CODE, question, consequence, yes=yes)
+            yield ask(inspection, Reply(CODE, (unit.name,)), question, consequence, yes=yes)
             return

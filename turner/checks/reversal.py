@@ -15,6 +15,7 @@ from turner.checks.inspection import Inspection
 from turner.checks.predictors import Design, Predictor, any_design, solved
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, adding_predictor, compared, current_reading, readings_of, remedy
+from turner.checks.replies import Reply
 from turner.notes import Note, Remedy
 from turner.numbers import Display
 from turner.plugin.model import estimate_or_nan
@@ -157,12 +158,13 @@ def check(inspection: Inspection) -> Iterator[Note]:
         return
     if (design := any_design(inspection)) is None:
         return
-    suspects = sorted(_suspects(inspection, design), reverse=True)
+    suspects, asked = sorted(_suspects(inspection, design), reverse=True), set()
     for suspect in islice((each for each in suspects if not _restates(inspection, design, each)), MOST_CONFIRMED):
         yes, consequence = _other_reading(inspection, suspect)
-        if consequence and consequence.matters:
+        if consequence and consequence.matters and suspect.name not in asked:
+            asked.add(suspect.name)
             subject = f"link with {suspect.predictor.column!r}" if inspection.sample.groups is None else "gap"
             question = f"The {subject} depends on {suspect.name!r}. Do you want to compare rows that are alike in it?"
             advice = "Either can be the right answer: allow for what came first, and not for what came as a result."
-            yield ask(inspection, CODE, question, Consequence(True, f"{consequence.sentence} {advice}"), yes=yes)
-            return
+            then = Consequence(True, f"{consequence.sentence} {advice}")
+            yield ask(inspection, Reply(CODE, (suspect.predictor.column, suspect.name)), question, then, yes=yes)

@@ -7,7 +7,8 @@ import numpy as np
 
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
-from turner.checks.readings import remedy, replacing, unused_name, weighed
+from turner.checks.readings import converting, remedy, unused_name, weighed
+from turner.checks.replies import Reply
 from turner.expressions import quoted_name
 from turner.notes import Note
 from turner.numbers import significant
@@ -34,7 +35,7 @@ class Split(NamedTuple):
 
 
 def _split(values: np.ndarray) -> Split | None:
-    if np.nanmin(values) < 0 or len(logs := np.sort(np.log(values[values > 0]))) < 2 * SEVERAL:
+    if (values < 0).any() or len(logs := np.sort(np.log(values[values > 0]))) < 2 * SEVERAL:
         return None
     gaps = np.diff(logs)
     edge = int(gaps[1:-1].argmax()) + 2  # a single stray value is an influential row
@@ -61,18 +62,19 @@ def _split(values: np.ndarray) -> Split | None:
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    for name in inspection.measured_columns:
-        if (split := _split(values := inspection.numbers(name, inspection.offered_rows))) is None:
+    for name in inspection.own_columns(inspection.measured_columns):
+        if inspection.table.kinds[name] != "number":
+            continue
+        if (split := _split(values := inspection.numbers(name, inspection.rows_to_judge(name)))) is None:
             continue
         column, new = quoted_name(name, inspection.table.kinds), unused_name(inspection, f"{name}_rescaled")
         test, operator = ("<", "*") if split.are_small else (">", "/")
         formula = f"if({column} {test} {split.cut:g}, {column} {operator} {split.factor}, {column})"
-        yes = remedy(inspection, "Yes, convert them", {"compute": {new: formula}, **replacing(inspection, name, new)})
-        if consequence := weighed(inspection, yes):
+        yes = remedy(inspection, "Yes, convert them", converting(inspection, name, new, formula))
+        if (consequence := weighed(inspection, yes)) and (consequence.matters or name in inspection.columns):
             question = (
                 f"In {split.rows:,} of {np.isfinite(values).sum():,} rows, {name!r} is about "
                 f"{significant(split.factor)} times {'smaller' if split.are_small else 'larger'} than in the rest, "
                 "with nothing in between. Are those in another unit?"
             )
-            yield ask(inspection, CODE, question, consequence, yes=yes)
-            return
+            yield ask(inspection, Reply(CODE, (name,), f"{split.factor:g}"), question, consequence, yes=yes)

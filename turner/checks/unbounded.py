@@ -9,6 +9,7 @@ from scipy import special
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.plugin import Batch, Counts, Model
 from turner.resampling.engine import Resampling, Stream
@@ -39,5 +40,4 @@ def check(inspection: Inspection) -> Iterator[Note]:
             question = f"The answer divides by {subject}, which these data cannot tell from zero. Could it be zero?"
             then = Consequence(True, "Then the answer could be any size, and the range shown has no real ends.")
             yes = remedy(inspection, "Yes, give the plain difference", model.instead("difference"))
-            yield ask(inspection, CODE, question, then, yes=yes, severe=True)
-            return
+            yield ask(inspection, Reply(CODE, (inspection.columns[0],), subject), question, then, yes=yes, severe=True)

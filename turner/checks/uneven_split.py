@@ -9,6 +9,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence
+from turner.checks.replies import Reply
 from turner.notes import Note
 from turner.plugin import match_level
 
@@ -64,4 +65,6 @@ def check(inspection: Inspection) -> Iterator[Note]:
         "Then chance would hardly do that: rows may have been lost from one group, which can make the comparison "
         "wrong. Check how rows were assigned and logged."
     )
-    yield ask(inspection, CODE, question, Consequence(True, then))
+    yield ask(
+        inspection, Reply(CODE, (inspection.group_column or inspection.columns[0],)), question, Consequence(True, then)
+    )

@@ -8,6 +8,7 @@ from turner.checks import names
 from turner.checks.inspection import Inspection
 from turner.checks.questions import ask
 from turner.checks.readings import Consequence, remedy, weighed
+from turner.checks.replies import Reply
 from turner.notes import Note
 
 CODE = "unpaired-columns"
@@ -54,4 +55,4 @@ def check(inspection: Inspection) -> Iterator[Note]:
             if not consequence.matters and 2 * len(inspection.sample) < (1 - MANY_UNUSED) * values:
                 consequence = Consequence(True, f"Then all {values:,} values count, and not only those side by side.")
             question = f"{signs} Are they two separate groups, and not pairs?"
-            yield ask(inspection, CODE, question, consequence, yes=yes)
+            yield ask(inspection, Reply(CODE, tuple(inspection.columns)), question, consequence, yes=yes)

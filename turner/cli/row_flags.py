@@ -16,7 +16,7 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "count": ("--count", {"metavar": "COL", "help": "Each row stands for this many equal rows."}),
     "weights": ("--weights", {"metavar": "COL", "help": "Survey weights."}),
     "by": ("--by", {"metavar": "COL", "help": "Answer for each value of this column."}),
-    "confirmed": ("--confirm", {"multiple": True, "metavar": "CHECK", "help": "Reply no to this check's question."}),
+    "confirmed": ("--confirm", {"multiple": True, "metavar": "REPLY", "help": "Reply no to a check's question."}),
     "exact": ("--exact/--no-exact", {"default": None, "help": "Refit every resample, however large the data."}),
 }
 

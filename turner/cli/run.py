@@ -51,6 +51,20 @@ def _check_outputs(source: str, outputs: list[str]) -> None:
             raise TurnerError(f"Writing {path} would overwrite the data; choose another name.")
 
 
+def _with_flags(arguments: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    from turner.plugin.registry import find_model
+
+    about_rows = row_arguments(options)
+    # These add to what was saved, as a reply to a warning's question expects.
+    if "confirmed" in about_rows:
+        about_rows["confirmed"] = [*(arguments.get("confirmed") or ()), *about_rows["confirmed"]]
+    for name in about_rows.keys() & {"blanks", "missing", "compute"}:
+        about_rows[name] = {**arguments.get(name, {}), **about_rows[name]}
+    return (
+        arguments | about_rows | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
+    )
+
+
 @contextmanager
 def _progress_line() -> Iterator[Any]:
     if not sys.stderr.isatty():
@@ -133,28 +147,18 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     from turner.api import analyze
     from turner.cli import printout
     from turner.inference.intervals import Request
-    from turner.plugin.registry import find_model
 
     source, saved_answers = _sort_out(file, model)
     stored = next(iter(saved_answers), None)
     if stored and stored.title is not None:
         return _run_several(source, saved_answers, reading, options)
-    arguments: dict[str, Any] = dict(stored.arguments) if stored else {"model": model}
-    about_rows = row_arguments(options)
-    # These add to what was saved, as a reply to a warning's question expects.
-    if "confirmed" in about_rows:
-        about_rows["confirmed"] = [*arguments.get("confirmed", ()), *about_rows["confirmed"]]
-    for name in about_rows.keys() & {"blanks", "missing", "compute"}:
-        about_rows[name] = {**arguments.get(name, {}), **about_rows[name]}
-    arguments |= about_rows | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
     view = {_VIEW[name]: value for name, value in _given(options, _VIEW).items()}
     request = replace(stored.request if stored else Request(), **view)
     options["predict"] = dict(split_pair(text, "=", "--predict", "COL=VALUE") for text in options.get("predict", ()))
-    Settings.build(**arguments)  # a slip in the flags should not wait for a large file
+    Settings.build(**_with_flags(stored.arguments if stored else {"model": model}, options))  # before a long read
     _check_outputs(source, list(_given(options, options.keys() & {"report", "excel", "save"}).values()))
     table = open_table(source, _given(reading, reading), stored)
-    if stored and "exact" not in about_rows and stored.fitted_to(table) is not stored:
-        arguments["exact"] = True
+    arguments = _with_flags(stored.fitted_to(table).arguments if stored else {"model": model}, options)
     with _progress_line() as progress:
         running = {"workers": options["workers"], "executor": options["scheduler"], "progress": progress}
         analysis = analyze(stored.noted(table) if stored else table, **arguments, **running)

@@ -8,7 +8,7 @@ from turner.errors import TurnerError, listing, nearest
 from turner.limits import MAX_CELLS, MAX_MAGNITUDE, MAX_TERMS
 from turner.notes import Note
 from turner.plugin.levels import level_label, match_level
-from turner.reading import Table
+from turner.reading import NO, YES, Table
 
 MAX_OUTCOME_LEVELS = 50
 
@@ -106,9 +106,8 @@ class Columns:
         first_rows = [int((codes == code).argmax()) for code in range(len(levels))]
         frame = self.values(name).iloc[first_rows].to_frame().reset_index(drop=True)
         is_yes = Table(frame, {name: "yes/no"}).yes_as_one(name) == 1
-        wanted = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}.get(
-            (success or "yes").lower()
-        )
+        word = (success or "yes").strip().lower()
+        wanted = True if word in YES else False if word in NO else None
         if success is not None and (code := match_level(success, levels)) is not None:
             wanted = bool(is_yes[code])
         if wanted is None:

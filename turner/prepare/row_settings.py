@@ -26,7 +26,7 @@ class RowSettings:
     count: str | None = None
     weights: str | None = None
     by: str | None = None
-    confirmed: tuple[str, ...] = ()  # the checks whose questions were answered with no
+    confirmed: tuple[str, ...] = ()  # the replies of no to the checks' questions
     exact: bool = False  # whether every resample of the rows is refitted, however many they are
 
     @classmethod

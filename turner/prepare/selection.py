@@ -43,7 +43,11 @@ class Selection:
     def columns_behind(self, names: Iterable[str]) -> set[str]:
         """Those columns, the ones that decide the rows, and all that any of them are computed from."""
         settings = self.settings
-        found = {*names, *self.filtered_on, *filter(None, (settings.count, settings.weights, settings.by))}
+        return self.sources_of([*names, *self.filtered_on, settings.count, settings.weights, settings.by])
+
+    def sources_of(self, names: Iterable[str | None]) -> set[str]:
+        """Those columns, and all that they are computed from."""
+        found = set(filter(None, names))
         for name in reversed(self.inputs):
             if name in found:
                 found.update(self.inputs[name])

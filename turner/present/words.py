@@ -263,4 +263,4 @@ def question(result: "Result | SegmentResults") -> str:
 
 def replied_to(result: "Result | SegmentResults") -> list["Note"]:
     """The questions that the user settled. A verdict that rests on them must show them."""
-    return [note for note in result.notes if note.code in result.settings.rows.confirmed]
+    return [note for note in result.notes if note.replies]

@@ -1,0 +1,35 @@
+"""A filter such as flag != 'test' drops the rows whose flag is blank, which a spreadsheet keeps. Is that meant?"""
+
+from collections.abc import Iterator
+
+from turner.checks.inspection import Inspection
+from turner.checks.questions import ask
+from turner.checks.readings import remedy, weighed
+from turner.checks.replies import Reply
+from turner.expressions import parse
+from turner.expressions.rewriting import keeping_blanks
+from turner.notes import Note
+from turner.prepare.recoding import worked_out
+from turner.prepare.selection import FILTER
+from turner.text import counted
+
+CODE = "blanks-filtered"
+EXPLAINS = ("few-rows",)
+
+
+def check(inspection: Inspection) -> Iterator[Note]:
+    table, where = inspection.table, inspection.selection.settings.where
+    with_blanks = [name for name in inspection.selection.filtered_on if table.frame[name].hasnans]
+    if not (where and with_blanks):
+        return
+    narrow = parse(where, table.kinds, FILTER)
+    text, columns = keeping_blanks(narrow, with_blanks, table.kinds)
+    yes = remedy(inspection, "Yes, keep them", {"where": text}) if columns else None
+    if consequence := weighed(inspection, yes):
+        before, after = (worked_out(table, each)[0].data == 1 for each in (narrow, parse(text, table.kinds, FILTER)))
+        if dropped := int((after & ~before).sum()):
+            question = (
+                f"The filter's “is not” also drops {counted(dropped, 'row')} where {' or '.join(map(repr, columns))} "
+                "is blank. Should they be kept?"
+            )
+            yield ask(inspection, Reply(CODE, columns), question, consequence, yes=yes)
