@@ -10,8 +10,9 @@ COPY models models
 COPY data data
 RUN pip install --no-cache-dir --no-deps .
 
-RUN useradd --create-home --uid 10001 turner
-USER 10001
+# Hugging Face Spaces run every image as user 1000.
+RUN useradd --create-home --uid 1000 turner
+USER 1000
 WORKDIR /home/turner
 ENV NUMBA_CACHE_DIR=/home/turner/kernels
 RUN python -m turner.web.warm_up

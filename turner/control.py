@@ -1,5 +1,6 @@
 """Where work runs, who is told of its progress and what stops it."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
+from turner.cgroups import cpu_quota
 from turner.errors import Cancelled
 
 POLL_SECONDS = 0.05
@@ -110,4 +112,6 @@ def report(share: float) -> None:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use. More threads than a container's quota would only be made to wait."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, cpu_quota()))

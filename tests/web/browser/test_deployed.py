@@ -1,5 +1,6 @@
 """The files in deploy/ and app.py, run as a host would run them."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -13,8 +14,15 @@ from benchmarks.common import free_port
 from tests.helpers import ROOT
 from tests.web.browser.driver import Visitor, serving
 from tests.web.browser.samples import orders
-from tests.web.hosting.client import eventually, health, request
+from tests.web.hosting.client import Client, eventually, health, request
 
+# How Shiny Server starts a Python app: its script of this name reads the folder and the port from its input.
+ADAPTER = """
+import importlib, json, sys, uvicorn
+order = json.load(sys.stdin)
+sys.path.insert(0, order["appDir"])
+uvicorn.run(importlib.import_module("app").app, host="127.0.0.1", port=int(order["port"]))
+"""
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 
 
@@ -86,3 +94,20 @@ def test_app_py_runs_from_a_plain_copy(browser, tmp_path):
         browser.new_context() as context,
     ):
         assert "up to 50 MB" in use(context, address).page.content()
+
+
+def test_app_py_is_public_under_shiny_server(tmp_path):
+    """Shiny Server passes on a page's Host, and opens the websocket itself, with no Origin."""
+    port = free_port()
+    address, secret = f"http://127.0.0.1:{port}/", {"Shiny-Shared-Secret": "0f3a"}
+    (tmp_path / "SockJSAdapter.py").write_text(ADAPTER)
+    (tmp_path / "order").write_text(json.dumps({"appDir": str(ROOT), "port": str(port)}))
+    environment = {name: os.environ[name] for name in ("HOME", "LANG", "PATH") if name in os.environ}
+    with (
+        (tmp_path / "order").open() as order,
+        started([sys.executable, tmp_path / "SockJSAdapter.py"], address, cwd=ROOT, env=environment, stdin=order),
+        Client(address, additional_headers=secret) as client,
+    ):
+        status, _, body = request(address, "GET", "", headers={"Host": "shiny.test:3838", **secret})
+        assert status == 200 and b"up to 50 MB" in body
+        assert client.upload(orders().encode()) == 200 and client.has("loaded")

@@ -58,3 +58,20 @@ def test_port_alone_opens_nothing_to_others_and_a_bad_one_is_named(monkeypatch):
     monkeypatch.setenv("PORT", "http")
     with pytest.raises(TurnerError, match="PORT must be a number"):
         where_to_listen(None, None, public=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "sites"),
+    [
+        ("SPACE_HOST", "someone-turner.hf.space", ("https://huggingface.co",)),
+        ("R_CONFIG_ACTIVE", "connect_cloud", ("https://connect.posit.cloud",)),
+        ("POSIT_PRODUCT", "CONNECT", ()),
+    ],
+)
+def test_a_host_may_show_a_public_copy_in_its_own_frame(name, value, sites, monkeypatch):
+    monkeypatch.setenv(name, value)
+    assert from_environment().frame_ancestors == sites
+    monkeypatch.setenv("TURNER_FRAME_ANCESTORS", "https://blog.test")
+    assert from_environment().frame_ancestors == (*sites, "https://blog.test")
+    monkeypatch.setenv("TURNER_PUBLIC", "0")
+    assert from_environment().frame_ancestors == ("https://blog.test",)

@@ -1,10 +1,13 @@
 """What the machine that Turner runs on says of itself."""
 
 import os
-from contextlib import suppress
+import sys
+from collections.abc import Mapping
 from pathlib import Path
 
 import psutil
+
+from turner.cgroups import memory_limit
 
 # A variable that each host sets, with the values that give it away where others set it too.
 _HOST_MARKS = {
@@ -20,22 +23,29 @@ _HOST_MARKS = {
     "SPACE_HOST": (),  # Hugging Face Spaces
     "WEBSITE_SITE_NAME": (),  # Azure App Service
 }
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+# Shiny Server sets no variable of its own for Python. It runs this script, which imports app.py.
+_SHINY_SERVER_SCRIPT = "SockJSAdapter.py"
+# Sites that show an app in a frame, from another origin than the app's own.
+_FRAMING_SITES: dict[str, dict[str, tuple[str, ...]]] = {
+    "https://huggingface.co": {"SPACE_HOST": ()},
+    "https://connect.posit.cloud": {"R_CONFIG_ACTIVE": ("connect_cloud",), "POSIT_PRODUCT": ("CONNECT_CLOUD",)},
+}
+
+
+def _is_marked(marks: Mapping[str, tuple[str, ...]]) -> bool:
+    return any((value := os.environ.get(name)) and (not values or value in values) for name, values in marks.items())
 
 
 def is_known_host() -> bool:
     """Whether this is a service for publishing apps, where Turner is public without being told."""
-    for name, values in _HOST_MARKS.items():
-        value = os.environ.get(name)
-        if value and (not values or value in values):
-            return True
-    return False
+    return _is_marked(_HOST_MARKS) or Path(sys.argv[0]).name == _SHINY_SERVER_SCRIPT
 
 
-def memory_bytes() -> int:
+def framing_sites() -> tuple[str, ...]:
+    """The origins of this host's own pages that show the app in a frame."""
+    return tuple(site for site, marks in _FRAMING_SITES.items() if _is_marked(marks))
+
+
+def memory_bytes() -> float:
     """The machine's memory, or its container's limit."""
-    limits = [psutil.virtual_memory().total]
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):  # no container, or "max"
-            limits.append(int(Path(path).read_text()))
-    return min(limits)
+    return min(psutil.virtual_memory().total, memory_limit())

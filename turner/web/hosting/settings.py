@@ -8,17 +8,34 @@ from turner.control import cores
 from turner.errors import TurnerError
 from turner.limits import MAX_REPLICATES
 from turner.reading import MAX_BYTES, MAX_UNPACKED_BYTES, Limits
+from turner.web.faults import log
 from turner.web.hosting import machine
 
 MB = 1_000_000
 MEMORY_SHARE = 0.8  # of the machine's; the rest is for the system, and for the error of the estimates
-LEAST_MEMORY_MB = 600  # an idle server, and room to read a small file
-_LEAST = {"queue": 0, "keep_minutes": 0, "runs": 1, "visitors": 1, "memory_mb": LEAST_MEMORY_MB}
+MIN_MEMORY_MB = 600  # an idle server, and room to read a small file
+_LEAST = {"queue": 0, "keep_minutes": 0, "runs": 1, "visitors": 1, "memory_mb": MIN_MEMORY_MB}
 _SWITCH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 
 
 def _default_memory_mb() -> float:
-    return max(LEAST_MEMORY_MB, round(MEMORY_SHARE * machine.memory_bytes() / MB))
+    """A small machine gives up its margin, but the budget is never more than it has."""
+    machine_mb = machine.memory_bytes() // MB
+    return min(machine_mb, max(MIN_MEMORY_MB, round(MEMORY_SHARE * machine_mb)))
+
+
+def _warn_if_memory_is_short(budget_mb: float) -> None:
+    machine_mb, advised_mb = machine.memory_bytes() // MB, MIN_MEMORY_MB / MEMORY_SHARE
+    if machine_mb < advised_mb:
+        remedy = f"That is too little, so large files will be refused. Give it at least {advised_mb:,.0f} MB"
+    elif machine_mb < budget_mb:
+        remedy = "Lower TURNER_MEMORY_MB"
+    else:
+        return
+    log.warning(
+        f"Turner's memory budget is {budget_mb:,.0f} MB, and this machine or container has {machine_mb:,.0f} MB. "
+        f"{remedy}, or the system may stop Turner in the middle of a run."
+    )
 
 
 @dataclass(frozen=True)
@@ -94,4 +111,8 @@ def from_environment(public: bool = False) -> HostSettings:
             changes[setting.name] = f"/{text.strip('/')}".rstrip("/")
         else:
             changes[setting.name] = tuple(item.lower().rstrip("/") for item in text.replace(",", " ").split())
-    return replace(settings, **changes)
+    if settings.public:
+        changes["frame_ancestors"] = machine.framing_sites() + changes.get("frame_ancestors", ())
+    settings = replace(settings, **changes)
+    _warn_if_memory_is_short(settings.memory_mb)
+    return settings
