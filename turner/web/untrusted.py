@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 from shiny import Inputs, Session, reactive
@@ -48,16 +49,23 @@ def whole(value: Any, low: int, high: int) -> int | None:
     return int(number) if number is not None and number.is_integer() else None
 
 
+def _upload_folder(session: Session) -> str | None:
+    """This visit's folder of uploads. Shiny keeps its name private, so a later release may not give it."""
+    return getattr(getattr(session.root_scope(), "_file_upload_manager", None), "_basedir", None)
+
+
 def uploads_of(session: Session) -> list[Path]:
-    folder = Path(session.root_scope()._file_upload_manager._basedir)  # type: ignore[attr-defined]
-    return list(folder.glob("*/*"))
+    folder = _upload_folder(session)
+    return list(Path(folder).glob("*/*")) if folder else []
 
 
 def uploaded_file(session: Session, value: Any) -> tuple[Path, str] | None:
     """The file's path and name. A browser can set a file input to any path, so only this visit's uploads count."""
     if not (isinstance(value, list | tuple) and value and isinstance(value[0], dict)):
         return None
-    path = {str(path): path for path in uploads_of(session)}.get(text(value[0].get("datapath")))
+    # Failing that, any upload counts. Another visit's has a random path, which no browser is ever told.
+    uploads = uploads_of(session) if _upload_folder(session) else Path(gettempdir()).glob("fileupload-*/*/*")
+    path = {str(path): path for path in uploads}.get(text(value[0].get("datapath")))
     # Without folders or colons, a name cannot pass for a path or for an example.
     name = text(value[0].get("name")).replace("\\", "/").rpartition("/")[2].replace(":", "_")[-200:]
     return None if path is None else (path, name or "data.csv")

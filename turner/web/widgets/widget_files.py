@@ -8,7 +8,7 @@ import shinywidgets
 from shiny import App
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.routing import Mount, Route, Router
 from starlette.types import ASGIApp
 
 NAME = "libembed-amd.js"
@@ -28,15 +28,21 @@ def _serve(request: Request) -> Response:
     return Response(_script(), headers=headers, media_type="text/javascript")
 
 
-def serve_widget_files(app: App) -> None:
-    app.starlette_app.router.routes.insert(0, Route(f"/lib/{{folder}}/{NAME}", _serve))
-    router, mounted = app._dependency_handler, set[str]()
-    mount = router.mount
+def _skip_repeated_mounts(router: Router) -> None:
+    """shinywidgets mounts the same folders again for every chart of every visit, and never takes them down."""
+    mount, mounted = router.mount, set[str]()
 
     def mount_once(path: str, app: ASGIApp, name: str | None = None) -> None:
-        """It mounts the same folders again for every chart of every visit, and never takes them down."""
         if path not in mounted:
             mounted.add(path)
             mount(path, app, name)
 
     router.mount = mount_once  # type: ignore[method-assign]
+
+
+def serve_widget_files(app: App) -> None:
+    routes = app.starlette_app.router.routes
+    routes.insert(0, Route(f"/lib/{{folder}}/{NAME}", _serve))
+    for route in routes:
+        if isinstance(route, Mount) and isinstance(route.app, Router):
+            _skip_repeated_mounts(route.app)
