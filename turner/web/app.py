@@ -13,7 +13,7 @@ from turner.present.report import ASSETS
 from turner.version import __version__
 from turner.web import tracing
 from turner.web.faults import log
-from turner.web.hosting.guard import Guard
+from turner.web.hosting.guard import FULL, Guard
 from turner.web.hosting.host import Host
 from turner.web.hosting.settings import HostSettings, from_environment
 from turner.web.panels import (
@@ -156,13 +156,14 @@ def _dialog(name: str, title: str, text: str, buttons: dict[str, str]) -> Tag:
 def _connection(settings: HostSettings) -> TagChild:
     lost = (
         f"This page will reconnect by itself. Your data and answer are kept for {source.keeping_time(settings)}, "
-        "unless Turner is stopped or runs short of memory. If this lasts, check that Turner is running and that "
-        "you are online."
+        "unless Turner is stopped or runs short of memory. What you did in the last few seconds may need doing again. "
+        "If this lasts, check that Turner is running and that you are online."
     )
     moved = "It was opened there with your data and answer. One tab at a time can show it."
     return [
         tags.span(id="visit", hidden=True),
-        _dialog("connection-lost", "The connection to Turner was lost", lost, {"Reload": "same"}),
+        _dialog("connection-lost", "Turner is not answering", lost, {"Reload": "same"}),
+        _dialog("visit-full", "Turner is full", FULL, {"Try again now": "same"}),
         _dialog(
             "visit-moved",
             "This visit goes on in another tab",

@@ -52,16 +52,12 @@ class Visitor:
     def __init__(self, page, address):
         self.page, self.errors, self.requests = page, [], []
         page.set_default_timeout(PATIENCE_MS)
-        page.on("pageerror", self._note_error)
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
         if page.url.startswith(address):
             self._drop_token()
         page.goto(address)
         page.wait_for_selector("#state", state="attached")
-
-    def _note_error(self, error):
-        if "OutputManager" not in (error.stack or ""):  # shinywidgets throws there whenever a connection closes
-            self.errors.append(str(error))
 
     def reload(self):
         self.page.reload()

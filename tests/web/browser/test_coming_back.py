@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.web.browser.driver import Visitor
 from tests.web.browser.samples import QUESTION, orders
+from tests.web.hosting.proxy import proxy_to
 
 
 def token_of(page):
@@ -44,6 +45,7 @@ def test_the_tab_reconnects_by_itself_and_keeps_a_question_that_was_not_run(visi
     page = visitor.page
     visitor.example("iris")
     answer = visitor.answer
+    visitor.chart("main")
     visitor.choose("Values", "Sepal.Width")
     page.route("**/", lambda route: route.abort())
     page.evaluate("Shiny.shinyapp.$socket.close()")
@@ -54,6 +56,42 @@ def test_the_tab_reconnects_by_itself_and_keeps_a_question_that_was_not_run(visi
     visitor.settle()
     expect(visitor.field("Values")).to_have_value("Sepal.Width")
     assert visitor.answer == answer
+
+
+def test_a_silent_connection_is_noticed_and_given_up_only_if_it_is_dead(browser, server):
+    set_hidden = """hidden => {
+        Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+        document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    with proxy_to(server.address) as proxy, browser.new_context() as context:
+        context.clock.install()
+        visitor = Visitor(context.new_page(), proxy.address)
+        page, dialog = visitor.page, visitor.page.get_by_role("dialog")
+        visitor.example("iris")
+        answer = visitor.answer
+        page.evaluate("window.neverReloaded = true")
+
+        proxy.flowing.clear()  # as when the server or the network stalls
+        page.evaluate(set_hidden, True)
+        context.clock.run_for(30_000)
+        page.evaluate(set_hidden, False)
+        assert dialog.count() == 0
+        context.clock.run_for(11_000)
+        assert "will reconnect by itself" in dialog.text_content(timeout=1000)
+        context.clock.run_for(30_000)
+        proxy.flowing.set()
+        expect(dialog).to_have_count(0)  # on the next heartbeat
+        context.clock.run_for(6000)
+        visitor.settle()
+        assert page.evaluate("window.neverReloaded") and dialog.count() == 0
+
+        proxy.kill_websockets()
+        with page.expect_event("load"):
+            context.clock.run_for(11_000)
+            assert dialog.count() == 1
+            context.clock.run_for(4000)
+        expect(page.locator(".answer .statement")).to_have_text(answer.splitlines())
+        assert visitor.errors == []
 
 
 def test_forget_my_data(visitor):

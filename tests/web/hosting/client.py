@@ -75,7 +75,7 @@ class Client:
             url, proxy=None, max_size=None, max_queue=None, open_timeout=patience, ping_interval=None, **options
         ).__enter__()
         self.socket.send(json.dumps({"method": "init", "data": {"visit": token}}))
-        self.until(lambda: "status-flags" in self.outputs)
+        self.until(lambda: "status-flags" in self.outputs or self.farewell == "full")
 
     def __enter__(self):
         return self

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 import pytest
 from pytest import approx
 from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
 
 from tests.web.browser.driver import serving
 from tests.web.hosting.client import Client, amounts, eventually, health, request, swollen_workbook
@@ -122,13 +123,28 @@ def test_visitors_take_turns_and_see_their_place(visit, hosted):
     assert second.estimate() == third.estimate() == approx(MEAN)
 
 
-def test_visitors_past_the_limit_are_asked_to_come_back(visit, hosted):
-    for _ in range(LIMITS["VISITORS"]):
-        visit()
-    status, _, body = request(hosted, "GET", "")
-    assert status == 503 and b"Try again" in body
-    with pytest.raises(InvalidStatus):
-        visit()
+def test_a_full_server_turns_newcomers_away_and_lets_its_visitors_back(visit, hosted):
+    inside = [visit() for _ in range(LIMITS["VISITORS"])]
+    assert request(hosted, "GET", "")[0] == 200  # it may be a reload
+    for token in (None, "guessed", [inside[0].token]):
+        with Client(hosted, token=token) as newcomer:
+            assert newcomer.farewell == "full" and not newcomer.outputs
+    with Client(hosted, token=inside[0].token) as reloaded:  # its old connection is still open
+        assert reloaded.has("loaded")
+    eventually(lambda: health(hosted)["visitors"] == LIMITS["VISITORS"] - 1)
+    visit()  # takes the place
+    with Client(hosted, token=inside[0].token) as late:
+        assert late.has("loaded")
+
+
+def test_past_twice_the_limit_nobody_connects(visit, hosted):
+    with ExitStack() as sockets:
+        for _ in range(2 * LIMITS["VISITORS"]):
+            sockets.enter_context(connect(hosted.replace("http", "ws") + "websocket/", proxy=None))
+        status, _, body = request(hosted, "GET", "")
+        assert status == 503 and b"try again" in body
+        with pytest.raises(InvalidStatus):
+            visit()
 
 
 def test_no_upload_outlives_a_connection_or_crosses_to_another(visit, hosted, folder):
@@ -181,7 +197,7 @@ def test_security_headers(hosted):
 def test_a_local_server_under_a_path_with_a_time_limit_then_sigterm(folder):
     environment = {"TURNER_MODELS": str(folder), "TURNER_RUN_SECONDS": "4", "TURNER_ROOT_PATH": "tools/turner/"}
     with (folder / "local").open("w") as log, serving(log, **environment) as (address, process):
-        status, _, body = request(address, "GET", "", headers={"Host": "rebound.test"})
+        status, _, body = request(address, "GET", "", headers={"Host": "rebound.test", "Shiny-Shared-Secret": "x"})
         assert status == 400 and b"TURNER_PUBLIC=1" in body and b"create_app(public=True)" in body
         assert request(address, "GET", "tools/turner")[1]["Location"] == "/tools/turner/"
         with Client(address + "tools/turner/", patience=120) as client:

@@ -14,7 +14,7 @@ from turner.web.hosting.socket_guard import guard_socket
 
 _UPLOAD = re.compile(r"/session/([^/]+)/upload/")
 _DOWNLOAD = re.compile(r"/session/[^/]+/download/")
-_FULL = "Turner has as many visitors as it can take right now. Try again in a few minutes."
+FULL = "Turner has as many visitors as it can take right now. This page will try again in a minute."
 _NOT_PUBLIC = """This copy of Turner is set up for one person's own computer, so it does not answer to this name.
 
 If you host it for others, make it public in one of these ways, and start it again:
@@ -88,7 +88,7 @@ class Guard:
             scope, path = {**scope, "root_path": root}, path.removeprefix(root)
         headers = Headers(scope=scope)
         if scope["type"] == "websocket":
-            if self._knows_host(headers) and self._knows_origin(headers) and not self.host.is_full:
+            if self._knows_host(headers) and self._knows_origin(headers) and not self.host.is_overfull:
                 return await guard_socket(self.app, self.host, scope, receive, send)
             return await send({"type": "websocket.close", "code": 1008})
         send = self._with_headers(send, is_static=path.startswith("/lib/"))
@@ -126,8 +126,8 @@ class Guard:
             return PlainTextResponse(_WRONG_HOST if self.settings.public else _NOT_PUBLIC, 400)
         if path == "":  # the page's addresses are relative, so it needs its slash
             return RedirectResponse(f"{root}/")
-        if path == "/" and self.host.is_full:
-            return PlainTextResponse(_FULL, 503, {"Retry-After": "60", "Refresh": "60"})
+        if path == "/" and self.host.is_overfull:
+            return PlainTextResponse(FULL, 503, {"Retry-After": "60", "Refresh": "60"})
         return None
 
     async def _upload(self, guest: Guest, scope: Scope, receive: Receive, send: Send) -> Response | None:

@@ -31,7 +31,13 @@ class Host:
 
     @property
     def is_full(self) -> bool:
+        """Whether a newcomer must wait. A tab that comes back for its visit need not."""
         return self.connections + 1 > self.settings.visitors
+
+    @property
+    def is_overfull(self) -> bool:
+        """Whether everyone must wait. Up to here, each visitor can reload while their old connection still counts."""
+        return self.connections + 1 > 2 * self.settings.visitors
 
     def upload_refusal(self, guest: Guest, size: float, to_come: float = 0) -> str | None:
         """Why a file of `size` bytes cannot be taken, if so. `to_come` of them are not yet in the guest's total."""

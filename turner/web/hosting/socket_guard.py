@@ -14,10 +14,21 @@ MOST_SMALL_BYTES = 200 * MB  # Shiny keeps every input that it is sent, under an
 MOST_UNREAD_BYTES = 50 * MB
 # Shiny sends this to every tab whenever anything changes in any other.
 NO_NEWS = json.dumps({"values": {}, "inputMessages": [], "errors": {}})
+# static/connection.js asks for a heartbeat while its tab is on show, and takes several missed beats for a dead line.
+HEARTBEAT_SECONDS = 2
+HEARTBEAT_REQUESTS = {'{"heartbeat":true}': True, '{"heartbeat":false}': False}
+HEARTBEAT = {"type": "websocket.send", "text": "{}"}
+NO_ROOM = {"type": "websocket.send", "text": json.dumps({"custom": {"turner-visit": {"farewell": "full"}}})}
 
 
 def _size(message: Message) -> int:
     return len(message.get("text") or message.get("bytes") or "")
+
+
+def _offered_token(first_message: str) -> str:
+    with suppress(ValueError, TypeError, KeyError, RecursionError):
+        return str(json.loads(first_message)["data"]["visit"])
+    return ""
 
 
 class _Watch:
@@ -27,6 +38,8 @@ class _Watch:
         self._outbox: asyncio.Queue[Message | None] = asyncio.Queue()
         self._unread = self._small_bytes = 0
         self._up_to_date = False  # nothing was sent since the last round of values
+        self._needs_token = host.is_full
+        self._wants_heartbeat = False
 
     async def send(self, message: Message) -> None:
         """Never waits: Shiny sends under the lock that all visitors share, so one stalled tab would stop all."""
@@ -35,8 +48,17 @@ class _Watch:
             self.host.guests[self.session_id] = self.guest
         text, was_up_to_date = message.get("text") or "", self._up_to_date
         self._up_to_date = text.startswith('{"values"')
-        if was_up_to_date and text == NO_NEWS:
-            return
+        if not (was_up_to_date and text == NO_NEWS):
+            self._post(message)
+
+    async def beat(self) -> None:
+        """Sends the heartbeat. It waits neither for Shiny's lock nor for a line that an upload has filled."""
+        while True:
+            await asyncio.sleep(HEARTBEAT_SECONDS)
+            if self._wants_heartbeat and self._outbox.empty():
+                self._post(HEARTBEAT)
+
+    def _post(self, message: Message) -> None:
         if self._unread <= MOST_UNREAD_BYTES:
             self._unread += _size(message)
             self._outbox.put_nowait(message)
@@ -56,9 +78,16 @@ class _Watch:
             is_flooded = self._small_bytes > MOST_SMALL_BYTES or self._unread > MOST_UNREAD_BYTES
             if is_flooded or not message.get("text"):
                 return {"type": "websocket.disconnect", "code": 1008}
-            if (refusal := await self._refusal(message["text"])) is None:
+            if (refusal := await self._refusal(message["text"])) is not None:
+                await self.guest.refuse(refusal)
+            elif message["text"] in HEARTBEAT_REQUESTS:
+                self._wants_heartbeat = HEARTBEAT_REQUESTS[message["text"]]
+            elif self._needs_token and _offered_token(message["text"]) not in self.host.visits:
+                self._post(NO_ROOM)
+                return {"type": "websocket.disconnect", "code": 1013}
+            else:
+                self._needs_token = False
                 return message
-            await self.guest.refuse(refusal)
 
     async def _refusal(self, text: str) -> str | None:
         size = len(text.encode(errors="replace"))
@@ -91,12 +120,13 @@ class _Watch:
 
 async def guard_socket(app: ASGIApp, host: Host, scope: Scope, receive: Receive, send: Send) -> None:
     watch = _Watch(host, receive, send)
-    delivery = asyncio.create_task(watch.deliver())
+    delivery, heartbeat = asyncio.create_task(watch.deliver()), asyncio.create_task(watch.beat())
     host.connections += 1
     try:
         await app(scope, watch.receive, watch.send)
     finally:
         host.connections -= 1
+        heartbeat.cancel()
         watch.finish()
         with suppress(TimeoutError):
             await asyncio.wait_for(delivery, 2)

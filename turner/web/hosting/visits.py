@@ -32,6 +32,9 @@ class Visits:
         self._by_token: dict[str, KeptVisit] = {}
         self._lock = threading.Lock()
 
+    def __contains__(self, token: str) -> bool:
+        return token in self._by_token
+
     def claim(self, token: str, evict_tab: Callable[[], None]) -> KeptVisit:
         """The visit with that token, or a new one with a token of the server's choosing.
 
