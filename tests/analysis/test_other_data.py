@@ -40,9 +40,9 @@ def test_a_reply_is_about_one_column_and_value(rng):
     assert warnings_of(ask(ratings(rng, -999), **arguments)) == ["missing-code"]
     assert warnings_of(ask(ratings(rng).rename(columns={"y": "z"}), **arguments | {"y": "z"})) == ["missing-code"]
 
-    both = ask(pd.concat([ratings(rng), ratings(rng, -999)]), **arguments)
+    both = ask(pd.concat([ratings(rng), ratings(rng, -7)]), **arguments)
     replied, asked = (each for each in both.notes if each.code == "missing-code")
-    assert replied.replies == ("missing-code:y=99",) and asked.remedy.changes == {"missing": {"y": [-999]}}
+    assert replied.replies == ("missing-code:y=99",) and asked.remedy.changes == {"missing": {"y": [-7]}}
 
 
 def test_after_a_reply_about_one_column_the_next_is_asked_about(rng):
