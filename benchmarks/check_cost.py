@@ -12,7 +12,7 @@ import turner
 from benchmarks.alarms import TABLE_QUESTIONS, clean_table
 from benchmarks.common import print_table
 from turner import checks
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.notes import Note
 
 SHAPES = ((10_000, 20), (100_000, 20), (10_000, 200))

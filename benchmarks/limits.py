@@ -20,7 +20,7 @@ from turner import control
 from turner.analysis.forecast import size_ahead, size_of
 from turner.errors import Cancelled
 from turner.inference.intervals import Request
-from turner.present.report import render_report
+from turner.present.writers.report import render_report
 from turner.reading import as_table
 from turner.web.hosting.memory import give_back
 

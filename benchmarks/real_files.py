@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import turner
-from turner.checks import names
+from turner.checks.common import names
 
 LEAST_DISTINCT = 10  # for a column to count as an amount
 SMALLEST_SHARE = 0.05  # of the rarer of two values

@@ -46,12 +46,12 @@ class Analysis(RegressionTables):
     """
 
     def __repr__(self) -> str:
-        from turner.present.notebook import as_text
+        from turner.present.writers.notebook import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from turner.present.notebook import as_html
+        from turner.present.writers.notebook import as_html
 
         return as_html(self)
 
@@ -85,7 +85,7 @@ class Analysis(RegressionTables):
         >>> cars.report("cars.html").name
         'cars.html'
         """
-        from turner.present.report import render_report
+        from turner.present.writers.report import render_report
 
         return _write(path, render_report(self, Request(interval, level, scale, side)))
 
@@ -106,7 +106,7 @@ class Analysis(RegressionTables):
         >>> cars.to_excel("cars.xlsx").name
         'cars.xlsx'
         """
-        from turner.present.workbook import render_workbook
+        from turner.present.writers.workbook import render_workbook
 
         return _write(path, render_workbook(self, Request(interval, level, scale, side)))
 
@@ -160,12 +160,12 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         return len(self.results)
 
     def __repr__(self) -> str:
-        from turner.present.notebook import as_text
+        from turner.present.writers.notebook import as_text
 
         return as_text(self)
 
     def _repr_html_(self) -> str:
-        from turner.present.notebook import as_html
+        from turner.present.writers.notebook import as_html
 
         return as_html(self)
 
@@ -215,7 +215,7 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         side: str = "two-sided",
     ) -> Path:
         """As `Analysis.report`: one file for all the segments."""
-        from turner.present.report import render_segments_report
+        from turner.present.writers.report import render_segments_report
 
         return _write(path, render_segments_report(self, Request(interval, level, scale, side)))
 
@@ -229,7 +229,7 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         side: str = "two-sided",
     ) -> Path:
         """As `Analysis.to_excel`: one workbook for all the segments."""
-        from turner.present.workbook import render_workbook
+        from turner.present.writers.workbook import render_workbook
 
         return _write(path, render_workbook(self, Request(interval, level, scale, side)))
 
@@ -276,7 +276,7 @@ class Answers(Mapping[str, "Analysis | Segments"]):
     def report(self, path: str | Path) -> Path:
         """Write one HTML file with a summary at the top, each answer as it was saved, and return the path."""
         from turner.present.chapters import Chapter
-        from turner.present.report import render_joint_report
+        from turner.present.writers.report import render_joint_report
 
         chapters = [Chapter(title, result, self.requests[title]) for title, result in self.items()]
         return _write(path, render_joint_report(chapters, self.skipped))

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import turner
-from turner.present.words import compared_findings
+from turner.present.wording.words import compared_findings
 
 
 def own(analysis):

@@ -5,7 +5,7 @@ import pytest
 from tests.helpers import CALLS, label, mixed_frame, run
 from turner.analysis.forecast import rough_seconds, size_ahead, size_of
 from turner.analysis.settings import Settings
-from turner.plugin.regression import LeastSquares
+from turner.plugin.fitting.bases import LeastSquares
 from turner.prepare.selection import select
 from turner.reading import as_table
 
@@ -30,7 +30,7 @@ def test_the_memory_estimate_covers_what_is_allocated(call, rng):
 
 def test_the_rough_forecast_fits_nothing_and_sees_the_levels(rng, monkeypatch):
     monkeypatch.setattr(LeastSquares, "least_squares", None)
-    monkeypatch.setattr("turner.plugin.regression.orthonormal_basis", None)
+    monkeypatch.setattr("turner.plugin.fitting.bases.orthonormal_basis", None)
     frame = mixed_frame(rng, 50_000).assign(town=rng.integers(190, size=50_000).astype(str))
     table = as_table(frame.assign(town="t" + frame["town"]))
     narrow, wide = (Settings.build("linear", y="y", x=[name], exact=True) for name in ("x", "town"))

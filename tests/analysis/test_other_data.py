@@ -10,7 +10,7 @@ from pytest import approx
 import turner
 from tests.checks.helpers import ask, bell, estimates, shuffled, warnings_of
 from tests.helpers import note
-from turner.checks.replies import Reply
+from turner.checks.common.replies import Reply
 
 
 def ratings(rng, code=99, **others):

@@ -10,7 +10,7 @@ from pytest import approx
 import turner
 from tests.helpers import CALLS, ROOT, label, load, mixed_frame
 from turner.inference.intervals import Request
-from turner.present.reproduce import python_call, shell_command, ways_to_repeat
+from turner.present.commands.reproduce import python_call, shell_command, ways_to_repeat
 
 MTCARS = ROOT / "data" / "mtcars.csv"
 

@@ -13,7 +13,7 @@ from statsmodels.stats.proportion import confint_proportions_2indep
 from tests.helpers import codes, ends, load, mixed_frame, note, run
 from turner import TurnerError
 from turner.plugin import Counts
-from turner.plugin.derived import parse_derived as parse
+from turner.plugin.fitting.derived import parse_derived as parse
 
 
 def estimates(analysis):

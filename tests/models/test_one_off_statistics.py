@@ -32,7 +32,7 @@ def test_whites_test_with_categories_whole_or_in_blocks(levels, at_once, rng, mo
 
 @pytest.mark.parametrize("rows", [499, 500, 502, 1234])
 def test_a_design_factorised_in_blocks_gives_the_least_squares_fit(rows, rng, monkeypatch):
-    monkeypatch.setattr("turner.plugin.design.QR_CELLS", 200)  # 50 rows at a time, and two rounds of stacking
+    monkeypatch.setattr("turner.plugin.fitting.basis.QR_CELLS", 200)  # 50 rows at a time, and two rounds of stacking
     x = rng.normal(size=(rows, 3)) * [1, 1e3, 1e-3] + [0, 1e5, 0]
     frame = pd.DataFrame(x, columns=list("abc")).assign(y=x[:, 0] + rng.normal(size=rows))
     expected = np.linalg.lstsq(np.column_stack([np.ones(rows), x]), frame["y"], rcond=1e-18)[0]

@@ -13,7 +13,7 @@ from tests.checks.helpers import with_remedy
 from tests.helpers import codes, load, note
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
-from turner.present.reproduce import shell_command
+from turner.present.commands.reproduce import shell_command
 
 
 def test_the_tips_interaction():

@@ -11,7 +11,7 @@ import turner
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
 from turner.present.answer import FOR_COEFFICIENTS_ONLY, tell
-from turner.present.exports import effects_csv
+from turner.present.writers.exports import effects_csv
 
 
 def said(analysis):

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import turner
-from turner.present.browsing import rows_in_view
-from turner.present.columns import profile
+from turner.present.tables.browsing import rows_in_view
+from turner.present.wording.columns import profile
 
 TABLE = turner.read(
     b"name,spend,day,won\nbo (x),12,2024-01-31,yes\nAnn,,2024-02-01,no\ncy,1.2,2023-02-01,no\n"

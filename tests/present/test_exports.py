@@ -12,11 +12,11 @@ import pytest
 import turner
 from tests.helpers import answer_text
 from turner.inference.intervals import Request
-from turner.present import exports
 from turner.present.figures.figure import Figure, axis, markers
 from turner.present.figures.svg import as_svg
-from turner.present.report import render_report, render_segments_report
-from turner.present.workbook import render_workbook
+from turner.present.writers import exports
+from turner.present.writers.report import render_report, render_segments_report
+from turner.present.writers.workbook import render_workbook
 from turner.reading import examples
 
 OUTCOME, GROUP = "=cmd|' /C calc'!A0", "</script><img src=x>"

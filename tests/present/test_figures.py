@@ -9,7 +9,6 @@ import pytest
 import turner
 from tests.helpers import label, mixed_frame
 from turner.inference.intervals import Request
-from turner.present import exports, grids
 from turner.present.answer import tell
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
@@ -17,7 +16,9 @@ from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.influence import influence_figure
 from turner.present.figures.main import main_figure
 from turner.present.figures.svg import as_svg
-from turner.present.words import findings, headlines
+from turner.present.tables import grids
+from turner.present.wording.words import findings, headlines
+from turner.present.writers import exports
 from turner.reading import examples
 
 AWKWARD = {

@@ -10,8 +10,8 @@ import pytest
 
 import turner
 from turner.inference.intervals import Request
-from turner.present.reproduce import ways_to_repeat
-from turner.present.shells import ANY_SHELL, command_lines
+from turner.present.commands.reproduce import ways_to_repeat
+from turner.present.commands.shells import ANY_SHELL, command_lines
 
 PIECES = [
     *" \\\\\"\"''%%!$`^&|<>()[]{};,#@*?~=:.-/‘’“”„≥é\u00a0",

@@ -14,8 +14,8 @@ from turner.inference import significance
 from turner.inference.intervals import Request
 from turner.numbers import Display
 from turner.plugin import Term
-from turner.present import chance, words
 from turner.present.answer import answer_to_forward, tell
+from turner.present.wording import chance, words
 
 SHOP = {"y": "bought", "group": "page", "statistic": "proportion"}
 

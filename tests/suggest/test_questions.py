@@ -8,7 +8,7 @@ import turner
 from tests.helpers import ROOT
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import select
-from turner.present.leaning import review_summary
+from turner.present.wording.leaning import review_summary
 from turner.reading import as_table, examples
 from turner.suggest.questions import Asker
 from turner.suggest.roles import label_column, roles_in

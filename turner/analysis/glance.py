@@ -8,7 +8,7 @@ import numpy as np
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
 from turner.analysis.shortcuts import may_approximate
-from turner.checks.inspection import Glance
+from turner.checks.common.inspection import Glance
 from turner.errors import Cancelled, TurnerError
 from turner.prediction.quality import schwarz_criterion
 from turner.prepare.build import build_sample

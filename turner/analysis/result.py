@@ -16,7 +16,7 @@ from turner.analysis.settings import Settings
 from turner.analysis.settled import settled
 from turner.analysis.tipping import TippingPoint, find_tipping_point
 from turner.caching import cached_property
-from turner.checks.verdict import Verdict, verdict
+from turner.checks.common.verdict import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
 from turner.diagnostics.influence import Influence, Plot
 from turner.diagnostics.jackknife import Jackknife

@@ -10,7 +10,7 @@ from turner.analysis.resample import jackknife_for, resample_as_asked
 from turner.analysis.result import JUMPY_JACKKNIFE, Result
 from turner.analysis.shortcuts import earn_shortcuts
 from turner.checks import run_checks
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
 from turner.diagnostics.influence import Influence
 from turner.diagnostics.review import to_review

@@ -8,7 +8,7 @@ from typing import Any
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
-from turner.checks.replies import Reply
+from turner.checks.common.replies import Reply
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy

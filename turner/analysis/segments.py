@@ -16,7 +16,7 @@ from turner.analysis.run import run
 from turner.analysis.settings import Settings
 from turner.analysis.settled import settled
 from turner.caching import cached_property
-from turner.checks.verdict import Verdict, verdict
+from turner.checks.common.verdict import Verdict, verdict
 from turner.errors import Cancelled, TurnerError
 from turner.inference.differences import LEVEL, heterogeneity
 from turner.inference.intervals import Request

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from turner.checks import QUESTIONS
-from turner.checks.replies import Reply
+from turner.checks.common.replies import Reply
 from turner.limits import MAX_RESAMPLES, MAX_SEED, MIN_RESAMPLES
 from turner.plugin import Model
 from turner.plugin.parameters import in_range, one_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
-from turner.checks.replies import Reply
+from turner.checks.common.replies import Reply
 from turner.notes import Note
 from turner.plugin.model import whole_estimate
 

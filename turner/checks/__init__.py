@@ -42,7 +42,7 @@ from turner.checks import (
     uneven_split,
     unpaired_columns,
 )
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
-from turner.checks.readings import remedy, weighed
-from turner.checks.replies import Reply
+from turner.checks.common.alternatives import remedy, weighed
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.expressions import parse
 from turner.expressions.rewriting import keeping_blanks
 from turner.notes import Note

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks import misfit, names
-from turner.checks.inspection import Inspection
-from turner.checks.predictors import Design, Predictor, slopes_designs
-from turner.checks.questions import ask
-from turner.checks.readings import Consequence, remedy, replacing, unused_name
-from turner.checks.replies import Reply
+from turner.checks.common import misfit, names
+from turner.checks.common.alternatives import Consequence, remedy, replacing, unused_name
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.predictors import Design, Predictor, slopes_designs
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.expressions import quoted_name
 from turner.notes import Note, Remedy
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from turner.checks import misfit
-from turner.checks.inspection import Inspection
-from turner.checks.predictors import Design, Predictor, slopes_designs
-from turner.checks.questions import ask
-from turner.checks.readings import Changes, Consequence, remedy
-from turner.checks.replies import Reply
+from turner.checks.common import misfit
+from turner.checks.common.alternatives import Changes, Consequence, remedy
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.predictors import Design, Predictor, slopes_designs
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.notes import Note, Remedy
 from turner.prepare.design import Shapes
 

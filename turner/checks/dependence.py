@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks import names
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
-from turner.checks.readings import NOTABLE_WIDTH, Consequence, remedy
-from turner.checks.replies import Reply
+from turner.checks.common import names
+from turner.checks.common.alternatives import NOTABLE_WIDTH, Consequence, remedy
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.control import check_cancelled
 from turner.notes import Note, Remedy
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note, Remedy
 from turner.resampling.choice import schemes_for

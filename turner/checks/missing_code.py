@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask, is_confirmed
-from turner.checks.readings import remedy, weighed
-from turner.checks.replies import Reply
+from turner.checks.common.alternatives import remedy, weighed
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask, is_confirmed
+from turner.checks.common.replies import Reply
 from turner.notes import Note
 from turner.numbers import cell
 from turner.plugin.levels import level_label

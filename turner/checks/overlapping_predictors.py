@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.inspection import Inspection
-from turner.checks.predictors import Design, Predictor, slopes_design, solved
-from turner.checks.questions import ask
-from turner.checks.readings import Consequence, compared, readings_of, remedy, replacing
-from turner.checks.replies import Reply
+from turner.checks.common.alternatives import Consequence, compared, readings_of, remedy, replacing
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.predictors import Design, Predictor, slopes_design, solved
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.notes import Note
 from turner.prepare.design import Shapes
 

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from turner.checks import names
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
-from turner.checks.readings import NOTABLE_WIDTH, remedy, weighed
-from turner.checks.replies import Reply
+from turner.checks.common import names
+from turner.checks.common.alternatives import NOTABLE_WIDTH, remedy, weighed
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.notes import Note
 
 CODE = "repeated-units"

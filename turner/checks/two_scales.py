@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
-from turner.checks.readings import converting, remedy, unused_name, weighed
-from turner.checks.replies import Reply
+from turner.checks.common.alternatives import converting, remedy, unused_name, weighed
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.expressions import quoted_name
 from turner.notes import Note
 from turner.numbers import significant

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.inference.bootstrap import MAX_FAILED_SHARE
 from turner.notes import Note, Remedy
 from turner.resampling.choice import WHITE_LEVEL

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from turner.checks import names
-from turner.checks.inspection import Inspection
-from turner.checks.questions import ask
-from turner.checks.readings import Consequence
-from turner.checks.replies import Reply
+from turner.checks.common import names
+from turner.checks.common.alternatives import Consequence
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.questions import ask
+from turner.checks.common.replies import Reply
 from turner.notes import Note
 from turner.plugin import match_level
 

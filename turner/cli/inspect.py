@@ -8,8 +8,8 @@ import click
 
 from turner.cli.reading_flags import open_table, reading_flags
 from turner.cli.terminal import printable
-from turner.present.flags import MOST_REMEDY_WORDS, flags_for
-from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
+from turner.present.commands.flags import MOST_REMEDY_WORDS, flags_for
+from turner.present.commands.shells import ANY_SHELL, command_lines, shells_left_out
 
 if TYPE_CHECKING:
     from turner.notes import Remedy

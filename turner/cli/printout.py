@@ -15,11 +15,12 @@ from turner.cli.terminal import printable
 from turner.inference.intervals import Request
 from turner.inference.significance import Test
 from turner.numbers import rounded
-from turner.present import chance, more_rows, segments, tipping, words
+from turner.present import segments
 from turner.present.answer import Told, tell
-from turner.present.comparisons import comparison_grid
-from turner.present.effects import effects_grid
-from turner.present.expectations import expectation
+from turner.present.wording import chance, more_rows, tipping, words
+from turner.present.wording.comparisons import comparison_grid
+from turner.present.wording.effects import effects_grid
+from turner.present.wording.expectations import expectation
 from turner.text import row_list
 
 WIDTH = 100

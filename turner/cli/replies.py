@@ -8,9 +8,9 @@ from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
-from turner.present.flags import MOST_REMEDY_WORDS, flags_for
-from turner.present.reproduce import command_words, flags_of, stated_arguments
-from turner.present.shells import command_lines
+from turner.present.commands.flags import MOST_REMEDY_WORDS, flags_for
+from turner.present.commands.reproduce import command_words, flags_of, stated_arguments
+from turner.present.commands.shells import command_lines
 from turner.reading import Table
 
 

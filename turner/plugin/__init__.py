@@ -5,6 +5,8 @@ from turner.notes import Note
 from turner.plugin import formulas, topics
 from turner.plugin.asking import Column, Offer
 from turner.plugin.batch import Batch, Counts, Responses
+from turner.plugin.fitting.bases import LeastSquares, Regression
+from turner.plugin.fitting.stepping import Loss
 from turner.plugin.hypotheses import Hypothesis
 from turner.plugin.levels import match_level
 from turner.plugin.model import Model
@@ -36,9 +38,7 @@ from turner.plugin.parameters import (
     trials_column,
 )
 from turner.plugin.records import Advice, Conclusions, Fitted, GroupsDrawn, Term, Textbook
-from turner.plugin.regression import LeastSquares, Regression
 from turner.plugin.sample import Sample
-from turner.plugin.stepping import Loss
 from turner.plugin.summaries import Average, OrderStatistic, Summary
 
 __all__ = [

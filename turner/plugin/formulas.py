@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from turner.plugin.adjustment import adjusted_fits, adjusted_means, adjustment_cost
 from turner.plugin.batch import sum_of_squares
 from turner.plugin.declared import Declared
+from turner.plugin.fitting.adjustment import adjusted_fits, adjusted_means, adjustment_cost
 from turner.plugin.ratios import ratio_errors, ratios_of_sums
 from turner.plugin.records import Advice, Textbook
 from turner.plugin.sample import Sample

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.prediction.explanation import Explanation
-from turner.present import glossary, words
-from turner.present.comparisons import comparison_sentences
-from turner.present.curves import curve_sentence
-from turner.present.effect_sentences import effect_sentences, one_slope_sentences
-from turner.present.effects import Effect, is_one_slope, leads, ranked_effects
-from turner.present.expectations import quality_sentence
-from turner.present.leaning import naming_column
-from turner.present.term_sentences import term_sentences
-from turner.present.words import Finding
+from turner.present.wording import glossary, words
+from turner.present.wording.comparisons import comparison_sentences
+from turner.present.wording.curves import curve_sentence
+from turner.present.wording.effect_sentences import effect_sentences, one_slope_sentences
+from turner.present.wording.effects import Effect, is_one_slope, leads, ranked_effects
+from turner.present.wording.expectations import quality_sentence
+from turner.present.wording.leaning import naming_column
+from turner.present.wording.term_sentences import term_sentences
+from turner.present.wording.words import Finding
 
 MOST_UNTRIED = 10
 FOR_COEFFICIENTS_ONLY = "The interval's method, scale and ends that you chose apply to the coefficients only."

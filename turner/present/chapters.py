@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import segments, words
+from turner.present import segments
 from turner.present.answer import tell
+from turner.present.wording import words
 from turner.text import row_list
 
 

@@ -8,12 +8,12 @@ from turner.inference.significance import CONVENTIONAL_LEVEL
 from turner.numbers import NO_VALUE, p_value
 from turner.plugin import Term
 from turner.plugin.formulas import group_name
-from turner.present import words
 from turner.present.answer import tell
 from turner.present.figures.estimates import forest
 from turner.present.figures.figure import Figure, term_axis
-from turner.present.grids import Grid
-from turner.present.words import Finding
+from turner.present.grid import Grid
+from turner.present.wording import words
+from turner.present.wording.words import Finding
 from turner.text import counted
 
 MOST_TERMS = 6

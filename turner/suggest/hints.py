@@ -2,7 +2,7 @@
 
 import re
 
-from turner.checks.names import is_identifier, mentions, words_in
+from turner.checks.common.names import is_identifier, mentions, words_in
 
 _THE_OUTCOME = "outcome response target result event churn churned converted conversion survived survive survival"
 _OFTEN_AN_OUTCOME = (

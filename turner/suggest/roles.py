@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from turner.checks.names import words_in
+from turner.checks.common.names import words_in
 from turner.control import check_cancelled
 from turner.plugin import Column
 from turner.plugin.asking import Role

@@ -4,7 +4,7 @@ import turner
 from tests.web.browser.axe import problems
 from turner.inference.intervals import Request
 from turner.present.answer import tell
-from turner.present.expectations import expectation
+from turner.present.wording.expectations import expectation
 
 
 def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):

@@ -7,10 +7,10 @@ from turner.diagnostics.pivot import NOTABLE_RATIO, Spread
 from turner.inference.significance import Test
 from turner.inference.summaries import histogram
 from turner.numbers import percent
-from turner.present.chance import test_title
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, axis, label, line, markers
-from turner.present.words import Finding, capitalised, scope
+from turner.present.wording.chance import test_title
+from turner.present.wording.words import Finding, capitalised, scope
 
 
 def null_figure(result: Result, test: Test) -> Figure:

@@ -14,7 +14,7 @@ from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
 from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
-from turner.present.words import Finding, scope
+from turner.present.wording.words import Finding, scope
 
 TITLE = "Your data"
 ZOOMABLE = {"dragmode": "zoom"}

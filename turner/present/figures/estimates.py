@@ -6,11 +6,11 @@ import numpy as np
 
 from turner.analysis.result import Result
 from turner.inference.summaries import histogram
-from turner.present import effects
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, label, line, markers, term_axis
-from turner.present.methods import run_behind
-from turner.present.words import Finding, headlines, scope
+from turner.present.wording import effects
+from turner.present.wording.methods import run_behind
+from turner.present.wording.words import Finding, headlines, scope
 
 MOST_TERMS = 30
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from turner.inference.summaries import Histogram
-from turner.present.words import Finding
+from turner.present.wording.words import Finding
 from turner.text import counted
 
 Spec = dict[str, Any]

@@ -12,8 +12,8 @@ from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, markers, term_axis
 from turner.present.figures.rows import ends_trace, hover_cards, review_trace
-from turner.present.leaning import naming_column
-from turner.present.words import Finding, findings, scope
+from turner.present.wording.leaning import naming_column
+from turner.present.wording.words import Finding, findings, scope
 
 MOST_POINTS = 160
 MOST_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down

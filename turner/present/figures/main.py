@@ -6,7 +6,7 @@ from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import compared_figure, resamples_figure
 from turner.present.figures.figure import Figure
 from turner.present.figures.regression import effects_figure, predictor_figure
-from turner.present.words import Finding
+from turner.present.wording.words import Finding
 
 
 def main_figure(result: Result, told: Told, finding: Finding) -> Figure:

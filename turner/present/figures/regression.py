@@ -13,12 +13,12 @@ from turner.plugin.encoding import Predictor
 from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
 from turner.prediction.profiles import Profile, binned
-from turner.present.effects import HOW_TO_READ, Effect, outcome_name, value_words
 from turner.present.figures import figure as marks
 from turner.present.figures.estimates import MOST_TERMS, forest
 from turner.present.figures.figure import Figure, Spec, axis, label, line, markers, named_ticks
 from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
-from turner.present.words import scope
+from turner.present.wording.effects import HOW_TO_READ, Effect, outcome_name, value_words
+from turner.present.wording.words import scope
 from turner.reading import shorten
 
 LONGEST_STEP = 42  # characters, in the name of an effect

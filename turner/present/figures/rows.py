@@ -7,7 +7,7 @@ import numpy as np
 from turner.analysis.result import Result
 from turner.numbers import cell
 from turner.present.figures.figure import POINTS, REVIEW_MARKER, Spec, label, markers
-from turner.present.leaning import row_names
+from turner.present.wording.leaning import row_names
 
 MOST_POINTS = 600
 MOST_MARKED = 60

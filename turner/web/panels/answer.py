@@ -8,12 +8,13 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
-from turner.present import glossary, grids, methods, words
 from turner.present.answer import answer_to_forward
-from turner.present.comparisons import comparison_grid
 from turner.present.figures.figure import Figure
 from turner.present.figures.main import main_figure
-from turner.present.term_sentences import MOST_TERMS
+from turner.present.tables import grids
+from turner.present.wording import glossary, methods, words
+from turner.present.wording.comparisons import comparison_grid
+from turner.present.wording.term_sentences import MOST_TERMS
 from turner.web import untrusted
 from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open, steady

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from turner.present.browsing import ROW_BYTES
-from turner.present.columns import ColumnProfile, profile
+from turner.present.tables.browsing import ROW_BYTES
+from turner.present.wording.columns import ColumnProfile, profile
 from turner.reading import KINDS
 from turner.text import counted
 from turner.web import untrusted

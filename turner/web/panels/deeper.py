@@ -10,9 +10,10 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.result import Result
 from turner.diagnostics.pivot import spreads
 from turner.inference.distribution_fit import can_fit_distribution
-from turner.present import chance, glossary, grids, words
 from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
+from turner.present.tables import grids
+from turner.present.wording import chance, glossary, words
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
 from turner.web.state.answer import Answer

@@ -10,7 +10,9 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.saved import LONGEST_TITLE, MOST_ANSWERS
 from turner.errors import TurnerError
-from turner.present import exports, methods, segments, words
+from turner.present import segments
+from turner.present.wording import methods, words
+from turner.present.writers import exports
 from turner.text import counted
 from turner.web import untrusted
 from turner.web.state import history

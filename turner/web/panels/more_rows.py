@@ -7,7 +7,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.errors import TurnerError
-from turner.present import more_rows, words
+from turner.present.wording import more_rows, words
 from turner.web import untrusted
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task

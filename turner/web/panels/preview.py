@@ -6,8 +6,8 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
-from turner.present.methods import reading_summary
-from turner.present.words import source_name
+from turner.present.wording.methods import reading_summary
+from turner.present.wording.words import source_name
 from turner.reading import Table
 from turner.text import counted
 from turner.web import untrusted

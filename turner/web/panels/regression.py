@@ -10,9 +10,9 @@ from turner.analysis.regression import explanation_of
 from turner.analysis.result import Result
 from turner.numbers import cell
 from turner.plugin.encoding import Predictor
-from turner.present.expectations import Expectation, expectation
 from turner.present.figures.figure import Figure
 from turner.present.figures.regression import misses_figure, predictor_figure
+from turner.present.wording.expectations import Expectation, expectation
 from turner.web import untrusted
 from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open, steady

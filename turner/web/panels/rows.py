@@ -9,10 +9,11 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
-from turner.present import glossary, grids, words
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
-from turner.present.leaning import review_summary
+from turner.present.tables import grids
+from turner.present.wording import glossary, words
+from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Job, Task

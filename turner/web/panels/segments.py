@@ -8,9 +8,10 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import segments, words
+from turner.present import segments
 from turner.present.figures.figure import Figure
-from turner.present.grids import Grid
+from turner.present.grid import Grid
+from turner.present.wording import words
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Task

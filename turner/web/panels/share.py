@@ -8,10 +8,10 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from turner.analysis import saved
 from turner.errors import TurnerError
-from turner.present import exports
-from turner.present.report import render_report, render_segments_report
-from turner.present.reproduce import ways_to_repeat
-from turner.present.workbook import render_workbook
+from turner.present.commands.reproduce import ways_to_repeat
+from turner.present.writers import exports
+from turner.present.writers.report import render_report, render_segments_report
+from turner.present.writers.workbook import render_workbook
 from turner.web.state.answer import Answer
 from turner.web.state.dataset import Origin
 from turner.web.state.downloads import offer_download

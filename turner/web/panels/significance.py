@@ -9,9 +9,9 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.result import Result
 from turner.inference.significance import Test, Tests
 from turner.plugin import Model
-from turner.present import chance, glossary
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
+from turner.present.wording import chance, glossary
 from turner.web import untrusted
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task

@@ -7,9 +7,9 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.plugin.registry import models
-from turner.present.grids import Grid
-from turner.present.methods import table_size
-from turner.present.words import source_name
+from turner.present.grid import Grid
+from turner.present.wording.methods import table_size
+from turner.present.wording.words import source_name
 from turner.reading import Example, examples
 from turner.web import untrusted
 from turner.web.hosting.settings import MB, HostSettings

@@ -6,7 +6,7 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from turner.present.words import joined
+from turner.present.wording.words import joined
 from turner.suggest.questions import Asker, Question
 from turner.web import untrusted
 from turner.web.state import draft as drafts

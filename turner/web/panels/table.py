@@ -7,8 +7,8 @@ import numpy as np
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from turner.present.browsing import ROW_BYTES, rows_in_view
-from turner.present.grids import rows_grid
+from turner.present.tables.browsing import ROW_BYTES, rows_in_view
+from turner.present.tables.grids import rows_grid
 from turner.web import untrusted
 from turner.web.state.dataset import Dataset
 from turner.web.state.derived import Derived

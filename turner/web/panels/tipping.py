@@ -8,7 +8,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
-from turner.present import tipping, words
+from turner.present.wording import tipping, words
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Task

@@ -10,12 +10,13 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.inference.intervals import INTERVALS, SIDES
-from turner.present import glossary, grids, words
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import intervals_figure, resamples_figure
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import overall_influence_figure
-from turner.present.leaning import review_summary
+from turner.present.tables import grids
+from turner.present.wording import glossary, words
+from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
 from turner.web.panels.answer import apply_reply
 from turner.web.state.answer import Answer

@@ -5,7 +5,8 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
-from turner.present import grids, words
+from turner.present.tables import grids
+from turner.present.wording import words
 from turner.text import row_list
 from turner.web import untrusted
 from turner.web.state.visit import Visit

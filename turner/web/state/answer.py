@@ -6,7 +6,7 @@ from turner.analysis.result import Result
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.present.answer import Told, tell
-from turner.present.words import Finding, findings, headlines
+from turner.present.wording.words import Finding, findings, headlines
 
 
 class Answer(NamedTuple):

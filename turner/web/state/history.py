@@ -10,7 +10,7 @@ from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.present.chapters import Chapter, unlike
-from turner.present.report import render_joint_report
+from turner.present.writers.report import render_joint_report
 from turner.reading import Table
 from turner.web.hosting.queue import Busy
 from turner.web.hosting.settings import MB, HostSettings

@@ -14,8 +14,8 @@ from shiny.session import require_active_session, session_context
 
 from turner.errors import TurnerError
 from turner.notes import Note, Remedy
-from turner.present.grids import Grid
-from turner.present.words import UNSETTLED
+from turner.present.grid import Grid
+from turner.present.wording.words import UNSETTLED
 from turner.web import faults
 from turner.web.hosting.queue import is_worth_retrying
 

@@ -8,8 +8,10 @@ import pandas as pd
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.inference.intervals import Request
-from turner.present import grids, segments, words
+from turner.present import segments
 from turner.present.answer import tell
+from turner.present.tables import grids
+from turner.present.wording import words
 from turner.text import printable
 
 WIDTH = 100

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from turner.caching import cached_property
-from turner.checks.inspection import Inspection
+from turner.checks.common.inspection import Inspection
 from turner.control import blocks_of, check_cancelled
 
 

@@ -2,10 +2,10 @@
 
 from turner.analysis.result import Result
 from turner.plugin import Conclusions, formulas
-from turner.present import gaps, more_rows
-from turner.present.grids import Grid
-from turner.present.term_sentences import conclusion
-from turner.present.words import Finding, capitalised, confidence, joined
+from turner.present.grid import Grid
+from turner.present.wording import gaps, more_rows
+from turner.present.wording.term_sentences import conclusion
+from turner.present.wording.words import Finding, capitalised, confidence, joined
 
 MOST_LISTED = 4  # groups whose figures a sentence can hold
 

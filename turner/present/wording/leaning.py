@@ -7,7 +7,7 @@ import numpy as np
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.numbers import cell
-from turner.present.words import CHECK_FIRST, findings, joined, where
+from turner.present.wording.words import CHECK_FIRST, findings, joined, where
 from turner.reading import shorten
 from turner.suggest.roles import label_column
 from turner.text import row_list

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from turner.analysis.result import Result
 from turner.errors import Cancelled, TurnerError
-from turner.present.words import Finding
+from turner.present.wording.words import Finding
 
 
 def rows_needed(result: Result, finding: Finding, margin: float) -> str:

@@ -10,7 +10,7 @@ from turner.kernels import stepping
 from turner.kernels.deletion import gather
 from turner.kernels.regression import HUBER_K, MAD_OF_NORMAL
 from turner.plugin.batch import Batch, Counts, Responses
-from turner.plugin.design import Basis
+from turner.plugin.fitting.basis import Basis
 from turner.plugin.sample import Sample
 
 Loss = Literal["squares", "huber", "logistic"]

@@ -15,13 +15,15 @@ from turner.analysis.segments import SegmentResults
 from turner.control import check_cancelled
 from turner.inference.intervals import Request
 from turner.numbers import cell
-from turner.present import grids, methods, segments, words
+from turner.present import segments
 from turner.present.answer import tell
-from turner.present.comparisons import comparison_grid
-from turner.present.effects import effects_grid
-from turner.present.exports import summary_table
-from turner.present.leaning import review_summary
-from turner.present.reproduce import ways_to_repeat
+from turner.present.commands.reproduce import ways_to_repeat
+from turner.present.tables import grids
+from turner.present.wording import methods, words
+from turner.present.wording.comparisons import comparison_grid
+from turner.present.wording.effects import effects_grid
+from turner.present.wording.leaning import review_summary
+from turner.present.writers.exports import summary_table
 
 MOST_ROWS_TO_REVIEW = 1000
 TEXT_WIDTH, CELL_WIDTH = 110, 24  # in characters

@@ -16,7 +16,7 @@ from turner.text import counted, row_list
 if TYPE_CHECKING:
     from turner.analysis.result import Result
     from turner.analysis.settings import Settings
-    from turner.checks.verdict import Verdict
+    from turner.checks.common.verdict import Verdict
     from turner.notes import Note
     from turner.prepare.selection import Selection
     from turner.reading import Table

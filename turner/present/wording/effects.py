@@ -14,8 +14,8 @@ from turner.plugin.encoding import Predictor
 from turner.prediction.effects import Step
 from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
-from turner.present.grids import Grid
-from turner.present.words import Finding
+from turner.present.grid import Grid
+from turner.present.wording.words import Finding
 
 RATIO = Term("", null=1, shown_as="lift")
 HOW_TO_READ = (

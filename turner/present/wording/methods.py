@@ -9,7 +9,7 @@ from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.numbers import cell, percent
 from turner.plugin import Model
-from turner.present.words import scope
+from turner.present.wording.words import scope
 from turner.reading import SEPARATORS, Table
 from turner.resampling.choice import SCHEMES
 from turner.resampling.replicates import Replicates

@@ -9,11 +9,19 @@ from turner.plugin import Conclusions
 from turner.plugin.encoding import Predictor
 from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
-from turner.present.curves import shape_sentence
-from turner.present.effects import RATIO, Effect, effect_display, effect_finding, outcome_name, spoken, value_words
-from turner.present.gaps import either_way, how_sure, size
-from turner.present.term_sentences import conclusion
-from turner.present.words import Finding, confidence, continued, findings, joined, where
+from turner.present.wording.curves import shape_sentence
+from turner.present.wording.effects import (
+    RATIO,
+    Effect,
+    effect_display,
+    effect_finding,
+    outcome_name,
+    spoken,
+    value_words,
+)
+from turner.present.wording.gaps import either_way, how_sure, size
+from turner.present.wording.term_sentences import conclusion
+from turner.present.wording.words import Finding, confidence, continued, findings, joined, where
 
 MOST_NAMED = 3
 MORE = 1.1  # a logged predictor is spoken of in steps of 10%

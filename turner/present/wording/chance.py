@@ -4,7 +4,7 @@ import math
 
 from turner.inference.significance import Test
 from turner.numbers import p_value
-from turner.present.words import capitalised
+from turner.present.wording.words import capitalised
 from turner.text import counted
 
 TEST_TITLES = {"permutation": "Permutation test", "equal-means": "Test of equal means", "tilted": "Tilted test"}

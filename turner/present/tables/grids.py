@@ -10,26 +10,17 @@ from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
 from turner.inference.intervals import Request, describe
 from turner.numbers import NO_VALUE, cell, percent, rounded, significant
-from turner.present import glossary
-from turner.present.leaning import row_names
-from turner.present.methods import two_runs_caveat
-from turner.present.words import Finding, capitalised, findings, headlines
+from turner.present.grid import Grid
+from turner.present.wording import glossary
+from turner.present.wording.leaning import row_names
+from turner.present.wording.methods import two_runs_caveat
+from turner.present.wording.words import Finding, capitalised, findings, headlines
 from turner.reading import Table
 from turner.text import counted
 
 MOST_ROWS = 25
 MOST_CELLS = 3000
 LONGEST_CELL = 120
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The first cell of each row names it."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    footnote: str = ""
 
 
 def term_grid(result: Result, finding: Finding) -> Grid:

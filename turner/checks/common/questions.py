@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from turner.checks.inspection import Inspection
-from turner.checks.readings import Consequence, remedy
-from turner.checks.replies import Reply
+from turner.checks.common.alternatives import Consequence, remedy
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.replies import Reply
 from turner.notes import Note, Remedy
 
 NO = "No, it is right as it is"

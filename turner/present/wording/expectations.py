@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from turner.numbers import Display, cell, percent
 from turner.plugin import Term
 from turner.prediction.explanation import Explanation
-from turner.present.effects import outcome_name, spoken
+from turner.present.wording.effects import outcome_name, spoken
 
 WORTH_SAYING = 0.05  # of the way from no fit to a perfect one
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from turner.checks.inspection import Inspection
-from turner.checks.predictors import Design, Predictor, solved
+from turner.checks.common.inspection import Inspection
+from turner.checks.common.predictors import Design, Predictor, solved
 
 # A bend is significant at 5% in half of real pairs of columns, so it must also be large. These leave about a tenth.
 LEVEL = 0.001

@@ -14,8 +14,8 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.control import blocks_of
 from turner.inference.intervals import Request
-from turner.present.methods import run_behind
-from turner.present.words import findings, scope_of, source_name
+from turner.present.wording.methods import run_behind
+from turner.present.wording.words import findings, scope_of, source_name
 from turner.reading import Table
 
 _CELLS_AT_ONCE = 20_000  # writing holds the interpreter, and so every other visitor

@@ -8,8 +8,8 @@ from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
-from turner.present.flags import flags_for, model_flags, row_flags
-from turner.present.shells import ANY_SHELL, command_lines, shells_left_out
+from turner.present.commands.flags import flags_for, model_flags, row_flags
+from turner.present.commands.shells import ANY_SHELL, command_lines, shells_left_out
 from turner.reading import Table
 
 STAND_IN = "data.csv"  # for a table that came from no file

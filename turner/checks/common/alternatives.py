@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from turner.checks.inspection import Glance, Inspection
+from turner.checks.common.inspection import Glance, Inspection
 from turner.expressions import parse
 from turner.expressions.rewriting import renamed
 from turner.inference.intervals import Interval

@@ -9,12 +9,10 @@ from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
 from turner.notes import Note
-from turner.present import chance, glossary, grids, methods, more_rows, segments, tipping, words
+from turner.present import segments
 from turner.present.answer import Told, tell
 from turner.present.chapters import Chapter
-from turner.present.comparisons import comparison_grid
-from turner.present.effects import effects_grid
-from turner.present.expectations import expectation
+from turner.present.commands.reproduce import ways_to_repeat
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import MOST_TERMS, intervals_figure, resamples_figure
@@ -23,11 +21,15 @@ from turner.present.figures.influence import overall_influence_figure
 from turner.present.figures.main import main_figure
 from turner.present.figures.regression import effects_figure, misses_figure, predictor_figure
 from turner.present.figures.svg import as_svg
-from turner.present.leaning import review_summary
-from turner.present.reproduce import ways_to_repeat
+from turner.present.tables import grids
+from turner.present.wording import chance, glossary, methods, more_rows, tipping, words
+from turner.present.wording.comparisons import comparison_grid
+from turner.present.wording.effects import effects_grid
+from turner.present.wording.expectations import expectation
+from turner.present.wording.leaning import review_summary
 from turner.text import counted
 
-ASSETS = Path(__file__).with_name("assets")
+ASSETS = Path(__file__).parents[1] / "assets"
 MOST_DETAILED = 4
 MOST_PREDICTORS_CHARTED = 6
 MOST_SEGMENTS_CHARTED = 8  # each has two or three charts

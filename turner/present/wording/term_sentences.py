@@ -1,7 +1,7 @@
 """Any model's terms in sentences: the finding first, then how sure it is."""
 
 from turner.plugin import Conclusions
-from turner.present.words import Finding, as_sentence, capitalised, confidence
+from turner.present.wording.words import Finding, as_sentence, capitalised, confidence
 from turner.text import counted
 
 MOST_TERMS = 3  # more are easier to read in a table

@@ -4,7 +4,7 @@ from turner.analysis.result import Result
 from turner.analysis.settings import DEFAULT_RESAMPLES
 from turner.analysis.tipping import most_rows
 from turner.inference.intervals import Request
-from turner.present import words
+from turner.present.wording import words
 from turner.text import counted
 
 UNASKED_WORK = 3e8  # rows x cost x resamples of one rerun: about a third of a second

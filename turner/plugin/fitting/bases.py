@@ -13,14 +13,14 @@ from turner.kernels.linalg import solve_each
 from turner.kernels.sums import column_sums, cross_products
 from turner.plugin import topics
 from turner.plugin.batch import Batch, Counts, Responses
-from turner.plugin.derived import Derived, parse_derived
-from turner.plugin.design import Basis, orthonormal_basis
+from turner.plugin.fitting.basis import Basis, orthonormal_basis
+from turner.plugin.fitting.derived import Derived, parse_derived
+from turner.plugin.fitting.slopes import is_slope_at_zero, slope_wording
+from turner.plugin.fitting.stepping import Loss, Stepper, stepper
 from turner.plugin.model import Model, estimate_or_nan
 from turner.plugin.optional import Picture
 from turner.plugin.records import Advice, Term, Textbook
 from turner.plugin.sample import Sample
-from turner.plugin.slopes import is_slope_at_zero, slope_wording
-from turner.plugin.stepping import Loss, Stepper, stepper
 
 _MOST_STEPS = {"squares": 2, "logistic": 4, "huber": 6}
 NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1

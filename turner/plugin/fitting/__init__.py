@@ -1,0 +1,1 @@
+"""The numerics that regression models share. They build on the contract, which knows nothing of them."""

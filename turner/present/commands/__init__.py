@@ -1,0 +1,1 @@
+"""The command and the Python that repeat an analysis."""

@@ -1,0 +1,1 @@
+"""Sentences. All are plain text, to be escaped by whoever shows them."""
