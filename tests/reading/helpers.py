@@ -97,10 +97,15 @@ def _ods_cell(value):
     return cell
 
 
-def with_entry(data, entry, change):
-    """A zip archive with one entry's bytes passed through `change`."""
+def repacked(data, change):
+    """A zip archive with each entry's name and bytes passed through `change`."""
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if name == entry else old.read(name))
+            new.writestr(*change(name, old.read(name)))
     return file.getvalue()
+
+
+def with_entry(data, entry, change):
+    """A zip archive with one entry's bytes passed through `change`."""
+    return repacked(data, lambda name, content: (name, change(content) if name == entry else content))

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 import xlwt
 
-from tests.reading.helpers import Percent, note, ods, saved, values, warnings, with_entry, xls, xlsx
+from tests.reading.helpers import Percent, note, ods, repacked, saved, values, warnings, with_entry, xls, xlsx
 from turner.errors import TurnerError
 from turner.reading import read
 
@@ -163,3 +163,100 @@ def test_a_filtered_sheet_is_asked_about(write):
     visible, whole = (read(write(), **reply.changes) for reply in (question.remedy, question.confirmation))
     assert (values(visible)["sales"], visible.lines.tolist(), warnings(visible)) == ([98, 103], [2, 4], [])
     assert (values(whole), warnings(whole)) == (values(table), [])
+
+
+def xlsx_times(days, code):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(S=[["t"], *([each] for each in days)])))
+    for (cell,) in book.active.iter_rows(min_row=2):
+        cell.number_format = code
+    return saved(book)
+
+
+def xls_times(days, code):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("S")
+    for row, value in enumerate(["t", *days]):
+        sheet.write(row, 0, value, xlwt.easyxf(num_format_str=code))
+    return saved(book)
+
+
+def ods_times(days, code):
+    def as_time(found):
+        hours, seconds = divmod(round(abs(float(found[1])) * 86_400), 3_600)
+        text = b"%bPT%02dH%02dM%02dS" % (b"-" * found[1].startswith(b"-"), hours, *divmod(seconds, 60))
+        return b'office:value-type="time" office:time-value="%b"' % text
+
+    def change(xml):
+        style = (
+            b'<n:time-style xmlns:n="n" n:name="N1" n:truncate-on-overflow="%b"/>' % (b"true", b"false")["[" in code]
+        )
+        style += b'<s:style xmlns:s="s" s:name="ce1" s:data-style-name="N1"/><office:body>'
+        column = b'<table:table-column table:default-cell-style-name="ce1"/><table:table-row>'
+        xml = xml.replace(b"<office:body>", style).replace(b"<table:table-row>", column, 1)
+        return re.sub(rb'office:value-type="float" office:value="([^"]*)"', as_time, xml)
+
+    return with_entry(ods(S=[["t"], *([each] for each in days)]), "content.xml", change)
+
+
+@pytest.mark.parametrize("write", [xlsx_times, xls_times, ods_times])
+@pytest.mark.parametrize(
+    ("code", "hours"), [("h:mm", [1.5, 26.4, 36, 24, 1_452, -2.4, 0, 1 / 3]), ("[h]:mm:ss", [1.5, 8, 0.25])]
+)
+def test_lengths_of_time_are_seconds(write, code, hours):
+    table = read(write([each / 24 for each in hours], code))
+    assert values(table)["t"] == [round(each * 3_600) for each in hours]
+    assert (table.units, warnings(table)) == ({"t": "s"}, [])
+
+
+def test_times_of_day_and_dates_shown_as_times_are_no_lengths():
+    assert values(read(ods_times([0.25, 0.5], "h:mm")))["t"] == ["06:00:00", "12:00:00"]
+    assert values(read(xlsx_times([0.25, 0.5], "h:mm")))["t"] == ["06:00:00", "12:00:00"]
+    assert values(read(xlsx_times([45_352.5] * 2, "h:mm")))["t"] == [pd.Timestamp("2024-03-01 12:00")] * 2
+
+
+def in_the_sheet(change):
+    return lambda name, xml: (name, change(xml) if "worksheets/" in name else xml)
+
+
+def moved(old, new):
+    return lambda name, xml: (name.replace(old, new), xml.replace(old.encode(), new.encode()))
+
+
+OTHER_WRITERS = {
+    "no addresses": in_the_sheet(lambda xml: re.sub(rb' r="\w+"', b"", xml)),
+    "some addresses": in_the_sheet(lambda xml: re.sub(rb' r="(B\d|3)"', b"", xml)),
+    "prefixes": in_the_sheet(lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x=")),
+    "shared formula": in_the_sheet(lambda xml: re.sub(rb"<f>[^<]*</f>", b'<f t="shared" si="0"/>', xml)),
+    "indented": in_the_sheet(lambda xml: re.sub(rb"(<c |<f>|<v|</c>)", rb"\n \1", xml)),
+    "renamed": moved("workbook.xml", "workbook2.xml"),
+    "other folder": moved("xl/", "book/"),
+    "backslashes": lambda name, xml: (name.replace("/", "\\"), xml),
+}
+
+
+@pytest.mark.parametrize("change", OTHER_WRITERS.values(), ids=OTHER_WRITERS)
+def test_valid_workbooks_that_excel_would_write_otherwise(change):
+    rows = [["n", "share"], [1, Percent(0.07)], ["=A2+1", Percent(0.5)], [3, Percent(0.1)]]
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(S=rows)))
+    book.active.row_dimensions[4].hidden = True
+    table = read(repacked(saved(book), change), visible_only=True)
+    assert (values(table), warnings(table)) == ({"n": [1, None], "share": [7, 50]}, ["formulas"])
+
+
+@pytest.mark.parametrize(("last", "expected"), [(0, [None] * 3), (5, [0, 0, 5])])
+def test_an_array_formula_that_nothing_has_calculated(last, expected):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["a", 1, 2, 4])
+        sheet.write(0, 1, "b")
+        sheet.write_array_formula("B2:B4", "{=2*A2:A4}")
+        sheet.write(3, 1, last)
+    table = read(file.getvalue())
+    assert (values(table)["b"], warnings(table)) == (expected, [] if last else ["formulas"])
+
+
+def test_long_identifiers_that_a_workbook_stores_as_numbers():
+    data = xlsx(S=[["id", "y"], [71, 1], [None, 2], [72, 4]])
+    table = read(repacked(data, in_the_sheet(lambda xml: xml.replace(b"<v>7", b"<v>123456789012345678"))))
+    assert values(table)["id"] == ["1234567890123456781", None, "1234567890123456782"]

@@ -22,7 +22,10 @@ _SPELLINGS = (
 _UNITS = {spelling: unit.split()[0] for unit in _SPELLINGS.split("|") for spelling in unit.split()}
 _AMOUNT = "[-+−]?\\d(?:[\\d.,'’ \xa0\u202f]*\\d)?"
 _SPACE = "[ \xa0\u202f]"
-_CLOCK = "^(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
+_CLOCK = (
+    "^(?:(?P<days>-?\\d{1,6}) days?,? \\+?)?"  # as pandas and Python write it
+    "(?P<sign>-?)(?:(?P<hours>\\d{1,6}):)?(?P<middle>\\d{1,6}):(?P<last>[0-5]\\d(?:[.,]\\d+)?)$"
+)
 _RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL\\pL[^\\d]*$"
 _LEADING_DIGITS = re.compile("^[0-9]+")
 _MOST_LABELS = 12  # as many doses or sizes as might be the groups of a study
@@ -101,22 +104,26 @@ def _is_scale(worded: list[int], bare: set[int]) -> bool:
 def _times(name: str, column: RawColumn) -> Measures:
     clocks = extract(column.cells, _CLOCK)
     found = filled(clocks)
-    sign, hours, middle, last = (pc.fill_null(field, "") for field in clocks.flatten())
+    days, sign, hours, middle, last = (pc.fill_null(field, "") for field in clocks.flatten())
     # Beside 1:02:10, the cell 59:30 is minutes and seconds. So is 59:30.2, since minutes have no decimals.
-    shows_seconds = matches(hours, "\\d") | matches(last, "[.,]")
+    has_days, has_hours = matches(days, "\\d"), matches(hours, "\\d")
+    found &= has_hours | ~has_days  # the 3:15 of "2 days 3:15" could be either
+    shows_seconds = has_hours | matches(last, "[.,]")
     in_seconds = shows_seconds.any()
-    values = _floats(hours) * 3600 + _floats(middle) * 60 + _floats(last)
+    values = (_floats(days) * 24 + _floats(hours)) * 3600 + _floats(middle) * 60 + _floats(last)
     values = np.where(matches(sign, "-"), -values, values) / (1 if in_seconds else 60)
     cells = pc.if_else(found, in_slices(lambda part: part.cast(column.cells.type), pa.array(values)), column.cells)
-    stored = found if column.stored_numbers is None else found | column.stored_numbers
-    # Without a telling name, 14:30:00 may be a time of day and 25:21 a score.
-    is_duration = values.min() < 0 or _floats(hours).max() >= 24 or _DURATION_NAME.search(name.replace("_", " "))
+    stored = np.zeros_like(found) if column.stored_numbers is None else column.stored_numbers
+    # Without a telling name or a workbook's word for it, 14:30:00 may be a time of day and 25:21 a score.
+    is_beyond_a_clock = values.min() < 0 or _floats(hours).max() >= 24 or has_days.any()
+    is_duration = is_beyond_a_clock or (found & stored).any() or _DURATION_NAME.search(name.replace("_", " "))
     lacks_hours = found & ~shows_seconds
     assumed = lacks_hours if in_seconds and lacks_hours.any() else None
     if assumed is not None and _floats(middle)[assumed].max() < 24:  # 7:30 beside 8:00:00
         is_duration = False
     unit, what = ("s", "seconds") if in_seconds else (None, "decimals")
-    return Measures(RawColumn(cells, stored), found, unit=unit, what=what, in_doubt=not is_duration, assumed=assumed)
+    bare = RawColumn(cells, found | stored)
+    return Measures(bare, found, unit=unit, what=what, in_doubt=not is_duration, assumed=assumed)
 
 
 def _floats(digits: pa.Array) -> np.ndarray:

@@ -5,7 +5,6 @@ ends only this process. It is run as a script and imports nothing of Turner's, s
 """
 
 import contextlib
-import datetime
 import io
 import marshal
 import struct
@@ -37,10 +36,6 @@ def as_text(cell: Any) -> str:
         return "TRUE" if cell else "FALSE"
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0")
-    if isinstance(cell, datetime.timedelta):
-        minutes, micro = divmod(abs(cell) // datetime.timedelta(microseconds=1), 60_000_000)
-        sign, seconds = "-" if cell.days < 0 else "", f"{micro / 1e6:09.6f}".rstrip("0").rstrip(".")
-        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds}"
     return str(cell)
 
 
@@ -89,7 +84,7 @@ def find_sheet(names: list[str], wanted: str | int) -> str | None:
     return {str(place): name for place, name in enumerate(names, 1)}.get(str(wanted))
 
 
-def show_percents(columns: list[list[str]], stored: list[bytes], cells: Iterable[tuple[int, int]]) -> None:
+def show_percents(columns: list[list[str]], stored: list[bytearray], cells: Iterable[tuple[int, int]]) -> None:
     """A cell that shows 12% stores 0.12. Decimal moves the point without a rounding error."""
     for row, place in cells:
         if 0 <= place < len(columns) and 0 <= row < len(columns[place]) and stored[place][row]:
@@ -97,7 +92,7 @@ def show_percents(columns: list[list[str]], stored: list[bytes], cells: Iterable
             columns[place][row] = cell if cell.endswith("%") else f"{Decimal(cell).scaleb(2):f}%"
 
 
-def repeat_merged_labels(columns: list[list[str]], stored: list[bytes], sheet: Any) -> int:
+def repeat_merged_labels(columns: list[list[str]], stored: list[bytearray], sheet: Any) -> int:
     """Returns how many there were. A merged number is not repeated, since it would then count several times."""
     top, left = sheet.start
     count = 0
@@ -138,13 +133,17 @@ def parse(request: dict[str, Any], data: bytes) -> dict[str, Any]:
     columns, stored, size = [], [], 0
     for cells in zip(*sheet.to_python(), strict=True):
         columns.append([as_text(cell) for cell in cells])
-        stored.append(bytes(map(is_number, cells)))
+        stored.append(bytearray(map(is_number, cells)))
         size += sum(map(len, columns[-1]))
         if size > request["unpacked_bytes"]:
             return answer
     top, left = sheet.start
     percents = struct.iter_unpack("qq", request["percent_cells"].get(name) or b"")
     show_percents(columns, stored, ((row - top, place - left) for row, place in percents))
+    for line in io.BytesIO(request["respelled"].get(name) or b""):
+        row, place, text = line.decode().strip().split(" ", 2)
+        if 0 <= (down := int(row) - top) < sheet.height and 0 <= (across := int(place) - left) < sheet.width:
+            columns[across][down], stored[across][down] = text, True
     merged = repeat_merged_labels(columns, stored, sheet)
     return answer | {"columns": list(map(packed, columns)), "stored_numbers": stored, "merged_labels": merged}
 

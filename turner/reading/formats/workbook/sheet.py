@@ -15,7 +15,7 @@ import pyarrow as pa
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError, listing
-from turner.reading.cells import blank_if_empty, blank_where
+from turner.reading.cells import blank_if_empty, blank_where, matches
 from turner.reading.formats.workbook.survey import DAMAGED, SheetSurvey
 from turner.reading.formats.workbook.xls import survey_xls
 from turner.reading.formats.workbook.zipped import survey_zip
@@ -33,8 +33,12 @@ def read_workbook(data: bytes, container: str, journal: Journal) -> Grid:
     refusals = {name: why for name, why in verdicts.items() if why}
     if refusals and form != "xlsx":  # these formats are loaded whole
         raise TurnerError(next(iter(refusals.values())))
-    percents = {name: survey.percent_cells.tobytes() for name, survey in surveys.items()}
-    request = {"sheet": journal.overrides.get("sheet"), "refused": list(refusals), "percent_cells": percents}
+    request = {
+        "sheet": journal.overrides.get("sheet"),
+        "refused": list(refusals),
+        "percent_cells": {name: survey.percent_cells.tobytes() for name, survey in surveys.items()},
+        "respelled": {name: survey.respelled for name, survey in surveys.items()},
+    }
     answer = _ask_parser(data, request, journal.limits)
     sheets, name = answer["sheets"], answer["sheet"]
     journal.decide(format=form, sheets=tuple(sheets), sheet=name)
@@ -93,12 +97,24 @@ def _grid(answer: dict[str, Any], survey: SheetSurvey, journal: Journal) -> Grid
     return _as_filtered(grid, survey, journal) if survey.hidden_rows else grid
 
 
+def _within(places: range, first: int) -> slice:
+    """A sheet's rows or columns, counted from the grid's first."""
+    return slice(max(places.start - first, 0), max(places.stop - first, 0))
+
+
 def _blank_uncalculated(grid: Grid, survey: SheetSurvey, *, left: int, journal: Journal) -> None:
     """Programs that write formulas cannot calculate them, and save no result or 0."""
-    zeros = sum(map(len, survey.zero_formulas.values()))
+    top, zeros = grid.lines[0] - 1, 0
+    is_formula = np.zeros((len(grid.lines), len(grid.columns)), bool)
+    for rows, columns in survey.zero_formulas:
+        check_cancelled()
+        is_formula[_within(rows, top), _within(columns, left)] = True
+    for place in np.flatnonzero(is_formula.any(axis=0)):
+        cells, where = grid.columns[place], is_formula[:, place]
+        if not matches(cells.filter(where), "[1-9]").any():  # the later results of an array formula are plain cells
+            zeros += int(where.sum())
+            grid.columns[place] = blank_where(cells, where & survey.awaits_calculation)
     unknown = survey.uncalculated + zeros * survey.awaits_calculation
-    for column, rows in survey.zero_formulas.items() if survey.awaits_calculation else ():
-        grid.columns[column - left] = blank_where(grid.columns[column - left], np.isin(grid.lines - 1, rows))
     if unknown:
         text = f"Found {counted(unknown, 'formula')} that nothing has calculated yet, read as missing; open the "
         journal.warn("formulas", text + "workbook in a spreadsheet program, recalculate it and save it again.")
@@ -109,7 +125,7 @@ def _blank_uncalculated(grid: Grid, survey: SheetSurvey, *, left: int, journal: 
 def _as_filtered(grid: Grid, survey: SheetSurvey, journal: Journal) -> Grid:
     is_hidden, top = np.zeros(len(grid.lines), bool), grid.lines[0] - 1
     for rows in survey.hidden_rows:
-        is_hidden[max(rows.start - top, 0) : max(rows.stop - top, 0)] = True
+        is_hidden[_within(rows, top)] = True
     hidden = grid.lines[np.intersect1d(grid.rows_in_use(), np.flatnonzero(is_hidden))]
     if not len(hidden):
         return grid

@@ -3,20 +3,31 @@
 import re
 from array import array
 from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Literal
 
 from turner.errors import TurnerError
 from turner.reading.limits import Limits
 
 DAMAGED = "The workbook is damaged or of an unknown kind; open it and save it again as xlsx or CSV."
-BUILT_IN_PERCENTS = (9, 10)  # Excel's numbers for the formats 0% and 0.00%
+Format = Literal["percent", "clock", "duration"]  # the number formats that change what a stored number means
+# By Excel's numbers for 0% and 0.00%; for h:mm and its like; and for mm:ss, [h]:mm:ss and mm:ss.0.
+BUILT_IN_FORMATS: dict[int, Format | None] = {9: "percent", 10: "percent"}
+BUILT_IN_FORMATS |= {18: "clock", 19: "clock", 20: "clock", 21: "clock", 45: "duration", 46: "duration", 47: "duration"}
+_MAX_DAYS = 10_000  # a larger number under a format for times is a date from 1927 on, of which only the time is shown
 SLOT_BYTES = 32  # calamine keeps a slot for every cell of the rectangle, filled or not
 _SPARSE_ABOVE = 2_000_000  # slots; a smaller sheet is cheap however empty it is
 _MOST_SLOTS_PER_CELL = 100  # an emptier sheet is a small table and a stray cell far from it
 
 
-def is_percent_code(code: str) -> bool:
-    """A quoted or escaped % is only a label: it does not multiply the value by 100."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
+def format_of(code: str) -> Format | None:
+    """What a format's code shows. Quoted and escaped signs are only labels: such a % does not multiply by 100."""
+    signs = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm', "", code.lower())
+    if "%" in signs:
+        return "percent"
+    if not re.search(r"[hs\[]", signs) or re.search("[dy]", signs):
+        return None
+    return "clock" if "h" in signs and "[" not in signs else "duration"
 
 
 @dataclass
@@ -29,8 +40,9 @@ class SheetSurvey:
     bottom: int = -1
     right: int = -1
     percent_cells: array = field(default_factory=lambda: array("q"))  # a row, its column, the next row, and so on
+    respelled: bytearray = field(default_factory=bytearray)  # lines of a row, a column and the cell's true text
     uncalculated: int = 0
-    zero_formulas: dict[int, list[int]] = field(default_factory=dict)  # the rows, in columns with no other result
+    zero_formulas: list[tuple[range, range]] = field(default_factory=list)  # in columns with no other result
     awaits_calculation: bool = False  # as the program that wrote the workbook asks
     hidden_rows: list[range] = field(default_factory=list)
     repeated_text: int = 0  # bytes, in the cells of an ods file
@@ -43,6 +55,16 @@ class SheetSurvey:
         self.top, self.left = min(self.top, rows.start), min(self.left, columns.start)
         self.bottom, self.right = max(self.bottom, rows.stop - 1), max(self.right, columns.stop - 1)
         self.cells += cells
+
+    def respell(self, row: int, column: int, text: bytes) -> None:
+        self.respelled += b"%d %d %b\n" % (row, column, text)
+
+    def add_formatted(self, row: int, column: int, shown_as: Format, number: float) -> None:
+        """Record a percentage, or a length of time in days, which calamine may take for a date or a time of day."""
+        if shown_as == "percent":
+            self.percent_cells.extend((row, column))
+        elif abs(number) < _MAX_DAYS and (shown_as == "duration" or not 0 <= number < 1):
+            self.respell(row, column, str(timedelta(milliseconds=round(number * 86_400_000))).encode())
 
     def refusal(self, name: str, limits: Limits) -> str | None:
         if not self.cells:

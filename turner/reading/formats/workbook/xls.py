@@ -5,10 +5,11 @@ from collections.abc import Iterator
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.reading.formats.workbook.survey import BUILT_IN_PERCENTS, DAMAGED, SheetSurvey, is_percent_code
+from turner.reading.formats.workbook.survey import BUILT_IN_FORMATS, DAMAGED, SheetSurvey, format_of
 
 _BEGIN, _SHEET, _FORMAT, _STYLE, _PASSWORD, _NUMBER_RUN = 0x809, 0x85, 0x41E, 0xE0, 0x2F, 0xBD
-_CELLS = (0x203, 0x27E, 0x06, 0xFD, 0x204, 0x205)  # number, short number, formula, two of text, boolean
+_NUMBER, _SHORT_NUMBER, _FORMULA = 0x203, 0x27E, 0x06
+_OTHER_CELLS = (0xFD, 0x204, 0x205)  # two of text, and boolean
 _ROW, _IS_HIDDEN = 0x208, 0x20
 _NO_SECTOR = 0xFFFFFFFA
 _PROTECTED = "The workbook is protected by a password; save a copy without one."
@@ -79,22 +80,31 @@ def _text(raw: bytes, length: int, is_unicode: bool) -> str:
     return raw[1 : 1 + length].decode("latin-1")
 
 
+def _number(kind: int, body: bytes, offset: int) -> float:
+    """A cell's number. A formula whose result is anything else has the bytes of a NaN."""
+    if kind in (_NUMBER, _FORMULA):
+        return struct.unpack_from("<d", body, offset)[0]
+    (bits,) = struct.unpack_from("<i", body, offset)  # an integer or the top of a float, then two flags
+    number = bits >> 2 if bits & 2 else struct.unpack("<d", struct.pack("<4xi", bits & ~3))[0]
+    return number / 100 if bits & 1 else number
+
+
 def _survey(stream: bytes) -> dict[str, SheetSurvey]:
     is_unicode = stream[4:6] == b"\x00\x06"
-    is_percent = dict.fromkeys(BUILT_IN_PERCENTS, True)
+    shown_as = dict(BUILT_IN_FORMATS)
     formats: list[int] = []
     starts: dict[int, str] = {}
     sheets: dict[str, SheetSurvey] = {}
     survey = SheetSurvey()
     for place, kind, body in _records(stream):
-        if kind in _CELLS or kind == _NUMBER_RUN:
+        if kind in (_NUMBER, _SHORT_NUMBER, _FORMULA, _NUMBER_RUN, *_OTHER_CELLS):
             row, first = struct.unpack_from("<HH", body)
             offsets = range(4, len(body) - 2, 6) if kind == _NUMBER_RUN else range(4, 5)
             survey.cover(range(row, row + 1), range(first, first + len(offsets)), len(offsets))
             for column, offset in enumerate(offsets, first):
                 style = int.from_bytes(body[offset : offset + 2], "little")
-                if style < len(formats) and is_percent.get(formats[style]):
-                    survey.percent_cells.extend((row, column))
+                if kind not in _OTHER_CELLS and style < len(formats) and (shown := shown_as.get(formats[style])):
+                    survey.add_formatted(row, column, shown, _number(kind, body, offset + 2))
         elif kind == _ROW and body[12] & _IS_HIDDEN:
             (row,) = struct.unpack_from("<H", body)
             survey.hidden_rows.append(range(row, row + 1))
@@ -104,7 +114,7 @@ def _survey(stream: bytes) -> dict[str, SheetSurvey]:
             starts[struct.unpack_from("<I", body)[0]] = _text(body[7:], body[6], is_unicode)
         elif kind == _FORMAT:
             code = _text(body[4 if is_unicode else 3 :] + b"\0", body[2], is_unicode)
-            is_percent[struct.unpack_from("<H", body)[0]] = is_percent_code(code)
+            shown_as[struct.unpack_from("<H", body)[0]] = format_of(code)
         elif kind == _STYLE:
             formats.append(struct.unpack_from("<H", body, 2)[0])
         elif kind == _BEGIN and place in starts:

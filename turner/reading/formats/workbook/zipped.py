@@ -2,6 +2,7 @@
 
 import copy
 import lzma
+import posixpath
 import re
 import zlib
 from array import array
@@ -13,7 +14,8 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.reading.formats.workbook.survey import BUILT_IN_PERCENTS, DAMAGED, SLOT_BYTES, SheetSurvey, is_percent_code
+from turner.reading.formats.workbook.survey import BUILT_IN_FORMATS, DAMAGED, SLOT_BYTES, Format, SheetSurvey, format_of
+from turner.reading.formats.workbook.xlsx_sheet import survey_sheet
 from turner.reading.limits import Limits
 
 Handler = Callable[..., None] | None
@@ -21,24 +23,20 @@ Handler = Callable[..., None] | None
 _BLOCK = 1 << 20
 _BROKEN = (BadZipFile, zlib.error, lzma.LZMAError, expat.ExpatError, OSError, EOFError)
 ZIP_FAILURES = (*_BROKEN, LookupError, ValueError, OverflowError, RuntimeError)
-# A cell that is not closed at once has content; the others only carry a style.
-_CELL = rb"""<(?:\w+:)?c\s%b[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!/)>"""
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_EMPTY_TEXT_RESULT = re.compile(rb't="str"[^>]*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,10})<""")
-_RESULT = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>]*><f[^<]*(?:</f>)?<v>([^<]+)<')
-_HIDDEN_ROW = re.compile(rb"""<(?:\w+:)?row(?=[^>]*\shidden=["'](?:1|true))[^>]*?\sr=["'](\d{1,10})""")
+_ISO_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+\.?\d*)S)?")
 
 
 def survey_zip(file: IO[bytes], limits: Limits) -> tuple[str, dict[str, SheetSurvey]]:
     """The workbook's format, and a survey of each sheet by name."""
     try:
         archive = ZipFile(file)
-        names = set(archive.namelist())
-        if "xl/workbook.xml" in names:
+        parts = {_part_name(name): name for name in archive.namelist()}
+        if "_rels/.rels" in parts:
             _check_sizes(archive, limits)
-            return "xlsx", _survey_xlsx(archive)
-        if "content.xml" in names:
+            if sheets := _survey_xlsx(archive, parts):
+                return "xlsx", sheets
+        elif "content.xml" in parts:
             _check_sizes(archive, limits)
             surveyor = _OdsSurveyor(limits)
             _walk(archive, "content.xml", surveyor.opened, closed=surveyor.closed, text=surveyor.text)
@@ -60,7 +58,7 @@ def unpacked_text(file: IO[bytes]) -> int:
             lengths[-1] += len(text.encode())
 
     for name in archive.namelist():
-        if name.lower() == "xl/sharedstrings.xml":
+        if name.lower().endswith("sharedstrings.xml"):
             _walk(archive, name, lambda tag, _: lengths.append(0) if tag == "si" else None, text=lengthen)
     size = 0
     for name in (name for name in archive.namelist() if name.lower().endswith(".xml")):
@@ -106,32 +104,54 @@ def _walk(archive: ZipFile, entry: str, opened: Callable, closed: Handler = None
         parser.Parse(block)
 
 
-def _survey_xlsx(archive: ZipFile) -> dict[str, SheetSurvey]:
+def _part_name(path: str) -> str:
+    return posixpath.normpath(path.replace("\\", "/")).lstrip("/").lower()
+
+
+def _links(archive: ZipFile, parts: dict[str, str], source: str) -> dict[str, str]:
+    """The parts that this one refers to, both by the link's id and by its type, such as "styles"."""
+    folder, name = posixpath.split(source)
     links: dict[str, str] = {}
-    targets: dict[str, str] = {}
+
+    def collect(tag: str, attributes: dict[str, str]) -> None:
+        if tag == "Relationship":
+            written = posixpath.join(folder, attributes["Target"].replace("\\", "/"))
+            # Some programs start from the archive's root, and leave out the slash that says so.
+            target = _part_name(written if _part_name(written) in parts else attributes["Target"])
+            if target in parts:
+                links[attributes["Id"]] = links[posixpath.basename(attributes.get("Type", ""))] = target
+
+    if entry := parts.get(posixpath.join(folder, "_rels", f"{name}.rels")):
+        _walk(archive, entry, collect)
+    return links
+
+
+def _survey_xlsx(archive: ZipFile, parts: dict[str, str]) -> dict[str, SheetSurvey]:
+    """A survey of each sheet, and none for another kind of Office document. `parts` gives each part's entry."""
+    workbook = _links(archive, parts, "").get("officeDocument", "")
+    if not workbook.endswith(".xml"):
+        return {}
+    links = _links(archive, parts, workbook)
+    sheets: dict[str, str] = {}
     calculation: dict[str, str] = {}
 
     def collect(tag: str, attributes: dict[str, str]) -> None:
         if tag == "calcPr":
             calculation.update(attributes)
-        elif tag == "sheet":
-            links[attributes["name"]] = attributes.get("id", "")
-        elif tag == "Relationship":
-            targets[attributes["Id"]] = "xl/" + attributes["Target"].lstrip("/").removeprefix("xl/")
+        elif tag == "sheet" and attributes.get("id") in links:
+            sheets[attributes["name"]] = parts[links[attributes["id"]]]
 
-    entries = {name.lower(): name for name in archive.namelist()}
-    _walk(archive, "xl/workbook.xml", collect)
-    _walk(archive, entries["xl/_rels/workbook.xml.rels"], collect)
-    styles = _percent_styles(archive, entries["xl/styles.xml"]) if "xl/styles.xml" in entries else []
-    parts = {name: entries.get(targets.get(link, "").lower()) for name, link in links.items()}
-    surveys = {part: _survey_xlsx_sheet(archive, part, styles) for part in set(parts.values()) if part}
+    _walk(archive, parts[workbook], collect)
+    styles = parts.get(links.get("styles", "xl/styles.xml"))
+    formats = _formats_by_style(archive, styles) if styles else {}
+    surveys = {entry: survey_sheet(_blocks(archive, entry), formats) for entry in set(sheets.values())}
     for survey in surveys.values():
         survey.awaits_calculation = calculation.get("fullCalcOnLoad") in ("1", "true")
-    return {name: surveys[part] for name, part in parts.items() if part}
+    return {name: surveys[entry] for name, entry in sheets.items()}
 
 
-def _percent_styles(archive: ZipFile, entry: str) -> list[int]:
-    is_percent = dict.fromkeys(BUILT_IN_PERCENTS, True)
+def _formats_by_style(archive: ZipFile, entry: str) -> dict[bytes, Format]:
+    shown_as = dict(BUILT_IN_FORMATS)
     formats: list[int] = []
     section = ""
 
@@ -140,53 +160,12 @@ def _percent_styles(archive: ZipFile, entry: str) -> list[int]:
         if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
             section = tag
         elif tag == "numFmt" and section == "numFmts":
-            is_percent[int(attributes["numFmtId"])] = is_percent_code(attributes.get("formatCode", ""))
+            shown_as[int(attributes["numFmtId"])] = format_of(attributes.get("formatCode", ""))
         elif tag == "xf" and section == "cellXfs":
             formats.append(int(attributes.get("numFmtId", 0)))
 
     _walk(archive, entry, collect)
-    return [style for style, number in enumerate(formats) if is_percent.get(number)]
-
-
-def _survey_xlsx_sheet(archive: ZipFile, entry: str, percent_styles: list[int]) -> SheetSurvey:
-    """Regular expressions find the cells several times faster than an XML parser would."""
-    any_cell = re.compile(_CELL % b"")
-    styled_cell = re.compile(_CELL % rb"""(?=[^>]*?\bs=["'](\d+)["'])""")
-    percent = {b"%d" % style for style in percent_styles}
-    survey, rest, calculated = SheetSurvey(), b"", set()
-    for block in _blocks(archive, entry):
-        text = rest + block
-        cut = text.rfind(b"row>") + 4 if b"row>" in text else text.rfind(b">") + 1
-        text, rest = text[:cut], text[cut:][-_BLOCK:]
-        found = any_cell.findall(text)
-        if not found:
-            continue
-        columns = {letters: _column_number(letters) for letters in {letters for letters, _ in found}}
-        rows = [int(digits) - 1 for digits in {digits for _, digits in found}]
-        places = columns.values()
-        survey.cover(range(min(rows), max(rows) + 1), range(min(places), max(places) + 1), len(found))
-        for style, letters, digits in styled_cell.findall(text) if percent else ():
-            if style in percent:
-                survey.percent_cells.extend((int(digits) - 1, columns[letters]))
-        if b"</f>" in text:
-            survey.uncalculated += len(_UNCALCULATED.findall(text)) - len(_EMPTY_TEXT_RESULT.findall(text))
-        for letters, digits, result in _RESULT.findall(text) if b"<f" in text else ():
-            if result == b"0":
-                survey.zero_formulas.setdefault(_column_number(letters), []).append(int(digits) - 1)
-            else:
-                calculated.add(letters)
-        if b"hidden=" in text:
-            survey.hidden_rows += [range(int(digits) - 1, int(digits)) for digits in _HIDDEN_ROW.findall(text)]
-    for letters in calculated:
-        survey.zero_formulas.pop(_column_number(letters), None)
-    return survey
-
-
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters.upper():
-        number = number * 26 + letter - ord("A") + 1
-    return number - 1
+    return {b"%d" % style: shown for style, number in enumerate(formats) if (shown := shown_as.get(number))}
 
 
 @dataclass
@@ -202,11 +181,18 @@ class _OdsSurveyor:
     height: int = 0  # how often the present row is repeated
     width: int = 0  # and the present cell
     cells: int = 0  # on all sheets
+    duration_styles: set[str] = field(default_factory=set)  # those whose hours go on past 24, as [HH]:MM does
+    column_styles: list[str] = field(default_factory=list)
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table":
-            self.name, self.row = attributes.get("name", ""), 0
+            self.name, self.row, self.column_styles = attributes.get("name", ""), 0, []
             self.survey = self.sheets[self.name] = SheetSurvey()
+        elif tag == "table-column":
+            count = min(
+                int(attributes.get("number-columns-repeated", 1)), self.limits.columns - len(self.column_styles)
+            )
+            self.column_styles += [attributes.get("default-cell-style-name", "")] * count
         elif tag == "table-row":
             self.column, self.height = 0, max(1, int(attributes.get("number-rows-repeated", 1)))
             if attributes.get("visibility", "visible") != "visible":
@@ -214,11 +200,25 @@ class _OdsSurveyor:
         elif tag in ("table-cell", "covered-table-cell"):
             self.width = max(1, int(attributes.get("number-columns-repeated", 1)))
             if attributes.keys() & {"value-type", "value", "formula"}:
-                self._cover(self.width, attributes.get("value-type") == "percentage")
+                self._cover(self.width, *self._format_and_days(attributes))
             self.survey.uncalculated += "formula" in attributes and "value-type" not in attributes
             self.column += self.width
+        elif (
+            attributes.get("truncate-on-overflow") == "false"
+            or attributes.get("data-style-name") in self.duration_styles
+        ):
+            self.duration_styles.add(attributes.get("name", "?"))
 
-    def _cover(self, width: int, percent: bool) -> None:
+    def _format_and_days(self, cell: dict[str, str]) -> tuple[Format | None, float]:
+        if "time-value" not in cell or not (found := _ISO_DURATION.fullmatch(cell["time-value"])):
+            return "percent" if cell.get("value-type") == "percentage" else None, 0
+        days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+        days = (days + hours / 24 + minutes / 1_440 + seconds / 86_400) * (-1 if found[1] else 1)
+        style = cell.get("style-name") or "".join(self.column_styles[self.column : self.column + 1])
+        is_clock = style not in self.duration_styles and all(found.groups()[2:]) and not found[2]
+        return "clock" if is_clock else "duration", days
+
+    def _cover(self, width: int, shown_as: Format | None, days: float) -> None:
         rows, columns = range(self.row, self.row + self.height), range(self.column, self.column + width)
         self.survey.cover(rows, columns, self.height * width)
         self.cells += self.height * width
@@ -226,10 +226,11 @@ class _OdsSurveyor:
             if why := self.survey.refusal(self.name, self.limits):
                 raise TurnerError(why)
             self.limits.check_unpacked(self.cells * SLOT_BYTES)  # all sheets are loaded together
-        for row in rows if percent else ():
-            check_cancelled()
-            for column in columns:
-                self.survey.percent_cells.extend((row, column))
+        if shown_as:
+            for row in rows:
+                check_cancelled()
+                for column in columns:
+                    self.survey.add_formatted(row, column, shown_as, days)
 
     def text(self, content: str) -> None:
         self.survey.repeated_text += len(content.encode()) * self.height * self.width
