@@ -146,3 +146,11 @@ def test_parquet_with_delta_encoded_text():
 def test_parquet_with_too_many_rows():
     with pytest.raises(TurnerError, match="5,000,000 rows"):
         read(_parquet(pa.repeat(True, 5_000_001)))
+
+
+@pytest.mark.parametrize("letter", ["a", "é"])
+def test_a_line_has_up_to_a_million_characters(letter):
+    start = "x,y\n1,b\n2," + letter * 999_998
+    assert len(read(f"{start}\n3,c\n".encode()).frame) == 3
+    with pytest.raises(TurnerError, match="over a million characters"):
+        read(f"{start}a\n3,c\n".encode())

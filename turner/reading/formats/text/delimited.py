@@ -30,7 +30,7 @@ from turner.reading.overrides import NO_SEPARATOR, SEPARATORS
 _SEP_LINE = re.compile(rb'"?sep=([^\w"\n])"?[,;\t ]*\n', re.IGNORECASE)
 _UNUSED_SIGN = "\x1f"
 _ROWS_AT_ONCE, _CELLS_AT_ONCE = 20_000, 500_000  # held as Python strings
-_LONGEST_LINE = 1 << 20
+_MAX_LINE_CHARACTERS = 1_000_000
 
 
 class _UnclosedQuote(Refusal):
@@ -128,10 +128,16 @@ def _pads_quotes(text: bytes, delimiter: str) -> bool:
 
 def _refuse_endless_lines(text: bytes, delimiter: str, limits: Limits) -> None:
     """One line of millions of cells would be built in full before its cells could be counted."""
-    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE):
-        if text.find(b"\n", start, start + _LONGEST_LINE) < 0:
-            limits.check_columns(text.count(delimiter.encode(), start, start + _LONGEST_LINE))
-            raise TurnerError("The file has a line of over a million characters; save it again as CSV.")
+    start = 0
+    while len(text) - start > _MAX_LINE_CHARACTERS:
+        end = text.rfind(b"\n", start, start + _MAX_LINE_CHARACTERS)
+        if end < 0:  # the line has that many bytes, and a character takes up to four
+            end = text.index(b"\n", start)
+            line = text[start : min(end, start + 4 * _MAX_LINE_CHARACTERS + 4)].decode(errors="ignore")
+            if len(line) > _MAX_LINE_CHARACTERS:
+                limits.check_columns(line.count(delimiter))
+                raise TurnerError("The file has a line of over a million characters; save it again as CSV.")
+        start = end + 1
 
 
 @dataclass(frozen=True)
