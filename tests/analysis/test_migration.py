@@ -43,3 +43,17 @@ def test_saved_again_it_needs_no_migration(tmp_path):
     changed = turner.reopen(path, tmp_path / "pivot.csv")
     assert "data-changed" in codes(changed)
     assert "rows left out" in changed.table.notes[0].text
+
+
+@pytest.mark.parametrize("exclude", [[3], []])
+def test_a_row_of_units_that_was_data_does_not_shift_the_rows_left_out(exclude, tmp_path):
+    data = tmp_path / "towns.csv"
+    data.write_text('town,people\n,"(1,000)"\nAsh,12\nBirch,90\nCray,7\nDene,15\nElm,11\n')
+    then = turner.analyze(turner.read(data, keep_lines=[2]), "mean", y="people", exclude=exclude, resamples=99)
+    path = then.save(tmp_path / "towns.json")
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"turner": "0.2.0", "reading": {}}))
+    found = turner.reopen(path)
+    if exclude:
+        assert (found.table.frame["town"][2], found.table.notes[0].code) == ("Birch", "read-as-saved")
+    else:
+        assert (found.summary()["estimate"].item(), found.table.notes[0].code) == (approx(27), "data-changed")

@@ -1,9 +1,10 @@
-"""Reading the data of an analysis that release 0.1 saved, with the rows that release read.
+"""Reading the data of an analysis that an earlier release saved, with the rows that release read.
 
 Its reader guessed where today's asks, and kept some rows that today's leaves out. A saved analysis names its left-out
 rows by number, so the same rows must come out. The saved count and digest tell which of the lines in doubt they were.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -18,11 +19,11 @@ from turner.analysis.saved import Saved
 from turner.control import check_cancelled
 from turner.notes import Note
 from turner.reading import LeftOut, Refusal, Table
+from turner.reading.layout.header import BRACKETED_THOUSANDS
 
 Reader = Callable[[dict[str, Any]], Table]  # reads the file with these changes to the saved reading
 Lines = frozenset[int]
 
-_EARLIER_RELEASE = "0.1."
 _ONCE_GUESSED = ("named-levels", "ambiguous", "labels-once", "labels-apart")  # it took their remedies unasked
 _ONCE_MISSED = ("total", "footnote", "second header")
 _MOST_CHOICES = 20_000  # of lines, that are counted
@@ -31,8 +32,10 @@ _MOST_DIGESTS, _MOST_CELLS_DIGESTED = 1_000, 200_000_000  # a second or two
 
 def read_as_saved(saved: Saved, read: Reader) -> Table:
     today = read({})
-    if not saved.release.startswith(_EARLIER_RELEASE) or today.digest() == saved.digest:
+    if not saved.release.startswith(("0.1.", "0.2.")) or today.digest() == saved.digest:
         return today
+    if saved.release.startswith("0.2."):
+        return _with_former_units_row(saved, today, read)
     table = _as_formerly(saved, today, read)
     has_years = any(re.search(r"\b(1[6-9]|20)\d\d\b", name) for name in today.frame)
     if has_years and (line := today.decisions.header_row) and table.digest() != saved.digest:
@@ -46,6 +49,22 @@ def read_as_saved(saved: Saved, read: Reader) -> Table:
     return table
 
 
+def _with_former_units_row(saved: Saved, today: Table, read: Reader) -> Table:
+    """Release 0.2 read a row of units such as "(1,000)" as data. It is put back only where rows are named by number."""
+    headers = (row for row in today.decisions.left_out if row.reason == "second header")
+    first = min((row.line for row in headers if BRACKETED_THOUSANDS.search(row.text)), default=math.inf)
+    back = [row for row in today.decisions.left_out if row.reason == "second header" and row.line >= first]
+    names_rows = saved.arguments.get("exclude") or saved.title is not None  # another answer of the file may
+    if not (back and names_rows) or len(today.frame) + len(back) != saved.rows:
+        return today
+    table = read({"keep_lines": [*today.overrides.get("keep_lines", ()), *(row.line for row in back)]})
+    return _warning(table, _as_data(back))
+
+
+def _as_data(rows: list[LeftOut]) -> list[tuple[str, str | None]]:
+    return [(f"line {row.line} counts as data, although it looks like a {row.reason}.", None) for row in rows[:5]]
+
+
 def _with(read: Reader, changes: dict[str, Any], **settings: Any) -> Table:
     return read(settings | changes)
 
@@ -54,8 +73,7 @@ def _as_formerly(saved: Saved, today: Table, read: Reader) -> Table:
     guesses = _former_guesses(today)
     undone = [(f"this no longer holds: {note.text}", note.column) for note in today.notes if note.code in _ONCE_GUESSED]
     table, back = _with_former_rows(saved, read(guesses) if guesses else today, partial(_with, read, **guesses))
-    undone += [(f"line {row.line} counts as data, although it looks like a {row.reason}.", None) for row in back[:5]]
-    return _warning(table, undone)
+    return _warning(table, undone + _as_data(back))
 
 
 def _warning(table: Table, differences: list[tuple[str, str | None]]) -> Table:

@@ -161,7 +161,10 @@ def loads(text: str | bytes) -> list[Saved]:
     titles = [_field(each if isinstance(each, dict) else {}, "title", str)[:LONGEST_TITLE] for each in answers]
     if len(set(titles)) < len(titles):
         raise TurnerError("Two answers in the saved file have the same title; give each its own.")
-    return [replace(_answer(each, data, reading), title=title) for each, title in zip(answers, titles, strict=True)]
+    return [
+        replace(_answer(each, data, reading), title=title, release=str(content.get("turner")))
+        for each, title in zip(answers, titles, strict=True)
+    ]
 
 
 def _answer(content: dict[str, Any], data: dict[str, Any], reading: dict[str, Any]) -> Saved:

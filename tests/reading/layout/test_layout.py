@@ -272,3 +272,17 @@ def test_lines_with_too_many_cells_are_skipped_only_on_request():
 def test_settings_that_cannot_apply_are_refused(setting, message):
     with pytest.raises(TurnerError, match=message):
         read_text(TABLE, **setting)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        (',"(1,000)",(%)\nOhio,12,3\nUtah,5,4\n', [12, 5]),
+        (',"(1,000)",\nOhio,12,3\nUtah,5,4\n', [12, 5]),
+        ('(name),($000),"(1,000)"\nOhio,12,3\nUtah,5,4\n', [12, 5]),
+        ('Rent,"(1,000)",\nFees,12,3\nTax,5,4\n', [-1000, 12, 5]),
+        (',"(1,000)",\nFees,(12),3\nTax,5,4\n', [-1000, -12, 5]),
+    ],
+)
+def test_thousands_in_brackets_are_a_unit_unless_they_may_be_an_amount(rows, expected):
+    assert values(read_text("name,size,rate\n" + rows))["size"] == expected

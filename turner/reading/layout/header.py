@@ -18,6 +18,7 @@ _MOST_PROFILED, _FEWEST_PROFILED, _CELLS_PROFILED = 200, 30, 20_000  # fewer row
 _LONGEST_YEAR_STEP = 25  # between years that name columns; amounts that look like years jump further
 _COMMENT = re.compile(r"#|//")
 _UNIT_OR_QUESTION = re.compile(r'[(\[].*[)\]]$|.*\?$|\{"ImportId')
+BRACKETED_THOUSANDS = re.compile(r"\([$€£]? ?1?(?:[ ,.']?000)+\)")
 
 
 @dataclass(frozen=True)
@@ -235,8 +236,15 @@ def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
 
 
 def is_multiplier(row: Row, profile: Profile) -> bool:
-    """Such as "Unit | 1000 | 1000", which says that the figures below are thousands."""
-    numbers = [row.cells[place] for place in profile.data_cells(row)]
+    """Such as "Unit | 1000 | 1000" or " | (1,000)", which say that the figures below are thousands."""
+    places = profile.data_cells(row)
+    numbers = [row.cells[place] for place in places]
+    if numbers and all(map(BRACKETED_THOUSANDS.fullmatch, numbers)):  # which in accounts is an amount below zero
+        below = (other.cells[place] for other in profile.rows if other.index > row.index for place in places)
+        words = [cell for cell, kind in zip(row.cells, row.types, strict=True) if kind is CellType.WORD]
+        labels = [cell for place, cell in enumerate(row.cells) if cell and place not in profile.value_columns]
+        has_unit = any(cell.startswith("(") or cell.lower().rstrip("s:") == "unit" for cell in words)
+        return has_unit or not (labels or any(cell.startswith("(") for cell in below))
     are_powers = all(re.fullmatch("1([ ,.']?000)+", cell) for cell in numbers)
     is_named = row.cells[0].lower().rstrip("s:") == "unit" or (not row.cells[0] and len(numbers) == row.filled > 1)
     return bool(numbers) and are_powers and is_named

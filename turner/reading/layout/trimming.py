@@ -77,7 +77,7 @@ class Trimmer:
             if not (is_rule or is_corner or is_second_header(row, header, profile)):
                 break
             has_label = any(cell and place not in profile.value_columns for place, cell in enumerate(row.cells))
-            sure = bool(is_rule or is_corner or (row.filled > 1 and not has_label) or is_multiplier(row, profile))
+            sure = bool(is_rule or is_corner or (row.filled > 1 and (not has_label or is_multiplier(row, profile))))
             self._drop(np.array([row.index]), "second header", sure)
             if not (is_rule or row.index in self.kept or is_multiplier(row, profile)):
                 names = completed_names(names, row.cells)
