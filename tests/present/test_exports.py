@@ -132,3 +132,11 @@ def test_a_still_picture_puts_each_mark_at_its_tick():
     wanted = [[ticks["1"][0], ticks["20"][1]], [ticks["1,000"][0], ticks["60"][1]]]
     assert places == pytest.approx(np.array(wanted), abs=0.11)
     assert "&lt;y>" in ticks
+
+
+def test_a_long_identifier_is_not_rounded_in_the_workbook():
+    frame = pd.DataFrame(
+        {"id": 10**15 + 1 + np.arange(30), "order": 10**16 + 1 + np.arange(30), "y": [900, *range(29)]}
+    )
+    sheets = cells_of(render_workbook(turner.analyze(frame, "mean", y="y", resamples=999), Request()))
+    assert {str(10**15 + 1), str(10**16 + 1)} <= {cell.value for cell in sheets["Rows to review"]}

@@ -40,8 +40,10 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "fill_down": ("--fill-down", {"multiple": True, "metavar": "COL", "help": "Give blanks the label above them."}),
     "ignore_case": ("--ignore-case", {"multiple": True, "metavar": "COL", "help": "Count m and M as one label."}),
+    "na": ("--na", {"multiple": True, "metavar": "COL=MEANING", "help": "Read NA among text as missing or label."}),
     "day_first": ("--day-first/--month-first", {"default": None, "help": "How to read 01/02/2024."}),
 }
+_PAIRS = {"kinds": "a kind, as in --kind zip=text", "na": "a meaning, as in --na perk=missing"}
 
 
 def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -50,7 +52,8 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def gathered(*args: Any, **options: Any) -> Any:
         reading = {name: options.pop(name) for name in _FLAGS if name in options}  # a model may have taken a flag
-        reading["kinds"] = dict(map(_column_and_kind, reading["kinds"]))
+        for name in reading.keys() & _PAIRS.keys():
+            reading[name] = dict(_column_and_choice(name, pair) for pair in reading[name])
         return command(*args, reading=reading, **options)
 
     decorated: Callable[..., Any] = gathered
@@ -59,11 +62,11 @@ def reading_flags(command: Callable[..., Any]) -> Callable[..., Any]:
     return decorated
 
 
-def _column_and_kind(pair: str) -> tuple[str, str]:
-    column, equals, kind = pair.rpartition("=")
+def _column_and_choice(name: str, pair: str) -> tuple[str, str]:
+    column, equals, choice = pair.rpartition("=")
     if not equals:
-        raise TurnerError(f"--kind takes a column and a kind, as in --kind zip=text, not {pair!r}.")
-    return column, kind
+        raise TurnerError(f"{_FLAGS[name][0]} takes a column and {_PAIRS[name]}, not {pair!r}.")
+    return column, choice
 
 
 def open_table(file: str, reading: Mapping[str, Any], saved: "Saved | None" = None) -> "Table":
@@ -78,4 +81,5 @@ def open_table(file: str, reading: Mapping[str, Any], saved: "Saved | None" = No
     given = {**saved.reading, **reading}
     for name in saved.reading.keys() & reading.keys() & {"keep_lines", "skip_lines", "fill_down", "ignore_case"}:
         given[name] = [*saved.reading[name], *reading[name]]
+    given |= {name: {**saved.reading.get(name, {}), **reading.get(name, {})} for name in _PAIRS}
     return read_as_saved(saved, lambda changes: read(source, name=file, **{**given, **changes}))

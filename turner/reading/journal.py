@@ -17,7 +17,7 @@ KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
 Reason = Literal[
     "title", "second header", "repeated header", "comment", "total", "footnote", "second table", "on request"
 ]
-_ABOUT_THE_LAYOUT = ("kinds", "keep_lines", "skip_lines", "fill_down", "ignore_case")  # these name columns or rows
+_ABOUT_THE_LAYOUT = ("kinds", "keep_lines", "skip_lines", "fill_down", "ignore_case", "na")  # of columns or rows
 _LOOKS_LIKE: dict[Reason, str] = {
     "title": "a title or comment above the table",
     "second header": "a second header",

@@ -1,7 +1,7 @@
 """The arguments of `read` that replace a detected setting, checked and put in JSON form."""
 
 import codecs
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -64,13 +64,13 @@ def _header_row(value: Any) -> int:
     raise TurnerError(f"The header row must be a line counted from 1, or 0 for no header, not {value!r}.")
 
 
-def _kinds(value: Any) -> dict[str, str]:
+def _by_column(plural: str, noun: str, choices: Sequence[str], value: Any) -> dict[str, str]:
     if not isinstance(value, Mapping):
-        raise TurnerError(f"The kinds must map column names to kinds, as in {{'zip': 'text'}}, not {value!r}.")
-    for name, kind in value.items():
-        if not isinstance(kind, str) or kind not in KINDS:
-            raise TurnerError(f"The kind of {name!r} must be one of {listing(KINDS)}, not {kind!r}.")
-    return {str(name): kind for name, kind in value.items()}
+        raise TurnerError(f"The {plural} must map column names to one of {listing(choices)}, not {value!r}.")
+    for name, choice in value.items():
+        if not isinstance(choice, str) or choice not in choices:
+            raise TurnerError(f"The {noun} {name!r} must be one of {listing(choices)}, not {choice!r}.")
+    return {str(name): choice for name, choice in value.items()}
 
 
 def _lines(purpose: str, value: Any) -> list[int]:
@@ -103,7 +103,8 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "separator": _separator,
     "decimal": _decimal,
     "header_row": _header_row,
-    "kinds": _kinds,
+    "kinds": partial(_by_column, "kinds", "kind of", KINDS),
+    "na": partial(_by_column, "setting na", "meaning of NA in", ("missing", "label")),
     "keep_lines": partial(_lines, "keep"),
     "skip_lines": partial(_lines, "skip"),
     **{setting: partial(_columns, setting) for setting in ("fill_down", "ignore_case")},

@@ -23,6 +23,7 @@ from turner.reading.overrides import checked_overrides
 from turner.reading.table import Table
 from turner.reading.values.conversion import Column
 from turner.reading.values.kinds import check_column_names, convert_columns
+from turner.reading.values.zones import tell_of_zones
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 
@@ -41,6 +42,7 @@ def read(
     visible_only: bool | None = None,
     fill_down: Iterable[str] = (),
     ignore_case: Iterable[str] = (),
+    na: Mapping[str, str] | None = None,
     day_first: bool | None = None,
     name: str | None = None,
     limits: Limits | None = None,
@@ -60,6 +62,7 @@ def read(
         visible_only: Whether to leave out a sheet's hidden and filtered rows.
         fill_down: Columns whose blank cells get the label above them.
         ignore_case: Columns in which codes such as "m" and "M" are one label.
+        na: What NA is in a column of text, "missing" or "label", by column name.
         day_first: Whether 01/02/2024 is in February.
         name: What to call the source, which bytes and open files do not say.
         limits: The largest input to accept.
@@ -82,6 +85,7 @@ def read(
         visible_only=visible_only,
         fill_down=fill_down,
         ignore_case=ignore_case,
+        na=na,
         day_first=day_first,
     )
     journal = Journal(overrides, limits or Limits())
@@ -147,6 +151,7 @@ def as_table(data: Any) -> Table:
 
 
 def _assemble(columns: Mapping[str, Column], journal: Journal) -> Table:
+    tell_of_zones({name: column.zones for name, column in columns.items() if column.zones}, journal)
     return Table(
         frame=pd.DataFrame({name: column.values for name, column in columns.items()}, copy=False),
         kinds={name: column.kind for name, column in columns.items()},

@@ -16,7 +16,6 @@ from turner.errors import TurnerError
 from turner.reading import as_table, is_table_like
 
 DAY = pd.Timestamp("2024-03-01")
-ZONE = datetime.timezone(datetime.timedelta(hours=1))
 TYPED = {
     "float": (pl.Series([1.5, None, float("nan")], dtype=pl.Float32), "number", [1.5, None, None]),
     "whole": (pl.Series([1, None, 3], dtype=pl.UInt8), "number", [1, None, 3]),
@@ -28,7 +27,7 @@ TYPED = {
     "categorical": (pl.Series(["b", None, "a"], dtype=pl.Categorical), "text", ["b", None, "a"]),
     "enum": (pl.Series(["low", None, "high"], dtype=pl.Enum(["high", "mid", "low"])), "text", ["low", None, "high"]),
     "date": (pl.Series([DAY.date(), None]), "date", [DAY, None]),
-    "zoned": (pl.Series([datetime.datetime(2024, 3, 1, 1, tzinfo=ZONE), None]), "date", [DAY, None]),
+    "zoned": (pl.Series([DAY.to_pydatetime(), None]).dt.replace_time_zone("Asia/Tokyo"), "date", [DAY, None]),
     "time": (pl.Series([datetime.time(9, 30), None]), "text", ["09:30:00", None]),
     "null": (pl.Series([None, None]), "text", [None, None]),
 }
@@ -79,3 +78,8 @@ def test_what_is_no_table_is_refused(data, message):
 def test_polars_is_not_needed():
     code = "import sys, turner.reading as r, pyarrow as pa; r.as_table(pa.table({'x': [1]})); print(*sys.modules)"
     assert "polars" not in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+
+
+def test_polars_integers_of_128_bits():
+    frame = pl.DataFrame({"n": [-1, None], "id": [2**100, None]}, schema={"n": pl.Int128, "id": pl.Int128})
+    assert values(as_table(frame)) == {"n": [-1, None], "id": [str(2**100), None]}

@@ -187,8 +187,13 @@ def test_not_yes_no(cells):
         ("Mar 2024", "2024-03-01"),
         ("3/25/2024 12:05:09 AM", "2024-03-25 00:05:09"),
         ("3/25/2024 1:05 pm", "2024-03-25 13:05"),
-        ("2024-03-25T01:00:00.25+05:30", "2024-03-24 19:30:00.25"),
-        ("2024-03-25T01:00:00-0800", "2024-03-25 09:00"),
+        ("2024-03-25T01:00:00.25+05:30", "2024-03-25 01:00:00.25"),
+        ("2024-03-25T01:00:00-0800", "2024-03-25 01:00"),
+        ("2024/03/02 10:38:23 PM AST", "2024-03-02 22:38:23"),
+        ("2024-03-02 10:38 AEDT", "2024-03-02 10:38"),
+        ("1990 Jan", "1990-01-01"),
+        ("1990M02", "1990-02-01"),
+        ("2024-Mar-05", "2024-03-05"),
     ],
 )
 def test_dates(cell, moment):
@@ -219,3 +224,66 @@ def test_numbers_become_dates_on_request():
     table = read_text(text, **note(read_text(text), "serial-dates").remedy.changes)
     assert values(table)["date"] == [pd.Timestamp("2024-03-01"), pd.Timestamp("2024-03-02 12:00")]
     assert values(column("20240301", kinds={"x": "date"}))["x"] == [pd.Timestamp("2024-03-01")]
+
+
+@pytest.mark.parametrize(("name", "asked"), [("date", True), ("OrderDate", True), ("steps per day", False)])
+def test_day_numbers_are_asked_about(name, asked):
+    text = f"{name},v\n45352,1\n21000,2\n"
+    assert warnings(read_text(text)) == ["serial-dates"] * asked
+    if asked:
+        question = note(read_text(text), "serial-dates")
+        assert "21000 is 29 June 1957" in question.text
+        table = read_text(text, **question.confirmation.changes)
+        assert (values(table)[name], warnings(table)) == ([45352, 21000], [])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warned"),
+    [
+        (["-0800", "-0700"], ["-0800", "-0800"], False),  # summer time
+        ([" AST", " ADT"], ["", ""], False),
+        (["-0800", "+0900"], ["", ""], True),
+        (["Z", "Z"], ["+01:00", "+01:00"], True),
+    ],
+)
+def test_times_stay_as_written_with_a_warning_if_zones_are_mixed(first, second, warned):
+    rows = (f"2024-03-08 23:30{a},2024-03-09 01:00{b}\n" for a, b in zip(first, second, strict=True))
+    table = read_text("left,came\n" + "".join(rows))
+    assert values(table)["left"] == [pd.Timestamp("2024-03-08 23:30")] * 2
+    assert (table.notes[0].code, table.notes[0].column, bool(warnings(table))) == ("time-zones", "left", warned)
+
+
+def test_timestamps_that_cannot_be_read_get_a_note():
+    table = column("2024-03-02 10:38 Mars time", "2024-03-03 11:00 Mars time")
+    assert table.kinds["x"] == "text"
+    assert "not a date" in note(table, "mixed-column").text
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "warned"),
+    [
+        (["79.43", "54.42Cr", "16.5", "3 CR"], [79.43, -54.42, 16.5, -3], ["credits"]),
+        (["7 Dr", "5 Cr", "2 Dr"], [7, -5, 2], ["credits"]),
+        (["7", "5 Dr", "2"], [7, -5, 2], ["credits"]),
+        (["7 Cr", "5 Cr", "2 Cr"], [7, 5, 2], ["flags"]),
+    ],
+)
+def test_credits_and_debits(cells, expected, warned):
+    assert (values(column(*cells))["x"], warnings(column(*cells))) == (expected, warned)
+
+
+def test_na_among_labels_is_asked_about():
+    text = "perk,v\nBonus,1\nNA,2\nn/a,3\nCar,4\n"
+    question = note(read_text(text), "na-label")
+    assert (values(read_text(text))["perk"], question.level) == (["Bonus", "NA", None, "Car"], "warning")
+    for reply, meaning in ((question.remedy, None), (question.confirmation, "NA")):
+        table = read_text(text, **reply.changes)
+        assert (values(table)["perk"], warnings(table)) == (["Bonus", meaning, None, "Car"], [])
+    assert warnings(column("NA", "EU", "APAC")) == []
+
+
+def test_long_identifiers_stay_apart():
+    for sign in ("", "-"):
+        cells = [f"{sign}1234567890123456789", "", f"{sign}1234567890123456788"]
+        assert values(column(*cells))["x"] == [cell or None for cell in cells]
+    assert warnings(read_text("order_id,v\n1.23457E+18,1\n1.23457E+18,2\n")) == ["rounded-identifiers"]

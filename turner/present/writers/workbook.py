@@ -54,6 +54,8 @@ class _Sheet:
         if isinstance(value, datetime) and not pd.isna(value) and value.year >= 1901:  # Excel has no earlier dates
             pattern = "yyyy-mm-dd" if value == pd.Timestamp(value).normalize() else "yyyy-mm-dd hh:mm:ss"
             self.sheet.write_datetime(self.row, column, value, self._format(num_format=pattern))
+        elif isinstance(value, int | np.integer) and abs(int(value)) >= 10**15:  # Excel keeps only 15 digits
+            self._text(column, str(value))
         elif isinstance(value, int | float | np.number) and math.isfinite(value):
             self.sheet.write_number(self.row, column, value)
         elif not pd.isna(value):

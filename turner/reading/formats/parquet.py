@@ -1,16 +1,18 @@
 """Parquet files, whose few kilobytes can describe gigabytes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from turner.control import check_cancelled
 from turner.errors import TurnerError
-from turner.reading.formats.frames import are_identifiers, arrow_column, as_series, is_text, plain_columns, text_cells
+from turner.reading.formats.frames import arrow_column, as_series, is_text, plain_columns, text_cells, with_range_index
 from turner.reading.grid import RawColumn
 from turner.reading.journal import Journal
 from turner.reading.limits import BYTES_PER_CELL, Limits
@@ -27,7 +29,10 @@ def read_parquet(data: bytes, journal: Journal) -> tuple[dict[str, Column], np.n
     journal.decide(format="parquet")
     try:
         table = pa.Table.from_batches(map(_spelled_out, read_batches(pa.BufferReader(data), journal)))
-        return _convert(table, journal)
+        return _convert(with_range_index(table, pq.read_schema(pa.BufferReader(data)), journal), journal)
+    except pa.ArrowNotImplementedError as error:
+        remedy = "convert that column to plain numbers or text, and export it again"
+        raise TurnerError(f"The Parquet file has a type that Turner cannot read ({error}); {remedy}.") from None
     except ARROW_FAILURES:
         raise TurnerError("The Parquet file is damaged or incomplete; export it again.") from None
 
@@ -41,13 +46,17 @@ def _convert(table: pa.Table, journal: Journal) -> tuple[dict[str, Column], np.n
     for name, values in zip(names, table.columns, strict=True):
         if is_text(values.type):
             raw[name] = RawColumn(text_cells(as_series(values)))
-        elif are_identifiers(values):
-            raw[name] = RawColumn(values.combine_chunks().cast(pa.string()))
+            continue
+        own = replace(journal, notes=[])  # which count only if the column keeps its kind
+        column = arrow_column(name, values, own)
+        if journal.overrides.get("kinds", {}).get(name, column.kind) == column.kind:
+            typed[name] = column
+            journal.notes += own.notes
         else:
-            typed[name] = arrow_column(name, values, journal)
-            kind = typed[name].kind
-            if journal.overrides.get("kinds", {}).get(name, kind) != kind:
-                raw[name] = RawColumn(values.combine_chunks().cast(pa.string()), np.full(len(lines), kind == "number"))
+            # Arrow spells a duration or a period as a count of its own units.
+            is_count = pa.types.is_duration(values.type) or isinstance(values.type, pa.ExtensionType)
+            cells = text_cells(pd.Series(column.values)) if is_count else values.combine_chunks().cast(pa.string())
+            raw[name] = RawColumn(cells, np.full(len(lines), column.kind == "number"))
     columns = typed | convert_columns(raw, lines, journal)
     return {name: columns[name] for name in names}, lines
 

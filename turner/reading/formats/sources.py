@@ -26,7 +26,7 @@ _UNUSED_OVERRIDES = {
     "text": ("a text file", ("sheet", "visible_only")),
     "zip": _WORKBOOK,
     "xls": _WORKBOOK,
-    "parquet": ("Parquet", sorted(OVERRIDES - {"decimal", "kinds", "day_first", "ignore_case"})),
+    "parquet": ("Parquet", sorted(OVERRIDES - {"decimal", "kinds", "day_first", "ignore_case", "na"})),
 }
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|head|meta|body|div)\b", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')

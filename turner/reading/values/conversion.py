@@ -1,5 +1,6 @@
 """Turning one column's cells into values of a kind."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,20 +10,21 @@ import pyarrow as pa
 from turner.errors import listing
 from turner.reading.cells import byte_of_each, filled, matches, only_digits
 from turner.reading.grid import RawColumn
-from turner.reading.journal import Kind, quote_some
+from turner.reading.journal import Journal, Kind, quote_some
 from turner.reading.values.account import ColumnAccount
 from turner.reading.values.date_order import DateOrder
 from turner.reading.values.dates import DATE_NAME, parse_dates, parse_serial_dates
 from turner.reading.values.decimal_mark import Choice, with_mark
-from turner.reading.values.labels import as_strings, text_labels, yes_no_labels
+from turner.reading.values.labels import as_strings, text_labels, with_na_settled, yes_no_labels
 from turner.reading.values.measures import RATINGS, Measures
 from turner.reading.values.numerals import parse_integers, parse_numbers
-from turner.reading.values.qualified import complete_numbers
+from turner.reading.values.qualified import IDENTIFIER_NAME, complete_numbers
+from turner.reading.values.zones import Zone
 
 LARGEST_EXACT = 2**53  # beyond this, a float skips whole numbers
 AMBIGUOUS = ROOM_CODES, BANDS = "codes such as 1E2", "bands or grades"  # these may well be numbers
 _MISSING_CODES = (-99, -999, -9999)
-_DAY_NUMBERS = (25_000, 60_000)  # a spreadsheet's numbers for the days from 1968 to 2064
+_DAY_NUMBERS = (10_000, 60_000)  # a spreadsheet's numbers for the days from 1927 to 2064
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,28 @@ class Column:
     kind: Kind
     values: Any  # an array, or a Series with a default index
     unit: str | None = None
+    zones: Collection[Zone] = ()  # those that its times were written in
 
 
 def _has_fractions(values: np.ndarray) -> bool:
     """The first few settle most columns."""
-    return values.dtype.kind == "f" and any((np.abs(part - np.rint(part)) > 0).any() for part in (values[:100], values))
+    return values.dtype.kind == "f" and any((part > np.floor(part)).any() for part in (values[:100], values))
+
+
+def are_too_long(values: np.ndarray) -> bool:
+    """Whether these are whole numbers of which a float cannot tell some from their neighbours."""
+    largest = max(float(np.fmax.reduce(values)), -float(np.fmin.reduce(values)))
+    return largest >= LARGEST_EXACT and not _has_fractions(values)
+
+
+def warn_of_rounded_identifiers(name: str, values: np.ndarray, journal: Journal) -> None:
+    """Warn of identifiers such as 1.23457E+18, whose last digits were lost before Turner saw them."""
+    if IDENTIFIER_NAME.search(name) and are_too_long(values):
+        text = (
+            f"The numbers in {name!r} are too long to be held exactly, so different identifiers may have become "
+            "one; get them from their source again, as text."
+        )
+        journal.warn("rounded-identifiers", text, column=name)
 
 
 def _first_with_leading_zero(cells: pa.Array) -> str | None:
@@ -77,7 +96,7 @@ class ColumnReader(ColumnAccount):
 
     def _text(self) -> Column:
         cells = self.cells if self.forced else text_labels(self.name, self.cells, self.journal, from_file=True)
-        return Column("text", as_strings(cells))
+        return Column("text", as_strings(with_na_settled(self.name, cells, self.journal, as_typed=self.forced)))
 
     def _yes_no(self) -> Column | None:
         labels = yes_no_labels(self.name, self.cells, self.journal, forced=self.forced)
@@ -99,10 +118,9 @@ class ColumnReader(ColumnAccount):
         if set(units) == {"%", ""} and self._put_on_one_scale(values):
             units = ["%"]
         self._warn_of_missing_codes(values)
-        earliest, latest = _DAY_NUMBERS
-        if not self.forced and DATE_NAME.search(self.name) and not ((values < earliest) | (values > latest)).any():
-            text = f"Read {self.name!r} as numbers, but they may be a spreadsheet's day numbers for dates."
-            self.tell("serial-dates", text, "date")
+        warn_of_rounded_identifiers(self.name, values, self.journal)
+        if not (self.forced or units or self.measures) and DATE_NAME.search(self.name):
+            self._ask_about_day_numbers(values)
         if integers is None and not _has_fractions(values) and (np.abs(values) < LARGEST_EXACT).all():
             values = values.astype(np.int64)  # so that a group is called 4 and not 4.0
         unit = self._unit(units)
@@ -110,6 +128,18 @@ class ColumnReader(ColumnAccount):
         if self.measures:
             self._tell_of_measures(values, self.measures)
         return Column("number", values, self.measures.unit if self.measures else unit)
+
+    def _ask_about_day_numbers(self, values: np.ndarray) -> None:
+        earliest, latest = _DAY_NUMBERS
+        if earliest <= (lowest := np.fmin.reduce(values)) and np.fmax.reduce(values) <= latest:
+            day = parse_serial_dates(pa.array([str(int(lowest))]))[0].item()
+            text = (
+                f"Read {self.name!r} as numbers. Are they a spreadsheet's numbers for dates, "
+                f"so that {int(lowest)} is {day.day} {day:%B %Y}?"
+            )
+            yes = self.journal.read_as(self.name, "date", "Yes, read them as dates")
+            no = self.journal.read_as(self.name, "number", "No, they are numbers")
+            self.journal.ask("serial-dates", text, yes=yes, no=no, column=self.name)
 
     def _put_on_one_scale(self, values: np.ndarray) -> bool:
         """A workbook stores 0.18 whether a cell shows that or 18%. A plain 18 beside them is another matter."""
@@ -151,7 +181,7 @@ class ColumnReader(ColumnAccount):
         if not self.accept("date", ~np.isnat(values)):
             return None
         order.tell(values)
-        return Column("date", values)
+        return Column("date", values, zones=dates.zones)
 
     def _keeps_as_text(self, code: str | None) -> bool:
         if code is None or self.forced:
@@ -163,8 +193,8 @@ class ColumnReader(ColumnAccount):
         """A cell that would change if read as a number: it has a leading zero, or too many digits."""
         if _has_fractions(values):
             return None
-        if np.fmax.reduce(values) >= LARGEST_EXACT:
-            huge = self.cells.filter((values >= LARGEST_EXACT) & matches(self.cells, "^\\d+$"))
+        if are_too_long(values):
+            huge = self.cells.filter(matches(self.cells, "^-?\\d{16,}(?:\\.0+)?$"))
             if len(huge):
                 return huge[0].as_py()
         return _first_with_leading_zero(self.cells)

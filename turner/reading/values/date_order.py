@@ -59,8 +59,6 @@ class DateOrder:
         differing = (self.dates.day_first.view("i8") != self.dates.month_first.view("i8")) & known
         if differing.any():
             self._tell_of_order(values, differing)
-        if self.dates.has_zones:
-            journal.inform("time-zones", f"Converted the times in {name!r} to UTC.", column=name)
         if self.dates.has_short_years and matches(sample_of(self.cells), _MONTH_AND_DAY, ignore_case=True).all():
             example = self._example(values, known)
             text = f"Assumed that the dates in {name!r} end in the year, so {example}; if not, write years in full."

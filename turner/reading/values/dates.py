@@ -1,7 +1,7 @@
 """Dates in their common spellings."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
@@ -10,19 +10,18 @@ import pyarrow.compute as pc
 from turner.control import check_cancelled
 from turner.reading.cells import all_match, as_mask, blank_where, filled, matches, sample_of
 from turner.reading.values.spellings import MONTHS
+from turner.reading.values.zones import ZONE, Zone, zone_of
 
 _NAME = f"(?P<name>{'|'.join(sorted(MONTHS, key=len, reverse=True))})\\.?"
 _WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\\.?,? )?"
 _DAY = "(?P<day>\\d\\d?)(?:st|nd|rd|th|er|\\.)?"
 _YEAR = "(?P<year>\\d{4}|\\d\\d)"
-# Hours ahead of UTC. CST, IST and BST each name several zones.
-_ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
-_ZONES |= {"edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
+_FULL_YEAR = "(?P<year>(?:1[6-9]|20)\\d\\d)"
 _TIME = (
     "(?:(?:t|:|,? +| at )(?P<hour>\\d\\d?)[:.](?P<minute>\\d\\d)"
     "(?:[:.](?P<second>\\d\\d)(?:[.,](?P<fraction>\\d{1,9}))?)?"
     "[ \u202f]?(?P<half>[ap]\\.?[ \xa0]?m\\.?)? ?"
-    f"(?P<zone>{'|'.join(_ZONES)}|(?:utc|gmt)?[-+]\\d\\d?(?::?\\d\\d)?)?)?"
+    f"(?P<zone>{ZONE})?)?"
 )
 # In lower case. `first` and `other` are a day and a month in an order still to be decided.
 _FORMS = [
@@ -35,9 +34,11 @@ _FORMS = [
         f"{_DAY}(?:[-/ ]| de | of )?{_NAME}(?:[-/ ]|, | de )?{_YEAR}",
         f"{_NAME}[-/ ]{_DAY}(?:[-/ ]|, ?){_YEAR}",
         "(?P<year>\\d{4})年(?P<month>\\d\\d?)月(?P<day>\\d\\d?)日",
+        f"{_FULL_YEAR}[-/ ]{_NAME}[-/ ]{_DAY}",
         f"{_NAME}[-/ ](?P<year>\\d{{4}})",
-        "(?P<year>(?:1[6-9]|20)\\d\\d)-(?P<month>0[1-9]|1[0-2])",
-        "(?P<month>0[1-9]|1[0-2])[-/.](?P<year>(?:1[6-9]|20)\\d\\d)",
+        f"{_FULL_YEAR}[-/ ]{_NAME}",
+        f"{_FULL_YEAR}(?:-|-?m)(?P<month>0[1-9]|1[0-2])",
+        f"(?P<month>0[1-9]|1[0-2])[-/.]{_FULL_YEAR}",
     )
 ]
 ANY_DATE = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
@@ -45,7 +46,8 @@ ANY_DATE = "|".join(re.sub(r"\?P<\w+>", "?:", form) for form in _FORMS)
 _COMPACT = "^(?P<year>\\d{4})(?P<month>\\d\\d)(?P<day>\\d\\d)$"
 _MONTH_AND_SHORT_YEAR = f"^{_NAME}[-/ ](?P<year>\\d\\d)$"
 _MONTH_POINT_YEAR = "^(0[1-9]|1[0-2])\\.(19|20)\\d\\d$"
-DATE_NAME = re.compile(r"(?<![a-z])(date|day|datum|fecha)(?![a-z])", re.IGNORECASE)
+_STARTS_AS_TIMESTAMP = "^\\d{1,4}[-/.]\\d\\d?[-/.]\\d{1,4}[t, ]+\\d\\d?:\\d\\d"
+DATE_NAME = re.compile(r"((?<![a-z])(date|(?<!per.)day|datum|fecha)|(?-i:Date))(?![a-z])", re.IGNORECASE)
 ISO = "^\\d{4}-\\d\\d-\\d\\d(?:[T ]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,6})?)?$"
 _CENTURY_TURNS_AT = 30  # as in Excel: 29 is 2029, and 30 is 1930
 _CELLS_AT_ONCE = 50_000  # a pattern with many groups takes microseconds for each
@@ -58,13 +60,13 @@ class Dates:
 
     day_first: np.ndarray
     month_first: np.ndarray
-    has_zones: bool = False
+    zones: set[Zone] = field(default_factory=set)
     has_short_years: bool = False
 
 
 def are_dates(sample: pa.Array) -> bool:
     lowered = pc.utf8_lower(sample)
-    if matches(sample, ISO).all() or matches(lowered, ANY_DATE).mean() >= 0.5:
+    if matches(sample, ISO).all() or matches(lowered, f"{ANY_DATE}|{_STARTS_AS_TIMESTAMP}").mean() >= 0.5:
         return True
     # Excel shows a month as Jan-24. In Jan 24, or in Jan-24, Jan-25, Jan-26, the number is more likely a day.
     parts = pc.extract_regex(lowered, _MONTH_AND_SHORT_YEAR)
@@ -140,7 +142,7 @@ def _fill_in(dates: Dates, rows: np.ndarray, groups: dict[str, pa.Array]) -> Non
     clock = np.zeros(len(rows), "timedelta64[us]")
     if "hour" in groups:
         clock = _time_of_day(groups)
-        dates.has_zones |= any(map(_minutes_ahead, pc.unique(groups["zone"]).to_pylist()))
+        dates.zones |= {zone_of(text) for text in pc.unique(groups["zone"]).to_pylist() if text}
     if "first" in groups:
         first, other = _whole(groups["first"]), _whole(groups["other"])
         dates.day_first[rows] = _days(year, month=other, day=first) + clock
@@ -159,24 +161,14 @@ def _whole(digits: pa.Array) -> np.ndarray:
 
 
 def _time_of_day(groups: dict[str, pa.Array]) -> np.ndarray:
-    """The time since midnight in UTC, and NaT if no clock can show it."""
+    """The time since midnight as it is written, and NaT if no clock can show it."""
     hour, minute, second = (_whole(groups[name]) for name in ("hour", "minute", "second"))
     morning, afternoon = matches(groups["half"], "a"), matches(groups["half"], "p")
     possible = (hour < np.where(morning, 13, 24)) & (minute < 60) & (second < 61)
     hour = np.where(morning | afternoon, hour % 12 + 12 * afternoon, hour)
-    zones = pc.dictionary_encode(groups["zone"])
-    ahead = np.array([_minutes_ahead(zone) for zone in zones.dictionary.to_pylist()])[zones.indices.to_numpy()]
     fraction = _whole(pc.utf8_rpad(groups["fraction"], 9, "0")) // 1_000
-    microseconds = ((hour * 60 + minute - ahead) * 60 + second) * 1_000_000 + fraction
+    microseconds = ((hour * 60 + minute) * 60 + second) * 1_000_000 + fraction
     return np.where(possible, microseconds.astype("timedelta64[us]"), np.timedelta64("NaT", "us"))
-
-
-def _minutes_ahead(zone: str) -> int:
-    found = re.search(r"([-+])(\d\d??):?(\d\d)?$", zone)
-    if not found:
-        return 60 * _ZONES.get(zone, 0)
-    minutes = int(found[2]) * 60 + int(found[3] or 0)
-    return -minutes if found[1] == "-" else minutes
 
 
 def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:

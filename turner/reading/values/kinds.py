@@ -20,7 +20,7 @@ from turner.reading.values.decimal_mark import choose_decimal_marks
 from turner.reading.values.labels import may_be_yes_no
 from turner.reading.values.measures import find_measures
 from turner.reading.values.numerals import PLAIN_NUMBER, looks_numeric
-from turner.reading.values.qualified import BAND, bare_figures
+from turner.reading.values.qualified import BAND, CREDIT, DEBIT, bare_figures
 from turner.reading.values.spellings import INFINITE, MISSING
 
 _VERSION_NAME = re.compile(r"(?<![a-z])(version|ver)\.?$", re.IGNORECASE)
@@ -31,6 +31,7 @@ def check_column_names(names: list[str], journal: Journal) -> None:
         ("kinds", "give a kind to"),
         ("fill_down", "fill down"),
         ("ignore_case", "ignore case in"),
+        ("na", "read NA in"),
     ):
         for name in journal.overrides.get(setting, ()):
             if name not in names:
@@ -79,7 +80,8 @@ def _likely_kind(name: str, cells: pa.Array) -> Kind:
     if not len(sample):
         return "text"
     has_signs = matches(sample, "[^A-Za-z ]").mean() >= 0.5  # spares most text the compiling of two long patterns
-    if has_signs and looks_numeric(sample).any() and looks_numeric(bare_figures(sample)).mean() >= 0.5:
+    has_figures = has_signs and (looks_numeric(sample).any() or matches(sample, f"{CREDIT}|{DEBIT}").any())
+    if has_figures and looks_numeric(bare_figures(sample)).mean() >= 0.5:
         return "date" if are_dates_in_digits(name, sample) else "number"
     if may_be_yes_no(sample):
         return "yes/no"

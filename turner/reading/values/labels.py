@@ -8,7 +8,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from turner.control import check_cancelled
-from turner.reading.cells import SPACES, among, blank_where, byte_of_each, matches, normalized, sample_of, substitute
+from turner.reading.cells import (
+    SPACES,
+    among,
+    as_mask,
+    blank_where,
+    byte_of_each,
+    matches,
+    normalized,
+    sample_of,
+    substitute,
+)
 from turner.reading.journal import Journal, quote_some
 from turner.reading.values.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
 from turner.text import counted
@@ -20,6 +30,7 @@ _GAP_INITIALS = np.isin(np.arange(256), [ord(form[0]) for gap in NEVER_A_LABEL f
 # Such as M, Rr, a1, AaBb or NPk, in which case may carry meaning.
 _CODE = r"^\PL*(?:\pL\PL*){1,2}$|^\S{0,3}(?:\p{Ll}\p{Lu}|\p{Lu}\p{Lu}\p{Ll})\S{0,3}$"
 _SLIP = 0.2  # a spelling that is this much rarer than another may be a slip
+_REGIONS = ("eu", "emea", "apac", "latam")  # beside which NA is North America
 _ANSWERS = (YES | NO) - {"0", "1"}  # digits stay numbers, unless the user says otherwise
 
 
@@ -106,9 +117,26 @@ def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Jour
         text = f"Read {quote_some(gaps.to_pylist())} in {name!r} as missing ({count})."
         journal.inform("missing", text, journal.read_as(name, "text", "Keep them as labels"), column=name)
         cells = blanked
-    if matches(labels, "^NA$").any():
-        text = f"Kept 'NA' in {name!r} as a label; empty those cells if they mean missing."
-        journal.inform("na-label", text, column=name)
+    return cells
+
+
+def with_na_settled(name: str, cells: pa.Array, journal: Journal, *, as_typed: bool) -> pa.Array:
+    """R writes NA for a missing value, but it is also North America and Namibia, so the user is asked."""
+    is_na = as_mask(pc.equal(cells, "NA"))
+    if not is_na.any():
+        return cells
+    given, found = journal.overrides.get("na", {}).get(name), f"'NA' in {name!r} ({counted(int(is_na.sum()), 'cell')})"
+    if given == "missing":
+        undo = journal.remedy("Keep it as a label", na={name: "label"})
+        journal.inform("missing", f"Read {found} as missing.", undo, column=name)
+        return blank_where(cells, is_na)
+    if given or as_typed or among(cells, _REGIONS).any():
+        blank = journal.remedy("Read it as missing", na={name: "missing"})
+        journal.inform("na-label", f"Kept {found} as a label.", blank, column=name)
+    else:
+        text = f"Kept {found} as a label, so it counts as an answer. Does it mean missing, or not asked?"
+        yes = journal.remedy("Yes, read it as missing", na={name: "missing"})
+        journal.ask("na-label", text, yes=yes, no=journal.remedy("No, it is a label", na={name: "label"}), column=name)
     return cells
 
 

@@ -12,12 +12,13 @@ from turner.reading.values.numerals import parse_numbers
 from turner.reading.values.spellings import EXCUSES, INFINITE, MISSING
 
 # Provisional, revised, estimated, or see the footnote. Other letters may be units or multipliers, as in 5k and 1.2b.
-_FLAG = r"(\d%?)(?: ?(?:[*†‡]+|[prePRE]|[(\[][a-zA-Z][)\]])| [bu]| b?e?p)$"
+_FLAG = r"(\d%?)(?: ?(?:[*†‡]+|[prePRE]|[(\[][a-zA-Z][)\]]|(?i:[cd]r\.?))| [bu]| b?e?p)$"
+CREDIT, DEBIT = r"\d ?(?i:cr)\.?$", r"\d ?(?i:dr)\.?$"
 _BOUND = r"^[<>≤≥]=? ?|(\d) ?(?:\+| or (?:more|over|less|fewer))$"
 BAND = r"^\d+(?:[.,]\d)?-$"  # 40- may start at 40, though accounts write -40 so
 _EXCUSE = rf"\b(?:{'|'.join(sorted(EXCUSES))})\b"
 _IDENTIFIER = r"^\d+[-_]?[a-jln-zA-JLN-Z]$|^[A-Za-z]{1,3}[-_]?\d+$"  # not 5k or 2m
-_IDENTIFIER_NAME = re.compile(r"(?<![a-z])(id|code|subject|patient|participant)$", re.IGNORECASE)
+IDENTIFIER_NAME = re.compile(r"(?<![a-z])(id|code|subject|patient|participant)$", re.IGNORECASE)
 _MOST_LEVELS = 30  # such as the chromosomes
 _MOST_NAMED_LEVELS = 3
 
@@ -44,10 +45,24 @@ def complete_numbers(column: ColumnAccount, values: np.ndarray, cells: pa.Array,
     if not column.accept("number", ~np.isnan(values)):
         return False
     is_read = ~np.isnan(values[rows])
-    _tell_of_figures(column, bounds=rows[is_read & is_bound], flagged=rows[is_read & ~is_bound])
+    flagged = _sign_ledger_entries(column, values, rows[is_read & ~is_bound])
+    _tell_of_figures(column, bounds=rows[is_read & is_bound], flagged=flagged)
     if not column.forced and contains(cells, "-") and (byte_of_each(cells, -1) == ord("-")).any():
         _ask_about_dashes(column, np.flatnonzero(matches(cells, BAND)))
     return True
+
+
+def _sign_ledger_entries(column: ColumnAccount, values: np.ndarray, flagged: np.ndarray) -> np.ndarray:
+    """Make the credits negative, or the debits if only they are marked. Returns the rows with other flags."""
+    credits, debits = (flagged[matches(column.cells.take(flagged), side)] for side in (CREDIT, DEBIT))
+    marked = credits if len(credits) else debits
+    if not len(marked) or len(marked) == np.count_nonzero(~np.isnan(values)):  # all on one side, or in crores
+        return flagged
+    values[marked] = 0.0 - np.abs(values[marked])
+    side = "credits" if len(credits) else "debits"
+    text = f"In {column.name!r}, read the {side} as negative and the rest as written: {column.quote(marked)}."
+    column.tell("credits", text, "text", sure=column.forced)
+    return np.setdiff1d(flagged, np.append(credits, debits))
 
 
 def _tell_of_figures(column: ColumnAccount, *, bounds: np.ndarray, flagged: np.ndarray) -> None:
@@ -76,7 +91,7 @@ def _are_labels(name: str, numbers: np.ndarray, words: pa.Array) -> bool:
     words = words.filter(~among(words, INFINITE) & ~matches(words, f"{_BOUND}|{_EXCUSE}", ignore_case=True))
     if not len(words) or (numbers % 1 > 0).any():
         return False
-    if _IDENTIFIER_NAME.search(name):
+    if IDENTIFIER_NAME.search(name):
         return True
     if matches(words, _FLAG).all():
         return False
