@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 MEMBERSHIPS = Path("/proc/self/cgroup")
@@ -39,6 +40,7 @@ def _memory_limit(group: Path) -> float:
     return int((group / name).read_text())
 
 
+@cache
 def cpu_quota() -> float:
     """How many cores' worth of time this process may use; infinite without a quota."""
     return _tightest("cpu", _cpu_quota)

@@ -30,7 +30,9 @@ def confine(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(f"{content}\n")
 
-    return write
+    cgroups.cpu_quota.cache_clear()
+    yield write
+    cgroups.cpu_quota.cache_clear()
 
 
 @pytest.mark.parametrize(
