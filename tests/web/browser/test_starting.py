@@ -39,7 +39,12 @@ def test_pick_columns_narrow_the_rows_and_rerun_the_kept_answers_on_new_data(vis
     page.get_by_role("button", name="Open: How long").click()
     expect(page.locator(".answer .finding")).to_contain_text("Petal.Length")
     visitor.tab("History")
-    page.get_by_role("button", name="Remove: How long").click()
+    page.get_by_role("button", name="Remove: How long").hover()
+    for count in (1, 2):  # a double click, slow enough for the list to be drawn again between its halves
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        visitor.settle()
+        page.get_by_role("button", name="Remove:").first.hover()
     expect(page.locator(".entries > li")).to_have_count(2)
     page.get_by_label("Rename: What is the average tip?").fill("Dinner <tips>")
     page.get_by_role("button", name="Open: What is the average tip?").click()
@@ -70,3 +75,6 @@ def test_two_thousand_columns_can_be_searched(visitor):
     visitor.field("Second number").fill("ITEM 7")  # a whole name stands without Enter
     visitor.run()
     expect(page.locator(".answer h2")).to_have_text("Do item 1984 and item 7 move together?")
+    visitor.upload(TIPS)
+    expect(visitor.field("Find a column")).to_have_value("")
+    expect(page.locator(".column")).to_have_count(len(load("tips").columns))

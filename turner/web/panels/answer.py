@@ -16,6 +16,7 @@ from turner.present.wording import glossary, methods, words
 from turner.present.wording.comparisons import comparison_grid
 from turner.present.wording.term_sentences import MOST_TERMS
 from turner.web import untrusted
+from turner.web.state import changes
 from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
@@ -133,7 +134,7 @@ def apply_reply(visit: Visit, key: Any) -> None:
     if (answer := visit.answer()) and not visit.is_stale():
         for note in answer.result.notes_for(answer.request):
             if reply := elements.replies_to(note).get(untrusted.text(key)):
-                return visit.apply_remedy(note, reply)
+                return changes.apply_remedy(visit, reply)
 
 
 def _replies(input: Inputs, visit: Visit) -> None:
@@ -142,7 +143,7 @@ def _replies(input: Inputs, visit: Visit) -> None:
     @untrusted.on(input, "ask_again")
     def _ask_again(_: Any) -> None:
         if (whole := visit.whole()) and not visit.is_stale():
-            visit.ask({**whole.settings.arguments(), "confirmed": None}, then_run=True)
+            visit.ask({**whole.settings.arguments(), "confirmed": None}, corrects=True)
 
     untrusted.on(input, "review")(lambda _: visit.go_to("rows"))
 

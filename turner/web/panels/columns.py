@@ -11,9 +11,10 @@ from turner.present.wording.columns import ColumnProfile, profile
 from turner.reading import KINDS
 from turner.text import counted
 from turner.web import untrusted
-from turner.web.state import builders, edits
+from turner.web.panels.searching import search_box
+from turner.web.state import builders, changes, edits
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -30,9 +31,8 @@ class _Page(NamedTuple):
 
 @module.ui
 def card_ui() -> Tag:
-    search = elements.entry("search", "Find a column", "", sends=True, type="search", placeholder="Find a column")
     return elements.card(
-        tags.div(tags.h2("Or pick one or two columns"), search.add_class("search"), class_="heading"),
+        tags.div(tags.h2("Or pick one or two columns"), ui.output_ui("search_box"), class_="heading"),
         ui.output_ui("cards"),
     )
 
@@ -108,12 +108,13 @@ def _card(column: ColumnProfile, place: int, data: Dataset, is_picked: bool) -> 
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    search, first = reactive.value(""), reactive.value(0)
+    source = steady(visit.source)
+    search, first = search_box(input, visit, "Find a column"), reactive.value(0)
     untrusted.on(input, "page")(lambda place: first.set(untrusted.whole(place, 0, 10**6) or 0))
 
-    @untrusted.on(input, "search")
-    def _search(text: Any) -> None:
-        search.set(untrusted.text(text))
+    @reactive.effect(priority=2)
+    def _start_at_the_first() -> None:
+        search(), source()
         first.set(0)
 
     @untrusted.on(input, "pick")
@@ -125,12 +126,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "kind")
     def _change_kind(change: Any) -> None:
-        if isinstance(change, dict) and (data := visit.data()):
-            given, changed = (
-                data.table.overrides,
-                {untrusted.text(change.get("about")): untrusted.text(change.get("value"))},
-            )
-            visit.read_again({**given, "kinds": {**given.get("kinds", {}), **changed}})
+        if isinstance(change, dict):
+            changes.change_kind(visit, untrusted.text(change.get("about")), untrusted.text(change.get("value")))
 
     @untrusted.on(input, "only")
     def _keep_only(sent: Any) -> None:

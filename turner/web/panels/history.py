@@ -15,7 +15,7 @@ from turner.present.wording import methods, words
 from turner.present.writers import exports
 from turner.text import counted
 from turner.web import untrusted
-from turner.web.state import history
+from turner.web.state import changes, history
 from turner.web.state.derived import steady
 from turner.web.state.downloads import offer_download
 from turner.web.state.history import Entry
@@ -43,12 +43,14 @@ def tab_ui() -> Tag:
     return elements.card(ui.output_ui("entries"), together, title="Your answers so far", class_="history")
 
 
-def _item(entry: Entry, is_shown: bool) -> Tag:
+def _item(entry: Entry, source: str, is_shown: bool) -> Tag:
     box = tags.input(
         type="checkbox",
         checked=entry.is_chosen,
         id=module.resolve_id(f"tick{entry.key}"),
         aria_label=f"Include: {entry.title}",
+        data_sends=module.resolve_id("tick"),
+        data_about=entry.key,
     )
     name = tags.input(
         type="text",
@@ -65,7 +67,7 @@ def _item(entry: Entry, is_shown: bool) -> Tag:
         f"Verdict: {entry.verdict}." if entry.verdict else "No answer.", data_verdict=entry.verdict or "unreliable"
     )
     about = [
-        words.source_name(entry.table),
+        source,
         methods.settings_line(entry.settings),
         words.how_rows_count(entry.settings),
     ]
@@ -74,7 +76,7 @@ def _item(entry: Entry, is_shown: bool) -> Tag:
         elements.button("Remove", "remove", entry.key, aria_label=f"Remove: {entry.title}").add_class("small quiet"),
     ]
     return tags.li(
-        tags.span(box, data_sends=module.resolve_id("tick"), data_value=entry.key),
+        tags.span(box),
         tags.div(name, tags.p(f"{entry.finding} ", verdict), elements.hint(" · ".join(filter(None, about)))),
         tags.div(*actions, class_="actions"),
         aria_current="true" if is_shown else None,
@@ -86,17 +88,17 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def on_entry(name: str, act: Callable[[Entry], Any]) -> None:
         untrusted.on(input, name)(lambda key: (entry := visit.history().find(key)) and act(entry))
 
-    def change(entry: Entry, **changes: Any) -> None:
-        if any(getattr(entry, name) != value for name, value in changes.items()):
-            visit.history.set(visit.history().having(replace(entry, **changes)))
-
-    def shown_entry() -> Entry | None:
-        whole = visit.whole()
-        return None if whole is None else visit.history().answering(whole.table, whole.settings)
+    def change(entry: Entry, **values: Any) -> None:
+        if any(getattr(entry, name) != value for name, value in values.items()):
+            visit.history.set(visit.history().having(replace(entry, **values)))
 
     on_entry("open", visit.reopen)
-    on_entry("remove", lambda entry: visit.history.set(visit.history().without(entry)))
-    on_entry("tick", lambda entry: change(entry, is_chosen=not entry.is_chosen))
+    on_entry("remove", partial(changes.remove_answer, visit))
+
+    @untrusted.on(input, "tick")
+    def _tick(sent: Any) -> None:
+        if isinstance(sent, dict) and (entry := visit.history().find(sent.get("about"))):
+            change(entry, is_chosen=sent.get("value") is True)
 
     @untrusted.on(input, "rename")
     def _rename(sent: Any) -> None:
@@ -108,7 +110,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def _keep_the_answer_as_it_is_shown() -> None:
         answer, results = visit.answer(), visit.segments()
         with reactive.isolate():
-            if answer and (entry := shown_entry()):
+            if answer and (entry := visit.shown_entry()):
                 sentences = answer.told.sentences if results is None else segments.whether_they_differ(results)
                 change(entry, request=answer.request, finding=sentences[0])
 
@@ -123,22 +125,23 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         """Without the titles, since drawing the list again would take one from under the hand that types it."""
         if visit.step() != "history":
             return None
-        entries, shown = visit.history().entries, shown_entry()
-        return [(each.key, each.finding, each.verdict) for each in entries], shown and shown.key
+        entries, shown = visit.history().entries, visit.shown_entry()
+        return [(each.key, each.to_save, each.finding, each.verdict) for each in entries], shown and shown.key
 
     @elements.live
     def entries() -> TagChild:
         if outline() is None:
             return None
         with reactive.isolate():
-            kept, shown = visit.history(), shown_entry()
+            kept, shown = visit.history(), visit.shown_entry()
         if not kept.entries:
             return elements.hint("Each answer that you get is listed here, until you close the tab.")
         dropped = (
             f"{counted(kept.dropped, 'older answer')} had to go: the list holds {MOST_ANSWERS}, and lets go of earlier "
             "files when they take much memory."
         )
-        items = [_item(each, each is shown) for each in kept.entries]
+        sources = history.source_names(kept.entries)
+        items = [_item(each, sources[each.key], each is shown) for each in kept.entries]
         return [tags.ol(*items, class_="entries"), elements.hint(dropped) if kept.dropped else None]
 
     @steady

@@ -11,6 +11,7 @@ from turner.present.wording.words import source_name
 from turner.reading import Table
 from turner.text import counted
 from turner.web import untrusted
+from turner.web.state import changes
 from turner.web.state.derived import steady
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -46,25 +47,25 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @untrusted.on(input, "read")
     def _read(form: Any) -> None:
         if isinstance(form, dict):
-            visit.read_again(overrides_from(form, overrides()))
+            changes.read_again(visit, overrides_from(form, overrides()))
 
     @untrusted.on(input, "reset")
     def _reset(_: Any) -> None:
-        visit.read_again({})
+        changes.read_again(visit, {})
 
     @untrusted.on(input, "keep")
     def _keep(line: Any) -> None:
         if number := untrusted.whole(line, 1, 10**8):
             kept, skipped = (overrides().get(name, ()) for name in ("keep_lines", "skip_lines"))
             still_skipped = [line for line in skipped if line != number]
-            visit.read_again({**overrides(), "keep_lines": [*kept, number], "skip_lines": still_skipped})
+            changes.read_again(visit, {**overrides(), "keep_lines": [*kept, number], "skip_lines": still_skipped})
 
     @untrusted.on(input, "remedy")
     def _remedy(key: Any) -> None:
         data = visit.data()
         for note in data.table.notes if data else ():
             if reply := elements.replies_to(note).get(untrusted.text(key)):
-                visit.read_again(reply.changes)
+                changes.apply_remedy(visit, reply, step=None)
 
     source = steady(lambda: data.table if (data := visit.data()) else None)
 

@@ -14,11 +14,11 @@ from turner.prepare.row_settings import as_list
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
+from turner.web.state import changes, runs
 from turner.web.state import draft as drafts
-from turner.web.state import runs
 from turner.web.state.dataset import Dataset
 from turner.web.state.derived import Derived
-from turner.web.state.draft import Draft
+from turner.web.state.draft import LABELS, Draft
 from turner.web.state.form import from_form
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
@@ -27,10 +27,9 @@ from turner.web.widgets import elements, picker
 from turner.web.widgets.shape_controls import shape_control
 
 LONG_RUN_SECONDS = 3
-_ROW_CONTROLS = {
-    "by": ("Separately for each", ""),
-    "count": ("Each row stands for", "If a column says how many equal rows each row stands for, choose it."),
-    "weights": ("Survey weights", "If some rows should count for more than others, choose the column of weights."),
+_ROW_HELP = {
+    "count": "If a column says how many equal rows each row stands for, choose it.",
+    "weights": "If some rows should count for more than others, choose the column of weights.",
 }
 
 
@@ -107,13 +106,12 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
 def _row_control(name: str, draft: Draft, data: Dataset) -> Tag:
     if name == "distinct":
         help = "If the same record was exported more than once."
-        return elements.checkbox(name, "Count identical rows once", bool(draft.get(name)), help)
+        return elements.checkbox(name, LABELS[name], bool(draft.get(name)), help)
     if name == "by":
         columns = [column for column, levels in data.levels.items() if len(levels) >= 2]
     else:
         columns = [column for column, kind in data.prepared.kinds.items() if kind == "number"]
-    label, help = _ROW_CONTROLS[name]
-    return picker.one_column(name, label, columns, draft.get(name), help, blank="None")
+    return picker.one_column(name, LABELS[name], columns, draft.get(name), _ROW_HELP.get(name, ""), blank="None")
 
 
 def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> TagChild:
@@ -164,7 +162,7 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
     fields = [
         picker.one_column(
             "cluster",
-            "Repeated rows for each (clusters)",
+            LABELS["cluster"],
             choices=data.prepared.kinds,
             chosen=draft.get("cluster"),
             help="If one customer or store has several rows, choose the column that says which.",
@@ -172,7 +170,7 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
         ),
         picker.one_column(
             "strata",
-            "Sampled separately by (strata)",
+            LABELS["strata"],
             choices=data.levels,
             chosen=draft.get("strata"),
             help="If you fixed how many rows to collect from each region or segment, choose that column.",
@@ -180,14 +178,14 @@ def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
         ),
         elements.select(
             "scheme",
-            "Resampling scheme",
+            LABELS["scheme"],
             elements.options(schemes, scheme),
             "What Turner draws at random to make new versions of your data.",
         ),
     ]
     if "exact" in drafts.row_settings_on_offer(drafts.model_of(draft)):
         help = "On large data, Turner otherwise takes a shortcut where it has checked that the answer is the same."
-        fields.append(elements.checkbox("exact", "Refit every resample exactly", bool(draft.get("exact")), help))
+        fields.append(elements.checkbox("exact", LABELS["exact"], bool(draft.get("exact")), help))
     if scheme == "parametric":
         fields.append(
             elements.select("family", "Distribution", elements.options(list(FAMILIES), draft.get("family") or "normal"))
@@ -223,7 +221,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         name = untrusted.among(values.get("model"), models()) or old["model"]
         if name != values.get("_model"):
             if name != old["model"]:
-                visit.show_in_form(drafts.suggested(models()[name], data, old))
+                changes.change_question(visit, models()[name])
             return
         new = drafts.with_likely_levels(from_form(models()[name], values, data), data, old)
         new = drafts.with_replies(new, old)

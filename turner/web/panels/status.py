@@ -7,6 +7,7 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.numbers import duration
 from turner.web import untrusted
+from turner.web.state import changes
 from turner.web.state.clock import CLOCK
 from turner.web.state.derived import steady
 from turner.web.state.visit import Visit
@@ -17,7 +18,8 @@ from turner.web.widgets import elements
 def strip_ui() -> Tag:
     # The button is drawn once: redrawn with the bar, it could vanish in the middle of a click.
     progress = tags.div(ui.output_ui("progress"), elements.button("Cancel", "cancel"), class_="banner progress-banner")
-    return tags.div(ui.output_ui("flags"), progress, ui.output_ui("message"), ui.output_ui("stale"), class_="status")
+    banners = map(ui.output_ui, ("message", "notice", "stale"))
+    return tags.div(ui.output_ui("flags"), progress, *banners, class_="status")
 
 
 def _progress(visit: Visit) -> tuple[str, float | None]:
@@ -55,6 +57,9 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @untrusted.on(input, "dismiss")
     def _dismiss(_: Any) -> None:
         visit.message.set(None)
+
+    untrusted.on(input, "undo")(lambda _: changes.undo(visit))
+    untrusted.on(input, "noted")(lambda _: visit.notice.set(None))
 
     @untrusted.on(input, "again")
     def _again(_: Any) -> None:
@@ -102,6 +107,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return None
         style, role = ("banner problem", "alert") if current.is_problem else ("banner", "status")
         return tags.div(tags.p(current.text, role=role), elements.button("Dismiss", "dismiss"), class_=style)
+
+    @elements.live
+    def notice() -> TagChild:
+        if (current := visit.notice()) is None:
+            return None
+        undo = elements.button("Undo this", "undo") if current.before else None
+        actions = tags.div(undo, elements.button("OK", "noted"), class_="actions")
+        return tags.div(tags.p(current.text, role="status"), actions, class_="banner")
 
     @elements.live
     def stale() -> TagChild:

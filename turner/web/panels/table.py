@@ -10,8 +10,9 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.present.tables.browsing import ROW_BYTES, rows_in_view
 from turner.present.tables.grids import rows_grid
 from turner.web import untrusted
+from turner.web.panels.searching import search_box
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -22,8 +23,7 @@ COLUMNS_PER_PAGE = 30
 
 @module.ui
 def card_ui() -> Tag:
-    search = elements.entry("search", "Search the rows", "", sends=True, type="search", placeholder="Search the rows")
-    heading = tags.div(tags.h2("The rows"), search.add_class("search"), class_="heading")
+    heading = tags.div(tags.h2("The rows"), ui.output_ui("search_box"), class_="heading")
     return elements.card(heading, ui.output_ui("rows"))
 
 
@@ -37,17 +37,23 @@ def _heading(name: str, place: int, way: str | None) -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    search, first_row, first_column = reactive.value(""), reactive.value(0), reactive.value(0)
+    search, source = search_box(input, visit, "Search the rows"), steady(visit.source)
+    first_row, first_column = reactive.value(0), reactive.value(0)
     order = reactive.value[tuple[str | None, bool]]((None, False))  # the column, and whether it descends
     untrusted.on(input, "page")(lambda place: first_row.set(untrusted.whole(place, 0, 10**8) or 0))
     untrusted.on(input, "across")(lambda place: first_column.set(untrusted.whole(place, 0, 10**6) or 0))
-    untrusted.on(input, "search")(lambda text: search.set(untrusted.text(text)))
 
     @untrusted.on(input, "sort")
     def _sort(name: Any) -> None:
         """Up, then down, then as in the file."""
         name = untrusted.text(name)
         order.set({(name, False): (name, True), (name, True): (None, False)}.get(order(), (name, False)))
+
+    @reactive.effect(priority=3)
+    def _show_other_data_as_they_are() -> None:
+        source()
+        order.set((None, False))
+        first_column.set(0)
 
     @reactive.effect(priority=2)
     def _start_at_the_top() -> None:

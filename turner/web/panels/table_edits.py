@@ -10,7 +10,7 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.errors import TurnerError
 from turner.text import counted
 from turner.web import untrusted
-from turner.web.state import builders, edits
+from turner.web.state import builders, changes, edits
 from turner.web.state.dataset import Dataset
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
@@ -190,7 +190,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         data = visit.data()
         for chip in data.chips if data else ():
             if chip.key == key:
-                visit.edit_table(chip.without)
+                changes.remove_edit(visit, chip)
 
     @elements.live
     def chips() -> TagChild:

@@ -3,7 +3,7 @@
 import secrets
 import weakref
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,12 @@ import numpy as np
 
 from turner.analysis.forecast import selection_bytes
 from turner.control import check_cancelled, reserve_memory, take_turn
-from turner.errors import Cancelled, TurnerError
 from turner.notes import Remedy
 from turner.prepare.columns import levels_of
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import Selection, select
 from turner.reading import Decisions, Example, Limits, Table, examples, load, memory_needed, read
 from turner.suggest.roles import Roles, roles_in
-from turner.web.hosting.queue import Busy
 from turner.web.state.chips import Chip, chips_of
 
 MOST_LEVELS = 200
@@ -69,6 +67,14 @@ class Dataset:
     @property
     def edits(self) -> dict[str, Any]:
         return self.selection.settings.arguments()
+
+    def with_no_doubt_about_rows(self) -> "Dataset":
+        """The data without a saved analysis's warning about the rows that it left out, for when they are back in."""
+        notes = tuple(note for note in self.table.notes if not (note.remedy and "exclude" in note.remedy.changes))
+        if len(notes) == len(self.table.notes):
+            return self
+        original, table = (replace(each, notes=notes) for each in (self.table, self.prepared))
+        return replace(self, selection=replace(self.selection, original=original, table=table))
 
     def numbers_rows_as(self, other: "Dataset") -> bool:
         """For two readings of one file: whether a row number means the same row in both."""
@@ -142,13 +148,3 @@ def dataset_of(origin: Origin, table: Table, edits: Mapping[str, Any]) -> Datase
         with_blanks=frozenset(name for name in levels if selection.table.frame[name].hasnans),
         bytes=held + selection.own_bytes(),
     )
-
-
-def with_edits_of(earlier: Dataset, data: Dataset) -> Dataset:
-    """For a new reading or a newer copy of a file. Without the edits if they no longer fit."""
-    try:
-        return dataset_of(data.origin, data.table, earlier.edits) if earlier.edits else data
-    except (Cancelled, Busy):
-        raise
-    except TurnerError:
-        return data

@@ -23,6 +23,16 @@ _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block le
 ROW_COLUMNS = ("by", "count", "weights")  # with the flags, what the form says about the rows
 ROW_FLAGS = ("distinct", "exact")
 MOST_SHARES = 8
+LABELS = {  # of the settings that are no model's own
+    "by": "Separately for each",
+    "count": "Each row stands for",
+    "weights": "Survey weights",
+    "distinct": "Count identical rows once",
+    "cluster": "Repeated rows for each (clusters)",
+    "strata": "Sampled separately by (strata)",
+    "scheme": "Resampling scheme",
+    "exact": "Refit every resample exactly",
+}
 
 
 def model_of(draft: Draft) -> type[Model]:
@@ -106,6 +116,10 @@ def _built(draft: Draft) -> Model | None:
         return None
 
 
+def is_complete(draft: Draft) -> bool:
+    return _built(draft) is not None
+
+
 def outcome_of(draft: Draft) -> Any:
     """The first column of the question, which cannot also be among its predictors."""
     first = next((each for each in model_of(draft).parameters() if each.names_columns), None)
@@ -180,22 +194,25 @@ def _best_column(parameter: Parameter, data: Dataset, taken: set[str]) -> str | 
     )
 
 
-def _is_usually_set(parameter: Parameter) -> bool:
+def is_usually_set(parameter: Parameter) -> bool:
     return parameter.names_columns and not parameter.advanced and parameter.kind != "time_column"
 
 
 def suggested(model: type[Model], data: Dataset, earlier: Draft | None = None) -> Draft:
-    """Ready to run, with the columns of the earlier question wherever they still fit."""
+    """A question that is ready to run, with the columns and settings of the earlier one wherever they still fit."""
     earlier = earlier or {}
     draft: Draft = {"model": model.name, **{name: earlier[name] for name in ("resamples", "seed") if name in earlier}}
     draft |= {name: earlier[name] for name in ("strata", "cluster") if earlier.get(name) in data.prepared.kinds}
     shared = set(row_settings_on_offer(model)) & set(row_settings_on_offer(model_of(earlier)) if earlier else ())
     draft |= {name: earlier[name] for name in shared if earlier.get(name) in (True, *data.prepared.kinds)}
-    taken: set[str] = {draft[name] for name in ROW_COLUMNS if name in draft}
-    for parameter in filter(_is_usually_set, model.parameters()):
+    kinds = {each.name: each.kind for each in visible_parameters(earlier)} if earlier else {}
+    alike = [each for each in model.parameters() if kinds.get(each.name) == each.kind and earlier.get(each.name)]
+    draft |= {each.name: earlier[each.name] for each in alike if each.kind == "trials_column"}  # it decides what y is
+    taken: set[str] = {draft[name] for name in (*ROW_COLUMNS, *(each.name for each in alike)) if name in draft}
+    for parameter in filter(is_usually_set, model.parameters()):
         before = earlier.get(parameter.name)
         usable = [name for name in columns_for(draft, parameter, data) if name not in taken]
-        if parameter.kind == "outcome_column":
+        if parameter.kind == "outcome_column" and not any(each.kind == "trials_column" for each in alike):
             usable = [name for name in usable if len(data.levels[name]) == 2]
         elif parameter.kind == "any_column":
             usable = [name for name in usable if data.prepared.kinds[name] != "text"]
@@ -204,35 +221,28 @@ def suggested(model: type[Model], data: Dataset, earlier: Draft | None = None) -
         chosen = chosen[: int(min(parameter.high, len(chosen))) if parameter.several else 1]
         draft[parameter.name] = chosen if parameter.several else next(iter(chosen), None)
         taken.update(chosen)
+    for parameter in (each for each in alike if each in visible_parameters(draft)):
+        value = earlier[parameter.name]
+        if parameter.kind in SHAPING_KINDS:
+            draft[parameter.name] = shapes_that_fit(parameter, draft | {parameter.name: value}, data)
+        elif parameter.kind == "level" and draft.get(parameter.of) == earlier.get(parameter.of):
+            draft[parameter.name] = value
+    if earlier.get("scheme") in schemes_offered(draft):
+        draft |= {name: earlier.get(name) for name in ("scheme", "family", "block_length")}
     return {
         name: value for name, value in with_likely_levels(draft, data, {}).items() if value is not None or name in draft
     }
 
 
-def _with_shapes_that_fit(draft: Draft, data: Dataset) -> Draft:
-    """A column's kind may have changed. The form would hide a setting that no longer applies."""
-    draft = dict(draft)
-    for parameter in (each for each in visible_parameters(draft) if each.kind in SHAPING_KINDS):
-        value, allowed = draft.get(parameter.name), shape_options(draft, parameter, data)
-        if isinstance(value, dict):
-            draft[parameter.name] = {name: level for name, level in value.items() if name in allowed} or None
-        elif value and parameter.several:
-            draft[parameter.name] = [name for name in value if name in allowed] or None
-    return draft
+def shapes_that_fit(parameter: Parameter, draft: Draft, data: Dataset) -> Any:
+    """The draft's logarithms, bends or the like, without those that the form could not show."""
+    value, allowed = draft[parameter.name], shape_options(draft, parameter, data)
+    if isinstance(value, dict):
+        return {name: level for name, level in value.items() if level in allowed.get(name, ())} or None
+    return [each for each in value if set(as_list(each)) <= allowed.keys()] or None
 
 
-def first_draft(data: Dataset, earlier: Draft | None = None) -> Draft:
-    """For new data: the question that was being asked if its columns are still there, else the first on the menu."""
-    if earlier:
-        named = [(each, earlier.get(each.name)) for each in visible_parameters(earlier) if each.names_columns]
-        fits = all(
-            set(value if isinstance(value, list) else [value]) <= set(each.fitting_columns(data.prepared))
-            for each, value in named
-            if value is not None or each.required
-        )
-        others = ["strata", "cluster", *set(ROW_COLUMNS).intersection(row_settings_on_offer(model_of(earlier)))]
-        if fits and {earlier.get(name) for name in others} <= {None, *data.prepared.kinds}:
-            return _with_shapes_that_fit(earlier, data)
+def first_draft(data: Dataset) -> Draft:
     return suggested(next(iter(models().values())), data)
 
 

@@ -9,9 +9,11 @@ from turner.analysis import saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.present.chapters import Chapter, unlike
+from turner.present.chapters import Chapter, title_of, unlike
+from turner.present.wording.words import source_name
 from turner.present.writers.report import render_joint_report
 from turner.reading import Table
+from turner.text import counted
 from turner.web.hosting.queue import Busy
 from turner.web.hosting.settings import MB, HostSettings
 from turner.web.state.dataset import Origin
@@ -28,6 +30,8 @@ class Entry:
     table_bytes: int
     settings: Settings
     request: Request  # as it was last shown
+    saved_settings: Settings | None = None  # with the levels that Turner chose, once there is an answer
+    usual_title: str = ""
     finding: str = ""  # or why there is no answer
     verdict: str = ""
     whole: Whole | None = None  # without it, the same seed gives it again
@@ -38,7 +42,33 @@ class Entry:
     def with_result(self, whole: Whole | None) -> "Entry":
         if whole is None:
             return replace(self, whole=None, whole_bytes=0)
-        return replace(self, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict.label)
+        answered = replace(self, saved_settings=whole.saved_settings, usual_title=title_of(whole))
+        return replace(answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict.label)
+
+    @property
+    def is_renamed(self) -> bool:
+        return self.title != self.usual_title
+
+    @property
+    def source(self) -> tuple[Origin, str | None]:
+        """The file and the sheet, however they were read."""
+        return self.origin, self.table.decisions.sheet
+
+    @property
+    def to_save(self) -> Settings:
+        return self.saved_settings or self.settings
+
+    def question(self) -> tuple[Any, ...]:
+        """What was asked, without the seed and the like, or what a reply would say of the data."""
+        asked, rows = self.to_save, self.to_save.rows
+        method = asked.scheme, asked.family, asked.block_length
+        return self.source, asked.model, asked.exclude, rows.where, rows.by, rows.count, rows.weights, method
+
+    def in_place_of(self, old: "Entry | None") -> "Entry":
+        """This answer under the other's key, with its tick and any title that the user gave it."""
+        if old is None:
+            return self
+        return replace(self, key=old.key, is_chosen=old.is_chosen, title=old.title if old.is_renamed else self.title)
 
     def order(self) -> Order:
         arguments = {name: value for name, value in self.settings.arguments().items() if name != "exclude"}
@@ -60,6 +90,10 @@ class History:
     def answering(self, table: Table, settings: Settings) -> Entry | None:
         return next((each for each in self.entries if each.table is table and each.settings == settings), None)
 
+    def twin_of(self, entry: Entry) -> Entry | None:
+        twins = (each for each in self.entries if (each.source, each.to_save) == (entry.source, entry.to_save))
+        return self.answering(entry.table, entry.settings) or next(twins, None)
+
     def wholes(self) -> list[Whole]:
         return [each.whole for each in self.entries if each.whole is not None]
 
@@ -72,8 +106,35 @@ class History:
             return replace(self, entries=tuple(entry if each.key == entry.key else each for each in self.entries))
         return replace(self, entries=(*self.entries, entry))
 
-    def without(self, entry: Entry) -> "History":
+    def without(self, entry: Entry | None) -> "History":
         return replace(self, entries=tuple(each for each in self.entries if each is not entry))
+
+    def recording(self, entry: Entry, corrects: str | None = None) -> "History":
+        """An answer takes the place of the one that it corrects, or of an earlier run of its question.
+
+        An earlier run that the user has named stays, unless nothing sets the two apart.
+        """
+        corrected = self.find(corrects)
+        runs = (each for each in reversed(self.entries) if not each.is_renamed and each.question() == entry.question())
+        old = self.twin_of(entry) or corrected or next(runs, None)
+        if old and old.table is entry.table and old.settings == entry.settings:
+            entry = old.with_result(entry.whole)
+        return self.without(None if corrected is old else corrected).having(entry.in_place_of(old))
+
+    def with_saved(self, entries: Iterable[Entry]) -> "History":
+        """Each answer of a saved file gets an entry, and one that is listed already keeps its place."""
+        history = unmatched = self
+        for entry in entries:
+            twin = unmatched.twin_of(entry)
+            history, unmatched = history.having(entry.in_place_of(twin)), unmatched.without(twin)
+        return history
+
+    def restoring(self, earlier: "History") -> "History":
+        """The earlier list, with the answers, titles and ticks that have come since."""
+        for entry in self.entries:
+            old = earlier.find(entry.key)
+            earlier = earlier.having(entry if old is None or old.table is entry.table else old.in_place_of(entry))
+        return earlier
 
     def own_bytes(self, table: Table | None, outcome: Outcome | None) -> int:
         """Beyond the table and the outcome on show."""
@@ -112,10 +173,25 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
     return answered
 
 
+def source_names(entries: Sequence[Entry]) -> dict[str, str]:
+    """By key, words for each entry's data that tell apart two sheets, or two files of one name."""
+    names = {}
+    for entry in entries:
+        name, read = source_name(entry.table), entry.table.decisions
+        namesakes = list(dict.fromkeys(each.origin for each in entries if each.origin.name == entry.origin.name))
+        if len(namesakes) > 1:
+            rows = counted(len(entry.table.frame), "row")
+            name += f" (file {namesakes.index(entry.origin) + 1} of this name, {rows})"
+        names[entry.key] = f"{name}, sheet {read.sheet}" if len(read.sheets) > 1 else name
+    return names
+
+
 def _by_title(entries: Sequence[Entry]) -> dict[str, Entry]:
     found: dict[str, Entry] = {}
+    sources = source_names(entries)
     for entry in entries:
-        found[unlike(entry.title, found)] = entry
+        is_asked_of_others = any(each.title == entry.title and each.source != entry.source for each in entries)
+        found[unlike(f"{entry.title} · {sources[entry.key]}" if is_asked_of_others else entry.title, found)] = entry
     return found
 
 
@@ -133,13 +209,11 @@ def joint_report(entries: Sequence[Entry], host: HostSettings) -> str:
 def share_one_file(entries: Sequence[Entry]) -> bool:
     """A saved file names one file, and one way to read it."""
     first = entries[0]
-    return all(
-        each.origin.name == first.origin.name and each.table.overrides == first.table.overrides for each in entries
-    )
+    return all(each.origin == first.origin and each.table.overrides == first.table.overrides for each in entries)
 
 
 def joint_saved_file(entries: Sequence[Entry]) -> str:
     if not share_one_file(entries):
         raise TurnerError("A saved file is for one data file, read one way; choose only the answers that share one.")
-    answers = {title: (each.settings, each.request) for title, each in _by_title(entries).items()}
+    answers = {title: (each.to_save, each.request) for title, each in _by_title(entries).items()}
     return saved.dumps_several(entries[-1].table, answers)

@@ -4,6 +4,7 @@ The tab learns its token from here, holds it in its session storage, and offers 
 static/connection.js is the other half.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,12 +12,11 @@ from shiny import Session, reactive
 
 from turner.web import untrusted
 from turner.web.hosting.host import Host
-from turner.web.state.runs import Order
 from turner.web.state.visit import Visit
 
 FORGOTTEN = "forgotten"  # what a tab offers in place of its token after "Forget my data"
 _KEPT: tuple[str, ...] = ("data", "draft", "outcome", "segment", "request", "term", "case", "influence_view")
-_KEPT += ("selected", "message", "waiting", "picked", "history")
+_KEPT += ("selected", "message", "waiting", "picked", "history", "notice")
 
 Farewell = Literal["moved", "forgotten"]
 
@@ -25,8 +25,7 @@ Farewell = Literal["moved", "forgotten"]
 class Snapshot:
     values: dict[str, Any]  # of the visit's reactive values, by name
     step: str | None
-    unfinished_run: Order | None
-    was_running: bool
+    resume: Callable[[Visit], None] | None  # the run that was under way
     was_reading: bool
     sent_bytes: int
 
@@ -94,10 +93,9 @@ def open_visit(session: Session, host: Host) -> Visit:
 
 def _snapshot(visit: Visit) -> Snapshot:
     return Snapshot(
-        values={name: getattr(visit, name)() for name in _KEPT},
+        values=visit.values(*_KEPT),
         step=visit.step(),
-        unfinished_run=visit.order() if visit.running.running() else None,
-        was_running=visit.running.running(),
+        resume=visit.resume if visit.running.running() else None,
         was_reading=visit.reading.running(),
         sent_bytes=visit.guest.sent_bytes,
     )
@@ -109,9 +107,7 @@ def _restore(visit: Visit, snapshot: Snapshot) -> None:
     visit.guest.sent_bytes = snapshot.sent_bytes
     if snapshot.step:
         visit.go_to(snapshot.step)
-    if snapshot.unfinished_run:
-        visit.carry_out(snapshot.unfinished_run)
-    elif snapshot.was_running:
-        visit.complain("The connection dropped while the saved answers were being run; bring that file again.")
+    if snapshot.resume:
+        snapshot.resume(visit)
     if snapshot.was_reading:
         visit.complain_of_new_data("The connection dropped while a file was being read; bring that file again.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,13 +14,14 @@ from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.reading import Limits, Refusal, Table
 from turner.web.hosting.queue import Busy
+from turner.web.state import carry_over, changes
 from turner.web.state import draft as drafts
-from turner.web.state.dataset import Dataset, Origin, Refused, dataset_of, open_dataset, read_table, with_edits_of
+from turner.web.state.dataset import Dataset, Origin, Refused, dataset_of, open_dataset, read_table
 from turner.web.state.history import Entry, answer_all
 from turner.web.state.jobs import Task
-from turner.web.state.runs import Meter, Rows, plan_within_budget
+from turner.web.state.runs import Meter, Order, plan_within_budget
 from turner.web.state.totals import typed_totals
-from turner.web.state.visit import EDITS_DROPPED, Message, Visit
+from turner.web.state.visit import Message, Visit
 
 _JSON_OBJECT = re.compile(rb'(\xef\xbb\xbf)?\s*\{\s*"')
 
@@ -30,6 +32,7 @@ class _Opened(NamedTuple):
     remark: str = ""
     refused: Refused | None = None
     entries: Sequence[Entry] = ()  # of a file of several answers
+    is_newer_copy: bool = False
 
 
 def _fitting(origin: Origin, table: Table, saved: Saved) -> Dataset:
@@ -39,17 +42,26 @@ def _fitting(origin: Origin, table: Table, saved: Saved) -> Dataset:
     return data
 
 
-def _with_saved(
-    origin: Origin, saved: list[Saved], limits: Limits, overrides: Mapping[str, Any] | None = None
-) -> _Opened:
+def _table_for(origin: Origin, saved: Saved, reading: Mapping[str, Any], limits: Limits) -> Table:
+    """Another month's workbook may have no sheet of the saved name. Its own is then chosen as for any upload."""
+    try:
+        return read_as_saved(saved, lambda changes: read_table(origin, {**reading, **changes}, limits))
+    except Refusal as refusal:
+        if reading.get("sheet") is None or refusal.decisions.sheet is not None:
+            raise
+        return _table_for(origin, saved, {**reading, "sheet": None}, limits)
+
+
+def _within(saved: Saved, table: Table) -> Saved:
+    """The saved answer without any left-out row that lies beyond the end of a shorter file."""
+    rows = [row for row in Settings.build(**saved.arguments).exclude if row <= len(table.frame)]
+    return replace(saved, arguments=saved.arguments | {"exclude": rows})
+
+
+def _with_saved(origin: Origin, saved: list[Saved], table: Table) -> _Opened:
     """The first answer that fits the data is put first."""
-    reading = saved[0].reading if overrides is None else overrides
-    table = read_as_saved(saved[0], lambda changes: read_table(origin, {**reading, **changes}, limits))
-    saved = [each.fitted_to(table) for each in saved]
-    # Only leaving rows out makes a change in the data worth a warning.
-    alike = {bool(each.arguments.get("exclude")): each for each in saved}
-    noted = {leaves_out: each.noted(table) for leaves_out, each in alike.items()}
-    tables, refusals = [noted[bool(each.arguments.get("exclude"))] for each in saved], []
+    saved = [_within(each.fitted_to(table), table) for each in saved]
+    tables, refusals = [each.noted(table) for each in saved], []
     for first, own in zip(saved, tables, strict=True):
         try:
             data = _fitting(origin, own, first)
@@ -66,12 +78,49 @@ def _with_saved(
         if each.title is not None
     ]
     remark = "Opened the saved analysis. The data are the same as when it was saved."
-    return _Opened(data, [first], remark if own is table else own.notes[0].text, entries=entries)
+    remark = remark if own is table else own.notes[0].text
+    if (sheet := table.decisions.sheet) and (len(table.decisions.sheets) > 1 or "sheet" in first.reading):
+        was = first.reading.get("sheet", sheet)
+        remark += f" The sheet is “{sheet}”" + (f", and was “{was}” then." if was != sheet else ".")
+    return _Opened(data, [first], remark, entries=entries)
 
 
-def _is_newer_copy(data: Dataset, earlier: Dataset | None) -> bool:
+def _with_waiting(origin: Origin, saved: list[Saved], reading: Mapping[str, Any], limits: Limits) -> _Opened:
+    table = _table_for(origin, saved[0], reading, limits)
+    try:
+        return _with_saved(origin, saved, table)
+    except TurnerError as error:
+        if isinstance(error, Cancelled | Busy) or len(table.decisions.sheets) < 2:
+            raise
+        text = f"The saved analysis does not fit the sheet “{table.decisions.sheet}”; choose another. {error}"
+        return _Opened(None, remark=text, refused=Refused(origin, reading, table.decisions, {}, None, None))
+
+
+def _on_open_data(current: Dataset, saved: list[Saved], limits: Limits) -> _Opened:
+    """A sheet that the user chose stays. So do their other choices, unless the saved reading gives the saved data."""
+    origin, chosen, first = current.origin, current.table.overrides, saved[0]
+    as_saved = dict(first.reading)
+    if "sheet" in chosen or as_saved.get("sheet") not in (None, *current.table.decisions.sheets):
+        as_saved["sheet"] = current.table.decisions.sheet
+    as_chosen = {**as_saved, **chosen}
+    if "kinds" in chosen:
+        as_chosen["kinds"] = as_saved.get("kinds", {}) | chosen["kinds"]
+    if as_chosen != as_saved:
+        with suppress(Refusal):
+            if (table := _table_for(origin, first, as_saved, limits)).digest() == first.digest:
+                return _with_saved(origin, saved, table)
+    try:
+        return _with_saved(origin, saved, _table_for(origin, first, as_chosen, limits))
+    except TurnerError as error:
+        if isinstance(error, Cancelled | Busy) or as_chosen == first.reading:
+            raise
+        opened = _with_saved(origin, saved, _table_for(origin, first, first.reading, limits))
+        return opened._replace(remark=f"{opened.remark} It does not fit the file as you had read it. {error}")
+
+
+def _is_newer_copy(origin: Origin, table: Table, earlier: Dataset) -> bool:
     """A corrected or newer copy of a file should not cost the user their settings."""
-    return earlier is not None and not earlier.origin.example and earlier.table.kinds == data.table.kinds
+    return not (earlier.origin.example or origin.example) and carry_over.has_columns_of(earlier.table, table)
 
 
 def _open_data(
@@ -79,12 +128,15 @@ def _open_data(
 ) -> _Opened:
     try:
         if waiting:
-            return _with_saved(origin, waiting, limits, overrides)
-        data = open_dataset(origin, overrides, limits)
-        if current is None or origin.example or not _is_newer_copy(data, current):
-            return _Opened(data)
-        data = with_edits_of(current, data)
-        return _Opened(data, remark="" if data.edits == current.edits else EDITS_DROPPED)
+            return _with_waiting(origin, waiting, overrides, limits)
+        table = read_table(origin, overrides, limits)
+        if current is None or not _is_newer_copy(origin, table, current):
+            return _Opened(dataset_of(origin, table, {}))
+        chosen = current.table.overrides.get("kinds", {})
+        if kinds := {name: kind for name, kind in chosen.items() if table.kinds.get(name, kind) != kind}:
+            with suppress(Refusal):
+                table = read_table(origin, {**overrides, "kinds": kinds}, limits)
+        return _Opened(carry_over.with_chips_that_fit(origin, table, current.chips), is_newer_copy=True)
     except Refusal as refusal:
         refused = Refused(origin, overrides, refusal.decisions, refusal.excerpt, refusal.line, refusal.remedy)
         return _Opened(None, remark=str(refusal), refused=refused)
@@ -97,15 +149,28 @@ def _open(fetch: Callable[[], Origin], current: Dataset | None, waiting: list[Sa
         return _open_data(origin, waiting[0].reading if waiting else {}, waiting, current, limits)
     saved = saved_files.loads(content)
     if Origin(saved[0].source).example:
-        return _with_saved(Origin(saved[0].source), saved, limits)
+        return _with_waiting(Origin(saved[0].source), saved, saved[0].reading, limits)
     if current is None or current.origin.example:
         return _Opened(None, saved)
     try:
-        return _with_saved(current.origin, saved, limits)
+        return _on_open_data(current, saved, limits)
     except Cancelled:
         raise
     except TurnerError as error:
         return _Opened(None, saved, f"The saved analysis does not fit the data that are open. {error}")
+
+
+def _answer_all(visit: Visit, entries: Sequence[Entry], table: Table, order: Order) -> None:
+    """Answers every saved question, and then shows the one that is in the form."""
+
+    def done(answered: list[Entry]) -> None:
+        visit.history.set(visit.history().with_saved(answered).within_bounds(table, None))
+        visit.carry_out(order)
+
+    visit.meter = Meter()
+    visit.resume = partial(_answer_all, entries=entries, table=table, order=order)
+    work = partial(answer_all, entries, visit.meter, visit.settings)
+    visit.running.start(Task("Resampling", work), done, visit.show_error)
 
 
 class Opener:
@@ -145,24 +210,8 @@ class Opener:
 
         visit.read(partial(open_dataset, origin, reading, visit.settings.reading_limits), done, visit.complain)
 
-    def _answer_all(self, data: Dataset, entries: Sequence[Entry], exclude: Rows) -> None:
-        visit = self.visit
-
-        def done(answered: list[Entry]) -> None:
-            history, remark = visit.history(), visit.message()
-            for entry in answered:
-                history = history.having(entry)
-            visit.history.set(history.within_bounds(data.table, None))
-            visit.run(exclude, step="history")
-            visit.message.set(remark)
-
-        visit.meter = Meter()
-        visit.order.set(None)
-        work = partial(answer_all, entries, visit.meter, visit.settings)
-        visit.running.start(Task("Resampling", work), done, visit.show_error)
-
     def _done(self, opened: _Opened) -> None:
-        visit, (data, saved, remark, refused, entries) = self.visit, opened
+        visit, (data, saved, remark, refused, entries, is_newer_copy) = self.visit, opened
         if refused:
             visit.complain_of_new_data(remark, refused)
             return
@@ -172,15 +221,18 @@ class Opener:
             visit.show_view(saved[0].request, saved[0].term)
             exclude = Settings.build(**saved[0].arguments).exclude
             if entries:
-                self._answer_all(data, entries, exclude)
+                _answer_all(visit, entries, data.table, Order(visit.question(), exclude, (), "history"))
             else:
                 visit.run(exclude)
+            visit.announce([remark])
         elif data and (example := data.origin.example):
             visit.use_data(data, drafts.from_arguments(example.call))
             visit.run()
         elif data:
-            visit.use_data(
-                data, drafts.first_draft(data, visit.draft() if _is_newer_copy(data, visit.data()) else None)
-            )
+            if is_newer_copy:
+                changes.use_other_data(visit, data)
+            else:
+                visit.use_data(data, drafts.first_draft(data))
             visit.go_to("data")
-        visit.message.set(Message(remark, is_problem=data is None) if remark else None)
+        else:
+            visit.message.set(Message(remark) if remark else None)

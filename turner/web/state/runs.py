@@ -38,6 +38,7 @@ class Order:
     exclude: Rows
     history: tuple[Rows, ...]  # what was left out before each what-if, for undoing it
     step: str | None  # the tab to open when it is done
+    corrects: str | None = None  # the key of the history's entry that its answer replaces
 
 
 @dataclass(frozen=True)

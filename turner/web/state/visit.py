@@ -1,6 +1,6 @@
 """The state of one visit, and every way in which it changes."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,7 +12,6 @@ from turner.analysis.saved import Saved
 from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.notes import Note, Remedy
 from turner.present.chapters import title_of
 from turner.web import untrusted
 from turner.web.hosting.host import Host
@@ -20,7 +19,7 @@ from turner.web.hosting.ticket import Ticket
 from turner.web.hosting.visits import KeptVisit
 from turner.web.state import draft as drafts
 from turner.web.state.answer import Answer, answer_for
-from turner.web.state.dataset import Dataset, Refused, dataset_of, open_dataset, with_edits_of
+from turner.web.state.dataset import Dataset, Origin, Refused, dataset_of
 from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
 from turner.web.state.history import Entry, History
@@ -28,13 +27,20 @@ from turner.web.state.jobs import Job, Jobs, Task
 from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes, results_in
 
 T = TypeVar("T")
-EDITS_DROPPED = "The filter, new columns and codes do not fit the data as they are now, so they were removed."
 
 
 class Message(NamedTuple):
     text: str
     is_problem: bool = True
     refused: Refused | None = None
+
+
+class Notice(NamedTuple):
+    """What the last change kept and lost. It stands until the user runs the question or changes something else."""
+
+    text: str
+    before: Mapping[str, Any] = {}  # the visit's values that undo it, by name
+    bytes: int = 0  # that only these hold
 
 
 def scratch_bytes(result: Result) -> int:
@@ -67,7 +73,7 @@ class Visit:
         self.picked = reactive.value[tuple[str, ...]](())  # the columns to ask about
         self.history = reactive.value(History())
         self.draft = reactive.value[Draft]({})
-        self.order = reactive.value[Order | None](None)  # the last run that was asked for
+        self.resume: Callable[[Visit], None] | None = None  # starts the last run again, on another connection
         self.outcome = reactive.value[Outcome | None](None)
         self.segment = reactive.value("")  # the one that is shown in detail
         self.request = reactive.value(Request())
@@ -76,6 +82,7 @@ class Visit:
         self.influence_view = reactive.value(InfluenceView())
         self.selected = reactive.value(frozenset[int]())
         self.message = reactive.value[Message | None](None)
+        self.notice = reactive.value[Notice | None](None)
         # Counters that make controls be drawn again, when their values change other than by the user's hand.
         self.form_revision, self.view_revision = reactive.value(0), reactive.value(0)
         self.answer = Derived(self.jobs, self.result, self._intervals, keep_after_failure=True)
@@ -101,6 +108,7 @@ class Visit:
         data, outcome, refused = self.data(), self.outcome(), self._refused_file()
         sizes = map(kept_bytes, outcome.wholes) if outcome else []
         earlier = self.history().own_bytes(data.table if data else None, outcome)
+        earlier += notice.bytes if (notice := self.notice()) else 0
         return sum(sizes) + earlier + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
 
     async def _refused(self, text: str) -> None:
@@ -126,6 +134,10 @@ class Visit:
         is_light = request.method == "recommended" and result.plan.model.picture not in ("scatter", "groups")
         size = 0 if is_light else scratch_bytes(result)
         return Task("Working out the interval", work, size, remembered_as=request.method)
+
+    def source(self) -> tuple[Origin, str | None] | None:
+        """The file and the sheet that are open, however they are read and edited."""
+        return (data.origin, data.table.decisions.sheet) if (data := self.data()) else None
 
     def whole(self) -> Whole | None:
         outcome = self.outcome()
@@ -189,17 +201,28 @@ class Visit:
         self.term.set(term)
         self.view_revision.set(self.view_revision() + 1)
 
-    def use_data(self, data: Dataset, draft: Draft) -> None:
-        """The result goes with the data that it came from."""
+    def announce(self, sentences: Iterable[str], before: Mapping[str, Any] = {}, bytes: int = 0) -> None:
+        text = " ".join(filter(None, sentences))
+        self.notice.set(Notice(text, before, bytes) if text else None)
+
+    def values(self, *names: str) -> dict[str, Any]:
+        return {name: getattr(self, name)() for name in names}
+
+    def use_reading(self, data: Dataset, draft: Draft) -> None:
+        """The result goes with the table that it came from."""
         self.running.drop()
         self.data.set(data)
         self.outcome.set(None)
         self.history.set(self.history().within_bounds(data.table, None))
-        self.picked.set(())
-        self.case.set({})
         self.selected.set(frozenset())
         self.message.set(None)
+        self.notice.set(None)
         self.show_in_form(draft)
+
+    def use_data(self, data: Dataset, draft: Draft) -> None:
+        self.use_reading(data, draft)
+        self.picked.set(())
+        self.case.set({})
         self.show_view(Request(level=self.request().level), None)
 
     def read(self, work: Callable[[], T], done: Callable[[T], Any], complain: Callable[[str], Any]) -> None:
@@ -210,26 +233,6 @@ class Visit:
                 complain(str(error))
 
         self.reading.start(Task("Reading the data", work), done, failed)
-
-    def read_again(self, overrides: Mapping[str, Any], then_run: bool = False) -> None:
-        if (old := self.data()) is None:
-            return
-
-        def done(new: Dataset) -> None:
-            same_rows, excluded = old.numbers_rows_as(new), self.excluded()
-            self.use_data(new, drafts.first_draft(new, self.draft()))
-            if then_run or (excluded and same_rows):
-                self.run(excluded if same_rows else (), step="answer" if then_run else None)
-            if excluded and not same_rows:
-                self.tell("The rows were numbered anew, so those you had left out are back in.")
-            if new.edits != old.edits:
-                self.complain(EDITS_DROPPED)
-
-        def failed(text: str) -> None:
-            self.complain(f"{text} The data are as they were.")
-
-        limits = self.settings.reading_limits
-        self.read(lambda: with_edits_of(old, open_dataset(old.origin, overrides, limits)), done, failed)
 
     def edit_table(self, edits: Draft | Callable[[Dataset], Draft], then: Callable[[], Any] | None = None) -> None:
         """Gives the data another filter, new columns, blanks and codes. A function for them runs in the thread."""
@@ -242,19 +245,23 @@ class Visit:
         def done(new: Dataset) -> None:
             self.data.set(new)
             self.message.set(None)
-            self.show_in_form(drafts.first_draft(new, self.draft()))
+            self.notice.set(None)
+            self.show_in_form(self.draft())
             if then:
                 then()
 
         self.read(work, done, self.complain)
 
-    def ask(self, arguments: Mapping[str, Any], then_run: bool = False) -> None:
-        """Puts a whole question in the form, with its edits to the data."""
+    def ask(self, arguments: Mapping[str, Any], then_run: bool = False, corrects: bool = False) -> None:
+        """Puts a whole question in the form, with its edits to the data. It may correct the answer on show."""
 
         def show() -> None:
             self.show_in_form(drafts.from_arguments(arguments))
             self.message.set(None)
-            if then_run:
+            self.notice.set(None)
+            if corrects:
+                self.run(tuple(arguments["exclude"]), corrects=self.shown_entry())
+            elif then_run:
                 self.run()
 
         data, edits = self.data(), drafts.edits_in(arguments)
@@ -264,7 +271,11 @@ class Visit:
             show()
 
     def run(
-        self, exclude: Rows | None = None, history: tuple[Rows, ...] | None = None, step: str | None = "answer"
+        self,
+        exclude: Rows | None = None,
+        history: tuple[Rows, ...] | None = None,
+        step: str | None = "answer",
+        corrects: Entry | None = None,
     ) -> None:
         """Answers the question in the form. Rows that were left out stay out unless `exclude` says otherwise."""
         if history is None:
@@ -273,21 +284,25 @@ class Visit:
         if clashes := [name for name in (data.edits if data else ()) if name in self.draft()]:
             self.complain(f"This model has its own setting called {clashes[0]!r}; remove the edits to the data first.")
             return
-        self.carry_out(Order(self.question(), self.excluded() if exclude is None else exclude, history, step))
+        exclude = self.excluded() if exclude is None else exclude
+        if data and not exclude:
+            self.data.set(data.with_no_doubt_about_rows())
+        self.notice.set(None)
+        self.carry_out(Order(self.question(), exclude, history, step, corrects.key if corrects else None))
 
     def carry_out(self, order: Order) -> None:
         if (data := self.data()) is None:
             return
         last = self.outcome()
         self.meter = Meter()
-        self.order.set(order)
+        self.resume = partial(Visit.carry_out, order=order)
         self.message.set(None)
 
         def done(outcome: Outcome) -> None:
             if last and type(last.whole.settings.model) is not type(outcome.whole.settings.model):
                 self.show_view(Request(level=self.request().level), None)
             self.outcome.set(outcome)
-            self._keep(data, outcome)
+            self._keep(data, outcome, order)
             self.selected.set(frozenset())
             if order.step:
                 self.go_to(order.step)
@@ -302,12 +317,15 @@ class Visit:
         work = partial(analyse, data.table, order, earlier, self.meter, self.settings)
         self.running.start(Task("Resampling", work), done, failed)
 
-    def _keep(self, data: Dataset, outcome: Outcome) -> None:
-        history, whole = self.history(), outcome.whole
-        entry = history.answering(data.table, whole.settings) or Entry(
-            title_of(whole), data.origin, data.table, data.bytes, settings=whole.settings, request=self.request()
-        )
-        self.history.set(history.having(entry.with_result(whole)).within_bounds(data.table, outcome))
+    def _keep(self, data: Dataset, outcome: Outcome, order: Order) -> None:
+        whole = outcome.whole
+        entry = Entry(title_of(whole), data.origin, data.table, data.bytes, whole.settings, self.request())
+        history = self.history().recording(entry.with_result(whole), order.corrects)
+        self.history.set(history.within_bounds(data.table, outcome))
+
+    def shown_entry(self) -> Entry | None:
+        whole = self.whole()
+        return None if whole is None else self.history().answering(whole.table, whole.settings)
 
     def reopen(self, entry: Entry) -> None:
         old, order = self.data(), entry.order()
@@ -328,15 +346,6 @@ class Visit:
         """The work that the page reports as under way."""
         started = [job.ticket for job in (self.reading, self.running) if job.running() and job.ticket]
         return [*started, *self.jobs.slow()]
-
-    def apply_remedy(self, note: Note, reply: Remedy) -> None:
-        data, whole = self.data(), self.whole()
-        if data is None or whole is None:
-            return
-        if any((each.code, each.text) == (note.code, note.text) for each in data.table.notes):
-            self.read_again(reply.changes, then_run=True)
-        else:
-            self.ask({**whole.settings.arguments(), **reply.changes}, then_run=True)
 
     def pick(self, row: Any) -> None:
         """A click on a chart's point."""

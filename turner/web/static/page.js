@@ -8,6 +8,7 @@
   const early = [];
   let connected = false;
   let lastFocused = null;
+  let lastClicked = null;
   let hadComparison = false;
 
   function send(name, value) {
@@ -16,13 +17,16 @@
   }
   window.TurnerSend = send;
 
+  const valueOf = (control) => (control.type === "checkbox" ? control.checked : control.value);
+  const sentBy = (control) => ("about" in control.dataset ? { about: control.dataset.about, value: valueOf(control) } : valueOf(control));
+
   function valuesOf(form) {
     const values = {};
     for (const control of form.querySelectorAll("[name]")) {
       if ("several" in control.dataset) values[control.name] = [...(values[control.name] ?? []), ...(control.checked ? [control.value] : [])];
       // A date box hides what it cannot parse, which would pass for the default.
       else if (control.validity.badInput) values[control.name] = "unreadable text";
-      else values[control.name] = control.type === "checkbox" ? control.checked : control.value;
+      else values[control.name] = valueOf(control);
     }
     return values;
   }
@@ -38,7 +42,6 @@
 
   document.addEventListener("input", ({ target }) => {
     const name = target.dataset.sends;
-    const value = () => ("about" in target.dataset ? { about: target.dataset.about, value: target.value } : target.value);
     if (!name) {
       const form = target.closest("form[data-sends]");
       if (form) send(form.dataset.sends, valuesOf(form));
@@ -47,9 +50,9 @@
       sendThrottled(target);
     } else if (target.tagName === "INPUT") {
       clearTimeout(timers.get(target));
-      timers.set(target, setTimeout(() => send(name, value()), TYPING_PAUSE_MS));
+      timers.set(target, setTimeout(() => send(name, sentBy(target)), TYPING_PAUSE_MS));
     } else {
-      send(name, value());
+      send(name, sentBy(target));
       if (target.closest(".menu")) showResults();
     }
   });
@@ -58,7 +61,7 @@
   document.addEventListener("change", ({ target }) => {
     if (!(target.dataset.sends && "about" in target.dataset && target.tagName === "INPUT")) return;
     clearTimeout(timers.get(target));
-    send(target.dataset.sends, { about: target.dataset.about, value: target.value });
+    send(target.dataset.sends, sentBy(target));
   });
 
   function showResults() {
@@ -92,6 +95,15 @@
     button.textContent = "Copied";
     setTimeout(() => (button.textContent = label), 1500);
   }
+
+  // The second half of a double click must not land on whatever has taken the place of what the first removed.
+  document.addEventListener("click", (event) => {
+    const control = event.target.closest("button") ?? event.target;
+    if (event.detail > 1 && lastClicked?.isConnected === false && !(control.id && control.id === lastClicked.id)) {
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    } else lastClicked = control;
+  }, true);
 
   document.addEventListener("click", ({ target }) => {
     const sender = target.closest("[data-sends][data-value]");
@@ -141,7 +153,7 @@
   });
 
   $(document).on("shiny:value", ({ name, value }) => {
-    const isNews = name === "status-message" && value?.html;
+    const isNews = ["status-message", "status-notice"].includes(name) && value?.html;
     const isNewData = name === "preview-heading" && value?.html && innerWidth >= 900;
     if (isNewData || (isNews && innerWidth < 900)) showResults();
     // A form that has done its work folds away, to leave room for the question.
