@@ -20,6 +20,8 @@ from turner.plugin import (
 
 MAX_KNOTS = 2000
 MIN_KNOTS = 8
+MAX_CURVE_DF = 40  # about what a curve's 50 points can show
+MIN_ROWS_PER_DF = 10  # with as many, a more flexible curve is still well known at each point
 
 
 def _knots(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
@@ -40,14 +42,25 @@ def _centred(sample: Sample) -> tuple[np.ndarray, float]:
     return sample.y - centre, centre
 
 
-def _fit(batch: Counts, targets: np.ndarray) -> np.ndarray:
+def _fit(batch: Counts, targets: np.ndarray, penalty: float = np.nan) -> np.ndarray:
+    """Resamples x (lambda, df, then the curve at `targets`). Without a `penalty`, each chooses its own."""
     edges, knots = batch.sample.once(_knots)
     y, centre = batch.sample.once(_centred)
     first, span = knots[0], knots[-1] - knots[0]
-    fits = spline_fits(batch.drawn, y, edges, (knots - first) / span, (targets - first) / span)
+    fits = spline_fits(batch.drawn, y, edges, (knots - first) / span, (targets - first) / span, penalty / span**3)
     fits[:, 0] *= span**3
     fits[:, 2:] += centre
     return fits
+
+
+def _curve_penalty(sample: Sample) -> float:
+    """The estimate of lambda, or a stiffer one if that follows single rows, as when neighbours move together."""
+    everything, most_df = Counts.everything(sample), max(MAX_CURVE_DF, len(sample) / MIN_ROWS_PER_DF)
+    penalty, df = _fit(everything, np.empty(0))[0]
+    while df > most_df:
+        penalty *= (1.01 * df / most_df) ** 4  # df falls as the fourth root of lambda, or more slowly
+        df = _fit(everything, np.empty(0), penalty)[0, 1]
+    return float(penalty)
 
 
 class Spline(Model):
@@ -59,6 +72,8 @@ class Spline(Model):
     picture = "scatter"
     # Cross-validation would take a copy for independent evidence, and chase every point.
     tells_copies_apart = True
+    # Tuned on pure noise of 10 to 1,000 rows, which needed 1.1 to 1.4 at levels from 80% to 99%.
+    curve_caution = 1.4
 
     y: str = number_column("Outcome")
     x: str = axis_column("Plotted against", "The column that runs along the bottom, such as time.")
@@ -108,7 +123,8 @@ class Spline(Model):
 
     def curve(self, batch: Batch, grid: np.ndarray) -> np.ndarray:
         assert isinstance(batch, Counts)
-        return _fit(batch, grid)[:, 2:]
+        # Lambda is held: resamples that chose their own would chase seasons that the fit smooths over.
+        return _fit(batch, grid, batch.sample.once(_curve_penalty))[:, 2:]
 
     def cost(self, sample: Sample) -> float:
         return 3 + 150 * min(1, MAX_KNOTS / len(sample))

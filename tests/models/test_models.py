@@ -194,7 +194,7 @@ def test_the_spline_minimises_gcv_over_the_distinct_rows_drawn(seed):
     assert df == approx(expected_df, rel=1e-6)
     assert best <= min(gcv(*data, other)[0] for other in np.logspace(-3, 3, 40)) * (1 + 1e-6)
     grid = np.linspace(data[0][0], data[0][-1], 30)
-    expected = interpolate.make_smoothing_spline(*data, lam=penalty)(grid)
+    expected = interpolate.make_smoothing_spline(*data, lam=plan.estimate[0])(grid)  # the curve holds lambda
     assert_allclose(plan.model.curve(batch, grid)[0], expected, atol=1e-6)
 
 

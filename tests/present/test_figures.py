@@ -134,3 +134,25 @@ def test_large_data_send_a_selection_that_includes_the_row_to_review():
     assert max(len(figure.to_json()) for figure in figures) < 100_000
     marked = [trace for figure in figures for trace in figure.data if trace.get("name") == "Review this"]
     assert marked and all(12_345 in trace["customdata"] for trace in marked)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"model": "spline", "x": "day"},
+        {"model": "loess", "x": "day"},
+        {"model": "linear", "x": "day"},
+        {"model": "autoregression", "time": "day"},
+    ],
+    ids=label,
+)
+def test_dates_are_drawn_as_dates(rng, call):
+    frame = pd.DataFrame({"day": pd.date_range("2019-11-01", periods=50, freq="MS"), "y": rng.normal(size=50)})
+    analysis = turner.analyze(frame, y="y", resamples=99, exclude=[1], **call)
+    figure = main_figure(analysis, tell(analysis, Request()), findings(analysis, Request())[-1])
+    spec = json.loads(figure.to_json())
+    assert spec["layout"]["xaxis"] == {"title": {"text": "day"}, "type": "date"}
+    dots = next(trace for trace in spec["data"] if "customdata" in trace)
+    assert dots["x"] == [str(frame["day"][row - 1].date()) for row in dots["customdata"]]
+    assert all("2019-12-01" <= date <= "2023-12-01" for trace in spec["data"] for date in filter(None, trace["x"]))
+    assert re.findall(r">(20\d\d)<", as_svg(figure)) == ["2020", "2021", "2022", "2023", "2024"]

@@ -21,6 +21,7 @@ class Curves(NamedTuple):
     grid: np.ndarray
     fitted: np.ndarray
     replicates: np.ndarray  # resamples x grid; NaN where a resample has no curve
+    widening: float = 1.0  # the factor by which the replicates understate how far chance can move the curve
 
 
 def resample_curves(bootstrap: Bootstrap) -> Curves | None:
@@ -36,7 +37,8 @@ def resample_curves(bootstrap: Bootstrap) -> Curves | None:
     curves = Resampling(
         job.scheme, partial(model.curve, grid=grid), resamples, cost=cost, seed=job.seed, stream=Stream.MAIN
     )
-    return Curves(grid, model.curve(Counts.everything(sample), grid)[0], curves.collect()[0])
+    fitted = model.curve(Counts.everything(sample), grid)[0]
+    return Curves(grid, fitted, curves.collect()[0], model.curve_caution * bootstrap.widening.max())
 
 
 def band(bootstrap: Bootstrap, curves: Curves, level: float) -> np.ndarray:

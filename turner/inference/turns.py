@@ -8,6 +8,7 @@ from turner.inference.curves import Curves
 
 LEAST_DEFINED = 0.9  # of the resamples, for a point to count
 NEARLY_LEVEL = 0.05  # of a stretch's rise or fall; its ends are trimmed of as much
+DRIFT_CAUTION = 1.4  # a second look at the same curve; this much stricter, it adds under 1% of false alarms at 95%
 
 
 class Stretch(NamedTuple):
@@ -30,10 +31,21 @@ def _clear_changes(curves: Curves, level: float) -> np.ndarray:
     errors = errors[:, second] - errors[:, first]
     first, second = usable[first], usable[second]
     sizes = np.sqrt((errors**2).mean(axis=0)) + 1e-12 * np.abs(curves.fitted[usable]).max() + np.finfo(float).tiny
-    reach = max(np.quantile((np.abs(errors) / sizes).max(axis=1), level), 1)
+    reach = curves.widening * max(np.quantile((np.abs(errors) / sizes).max(axis=1), level), 1)
     changes = curves.fitted[second] - curves.fitted[first]
     signs[first, second] = np.sign(changes) * (np.abs(changes) > reach * sizes)
     return signs
+
+
+def _drift(curves: Curves, level: float) -> list[Stretch]:
+    """The whole curve as one stretch, if its later half lies clearly above or below its earlier half."""
+    heights, half = np.vstack([curves.fitted, curves.replicates]), len(curves.grid) // 2
+    drifts = np.median(heights[:, -half:], axis=1) - np.median(heights[:, :half], axis=1)
+    errors = np.abs(drifts[1:] - drifts[0])
+    if np.isfinite(errors).mean() < LEAST_DEFINED:
+        return []
+    reach = max(curves.widening, DRIFT_CAUTION) * np.nanquantile(errors, level) + 1e-12 * np.abs(curves.fitted).max()
+    return [Stretch(0, len(curves.grid) - 1, bool(drifts[0] > 0))] if abs(drifts[0]) > reach else []
 
 
 def _trimmed(fitted: np.ndarray, stretch: Stretch, at_start: bool, at_end: bool) -> Stretch:
@@ -60,7 +72,7 @@ def stretches(curves: Curves, level: float) -> list[Stretch]:
     """Rises and falls in turn, each holding a change that is clear. They meet at the curve's peaks and troughs."""
     signs, fitted = _clear_changes(curves, level), curves.fitted
     if not (clear := _clear_stretches(signs)):
-        return []
+        return _drift(curves, level)  # single points of a wiggly curve can be too little known to show a plain trend
 
     def extreme(start: int, end: int, highest: bool) -> int:
         part = fitted[start : end + 1]

@@ -112,10 +112,13 @@ def _interpolate(x: np.ndarray, fit: np.ndarray, target: float) -> float:
 
 
 @kernel
-def spline_fits(counts: np.ndarray, y: np.ndarray, edges: np.ndarray, x: np.ndarray, targets: np.ndarray) -> np.ndarray:
+def spline_fits(
+    counts: np.ndarray, y: np.ndarray, edges: np.ndarray, x: np.ndarray, targets: np.ndarray, penalty: float
+) -> np.ndarray:
     """Lambda, degrees of freedom, then the curve at `targets`, for each resample.
 
-    Rows edges[k]:edges[k + 1] belong to the knot x[k]. The knots ascend from 0 to 1.
+    Rows edges[k]:edges[k + 1] belong to the knot x[k]. The knots ascend from 0 to 1. Lambda is held at
+    `penalty`, or chosen for each resample if that is NaN.
     """
     out = np.full((counts.shape[0], 2 + targets.size), np.nan)
     knots, fit, states = np.empty((3, x.size)), np.empty((2, x.size)), np.empty((x.size, _STATE))
@@ -137,7 +140,7 @@ def spline_fits(counts: np.ndarray, y: np.ndarray, edges: np.ndarray, x: np.ndar
                 size += 1
         if size < 4:
             continue
-        out[r, 0] = np.exp(_best_log_penalty(knots, size, rows, within, states, fit))
+        out[r, 0] = np.exp(_best_log_penalty(knots, size, rows, within, states, fit)) if np.isnan(penalty) else penalty
         out[r, 1] = _smooth(knots, size, np.full(1, 1 / out[r, 0]), states, fit)[1, 0]
         for t in range(targets.size):
             out[r, 2 + t] = _interpolate(knots[0, :size], fit, targets[t])

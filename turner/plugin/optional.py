@@ -23,6 +23,8 @@ class Appearance:
     menu_order: ClassVar[int] = 1000
     picture: ClassVar[Picture] = "values"  # of the data
     failure_cause: ClassVar[str] = "for example, a category or all variation was missing"
+    # Above 1 if `curve` holds a flexibility that the data chose: a rise must be so many times clearer to be named.
+    curve_caution: ClassVar[float] = 1.0
 
     def curve_axis(self, sample: Sample) -> np.ndarray | None:
         """Each row's x, if the model is a curve of y against one number."""

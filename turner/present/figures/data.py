@@ -53,10 +53,12 @@ def data_figure(result: Result, finding: Finding) -> Figure | None:
     return _with_curve(result, figure, finding.request.level) if result.plan.model.picture == "scatter" else figure
 
 
-def _column_axis(result: Result, column: str) -> Spec:
-    unit = result.prepared.units.get(column)
+def _column_axis(result: Result, column: str, values: np.ndarray) -> Spec:
+    """For the column's `values` in the sample, where a date is a number of days."""
     if result.prepared.kinds.get(column) == "date":
-        unit = "days since the first"
+        date = result.prepared.frame[column].iloc[result.plan.sample.rows[values.argmin()] - 1]
+        return marks.date_axis(column, date - np.timedelta64(round(values.min() * 86_400e6), "us"))
+    unit = result.prepared.units.get(column)
     return axis(f"{column} ({unit})" if unit else column)
 
 
@@ -87,7 +89,7 @@ def _outcome(result: Result) -> Variable | None:
         return Variable(
             values, term.name, axis(f"each row's {term.name} ({unit})" if unit else f"each row's {term.name}")
         )
-    return Variable(values, column, _column_axis(result, column))
+    return Variable(values, column, _column_axis(result, column, values))
 
 
 def _is_position(result: Result, outcome: Variable, term: int) -> bool:
@@ -195,13 +197,13 @@ def _predictor(result: Result, finding: Finding) -> Variable | None:
         return None
     if x.ndim == 1:
         name = str(getattr(result.plan.model, "x", "x"))
-        return Variable(x, name, _column_axis(result, name))
+        return Variable(x, name, _column_axis(result, name, x))
     names = sample.labels["x"]
     name = finding.name if finding.name in names else names[0]
     column, *levels = sample.labels.get(f"x:{name}", (name,))
     values = x[:, names.index(name)]
     if not levels:
-        return Variable(values, column, _column_axis(result, column))
+        return Variable(values, column, _column_axis(result, column, values))
     only_two = sum(sample.labels[f"x:{other}"][0] == column for other in names) == 1 and len(levels) == 2
     return Variable(values, column, axis(column, **named_ticks([levels[1] if only_two else "other", levels[0]])), True)
 
@@ -246,10 +248,10 @@ def _series(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     times, time_axis = rows, axis("Row")
     for parameter, (column, *_) in result.plan.model.column_parameters():
         if parameter.kind == "time_column":
-            values = result.prepared.frame[column].iloc[rows - 1]
-            is_date = result.prepared.kinds[column] == "date"
-            times = np.array([cell(value) for value in values]) if is_date else values.to_numpy(float)
-            time_axis = axis(column, type="date") if is_date else _column_axis(result, column)
+            values = result.prepared.frame[column].iloc[sample.rows - 1]
+            if result.prepared.kinds[column] == "date":
+                values = (values - values.min()) / np.timedelta64(1, "D")
+            times, time_axis = values.to_numpy(float)[index], _column_axis(result, column, values.to_numpy(float))
     traces = [line(times, y, width=1.5), *row_traces(result, times, y, rows)]
     layout = {"xaxis": time_axis, "yaxis": outcome.axis, **ZOOMABLE}
     return _Drawn(Figure(TITLE, caption, traces, layout, hover_cards(result, rows)))

@@ -57,10 +57,21 @@ class Figure:
         return self.adding([markers(across, up, ring, "Selected", hoverinfo="skip", yaxis=axes[0], cliponaxis=False)])
 
     def to_dict(self) -> Spec:
-        return _strict(vars(self))
+        spec = _strict(vars(self))
+        for key in "xy":
+            if (origin := spec["layout"].get(f"{key}axis", {}).pop("origin", None)) is not None:
+                for trace in spec["data"]:
+                    trace[key] = _dates(origin, trace[key])
+        return spec
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), separators=(",", ":"), allow_nan=False)
+
+
+def _dates(origin: Any, days: Sequence[float | None]) -> list[str | None]:
+    steps = np.round(np.array(days, float) * 86_400_000).astype("timedelta64[ms]")
+    texts = np.datetime_as_string(np.datetime64(origin, "ms") + steps, "auto").tolist()
+    return [None if text == "NaT" else text for text in texts]
 
 
 def _strict(value: Any) -> Any:
@@ -83,6 +94,11 @@ def label(text: str, most: int = 44) -> str:
 
 def axis(title: str, **options: Any) -> Spec:
     return {"title": {"text": label(title)}, **options}
+
+
+def date_axis(title: str, origin: Any) -> Spec:
+    """For traces that hold days since `origin`. They become dates as the figure is written out."""
+    return axis(title, type="date", origin=origin)
 
 
 def named_ticks(names: Sequence[str], most: int = 22) -> Spec:

@@ -8,8 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from turner.analysis.result import Result
-from turner.numbers import cell, percent
-from turner.plugin.encoding import Predictor
+from turner.numbers import percent
 from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
 from turner.prediction.profiles import Profile, binned
@@ -70,15 +69,12 @@ def _outcome_axis(fit: Fit, prefix: str = "") -> Spec:
     return axis(prefix + _with_unit(fit, outcome_name(fit)), **(_LOG_AXIS if fit.encoding.logs_outcome else {}))
 
 
-def _placed(predictor: Predictor, values: np.ndarray) -> np.ndarray:
-    return values if predictor.first_date is None else np.array([cell(predictor.as_cell(each)) for each in values])
-
-
 def _along_a_number(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
-    predictor, grid = profile.predictor, _placed(profile.predictor, profile.curves.grid)
-    scale: Spec = _LOG_AXIS if predictor.is_logged else {} if predictor.first_date is None else {"type": "date"}
+    predictor, grid = profile.predictor, profile.curves.grid
     traces = [marks.ribbon(grid, ends[:, 1], ends[:, 2], band), line(grid, ends[:, 0], name="Fit", width=2.5)]
-    return traces, axis(_with_unit(profile.fit, predictor.column), **scale)
+    if predictor.first_date is not None:
+        return traces, marks.date_axis(predictor.column, predictor.first_date)
+    return traces, axis(_with_unit(profile.fit, predictor.column), **(_LOG_AXIS if predictor.is_logged else {}))
 
 
 def _along_levels(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
@@ -97,7 +93,7 @@ def _slices(profile: Profile) -> list[Spec]:
     if (slices := profile.slices) is None:
         return []
     grid, names = profile.curves.grid, value_words(slices.partner, slices.points)
-    across = _placed(profile.predictor, grid) if profile.is_continuous else np.arange(len(grid))
+    across = grid if profile.is_continuous else np.arange(len(grid))
     return [
         line(across, _shown(profile.fit, curve), color, label(f"{slices.partner.column} = {name}", 30), dash=dash)
         for name, curve, (color, dash) in zip(names, slices.curves, cycle(_SLICE_STYLES))
@@ -105,20 +101,18 @@ def _slices(profile: Profile) -> list[Spec]:
 
 
 def _data_beside(result: Result, profile: Profile) -> _Data:
-    fit, predictor, values = profile.fit, profile.predictor, profile.fit.values_of(profile.predictor)
+    fit, values = profile.fit, profile.fit.values_of(profile.predictor)
     allowed = ", with the other predictors allowed for" if len(fit.encoding.predictors) > 1 else ""
     if fit.is_of_chances and not profile.is_continuous:
         return [], {}, ""
     heights = profile.partial_residuals(values)
     if fit.is_of_chances:
         bins = binned(fit, values, heights)
-        squares = markers(
-            _placed(predictor, bins.places), _shown(fit, bins.means), _BIN_MARKER, "Observed", hoverinfo="skip"
-        )
+        squares = markers(bins.places, _shown(fit, bins.means), _BIN_MARKER, "Observed", hoverinfo="skip")
         return [squares], {}, f"Each square is the share in a band of rows{allowed}."
     index = rows_to_draw(result, heights, values)
     rows = fit.sample.rows[index]
-    across = _placed(predictor, values[index])
+    across = values[index]
     if not profile.is_continuous:
         across = np.searchsorted(profile.curves.grid, values[index]) + jitter(rows, 0.45)
     caption = f"Each small dot is one row{allowed}.{selection_caveat(len(rows), len(values))}"

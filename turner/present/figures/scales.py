@@ -40,6 +40,18 @@ def _tick_texts(values: np.ndarray) -> list[str]:
     return [text.replace(",", "") for text in texts] if is_years else texts
 
 
+def _date_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
+    """At the starts of years, months, days, hours, minutes or seconds: the longest of which there are three."""
+    ends = np.array([low * SECONDS_A_DAY, high * SECONDS_A_DAY]).astype("datetime64[s]")
+    for unit in "YMDhms":
+        first, last = ends.astype(f"datetime64[{unit}]") + 1
+        if len(dates := np.arange(first, last)) >= 3:
+            break
+    dates = dates[:: max(1, math.ceil(len(dates) / most))].astype(f"datetime64[{unit.replace('h', 'm')}]")
+    days = dates.astype("datetime64[s]").astype(float) / SECONDS_A_DAY
+    return [(day, str(date).replace("T", " ")) for day, date in zip(days, dates, strict=True)]
+
+
 @dataclass(frozen=True)
 class Scale:
     axis: Spec
@@ -73,7 +85,7 @@ class Scale:
             return list(zip(self.axis["tickvals"], self.axis["ticktext"], strict=True))
         low, high = sorted((self.low, self.high))
         if self.axis.get("type") == "date":
-            return self._date_ticks(low, high)
+            return _date_ticks(low, high, most)
         if self.axis.get("type") != "log":
             values = _round_values(low, high, most)
             return list(zip(values, _tick_texts(values), strict=True))
@@ -84,9 +96,3 @@ class Scale:
             values = np.outer(powers, [1, 2, 5] if high - low < 2.5 else [1]).ravel()
             values = values[(np.log10(values) >= low) & (np.log10(values) <= high)]
         return list(zip(np.log10(values), _tick_texts(values), strict=True))
-
-    def _date_ticks(self, low: float, high: float) -> list[tuple[float, str]]:
-        days = np.linspace(low, high, 9)[1::2]
-        pattern = "%Y-%m" if high - low > 365 else "%Y-%m-%d" if high - low > 5 else "%Y-%m-%d %H:%M"
-        dates = np.datetime64(0, "s") + (days * SECONDS_A_DAY).astype("timedelta64[s]")
-        return [(day, pd.Timestamp(date).strftime(pattern)) for day, date in zip(days, dates, strict=True)]
