@@ -64,3 +64,9 @@ def test_other_formats():
     assert [significant(each) for each in (1546.9, 0.012345, 2.0, 0)] == ["1,547", "0.0123", "2", "0"]
     assert [cell(each) for each in (2024.0, 0.1, math.nan, None, "007")] == ["2024", "0.1", "", "", "007"]
     assert [duration(each) for each in (0.2, 23, 130)] == ["about 1 second", "about 25 seconds", "about 2 minutes"]
+
+
+def test_an_odds_ratio_that_no_float_can_hold_is_a_power_of_ten():
+    display = Display(Term("x", "", null=0, shown_as="odds"), precision=240)
+    assert display.between(-2000 * math.log(10), 1130 * math.log(10)) == "10^-2,000 to 10^1,130"
+    assert Display(display.term, 12).between(math.log(2.5), 20.5 * math.log(10)) == "2.5 to 10^20.5"

@@ -15,6 +15,9 @@ NO_VALUE = "–"
 POINTS = "percentage points"
 _CURRENCIES = frozenset("$€£¥₹₩₽₺₪")
 _MOST_DIGITS = 15
+MAX_LOG_ODDS = _MOST_DIGITS * math.log(
+    10
+)  # beyond it an odds ratio is written as a power of ten; a float may not hold it
 
 
 def _written(value: float, place: int) -> str:
@@ -130,6 +133,8 @@ class Display:
         return self.column_unit
 
     def _rounded(self, value: float) -> str:
+        if self.term.shown_as == "odds" and MAX_LOG_ODDS < abs(value) < math.inf:
+            return f"10^{rounded(value / math.log(10), self.precision / math.log(10))}"
         shown = float(self.scaled(value))
         if self.term.shown_as == "log":
             return significant(shown, 2)
@@ -146,7 +151,7 @@ class Display:
         shown, text = float(self.scaled(value)), self._rounded(value)
         if beside is not None and math.isfinite(shown):
             other = self._rounded(beside)
-            if "e" not in text + other and _decimals(other) > _decimals(text):
+            if {"e", "^"}.isdisjoint(text + other) and _decimals(other) > _decimals(text):
                 text = _written(shown, -_decimals(other))
         is_change = self.null == 0 and (self.term.unit_of is not None or self.in_hundredths)
         return f"+{text}" if is_change and shown > 0 else text

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,3 +58,16 @@ def test_a_restatement_of_the_outcome_and_a_fair_test_are_let_be(wards, rng):
     assert "reversal" not in codes(
         ask(fair.assign(y=fair["y"] + (fair["g"] == "treated"))[["ward", "g", "y"]], "compare", group="g")
     )
+
+
+def test_groups_that_hardly_overlap_get_no_figure_within():
+    text = note(ask("tips", "compare", y="total_bill", group="day", reference="Thur"), "reversal").text
+    # Every Sunday bill is for dinner, and one of Thursday's.
+    assert "Too few rows are alike in it to say what is left for Sun - Thur." in text and "vanishes" not in text
+
+
+def test_a_gap_that_can_be_seen_in_one_segment_gets_one_figure(wards):
+    frame = wards[(wards["ward"] == "acute") | (wards["g"] == "plain")][["ward", "g", "y"]]
+    medians = frame[frame["ward"] == "acute"].groupby("g")["y"].median()
+    text = note(ask(frame, "compare", group="g", statistic="median"), "reversal").text
+    assert float(re.search(r"It is (\S+) within them", text)[1]) == pytest.approx(medians.diff().iloc[1], abs=0.005)

@@ -7,6 +7,9 @@ from pytest import approx
 from scipy import stats
 
 from tests.helpers import SIGMAS, assert_quantile, codes, load, mixed_frame, run
+from turner.inference.intervals import Request
+from turner.present.tables.grids import influential_rows
+from turner.present.wording.words import findings
 
 
 def test_a_means_jackknife_has_a_closed_form(rng):
@@ -131,3 +134,25 @@ def test_on_large_data_the_most_influential_rows_are_tracked(call, code, rng):
     assert 1000 < table["disruption"].notna().sum() / (2 if "cluster" in call else 1) <= 2000
     assert code in codes(analysis)
     assert np.sqrt(analysis.jackknife()["variance"]).tolist() == approx(analysis.summary()["se"].tolist(), rel=0.1)
+
+
+@pytest.mark.parametrize("factor", [1, 10_000])  # written out, and held as counts
+@pytest.mark.parametrize(
+    "call",
+    [
+        {"model": "mean", "y": "rating", "count": "people"},
+        {"model": "proportion", "y": "people", "out_of": "asked"},
+        {"model": "compare", "y": ["rating", "people"]},
+    ],
+)
+def test_the_estimate_without_a_row_is_what_leaving_it_out_gives(call, factor):
+    people = factor * np.array([5, 10, 40, 200, 45])
+    frame = {"rating": [1, 2, 3, 4, 5], "people": people, "asked": people + 30 * factor}
+    analysis = run(frame, **call, resamples=99)
+    (finding,) = findings(analysis, Request())
+    grid, rows, _ = influential_rows(analysis, analysis.influence_plot(), finding)
+    assert rows
+    for row, cells in zip(rows, grid.rows, strict=True):
+        expected = run(frame, **call, resamples=99, exclude=[row]).plan.estimate
+        assert analysis.diagnostics.without_row(analysis.plan.model, row) == approx(expected)
+        assert finding.display.full(expected[0]) in cells

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from tests.checks.helpers import bell, width
-from tests.helpers import codes, ends, run
+from tests.helpers import codes, ends, load, run
 
 
 def test_a_symmetric_sample_is_not_widened_and_a_skewed_one_only_on_its_long_side(rng):
@@ -34,3 +34,12 @@ def test_but_not_where_strata_make_the_formula_too_wide(rng):
 
 def test_five_rows_beyond_a_quantile_are_five(rng):
     assert "few-rows" not in codes(run(bell(50, rng), "quantile", q=0.9))
+
+
+def test_a_rate_is_widened_by_a_factor_and_so_stays_above_zero():
+    analysis, hours = run("aircondit", "rate", y="hours"), load("aircondit")["hours"].to_numpy()
+    without = 11 / (hours.sum() - hours)
+    shift = (without.max() - without.mean()) * 11 / 13
+    plain = ends(analysis, interval="studentized", scale="log")[0]
+    assert ends(analysis)[0] == approx(plain / (1 + shift * hours.mean()))
+    assert 0.001 < ends(analysis)[0] < plain

@@ -55,3 +55,18 @@ def test_a_faulty_file_is_named(source, message, tmp_path, monkeypatch):
     with pytest.raises(TurnerError, match=message) as caught:
         run([1, 2, 3])
     assert "mine.py" in str(caught.value)
+
+
+def test_an_outcome_column_of_another_name_does_not_make_y_a_yes_or_no(monkeypatch, tmp_path, rng):
+    (tmp_path / "takings.py").write_text(
+        "from turner.plugin import Model, number_column, outcome_column\n"
+        "class Takings(Model):\n"
+        "    name = 'takings'\n"
+        "    y: str = number_column('Price')\n"
+        "    paid: str = outcome_column('Paid')\n"
+        "    def estimate(self, sample):\n"
+        "        return (sample.y * sample.paid).mean()\n"
+    )
+    monkeypatch.setenv("TURNER_MODELS", str(tmp_path))
+    analysis = run({"y": rng.uniform(20, 40, 100), "paid": rng.random(100) < 0.5}, "takings", paid="paid")
+    assert analysis.verdict.label == "sound"

@@ -66,7 +66,8 @@ def test_few_rows_still_give_a_wider_range_for_a_higher_level(rng):
 def test_it_warns_outside_the_data_and_of_values_never_seen_together(rng):
     frame = shop(rng).assign(twin=lambda each: each["x"] + 0.1 * rng.normal(size=150))
     analysis = fit(frame, x=["x", "twin"])
-    assert analysis.predict(frame).attrs["notes"] == []
+    with pytest.warns(UserWarning, match="below 0 in 1 of 150 cases"):  # a straight line through a skewed amount
+        assert len(analysis.predict(frame).attrs["notes"]) == 1
     with pytest.warns(UserWarning, match=r"x = 9 lies outside the data \(-"):
         assert analysis.predict({"x": 9, "twin": 0}).attrs["notes"]
     with pytest.warns(UserWarning, match="together they lie outside them in 1 of 2 cases"):
@@ -114,3 +115,14 @@ def test_dates_are_counted_from_the_datas_first(rng):
 def test_refusals(rng, case, message):
     with pytest.raises(turner.TurnerError, match=message):
         fit(shop(rng, 40), x=["z", "g"], log="z", resamples=99).predict(case)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("below", 1), ("above", -1)])
+def test_a_prediction_that_no_row_could_have_is_warned_of(rng, side, sign):
+    x = np.linspace(0, 10, 200)
+    analysis = fit(pd.DataFrame({"x": x, "y": sign * rng.poisson(np.maximum(2 * x - 4, 0.1))}), x="x")
+    with pytest.warns(UserWarning) as caught:
+        found = sign * analysis.predict({"x": [0.5, 6]})
+    assert any(f"The prediction is {side} 0 in 1 of 2 cases" in str(each.message) for each in caught)
+    assert found.loc[0, "estimate"] < 0 == found.loc[0, ["row_low", "row_high"]].min()
+    assert found.loc[1, ["row_low", "row_high"]].min() > 0

@@ -125,3 +125,15 @@ def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):
     assert "<img src=x>" not in report and "<b>x" not in report.partition("<main")[2].partition("</main>")[0]
     assert "\\u003cimg" not in report  # in a chart, where Plotly would render it
     assert b",'=<img src=x>," in effects_csv(analysis, 0.95)
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ([4, 5, 5, 5, 5, 5, 5, 6] * 10, "These data give the gap no range, which does not make it certain."),
+        ([5, 5, 6, 6] * 20, "In truth b could be anything from no different to 1.00 higher (95% confidence)."),
+    ],
+)
+def test_a_gap_of_nothing_is_not_called_higher(values, words):
+    frame = pd.DataFrame({"y": [5] * 80 + values, "g": ["a"] * 80 + ["b"] * 80})
+    assert words in said(turner.analyze(frame, "compare", y="y", group="g", statistic="median", resamples=499))

@@ -35,6 +35,21 @@ AWKWARD = {
         "autoregression",
         {"time": "t"},
     ),
+    "equal medians": (
+        {"y": [4, 5, 5, 5, 5, 5, 5, 6] * 20, "g": ["a"] * 80 + ["b"] * 80},
+        "compare",
+        {"group": "g", "statistic": "median"},
+    ),
+    "no influence is known": (
+        {"y": [1.0, 4, 2, 8, 5, 7], "x": [1.0, 2, 4, 7, 11, 16], "who": list("abcdef")},
+        "loess",
+        {"x": "x"},
+    ),
+    "huge odds ratio": (
+        {"y": np.arange(60) % 7 < np.arange(60) / 10, "x": np.arange(60) / 1e5},
+        "logistic",
+        {"x": "x"},
+    ),
     "formula": ({"y": np.sin(np.arange(30)), "x": np.arange(30)}, "linear", {"x": "x", "derived": "-Intercept / x"}),
 }
 

@@ -11,6 +11,7 @@ from turner.analysis.result import JUMPY_JACKKNIFE, Result
 from turner.analysis.shortcuts import earn_shortcuts
 from turner.checks import run_checks
 from turner.checks.common.inspection import Inspection
+from turner.checks.common.remedies import with_working_remedies
 from turner.diagnostics.after_bootstrap import AfterBootstrap, working_jackknife
 from turner.diagnostics.influence import Influence
 from turner.diagnostics.review import to_review
@@ -51,7 +52,7 @@ def run(plan: Plan) -> Result:
         glance_with=partial(glance, plan, rough=shortcuts.cases is not None),
         criterion_with=partial(criterion, plan),
     )
-    checked = run_checks(inspection)
+    checked = with_working_remedies(inspection, [*run_checks(inspection), *plan.selection.notes, *plan.sample.notes])
 
     control.report(1.0)
     return Result(
@@ -60,7 +61,7 @@ def run(plan: Plan) -> Result:
         leave_one_out=leave_one_out,
         diagnostics=influence,
         rows_to_review=rows_to_review,
-        run_notes=(*checked, *plan.selection.notes, *plan.sample.notes, *method_notes, *_reading_notes(plan)),
+        run_notes=(*checked, *method_notes, *_reading_notes(plan)),
         known_intervals={Request(): recommended},
         known_simulation_errors={Request(): errors},
     )

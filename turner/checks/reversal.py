@@ -126,20 +126,40 @@ def _restates(inspection: Inspection, design: Design, suspect: Suspect) -> bool:
     return bool((frame.corr("spearman").iloc[0, 1:] ** 2 > SAME_THING).any())
 
 
-def _within_each(inspection: Inspection, suspect: Suspect) -> str:
-    """The range of the answer over the column's values."""
-    codes, term = pd.factorize(inspection.cells(suspect.name))[0], suspect.predictor.term
-    rows = [np.flatnonzero(codes == code) for code in range(codes.max() + 1)]
-    with np.errstate(all="ignore"):
-        parts = [inspection.sample.take(each) for each in rows if len(each) >= LEAST_ROWS_EACH]
-        found = [np.ravel(estimate_or_nan(inspection.model, part)) for part in parts if not part.is_weighted]
-    values = [each[term] for each in found if np.isfinite(each).all()]
-    if not values:
-        return ""
-    bootstrap = inspection.bootstrap
-    display = Display(bootstrap.terms[term], bootstrap.main.se[term])
-    within, overall = display.between(min(values), max(values)), display.full(bootstrap.estimate[term])
-    return f" It is {within} within them, and {overall} over all."
+def _within_each(inspection: Inspection, suspect: Suspect) -> list[float]:
+    """The model's own figure for each of the column's values that has enough rows, in both groups of a gap."""
+    sample, term = inspection.sample, suspect.predictor.term
+    codes, found = pd.factorize(inspection.cells(suspect.name))[0], []
+    for part in (sample.take(np.flatnonzero(codes == code)) for code in range(codes.max() + 1)):
+        if part.group_observations()[_groups_behind(inspection, term)].min() >= LEAST_ROWS_EACH:
+            with np.errstate(all="ignore"):
+                found.append(np.broadcast_to(estimate_or_nan(inspection.model, part), len(inspection.bootstrap.terms)))
+    return [each[term] for each in found if np.isfinite(each[term])]
+
+
+def _groups_behind(inspection: Inspection, term: int) -> list[int]:
+    """The codes of the term's own group and of the reference. Without groups, all rows are group 0."""
+    terms, key = inspection.bootstrap.terms, inspection.model.name_of_kind("group_column")
+    others = {each.group for each in terms} - {terms[term].group}
+    return [code for code, label in enumerate(inspection.sample.labels.get(key or "", [""])) if label not in others]
+
+
+def _by_segment(inspection: Inspection, suspect: Suspect, sentence: str) -> Consequence | None:
+    """The screen's `sentence` with the model's own figures. None if they do not bear it out."""
+    bootstrap, place = inspection.bootstrap, suspect.predictor.term
+    if inspection.sample.is_weighted:  # a model's `estimate` need not know of weights
+        return Consequence(True, sentence)
+    if not (values := _within_each(inspection, suspect)):
+        return Consequence(True, f"Too few rows are alike in it to say what is left{inspection.named([place])}.")
+    term, overall = bootstrap.terms[place], bootstrap.estimate[place]
+    null = term.null or 0
+    if inspection.is_clear(place) and ((np.array(values) - null) / (overall - null) > STILL_LARGE).all():
+        return None
+    display = Display(term, bootstrap.main.se[place], inspection.table.units.get(term.unit_of or "", ""))
+    low, high = min(values), max(values)
+    within = display.full(low) if display.full(low) == display.full(high) else display.between(low, high)
+    figures = f"It is {within} within them{inspection.named([place])}, and {display.full(overall)} over all."
+    return Consequence(True, f"{sentence} {figures}")
 
 
 def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | None, Consequence | None]:
@@ -156,7 +176,7 @@ def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | N
     if inspection.table.kinds[name] in ("text", "yes/no") or inspection.cells(name).nunique() <= FEW_NUMBERS:
         changes = None if inspection.selection.is_segment else {"by": name}
         yes = remedy(inspection, f"Yes, answer for each {name}", changes)
-        return yes, Consequence(True, sentence + _within_each(inspection, suspect))
+        return yes, _by_segment(inspection, suspect, sentence)
     return remedy(inspection, label, inspection.model.instead("allow for", name)), Consequence(True, sentence)
 
 

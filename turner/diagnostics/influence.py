@@ -1,7 +1,7 @@
 """The jackknife and the jackknife-after-bootstrap side by side, for tables and plots."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from turner.caching import cached_property
 from turner.control import blocks_of, check_cancelled
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, disruption_limit
 from turner.diagnostics.jackknife import Jackknife
-from turner.plugin import Sample
+from turner.plugin import Counts, Model, Sample
+from turner.plugin.model import evaluated
 
 
 class Line(NamedTuple):
@@ -37,6 +38,15 @@ class Influence:
     jackknife: Jackknife  # on the working scale
     after: AfterBootstrap
     review: np.ndarray  # units x terms
+    _known_without: dict[int, np.ndarray] = field(default_factory=dict, repr=False)
+
+    def without_row(self, model: Model, row: int) -> np.ndarray:
+        """Each term without all that a row of the table stands for, as `exclude` gives it. `without` drops one copy."""
+        if row not in self._known_without:
+            kept, copies = (self.sample.rows != row).astype(np.uint8), self.sample.copies_of_row
+            batch = Counts(self.sample, (kept if copies is None else kept * copies)[None])
+            self._known_without[row] = evaluated(model, batch)[0]
+        return self._known_without[row]
 
     @cached_property
     def first_rows(self) -> np.ndarray:

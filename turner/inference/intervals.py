@@ -193,7 +193,9 @@ def intervals(bootstrap: Bootstrap, request: Request, joint: bool = False) -> In
             fallen_back.setdefault(event, []).append(term.name)
         if recommended and interval.draws and interval.levels is not None:
             ends = np.array([interval.low, interval.high])
-            low, high = reached(bootstrap, index, interval.draws, interval.levels, ends, tail_for("textbook"))
+            low, high = reached(
+                bootstrap, index, interval.draws, interval.levels, ends, interval.scale, tail_for("textbook")
+            )
             interval = replace(interval, low=low, high=high)
         found.append(_within_bounds(interval, term, request))
 

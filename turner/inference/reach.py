@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from turner.inference.bootstrap import Bootstrap
-from turner.inference.methods import Draws, percentile
+from turner.inference.methods import SCALES, Draws, percentile
 from turner.resampling.choice import WHITE_LEVEL
 
 MOST_FOR_A_FORMULA = 1000  # observations. More seldom miss a tail, and the formula's assumptions then only cost width
@@ -30,8 +30,22 @@ def unseen_shift(bootstrap: Bootstrap, term: int) -> float:
     return float(bootstrap.advice.unseen_rows * bootstrap.one_more_extreme[term]) if _resamples_rows(bootstrap) else 0.0
 
 
+def _moved(end: float, shift: float, estimate: float, scale: str | None) -> float:
+    """The end, moved on the interval's own scale: on the log scale by a factor, so that it stays above zero."""
+    if not (shift and scale and SCALES[scale].holds(points := np.array([end, estimate, estimate + abs(shift)]))):
+        return float(end + shift)
+    place, start, stop = SCALES[scale].forward(points)
+    return float(SCALES[scale].back(place + np.sign(shift) * (stop - start)))
+
+
 def reached(
-    bootstrap: Bootstrap, term: int, draws: Draws, levels: np.ndarray, ends: np.ndarray, formula_tail: float
+    bootstrap: Bootstrap,
+    term: int,
+    draws: Draws,
+    levels: np.ndarray,
+    ends: np.ndarray,
+    scale: str | None,
+    formula_tail: float,
 ) -> tuple[float, float]:
     others = [ends]
     if bootstrap.advice.unseen_rows and _resamples_rows(bootstrap):
@@ -42,4 +56,4 @@ def reached(
         others += [] if found is None else [np.array([found.low[term], found.high[term]])]
     low, high = np.nanmin(others, axis=0)[0], np.nanmax(others, axis=0)[1]
     shift = unseen_shift(bootstrap, term) * min(1, special.ndtri(levels[1]) / special.ndtri(0.975))  # less below 95%
-    return float(low + min(shift, 0)), float(high + max(shift, 0))
+    return _moved(low, min(shift, 0), draws.estimate, scale), _moved(high, max(shift, 0), draws.estimate, scale)

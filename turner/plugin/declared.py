@@ -85,4 +85,4 @@ class Declared:
     @property
     def binary(self) -> bool:
         """True if y holds a yes/no outcome as 1 and 0."""
-        return any(self.column_kind(item) == "outcome_column" for item in self.parameters())
+        return any(item.name == "y" and self.column_kind(item) == "outcome_column" for item in self.parameters())

@@ -89,12 +89,19 @@ class Predictions:
         if self.fit.is_of_chances:
             return self.fit.response(ends)
         single = self._scatter.ranges(self.fit.in_basis(gradients), ends, level)
-        low, high = self._possible
-        is_possible = (low <= ends[:, :1]) & (ends[:, :1] <= high)
-        return self.fit.unlogged(np.hstack([ends, np.where(is_possible, np.clip(single, low, high), single)]))
+        return self.fit.unlogged(np.hstack([ends, np.clip(single, *self._possible)]))
+
+    def _impossible(self, predictions: np.ndarray) -> Iterator[str]:
+        (low, high), rounding = self._possible, 1e-9 * np.ptp(self.fit.sample.y)
+        for side, limit, beyond in (("below", low, low - predictions), ("above", high, predictions - high)):
+            if (beyond > rounding).any():
+                yield (
+                    f"The prediction is {side} {limit:g}{_which(beyond > rounding)}, though no row is. The fit knows "
+                    f"of no such limit, so do not rely on it here. The range for a single row stops at {limit:g}."
+                )
 
     def at(self, cases: Any, level: float) -> pd.DataFrame:
-        """`attrs["notes"]` says which cases lie outside the data, where the fit misses, or have a blank."""
+        """`attrs["notes"]` says which cases are outside the data, impossible, missed by the fit or incomplete."""
         in_range("level", level, 0.5, 0.9999)
         frame = as_frame(cases)
         values = read_cases(self.fit, frame)
@@ -107,7 +114,7 @@ class Predictions:
         outside = " ".join(self._outside(values[complete], gradients))
         table = pd.DataFrame(found, frame.index, names)
         table.attrs["notes"] = [f"{outside} {RISK}"] if outside else []
-        table.attrs["notes"] += self._misfit(gradients)
+        table.attrs["notes"] += [*self._impossible(found[:, 0]), *self._misfit(gradients)]
         if blank := len(frame) - len(complete):
             table.attrs["notes"].append(f"There is no prediction for {counted(blank, 'case')} with a blank.")
         return table

@@ -75,6 +75,7 @@ def qq_figure(result: Result, family: str, level: float) -> Figure:
 
 
 def spread_figure(result: Result, finding: Finding, spread: Spread) -> Figure:
+    finding = marks.drawable(finding)
     display = finding.display
     factor, step = 100 if display.in_hundredths else 1, 1 + len(spread.values) // 400
     dots = display.scaled(spread.values[::step]), spread.errors[::step] * factor

@@ -22,6 +22,7 @@ def _no_difference(place: float) -> marks.Spec:
 
 def resamples_figure(result: Result, finding: Finding) -> Figure:
     """Draws the run that the interval came from, which need not be the one that gave the standard error."""
+    finding = marks.drawable(finding)
     display, values = finding.display, run_behind(result, finding.request).values[:, finding.index]
     on_logs = display.term.shown_as == "log"
     binned = histogram(np.log(values) if on_logs else values)
@@ -88,7 +89,7 @@ def forest(
     if null is not None:
         closed = np.append(closed, null)
     lowest, highest = closed[np.isfinite(closed)].min(), closed[np.isfinite(closed)].max()
-    margin = (highest - lowest) / 5
+    margin = (highest - lowest) / 5 or abs(highest) / 5 or 1
     lows = np.where((side == "upper") | np.isinf(places[:, 0]), lowest - margin, places[:, 0])
     highs = np.where((side == "lower") | np.isinf(places[:, 2]), highest + margin, places[:, 2])
     if shared_axis and side == "two-sided" and x_axis.get("type") != "log":

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from turner.inference.summaries import Histogram
+from turner.numbers import MAX_LOG_ODDS
 from turner.present.wording.words import Finding
 from turner.text import counted
 
@@ -104,6 +105,15 @@ def date_axis(title: str, origin: Any) -> Spec:
 def named_ticks(names: Sequence[str], most: int = 22) -> Spec:
     """Names at 0, 1, 2 and so on. On a category axis Plotly would take "2024" for a number and merge equal names."""
     return {"tickvals": list(range(len(names))), "ticktext": [label(name, most) for name in names], "showgrid": False}
+
+
+def drawable(finding: Finding) -> Finding:
+    """The finding, in log odds if it is an odds ratio whose resamples may be too far from 1 to write out."""
+    display = finding.display
+    if display.term.shown_as != "odds" or abs(finding.estimate) + 3 * display.precision < MAX_LOG_ODDS:
+        return finding
+    in_logs = replace(display, term=replace(display.term, shown_as="number"), column_unit="log odds")
+    return replace(finding, display=in_logs)
 
 
 def term_axis(finding: Finding) -> Spec:

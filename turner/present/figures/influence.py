@@ -38,6 +38,7 @@ def influence_figure(
     result: Result, plot: Plot, finding: Finding | None, quantile: float, selected: Collection[int] = ()
 ) -> Figure:
     """`finding` is None for several terms together."""
+    finding = finding and marks.drawable(finding)
     kind, kept = result.plan.choice.units.kind, _thinned(plot, selected)
     points = plot.points.iloc[kept]
     x, rows = points["relative"].to_numpy(), points.index.to_numpy()

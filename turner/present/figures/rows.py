@@ -53,7 +53,7 @@ def selection_caveat(drawn: int, total: int) -> str:
 def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
     """Where there is room, among all of `x` and `y`: two names that overlap cannot be read."""
     rows = trace["customdata"]
-    if len(rows) > MOST_LABELLED:
+    if len(rows) > MOST_LABELLED or not np.isfinite(x + y).any():
         return trace
     across, up = (
         (trace[key] - np.nanmin(each)) / (np.ptp(each[np.isfinite(each)]) or 1)

@@ -169,6 +169,8 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
     without = points["without"]
     if without.isna().all():
         without = result.influence_plot(finding.name).points["without"]
+    if kind == "row" and result.plan.sample.repeats_rows:
+        without = {row: result.diagnostics.without_row(result.plan.model, row)[finding.index] for row in rows}
     columns, values = _listing(result.prepared, rows, columns_in_order(result))
     body, flags = [], []
     for row, name, cells in zip(rows, row_names(result, rows), values, strict=True):

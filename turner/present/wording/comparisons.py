@@ -54,6 +54,10 @@ def _own_figures(result: Result, own: list[Finding]) -> str:
 
 def _gap(gap: Finding, own: Finding, is_alone: bool) -> str:
     sure = f"({confidence(gap.request)})"
+    if gap.low == gap.high:
+        return (
+            f"These data give the gap{'' if is_alone else f' for {own.name}'} no range, which does not make it certain."
+        )
     if not gap.is_clear:
         return f"In truth {own.name} could be {gaps.either_way(gap)} {sure}."
     span = gaps.extent(gap, "and") if gap.request.sides == 1 else f"between {gaps.extent(gap, 'and')}"

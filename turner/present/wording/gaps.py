@@ -32,6 +32,8 @@ def either_way(finding: Finding, of_an_event: bool = False) -> str:
     """Of a gap that is not clear."""
 
     def end(value: float, other: float | None) -> str:
+        if value == finding.display.term.null and other is not None:
+            return "no different"
         return f"{amount(finding, value, other)} {direction(finding, value, of_an_event)}"
 
     if finding.request.sides == 1:
