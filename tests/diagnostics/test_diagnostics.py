@@ -150,9 +150,9 @@ def test_the_estimate_without_a_row_is_what_leaving_it_out_gives(call, factor):
     frame = {"rating": [1, 2, 3, 4, 5], "people": people, "asked": people + 30 * factor}
     analysis = run(frame, **call, resamples=99)
     (finding,) = findings(analysis, Request())
-    grid, rows, _ = influential_rows(analysis, analysis.influence_plot(), finding)
-    assert rows
-    for row, cells in zip(rows, grid.rows, strict=True):
+    listed = influential_rows(analysis, analysis.influence_plot(), finding)
+    assert listed.numbers
+    for row, cells in zip(listed.numbers, listed.grid.rows, strict=True):
         expected = run(frame, **call, resamples=99, exclude=[row]).plan.estimate
         assert analysis.diagnostics.without_row(analysis.plan.model, row) == approx(expected)
         assert finding.display.full(expected[0]) in cells
