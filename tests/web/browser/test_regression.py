@@ -34,10 +34,10 @@ def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     visitor.unfold("What the fit misses")
     expect(visitor.chart("misses")).to_contain_text("Observed less predicted")
 
-    months, card = page.get_by_role("spinbutton", name="months"), page.locator(".expect")
+    months, card = page.get_by_role("textbox", name="months"), page.locator(".expect")
     months.fill("")
     expect(card).to_contain_text("give one for 'months'")
-    months.fill("200")
+    months.fill("200,0")
     wanted = expectation(analysis.explanation, analysis.explanation.typical_case | {"months": 200}, 0.95)
     expect(card).to_contain_text(wanted.sentences[0])
     expect(card).to_contain_text("months = 200 lies outside the data")

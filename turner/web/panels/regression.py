@@ -14,11 +14,10 @@ from turner.present.figures.figure import Figure
 from turner.present.figures.regression import misses_figure, predictor_figure
 from turner.present.wording.expectations import Expectation, expectation
 from turner.web import untrusted
-from turner.web.state.answer import Answer
+from turner.web.state.answer import Answer, case_of
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
-from turner.web.typed_numbers import typed_number
 from turner.web.widgets import elements
 from turner.web.widgets.chart import DRAWN, chart, fill_chart
 
@@ -64,9 +63,7 @@ def _case_field(name: str, predictor: Predictor, value: Any) -> Tag:
 
 
 def _expected(result: Result, typical: dict[str, Any], typed: dict[str, str | None], level: float) -> Expectation:
-    numeric = [each.column for each in _predictors(result) if not each.levels and each.first_date is None]
-    numbers = {name: typed_number(typed[name], name, result.table) for name in numeric if name in typed}
-    return expectation(explanation_of(result), typical | typed | numbers, level)
+    return expectation(explanation_of(result), typical | case_of(result, typed), level)
 
 
 @module.server

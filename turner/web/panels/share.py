@@ -1,6 +1,7 @@
 """Taking the answer away: the report, a workbook, CSV files, the saved analysis and the code that repeats it."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
@@ -12,7 +13,7 @@ from turner.present.commands.reproduce import ways_to_repeat
 from turner.present.writers import exports
 from turner.present.writers.report import render_report, render_segments_report
 from turner.present.writers.workbook import render_workbook
-from turner.web.state.answer import Answer
+from turner.web.state.answer import Answer, case_of
 from turner.web.state.dataset import Origin
 from turner.web.state.downloads import offer_download
 from turner.web.state.jobs import Task
@@ -100,7 +101,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def report(answer: Answer) -> Callable[[], str]:
         if segments := visit.segments():
             return partial(render_segments_report, segments, answer.request)
-        return partial(render_report, answer.result, answer.request, answer.baseline, visit.case())
+        case = None
+        with suppress(TurnerError):  # a half-typed value must not cost the report
+            case = case_of(answer.result, visit.case())
+        return partial(render_report, answer.result, answer.request, answer.baseline, case)
 
     def origin() -> Origin:
         data = visit.data()
