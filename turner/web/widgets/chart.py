@@ -24,6 +24,8 @@ class _Chart(anywidget.AnyWidget):
 def chart(name: str, picks: str | None = None) -> Tag:
     """A click on a point sends its row number to the input `picks`."""
     output = output_widget(name, fill=False, fillable=False)
+    # Nothing reads these, and to report them Shiny would restyle every chart after each change to the page.
+    output.remove_class("shiny-report-size").remove_class("shiny-report-theme")
     return tags.div(output, class_="chart", data_needs=DRAWN, data_picks=picks and resolve_id(picks))
 
 
