@@ -1,5 +1,6 @@
 """The sentences that lead a regression's and a curve's answer."""
 
+import json
 import re
 
 import numpy as np
@@ -11,6 +12,7 @@ import turner
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
 from turner.present.answer import FOR_COEFFICIENTS_ONLY, tell
+from turner.present.figures.regression import effects_figure, predictor_figure
 from turner.present.writers.exports import effects_csv
 
 
@@ -123,8 +125,14 @@ def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):
     report = analysis.report(tmp_path / "report.html").read_text("utf-8")
     assert all(title in report for title in ("What matters most", "What should I expect?", "What the fit misses"))
     assert "<img src=x>" not in report and "<b>x" not in report.partition("<main")[2].partition("</main>")[0]
-    assert "\\u003cimg" not in report  # in a chart, where Plotly would render it
     assert b",'=<img src=x>," in effects_csv(analysis, 0.95)
+
+    explanation = analysis.explanation
+    figures = [predictor_figure(analysis, explanation, place, 0.95) for place in range(2)]
+    figures += [effects_figure(analysis, explanation.fit, tell(analysis, Request()).effects)]
+    for figure in figures:
+        drawn = json.dumps([figure.to_dict()[part] for part in ("data", "layout")])  # where Plotly would render markup
+        assert "&lt;" in drawn and "<img" not in drawn and "<b>x" not in drawn
 
 
 @pytest.mark.parametrize(
