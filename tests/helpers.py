@@ -98,6 +98,10 @@ CALLS = [
     {"model": "loess", "y": "y", "x": ["x", "z"], "at": [0.1, 2]},
     {"model": "autoregression", "y": "y", "order": 2},
 ]
+# An estimate, a comparison, a regression and a curve: for tests of what the models of a family have in common.
+FAMILY_CALLS = [
+    next(call for call in CALLS if call["model"] == model) for model in ("mean", "compare", "linear", "loess")
+]
 
 
 def label(call):

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 
-from tests.helpers import CALLS, label, mixed_frame, run
+from tests.helpers import FAMILY_CALLS, label, mixed_frame, run
 from turner import control
 from turner.errors import Cancelled
 from turner.kernels.regression import huber_fits, logistic_fits
@@ -24,7 +24,7 @@ class SetAfter:
         return self.looks_left < 0
 
 
-@pytest.mark.parametrize("call", CALLS, ids=label)
+@pytest.mark.parametrize("call", FAMILY_CALLS, ids=label)
 def test_at_whatever_moment_it_comes_it_is_not_swallowed(call, rng):
     frame, call, counter = mixed_frame(rng), {**call, "resamples": 99, "workers": 1}, SetAfter(10**9)
     run(frame, **call, cancel=counter)
