@@ -3,38 +3,52 @@
 #   make run PYTHON=/path/to/python             the Python to make .venv from
 
 BIN := .venv/bin
-PYTEST := -m pytest -q -n 2
+PYTEST := -m pytest -q
+STEPS := lint test-lowest test-browser test-rest
+# Each step's output comes in one piece, except from a make as old as macOS's.
+UNMIXED := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 
-.PHONY: run test test-lowest lint bench pins
-.NOTPARALLEL:
+.PHONY: run test $(STEPS) dev tools kernels bench pins
 # The tests start many processes, and each would compile the same sources again.
 unexport PYTHONDONTWRITEBYTECODE
 # They also fill both cores, where the idle threads of linear algebra would only spin.
-test test-lowest: export OPENBLAS_NUM_THREADS = 1
+$(STEPS) kernels: export OPENBLAS_NUM_THREADS = 1
 
 run:
 	@sh .setup/packages.sh
 	@$(BIN)/turner serve $(ARGS)
 
-# The tools are installed while the code is linted. The browser suite runs in processes of its own, after the rest.
-test:
-	@sh .setup/packages.sh dev
-	@sh .setup/tools.sh & $(MAKE) --no-print-directory lint; linted=$$?; wait; exit $$linted
-	@$(MAKE) --no-print-directory test-lowest
-	$(BIN)/python $(PYTEST) --dist loadfile --ignore tests/web/browser
-	$(BIN)/python $(PYTEST) --dist loadfile tests/web/browser
+test: dev
+	@echo "Running $(STEPS), side by side. Each reports when it ends."
+	@$(MAKE) --no-print-directory --jobs $(UNMIXED) $(STEPS)
 
-# The tests marked `lowest` in these two files, on the oldest packages that pyproject.toml allows.
-test-lowest:
-	@sh .setup/packages.sh dev lowest
-	.venv/lowest/bin/python $(PYTEST) -m lowest tests/project/test_lowest.py tests/kernels/test_kernel_cache.py
-
-lint:
-	@sh .setup/packages.sh dev
+lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tests marked `lowest` in these two files, on the oldest packages that pyproject.toml allows.
+test-lowest: dev
+	@sh .setup/packages.sh lowest
+	.venv/lowest/bin/python $(PYTEST) -m lowest tests/project/test_lowest.py tests/kernels/test_kernel_cache.py
+
+# In processes of their own, since Playwright keeps an event loop running.
+test-browser: lint kernels tools
+	$(BIN)/python $(PYTEST) -n 2 --dist worksteal tests/web/browser
+
+test-rest: lint kernels
+	$(BIN)/python $(PYTEST) -n 2 --dist loadfile --ignore tests/web/browser
+
+dev:
+	@sh .setup/packages.sh dev
+
+tools: dev
+	@sh .setup/tools.sh
+
+# Compiled once, or every worker and server would compile them at the same time.
+kernels: dev
+	$(BIN)/python -m turner.web.warm_up
 
 bench:
 	@sh .setup/packages.sh dev bench
