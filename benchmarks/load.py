@@ -42,7 +42,7 @@ def resident_megabytes(server: Server) -> float:
 @contextmanager
 def warmed_up(log: TextIO, launcher: Sequence[str] = (), **environment: str) -> Iterator[Server]:
     """A public server that has finished loading its kernels."""
-    with serving(log, ["--public"], launcher, **environment) as server:
+    with serving(log, ["--public"], launcher, warm_up=True, **environment) as server:
         eventually(lambda: psutil.Process(server.process.pid).cpu_percent(1.5) < IDLE_PERCENT, seconds=300)
         yield server
 

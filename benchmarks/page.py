@@ -80,7 +80,7 @@ def _measure(browser: Browser, address: str, sizes: tuple[int, ...]) -> Iterator
 
 
 def main(sizes: tuple[int, ...] = (100_000, 1_000_000)) -> None:
-    with serving() as server, sync_playwright() as playwright:
+    with serving(warm_up=True) as server, sync_playwright() as playwright:
         rows = _measure(playwright.chromium.launch(**LAUNCH), server.address, sizes)
         print_table("The page (medians, in headless Chromium on the same machine)", ("What", "Measured"), rows)
 

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import numpy as np
@@ -31,6 +32,10 @@ def cli(monkeypatch, capsys):
         return code, *capsys.readouterr()
 
     return invoke
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the libraries and the tests stay for good, so no collection of garbage need look through them
 
 
 def _fail_if_skipped_in_ci(report):

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import click
 import pytest
@@ -15,44 +16,63 @@ TERMINALS = {
     "us-ascii": {"LANG": "C", "LC_ALL": "C", "PYTHONIOENCODING": "", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"},
 }
 COMPARE = ["run", "ages.csv", "compare", "--y", "y", "--group", "age", "--resamples", "199"]
+COMMANDS = {
+    "answer": [*COMPARE, "--report", "report.html", "--save", "saved.json"],
+    "inspect": ["inspect", "ages.csv"],
+    "refused": [*COMPARE, "--reference", "nope"],
+    "json": ["inspect", "ages.csv", "--json"],
+}
+# One process for all the commands, since to start it takes most of the time. Each gets streams as Python makes them.
+IN_TURN = """
+import json, sys
+from turner.cli import main
+for name, words in json.loads(sys.argv[1]).items():
+    sys.argv = ["turner", *words]
+    sys.stdout = open(f"{name}.out", "w", encoding=sys.__stdout__.encoding, errors=sys.__stdout__.errors)
+    sys.stderr = open(f"{name}.err", "w", encoding=sys.__stderr__.encoding, errors=sys.__stderr__.errors)
+    try:
+        sys.exit(main())
+    except SystemExit as stop:
+        print(stop.code or 0, file=sys.__stdout__)
+    sys.stdout.flush(), sys.stderr.flush()
+"""
 
 
-@pytest.fixture(params=TERMINALS)
-def terminal(request, tmp_path):
+@pytest.fixture(scope="module", params=TERMINALS)
+def terminal(request, tmp_path_factory):
+    """What each of the commands did, and the folder in which they ran."""
+    folder = tmp_path_factory.mktemp("terminal")
     rows = [f"{LABELS[row % 4]},{row * row % 17},0{row + 100}" for row in range(40)]
-    (tmp_path / "ages.csv").write_text("\n".join(["age,y,№", *rows]), "utf-8")
-
-    def invoke(*words):
-        return subprocess.run(
-            [sys.executable, "-c", "from turner.cli import main; main()", *words],
-            cwd=tmp_path,
-            env=os.environ | TERMINALS[request.param],
-            capture_output=True,
-            encoding=request.param,
-        )
-
-    return invoke
+    (folder / "ages.csv").write_text("\n".join(["age,y,№", *rows]), "utf-8")
+    command = [sys.executable, "-c", IN_TURN, json.dumps(COMMANDS)]
+    process = subprocess.run(command, cwd=folder, env=os.environ | TERMINALS[request.param], capture_output=True)
+    assert process.returncode == 0, [path.read_bytes() for path in folder.glob("*.err")]
+    done = {}
+    for name, code in zip(COMMANDS, process.stdout.split(), strict=True):
+        out, err = ((folder / f"{name}.{stream}").read_text(request.param) for stream in ("out", "err"))
+        done[name] = subprocess.CompletedProcess(name, int(code), out, err)
+    return SimpleNamespace(**done, folder=folder)
 
 
 def assert_labels_stay_apart(text):
     assert [label in text for label in ("<U+2265>65", "<U+2264>65", "<U+003C>U+2265>65")] == [True] * 3
 
 
-def test_an_answer_keeps_its_labels_apart_and_its_table_aligned(terminal, tmp_path):
-    done = terminal(*COMPARE, "--report", "report.html", "--save", "saved.json")
+def test_an_answer_keeps_its_labels_apart_and_its_table_aligned(terminal):
+    done = terminal.answer
     assert (done.returncode, done.stderr) == (0, "")
     assert_labels_stay_apart(done.stdout)
     table = next(part for part in done.stdout.split("\n\n") if part.split()[:3] == ["term", "estimate", "se"])
     assert len({len(line) for line in table.splitlines()}) == 1
-    assert "≥65" in (tmp_path / "report.html").read_text("utf-8")
+    assert "≥65" in (terminal.folder / "report.html").read_text("utf-8")
 
 
 def test_inspect_and_errors_keep_labels_apart_and_json_is_exact(terminal):
-    assert_labels_stay_apart(terminal("inspect", "ages.csv").stdout)
-    refused = terminal(*COMPARE, "--reference", "nope")
+    assert_labels_stay_apart(terminal.inspect.stdout)
+    refused = terminal.refused
     assert refused.returncode == 2
     assert_labels_stay_apart(refused.stderr)
-    assert [row[0] for row in json.loads(terminal("inspect", "ages.csv", "--json").stdout)["preview"][:4]] == LABELS
+    assert [row[0] for row in json.loads(terminal.json.stdout)["preview"][:4]] == LABELS
 
 
 def test_a_remedy_is_given_for_each_shell_where_they_differ(cli, tmp_path):

@@ -1,9 +1,6 @@
 """A damaged cache of compiled kernels costs time, and nothing else."""
 
-import os
 import random
-import subprocess
-import sys
 
 import pytest
 
@@ -62,15 +59,3 @@ def test_code_for_other_argument_types_is_not_used(cache):
     for_integers, for_floats = sorted(cache.rglob("*.nbc"))
     for_floats.write_bytes(for_integers.read_bytes())
     assert compiler.kernel(halve)(3.5) == 1.75
-
-
-def test_turner_run_gives_the_same_answer_once_the_cache_is_emptied(tmp_path):
-    words = ["run", "example:sleep", "mean", "--y", "drug_1", "--resamples", "199"]
-    command = [sys.executable, "-c", "from turner.cli import main; main()", *words]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first = subprocess.check_output(command, env=environment)
-    files = list(tmp_path.rglob("*.nb?"))
-    for path in files:
-        path.write_bytes(b"")
-    assert subprocess.check_output(command, env=environment) == first
-    assert files and all(path.stat().st_size for path in files)

@@ -11,7 +11,7 @@ from pytest import approx
 from tests.helpers import ROOT
 
 
-def test_the_wheel_runs_and_writes_nothing_into_its_folder(tmp_path):
+def test_the_wheel_runs_writes_nothing_into_its_folder_and_survives_an_emptied_cache(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     site = tmp_path / "site"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
@@ -19,17 +19,22 @@ def test_the_wheel_runs_and_writes_nothing_into_its_folder(tmp_path):
         assert "turner/py.typed" in wheel.namelist()
         wheel.extractall(site)
     installed = set(site.rglob("*"))
-    script = (
-        "import json, turner; print(json.dumps([turner.__file__, turner.analyze('example:iris', 'mean', "
-        "y='Petal.Length').to_dict()]))"
-    )
+    script = "import turner.cli; print(turner.__file__); turner.cli.main()"
+    command = [sys.executable, "-c", script, "run", "example:iris", "mean", "--y", "Petal.Length", "--json"]
     environment = os.environ | {
         "PYTHONPATH": str(site),
         "PYTHONDONTWRITEBYTECODE": "1",
         "NUMBA_CACHE_DIR": str(tmp_path / "cache"),
     }
-    origin, result = json.loads(subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=environment))
+    first = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
+    origin, _, result = first.partition("\n")
     assert origin.startswith(str(site))
-    assert result["terms"]["mean"]["estimate"] == approx(3.758)
+    assert json.loads(result)["terms"]["mean"]["estimate"] == approx(3.758)
     assert set(site.rglob("*")) == installed
     assert list((tmp_path / "cache").rglob("*.nbc"))
+
+    files = list((tmp_path / "cache").rglob("*.nb?"))
+    for path in files:
+        path.write_bytes(b"")
+    assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == first
+    assert all(path.stat().st_size for path in files)

@@ -63,6 +63,12 @@ def test_the_approximation_agrees_with_exact_refits(rows, call):
     assert quick.rows_to_review == exact.rows_to_review and quick.verdict.label == exact.verdict.label
 
 
+@pytest.fixture
+def few_rows_tracked(monkeypatch):
+    """For tests that look only at the resamples. The jackknife would refit without each of 2,000 rows."""
+    monkeypatch.setattr("turner.diagnostics.jackknife.MAX_TRACKED", 100)
+
+
 def rare_category(frame):
     frame.loc[:5, "kind"], frame.loc[:5, "won"] = "rare", [True, False] * 3
 
@@ -92,7 +98,7 @@ def far_and_wrong(frame):
         (far_and_wrong, 12_000, ROBUST),
     ],
 )
-def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):
+def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call, few_rows_tracked):
     frame = large_frame(rows)
     spoil(frame)
     call = call | {"resamples": 99}
@@ -101,7 +107,7 @@ def test_it_gives_up_where_few_rows_carry_part_of_the_fit(spoil, rows, call):
     assert found.replicates.equals(run(frame, **call, exact=True).replicates)
 
 
-def test_an_approximation_that_is_off_is_never_used(monkeypatch):
+def test_an_approximation_that_is_off_is_never_used(monkeypatch, few_rows_tracked):
     model = find_model("logistic")
     honest = model.approximate
     monkeypatch.setattr(model, "approximate", lambda *arguments: honest(*arguments) * 1.02)
@@ -124,7 +130,7 @@ def test_a_planted_error_is_still_the_row_to_review():
     assert "shortcut" in codes(found) and list(found.rows_to_review) == [42]
 
 
-def test_small_tables_are_always_refitted():
+def test_small_tables_are_always_refitted(few_rows_tracked):
     frame = large_frame(LEAST_ROWS - 1)
     assert run(frame, **LOGISTIC).replicates.equals(run(frame, **LOGISTIC, exact=True).replicates)
 
@@ -143,7 +149,7 @@ def test_spearman_without_a_row_is_close_to_scipy_with_ties():
         assert without[row] - whole == approx(stats.spearmanr(rest["y"], rest["a"]).statistic - whole, rel=1e-3)
 
 
-def test_exact_on_the_command_line_and_in_saved_analyses(tmp_path, cli):
+def test_exact_on_the_command_line_and_in_saved_analyses(tmp_path, cli, few_rows_tracked):
     data, path = tmp_path / "large.csv", tmp_path / "saved.json"
     large_frame().to_csv(data, index=False)
     quick = turner.analyze(data, **LOGISTIC)

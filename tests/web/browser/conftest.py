@@ -12,7 +12,8 @@ expect.set_options(timeout=15_000)
 
 @pytest.fixture(scope="session")
 def browser_type_launch_args(browser_type_launch_args):
-    return {**browser_type_launch_args, **LAUNCH}
+    """Tabs share a process, so that a second one finds the large scripts compiled."""
+    return {**browser_type_launch_args, **LAUNCH, "args": [*LAUNCH["args"], "--process-per-site"]}
 
 
 @pytest.fixture(scope="session")
@@ -53,7 +54,7 @@ def visitor(shared_context, server):
     """Every test also checks that no script failed and that nothing was asked of another host."""
     page = next(iter(shared_context.pages), None) or shared_context.new_page()  # a used tab loads twice as fast
     page.set_viewport_size({"width": 1366, "height": 900})
-    page.emulate_media(color_scheme="light")
+    page.emulate_media(color_scheme="light", reduced_motion="reduce")  # an animation would take a core
     visitor = Visitor(page, server.address)
     yield visitor
     assert visitor.errors == []

@@ -29,6 +29,15 @@ PATIENCE_MS = 60_000  # the first use of a kernel compiles it
 
 # The server answers requests in order, so the answer to a harmless one means that all before it were handled.
 _ROUND_TRIP = "() => new Promise(done => Shiny.shinyapp.makeRequest('uploadInit', [[]], done, done))"
+# Playwright's own wait looks only twice a second, once it has waited a little.
+_UNTIL_PRESENT = """([selector, patience]) => new Promise((done, fail) => {
+    const look = () => document.querySelector(selector) && done(observer.disconnect());
+    const observer = new MutationObserver(look);
+    observer.observe(document, { childList: true, subtree: true, attributeFilter: ["class"] });
+    setTimeout(() => fail(new Error(`Waited in vain for ${selector}`)), patience);
+    look();
+})"""
+_NO_WARM_UP = "from unittest.mock import patch; patch('turner.web.warm_up.warm_up').start(); "
 
 
 class Server(NamedTuple):
@@ -37,8 +46,10 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(log=None, flags=(), launcher=(), **environment):
-    command = [sys.executable, "-c", "from turner.cli import main; main()", "serve", "--port", "0", "--no-browser"]
+def serving(log=None, flags=(), launcher=(), warm_up=False, **environment):
+    """A server on a free port. Without `warm_up` it loads only the kernels that it is asked for."""
+    script = ("" if warm_up else _NO_WARM_UP) + "from turner.cli import main; main()"
+    command = [sys.executable, "-c", script, "serve", "--port", "0", "--no-browser"]
     with subprocess.Popen(
         [*launcher, *command, *flags], stdout=subprocess.PIPE, stderr=log, text=True, env=os.environ | environment
     ) as process:
@@ -57,11 +68,14 @@ class Visitor:
         if page.url.startswith(address):
             self._drop_token()
         page.goto(address)
-        page.wait_for_selector("#state", state="attached")
+        self._wait_for("#state")
+
+    def _wait_for(self, selector):
+        self.page.evaluate(_UNTIL_PRESENT, [selector, PATIENCE_MS])
 
     def reload(self):
         self.page.reload()
-        self.page.wait_for_selector("#state", state="attached")
+        self._wait_for("#state")
 
     def _drop_token(self):
         self.page.evaluate("() => sessionStorage.clear()")
@@ -72,7 +86,7 @@ class Visitor:
 
     def settle(self):
         self.page.evaluate(_ROUND_TRIP)
-        self.page.wait_for_selector("#state:not(.busy)", state="attached")
+        self._wait_for("#state:not(.busy)")
         self.page.evaluate(_ROUND_TRIP)
         assert self.page.locator(".shiny-output-error, .fault, .shiny-notification-error").count() == 0
 

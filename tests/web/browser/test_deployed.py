@@ -9,12 +9,14 @@ from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 import pytest
+from numba.core.caching import InTreeCacheLocator
 
 from benchmarks.common import free_port
 from tests.helpers import ROOT
 from tests.web.browser.driver import Visitor, serving
 from tests.web.browser.samples import orders
 from tests.web.hosting.client import Client, eventually, health, request
+from turner.kernels.compiler import cache_folder
 
 # How Shiny Server starts a Python app: its script of this name reads the folder and the port from its input.
 ADAPTER = """
@@ -78,6 +80,17 @@ def test_nginx_in_front_of_two_processes_under_a_path(browser, tmp_path):
         assert [health(server)["visitors"] for server in servers] == [1, 1]
 
 
+def lend_kernels(copy):
+    """The variables under which the copy finds the kernels compiled. numba files them by their source's folder."""
+    ours, theirs = (
+        InTreeCacheLocator.get_suitable_cache_subpath(str(root / "turner" / "kernels" / "compiler.py"))
+        for root in (ROOT, copy)
+    )
+    if (cache_folder() / ours).exists():
+        shutil.copytree(cache_folder() / ours, copy / "cache" / cache_folder().name / theirs)
+    return {"NUMBA_CACHE_DIR": str(copy / "cache")}
+
+
 def test_app_py_runs_from_a_plain_copy(browser, tmp_path):
     """As on Posit Connect: the copy is the working folder, and Turner itself is not what is imported from a package."""
     for name in ("turner", "models", "data"):
@@ -90,7 +103,7 @@ def test_app_py_runs_from_a_plain_copy(browser, tmp_path):
         [sys.executable, "-m", "shiny", "run", "--port", str(port), "app.py"],
     )
     with (
-        started(command, address, cwd=tmp_path, env=os.environ | {"POSIT_PRODUCT": "CONNECT"}),
+        started(command, address, cwd=tmp_path, env=os.environ | {"POSIT_PRODUCT": "CONNECT"} | lend_kernels(tmp_path)),
         browser.new_context() as context,
     ):
         assert "up to 50 MB" in use(context, address).page.content()

@@ -196,7 +196,7 @@ def test_security_headers(hosted):
 
 def test_a_local_server_under_a_path_with_a_time_limit_then_sigterm(folder):
     environment = {"TURNER_MODELS": str(folder), "TURNER_RUN_SECONDS": "4", "TURNER_ROOT_PATH": "tools/turner/"}
-    with (folder / "local").open("w") as log, serving(log, **environment) as (address, process):
+    with (folder / "local").open("w") as log, serving(log, warm_up=True, **environment) as (address, process):
         status, _, body = request(address, "GET", "", headers={"Host": "rebound.test", "Shiny-Shared-Secret": "x"})
         assert status == 400 and b"TURNER_PUBLIC=1" in body and b"create_app(public=True)" in body
         assert request(address, "GET", "tools/turner")[1]["Location"] == "/tools/turner/"

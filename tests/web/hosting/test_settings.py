@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from dataclasses import fields
 
 import pytest
@@ -33,10 +31,10 @@ def test_every_setting_is_documented():
     assert [field.name for field in fields(HostSettings) if f"| `TURNER_{field.name.upper()}` |" not in text] == []
 
 
-def test_a_local_server_will_not_listen_to_others():
-    command = [sys.executable, "-c", "from turner.cli import main; main()", "serve", "--host", "127.0.0.2"]
-    done = subprocess.run([*command, "--no-browser"], capture_output=True, text=True, timeout=60)
-    assert done.returncode == 2 and "add --public" in done.stderr
+def test_a_local_server_will_not_listen_to_others(cli, monkeypatch):
+    monkeypatch.setattr("turner.web.app.create_app", lambda _: pytest.fail("it went on to serve"))
+    code, _, errors = cli("serve", "--host", "127.0.0.2", "--no-browser")
+    assert code == 2 and "add --public" in errors
 
 
 @pytest.mark.parametrize(
