@@ -66,6 +66,7 @@ bench:
 	$(BIN)/python -m benchmarks.alarms
 	$(BIN)/python -m benchmarks.rows_needed
 	$(BIN)/python -m benchmarks.check_cost
+	$(BIN)/python -m benchmarks.random_cases
 
 pins:
 	@sh .setup/pins.sh

@@ -20,6 +20,7 @@ from turner.plugin import (
 
 MAX_KNOTS = 2000
 MIN_KNOTS = 8
+MAX_SPAN = 1e20  # of x, or its inverse: lambda goes with its cube, and lambda's own powers must fit a float
 MAX_CURVE_DF = 40  # about what a curve's 50 points can show
 MIN_ROWS_PER_DF = 10  # with as many, a more flexible curve is still well known at each point
 
@@ -95,6 +96,8 @@ class Spline(Model):
                 f"A spline needs an outcome that varies and {MIN_KNOTS} or more different values of {self.x!r}, "
                 f"which has {distinct}; use linear regression or compare groups instead."
             )
+        if not 1 / MAX_SPAN <= (span := np.ptp(sample.x)) <= MAX_SPAN:
+            raise TurnerError(f"The values in {self.x!r} span {span:g}, too extreme for a spline; change their unit.")
         if distinct > MAX_KNOTS:
             text = f"To save time, the {distinct:,} values of {self.x!r} were rounded to at most {MAX_KNOTS:,} knots."
             return sample.with_notes(Note("approximation", "info", text))

@@ -69,6 +69,8 @@ from turner import TurnerError
         ({"model": "loess", "x": ["x", "z"], "at": 1}, "one value for each"),
         ({"model": "loess", "x": "x", "span": 0.02}, "raise span"),
         ({"model": "spline", "x": "flat"}, "different values"),
+        ({"model": "spline", "x": "far", "compute": {"far": "x * 1e60"}}, "too extreme for a spline"),
+        ({"model": "mean", "y": "shifted_sum", "family": "gamma"}, "too nearly equal for the gamma"),
         ({"model": "autoregression", "time": "shop"}, "more than once"),
         ({"model": "autoregression", "order": 40}, "lower the order"),
     ],

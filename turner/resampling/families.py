@@ -22,6 +22,7 @@ class Family(ABC):
     name: str
     needs = "values above zero"
     continuous = True
+    min_spread = 0.0  # the standard deviation, as a share of the mean, below which its fit is only rounding error
 
     def allows(self, y: np.ndarray) -> np.ndarray:
         return y > 0
@@ -35,6 +36,8 @@ class Family(ABC):
             )
         if np.ptp(y) == 0:
             raise TurnerError("A distribution cannot be fitted to values that are all the same; use another column.")
+        if y.std() < self.min_spread * y.mean():
+            raise TurnerError(f"These values are too nearly equal for the {self.name} family; use the normal one.")
 
     @abstractmethod
     def fit(self, y: np.ndarray) -> Parameters: ...
@@ -101,6 +104,7 @@ class Gamma(Family):
     """Its parameters are the shape and the scale."""
 
     name = "gamma"
+    min_spread = 1e-6  # the fit rests on its square, of which a float then holds four digits
 
     def fit(self, y: np.ndarray) -> Parameters:
         gap = -_mean(np.log(y / _mean(y)))
@@ -127,6 +131,7 @@ class Gamma(Family):
 class Exponential(Gamma):
     name = "exponential"
     needs = "values that are not negative"
+    min_spread = 0.0
 
     def allows(self, y: np.ndarray) -> np.ndarray:
         return y >= 0
