@@ -39,7 +39,7 @@ from turner.resampling.families import FAMILIES
 RESAMPLES = 99
 MAX_QUESTIONS = 10  # about one table
 SLOW, SLOW_EVERY = ("all_intervals",), 10  # its double bootstrap takes as long as all else, so one table in ten has it
-# How often each thing happens. They are set so that about half of the questions are answered.
+# How often each thing happens. They are set so that most tables get an answer within MAX_QUESTIONS.
 SETS_A_PARAMETER, SETS_AN_OPTION, SETS_AN_ARGUMENT, PICKS_ANY_COLUMN = 0.15, 0.06, 0.3, 0.15
 _NOT_A_NUMBER = re.compile(r"\b(nan|inf)\b|∞")
 
@@ -306,7 +306,7 @@ class Tally:
                 about = f"Table {number} with {case.arguments}"
                 if found := self._attempt(about, partial(turner.analyze, case.table, **case.arguments)):
                     self.answered += 1
-                    self._try_answer(case, *found, about=about, skipped=SLOW if number % SLOW_EVERY else ())
+                    self._try_answer(case, found[0], about, SLOW if number % SLOW_EVERY else ())
                     return
                 self.refused += 1
 
