@@ -31,14 +31,14 @@ def timed(table: turner.Table, call: dict[str, Any], resamples: int) -> tuple[fl
     """Seconds in those checks, and in all the rest."""
     spent = 0.0
 
-    def run_checks(inspection: Inspection) -> list[Note]:
+    def run_checks(inspection: Inspection, memo: dict[str, Any]) -> list[Note]:
         nonlocal spent
         start = time.perf_counter()
         notes = [note for module in ON_MEANING for note in module.check(inspection)]
         spent = time.perf_counter() - start
         return notes + [note for each in checks.CHECKS if each not in ON_MEANING for note in each.check(inspection)]
 
-    with patch("turner.analysis.run.run_checks", run_checks):
+    with patch("turner.analysis.checking.run_checks", run_checks):
         start = time.perf_counter()
         turner.analyze(table, **{"y": "y", **call}, resamples=resamples)
     return spent, time.perf_counter() - start - spent

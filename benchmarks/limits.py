@@ -20,7 +20,10 @@ from turner import control
 from turner.analysis.forecast import size_ahead, size_of
 from turner.errors import Cancelled
 from turner.inference.intervals import Request
-from turner.present.writers.report import render_report
+from turner.present.document import document
+from turner.present.document.blocks import Detail
+from turner.present.families import answer_for
+from turner.present.writers.html import as_report
 from turner.reading import as_table
 from turner.web.hosting.memory import give_back
 
@@ -63,7 +66,7 @@ def everything(table: turner.Table, call: dict[str, Any], cancel: Any = None) ->
     """The run, and then all that the page asks of it: tests, charts and the influence table."""
     with control.controlled(cancel=cancel):
         analysis = turner.analyze(table, **{"y": "y", **call}, resamples=RESAMPLES)
-        render_report(analysis, Request())
+        as_report(document(answer_for(analysis, Request()), Detail.ALL))
         analysis.summary(interval="textbook")
         analysis.influence()
     return analysis

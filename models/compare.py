@@ -45,6 +45,7 @@ def _per(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
 
 class Compare(Summary):
     name = "compare"
+    answer_family = "comparison"
     title = "Comparison of groups"
     question = "Is one group higher than another?"
     topic = topics.GROUPS

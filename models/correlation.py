@@ -112,6 +112,7 @@ class Correlation(Summary):
     topic = topics.DRIVERS
     menu_order = 40
     picture = "scatter"
+    has_slopes = True
 
     y: str = number_column("First number")
     x: str = axis_column("Second number")

@@ -32,6 +32,8 @@ from turner.plugin import (
 
 class Linear(LeastSquares):
     name = "linear"
+    answer_family = "regression"
+    has_slopes = True
     title = "Linear regression"
     question = "Which columns go with a higher or lower number?"
     menu_order = 41

@@ -36,6 +36,7 @@ def _sorted_predictors(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
 
 class Loess(Model):
     name = "loess"
+    answer_family = "curve"
     title = "LOESS"
     question = "What value should I expect at a given point?"
     topic = topics.CURVES

@@ -38,6 +38,8 @@ def _score(sample: Sample, y: np.ndarray) -> list[np.ndarray]:
 
 class Logistic(Regression):
     name = "logistic"
+    answer_family = "regression"
+    has_slopes = True
     title = "Logistic regression"
     question = "What goes with a yes or a no?"
     menu_order = 42

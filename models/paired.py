@@ -31,6 +31,7 @@ class Paired(Average):
     """Each pair is one row with y and x, or two rows that share a value of `pair` and differ in `group`."""
 
     name = "paired"
+    answer_family = "comparison"
     title = "Paired difference"
     question = "Did the same rows change between two columns?"
     topic = topics.GROUPS

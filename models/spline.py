@@ -66,6 +66,7 @@ def _curve_penalty(sample: Sample) -> float:
 
 class Spline(Model):
     name = "spline"
+    answer_family = "curve"
     title = "Smoothing spline"
     question = "What smooth curve follows the data?"
     topic = topics.CURVES

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import turner
-from turner.present.answer import tell
+from turner.present.families import answer_for
 
 ROOT = Path(__file__).parents[1]
 SIGMAS = 4.5  # how many simulation errors a bootstrap figure may be from its reference
@@ -29,7 +29,7 @@ def ends(analysis, *arguments, **options):
 
 
 def answer_text(analysis, request):
-    return "\n".join(tell(analysis, request).sentences)
+    return "\n".join(answer_for(analysis, request).sentences)
 
 
 def codes(analysis, level=None):

@@ -5,13 +5,12 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
 from turner import control
 from turner.analysis import saved
-from turner.analysis.as_json import as_json, segments_as_json
 from turner.analysis.migration import read_as_saved
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.regression import RegressionTables, explanation_of
@@ -24,36 +23,54 @@ from turner.inference.intervals import Request
 from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
 from turner.prepare.selection import select
+from turner.present.answer import Answer
+from turner.present.document import document, joint_document
+from turner.present.document.blocks import Detail, Document
+from turner.present.families import answer_for
+from turner.present.writers.html import as_report, for_a_notebook
+from turner.present.writers.json_values import as_json
+from turner.present.writers.text import Terminal
+from turner.present.writers.workbook import as_workbook
 from turner.reading import Limits, Table, as_table, is_table_like, load, read
 from turner.resampling import remote
-from turner.text import printable
+
+Part = TypeVar("Part")
 
 
-class Analysis(RegressionTables):
-    """What `analyze` returns. It prints as its answer, verdict and table.
+class _Printed:
+    """Shows its document at a prompt and in a notebook."""
 
-    Attributes:
-        verdict: `.label` is "sound", "use with care" or "unreliable", and `.reasons` are the warnings.
-        notes: All that was decided or found. Each has `.code`, `.level`, `.text` and `.remedy`.
-        rows_to_review: The numbers of the rows that are both unusual and important.
-        replicates: A DataFrame with the statistic on each resample.
-        scheme, resamples, rows_used, table: What was run, and on what.
-
-    >>> import turner
-    >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
-    >>> cars.scheme, cars.rows_used, cars.replicates.shape
-    ('residual', 32, (9999, 2))
-    """
+    def _document(self, detail: Detail) -> Document:
+        raise NotImplementedError
 
     def __repr__(self) -> str:
-        from turner.present.writers.notebook import as_text
-
-        return as_text(self)
+        return Terminal().write(self._document(Detail.TABLES))
 
     def _repr_html_(self) -> str:
-        from turner.present.writers.notebook import as_html
+        return for_a_notebook(self._document(Detail.TABLES))
 
-        return as_html(self)
+
+class _Collection(Mapping[str, Part]):
+    """Named answers: segments, or the questions of a saved file."""
+
+    results: Mapping[str, Any]
+    __hash__ = object.__hash__
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+
+class _Outputs(_Printed):
+    """The ways to take one question's answer away, with or without segments."""
+
+    def _answer(self, request: Request) -> Answer:
+        return answer_for(cast(Any, self), request)
+
+    def _document(self, detail: Detail) -> Document:
+        return document(self._answer(Request()), detail)
 
     @stoppable
     def to_dict(
@@ -66,7 +83,7 @@ class Analysis(RegressionTables):
         >>> round(cars.to_dict()["terms"]["wt"]["estimate"], 3)
         -5.344
         """
-        return as_json(self, Request(interval, level, scale, side))
+        return as_json(self._answer(Request(interval, level, scale, side)))
 
     @stoppable
     def report(
@@ -85,9 +102,7 @@ class Analysis(RegressionTables):
         >>> cars.report("cars.html").name
         'cars.html'
         """
-        from turner.present.writers.report import render_report
-
-        return _write(path, render_report(self, Request(interval, level, scale, side)))
+        return _write(path, as_report(document(self._answer(Request(interval, level, scale, side)), Detail.ALL)))
 
     @stoppable
     def to_excel(
@@ -106,9 +121,7 @@ class Analysis(RegressionTables):
         >>> cars.to_excel("cars.xlsx").name
         'cars.xlsx'
         """
-        from turner.present.writers.workbook import render_workbook
-
-        return _write(path, render_workbook(self, Request(interval, level, scale, side)))
+        return _write(path, as_workbook(self._answer(Request(interval, level, scale, side))))
 
     @stoppable
     def save(
@@ -129,14 +142,31 @@ class Analysis(RegressionTables):
         >>> cars.save("cars.json").name
         'cars.json'
         """
-        return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
+        return _write(path, saved.dumps(cast(Any, self), Request(interval, level, scale, side)))
 
 
-class Segments(SegmentResults, Mapping[str, Analysis]):
+class Analysis(_Outputs, RegressionTables):
+    """What `analyze` returns. It prints as its answer, verdict and table.
+
+    Attributes:
+        verdict: `.label` is "sound", "use with care" or "unreliable", and `.reasons` are the warnings.
+        notes: All that was decided or found. Each has `.code`, `.level`, `.text` and `.remedy`.
+        rows_to_review: The numbers of the rows that are both unusual and important.
+        replicates: A DataFrame with the statistic on each resample.
+        scheme, resamples, rows_used, table: What was run, and on what.
+
+    >>> import turner
+    >>> cars = turner.analyze("example:mtcars", "linear", y="mpg", x="wt")
+    >>> cars.scheme, cars.rows_used, cars.replicates.shape
+    ('residual', 32, (9999, 2))
+    """
+
+
+class Segments(_Outputs, SegmentResults, _Collection[Analysis]):
     """What `analyze` returns with `by`: each segment's `Analysis`, by its label.
 
     Attributes:
-        verdict: That of the worst segment, with every segment's warnings.
+        verdict: It has every segment's warnings, and is "unreliable" only if most segments are.
         notes: Each says which segments it is about, unless it is all.
         skipped: For each segment that has no answer, why.
 
@@ -148,26 +178,8 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
     True
     """
 
-    __hash__ = object.__hash__
-
     def __getitem__(self, label: Any) -> Analysis:
         return cast(Analysis, self.results[level_label(label)])
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.results)
-
-    def __len__(self) -> int:
-        return len(self.results)
-
-    def __repr__(self) -> str:
-        from turner.present.writers.notebook import as_text
-
-        return as_text(self)
-
-    def _repr_html_(self) -> str:
-        from turner.present.writers.notebook import as_html
-
-        return as_html(self)
 
     def _stacked(self, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
         tables = {}
@@ -199,55 +211,9 @@ class Segments(SegmentResults, Mapping[str, Analysis]):
         """Each segment's `Analysis.fit_quality`, indexed by segment first."""
         return self._stacked(Analysis.fit_quality)
 
-    def to_dict(
-        self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
-    ) -> dict[str, Any]:
-        """As `Analysis.to_dict`, with each segment's own under "segments"."""
-        return segments_as_json(self, Request(interval, level, scale, side))
-
-    def report(
-        self,
-        path: str | Path,
-        level: float = 0.95,
-        interval: str = "recommended",
-        *,
-        scale: str | None = None,
-        side: str = "two-sided",
-    ) -> Path:
-        """As `Analysis.report`: one file for all the segments."""
-        from turner.present.writers.report import render_segments_report
-
-        return _write(path, render_segments_report(self, Request(interval, level, scale, side)))
-
-    def to_excel(
-        self,
-        path: str | Path,
-        level: float = 0.95,
-        interval: str = "recommended",
-        *,
-        scale: str | None = None,
-        side: str = "two-sided",
-    ) -> Path:
-        """As `Analysis.to_excel`: one workbook for all the segments."""
-        from turner.present.writers.workbook import render_workbook
-
-        return _write(path, render_workbook(self, Request(interval, level, scale, side)))
-
-    def save(
-        self,
-        path: str | Path,
-        level: float = 0.95,
-        interval: str = "recommended",
-        *,
-        scale: str | None = None,
-        side: str = "two-sided",
-    ) -> Path:
-        """As `Analysis.save`."""
-        return _write(path, saved.dumps(self, Request(interval, level, scale, side)))
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Answers(Mapping[str, "Analysis | Segments"]):
+class Answers(_Printed, _Collection[Analysis | Segments]):
     """What `reopen` returns for a file of several answers: each `Analysis` or `Segments`, by its title.
 
     Attributes:
@@ -261,25 +227,13 @@ class Answers(Mapping[str, "Analysis | Segments"]):
     def __getitem__(self, title: str) -> Analysis | Segments:
         return self.results[title]
 
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.results)
-
-    def __len__(self) -> int:
-        return len(self.results)
-
-    def __repr__(self) -> str:
-        parts = [f"== {printable(title)} ==\n{result!r}" for title, result in self.items()]
-        return "\n\n".join(
-            parts + [printable(f"== {title} == No answer. {why}") for title, why in self.skipped.items()]
-        )
+    def _document(self, detail: Detail) -> Document:
+        answers = {title: answer_for(result, self.requests[title]) for title, result in self.items()}
+        return joint_document(answers, self.skipped, detail)
 
     def report(self, path: str | Path) -> Path:
         """Write one HTML file with a summary at the top, each answer as it was saved, and return the path."""
-        from turner.present.chapters import Chapter
-        from turner.present.writers.report import render_joint_report
-
-        chapters = [Chapter(title, result, self.requests[title]) for title, result in self.items()]
-        return _write(path, render_joint_report(chapters, self.skipped))
+        return _write(path, as_report(self._document(Detail.ALL)))
 
 
 def answer_all(stored: Sequence[saved.Saved], table: Table, **running: Any) -> Answers:
@@ -458,8 +412,10 @@ def analyze(
                 return _as_analysis(run(plan), cancel)
             segments = run_segments(plan)
     analyses = {label: _as_analysis(result, cancel) for label, result in segments.results.items()}
-    return Segments(**{**vars(segments), "results": analyses})
+    return Segments(**{**vars(segments), "results": analyses, "cancel": cancel})
 
 
 def _as_analysis(result: Result, cancel: threading.Event | None) -> Analysis:
-    return Analysis(**{**vars(result), "cancel": cancel})
+    analysis = Analysis.__new__(Analysis)
+    vars(analysis).update(vars(result), cancel=cancel)  # with all that has been worked out already
+    return analysis

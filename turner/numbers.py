@@ -20,6 +20,28 @@ MAX_LOG_ODDS = _MOST_DIGITS * math.log(
 )  # beyond it an odds ratio is written as a power of ten; a float may not hold it
 
 
+class Shown(str):
+    """A figure's text, which also holds the number and the pattern with which a spreadsheet shows it the same."""
+
+    number: float
+    pattern: str
+
+
+def as_shown(text: str, digits: str, unit: str = "") -> str:
+    """`text` is the `digits` with their `unit`. It stays plain text if a spreadsheet has no pattern for that."""
+    if not digits.strip("+-").replace(",", "").replace(".", "").isdigit() or unit not in {"", "%", *_CURRENCIES}:
+        return text
+    figure, decimals = Shown(text), "." + "0" * _decimals(digits) if "." in digits else ""
+    figure.number = float(digits.replace(",", "") + ("e-2" if unit == "%" else ""))
+    pattern = f"#,##0{decimals}%" if unit == "%" else f"{unit}#,##0{decimals}"
+    figure.pattern = f"+{pattern};-{pattern};{pattern}" if digits[0] == "+" else pattern
+    return figure
+
+
+def whole_number(count: int) -> str:
+    return as_shown(f"{count:,}", f"{count:,}")
+
+
 def _written(value: float, place: int) -> str:
     """`value` to the nearest 10 ** place."""
     if value:
@@ -179,7 +201,9 @@ class Display:
 
     def full(self, value: float, beside: float | None = None) -> str:
         text = self.short(value, beside)
-        return f"{text} {self.unit_word}".rstrip() if math.isfinite(value) else text
+        if not math.isfinite(value):
+            return text
+        return as_shown(f"{text} {self.unit_word}".rstrip(), self.digits(value, beside), self.unit)
 
     def between(self, low: float, high: float, side: str = "two-sided", joint: str = "to") -> str:
         if side == "two-sided":
@@ -190,11 +214,13 @@ class Display:
         """A standard error or a bias, which is a distance on the scale of the estimate."""
         factor = 100 if self.in_hundredths else 1
         if self.unit in _CURRENCIES and math.isfinite(size):
-            return self._as_money(rounded(size, self._for_cents(self.precision)))
+            digits = rounded(size, self._for_cents(self.precision))
+            return as_shown(self._as_money(digits), digits, self.unit)
         text = significant(size, 2) if self.term.shown_as == "log" else rounded(size * factor, self.precision * factor)
         if self.term.shown_as == "odds":
             return f"{text} (log odds)"
-        return f"{text} {POINTS if self.unit == '%' else self.unit}".rstrip()
+        unit = POINTS if self.unit == "%" else self.unit
+        return as_shown(f"{text} {unit}".rstrip(), text, unit)
 
     @property
     def margin_unit(self) -> str:

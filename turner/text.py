@@ -25,3 +25,9 @@ def row_list(rows: Sequence[int] | Any, most: int = 8) -> str:
     if len(rows) > most:
         shown.append(f"{len(rows) - most:,} more")
     return f"row {shown[0]}" if len(shown) == 1 else f"rows {', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def joined(names: Sequence[str], last: str = "and", most: int = 4) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} others"]
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {last} {names[-1]}"

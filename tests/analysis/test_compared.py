@@ -9,11 +9,12 @@ from pytest import approx
 from scipy import stats
 
 import turner
-from turner.present.wording.words import compared_findings
+from turner.inference.intervals import Request
+from turner.present.families import answer_for
 
 
 def own(analysis):
-    return {each.name: (each.estimate, each.low, each.high) for each in compared_findings(analysis, 0.95)}
+    return {each.name: (each.estimate, each.low, each.high) for each in answer_for(analysis, Request()).compared}
 
 
 @pytest.fixture

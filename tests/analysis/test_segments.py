@@ -49,11 +49,12 @@ def test_a_segment_that_is_too_small_is_listed_and_stops_nothing(rng):
     assert segments.to_dict()["skipped"] == segments.skipped and "segments-differ" in segments.tests().index
 
 
-def test_the_verdict_is_the_worst_and_names_its_segment(rng):
+def test_the_verdict_names_the_segment_that_is_weak(rng):
     segments = run(
         {"y": stats.norm.ppf(rng.permutation(np.arange(0.5, 105) / 105)), "s": ["many"] * 100 + ["few"] * 5}, by="s"
     )
-    assert segments.verdict.label == "unreliable" and segments.verdict.reasons[0].text.startswith("For s = few: ")
+    assert (segments.verdict.label, segments["few"].verdict.label) == ("use with care", "unreliable")
+    assert segments.verdict.reasons[0].text.startswith("For s = few: ")
 
 
 def test_a_segment_that_lacks_the_success_does_not_count_another_value():

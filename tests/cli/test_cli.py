@@ -45,7 +45,7 @@ def test_tests_jackknife_and_distribution_fit(cli):
     found = json.loads(cli(*words, "--json")[1])
     assert found["tests"]["permutation"]["statistic"] == approx(1.58)
     assert found["jackknife"]["difference"]["variance"] == approx(load("sleep").eval("drug_2 - drug_1").sem() ** 2)
-    assert "permutation: " in cli(*words)[1]
+    assert "Permutation test. " in cli(*words)[1]
     words = ["run", "example:aircondit", "mean", "--y", "hours", "--fit-test", "gamma", "lognormal", "--qq", "gamma"]
     found = json.loads(cli(*words, "--json")[1])
     assert (list(found["tests"]), len(found["qq"])) == (["gamma-vs-lognormal"], 12)

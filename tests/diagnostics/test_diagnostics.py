@@ -7,9 +7,9 @@ from pytest import approx
 from scipy import stats
 
 from tests.helpers import SIGMAS, assert_quantile, codes, load, mixed_frame, run
+from turner.analysis.findings.terms import term_findings
 from turner.inference.intervals import Request
 from turner.present.tables.grids import influential_rows
-from turner.present.wording.words import findings
 
 
 def test_a_means_jackknife_has_a_closed_form(rng):
@@ -149,7 +149,7 @@ def test_the_estimate_without_a_row_is_what_leaving_it_out_gives(call, factor):
     people = factor * np.array([5, 10, 40, 200, 45])
     frame = {"rating": [1, 2, 3, 4, 5], "people": people, "asked": people + 30 * factor}
     analysis = run(frame, **call, resamples=99)
-    (finding,) = findings(analysis, Request())
+    (finding,) = term_findings(analysis, Request())
     listed = influential_rows(analysis, analysis.influence_plot(), finding)
     assert listed.numbers
     for row, cells in zip(listed.numbers, listed.grid.rows, strict=True):

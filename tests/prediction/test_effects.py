@@ -65,7 +65,7 @@ def test_average_chances_on_resamples_are_those_of_all_rows(rng):
     frame = shop(rng, 1500)
     found = fit(frame, "logistic", x=["x", "z", "flag"]).explanation.fit
     points = np.array([-1.0, 2.0])
-    averages = Scenarios(found, 0, points).averages()
+    averages = Scenarios(found, 0, points).averages(found.replicates)
     for point, replicates in zip(points, averages.replicates.T, strict=True):
         design = np.column_stack([np.ones(1500), np.full(1500, point), frame["z"], frame["flag"]])
         exact = special.expit(found.replicates @ design.T).mean(axis=1)

@@ -11,13 +11,14 @@ from pytest import approx
 import turner
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
-from turner.present.answer import FOR_COEFFICIENTS_ONLY, tell
+from turner.present.families import answer_for
+from turner.present.families.regression import FOR_COEFFICIENTS_ONLY
 from turner.present.figures.regression import effects_figure, predictor_figure
 from turner.present.writers.exports import effects_csv
 
 
 def said(analysis):
-    return tell(analysis, Request()).sentences
+    return answer_for(analysis, Request()).sentences
 
 
 def test_the_churn_example_leads_with_what_matters_most():
@@ -31,10 +32,10 @@ def test_the_churn_example_leads_with_what_matters_most():
     )
     assert re.match(r"left = yes could be anything from [\d.]+ points less common to [\d.]+ points more", unclear)
     assert f"about {100 * analysis.fit_quality().loc['auc', 'corrected']:.0f} times in 100" in quality
-    assert tell(analysis, Request("bca")).sentences[-1] == FOR_COEFFICIENTS_ONLY
+    assert answer_for(analysis, Request("bca")).sentences[-1] == FOR_COEFFICIENTS_ONLY
 
 
-def test_no_leader_is_named_unless_the_data_can_tell(rng):
+def test_no_leader_is_named_unless_the_data_can_answer_for(rng):
     x, noise = rng.normal(size=100), rng.normal(size=100)
     twins = pd.DataFrame({"a": np.append(x, noise), "b": np.append(noise, x), "e": np.tile(rng.normal(size=100), 2)})
     equal = said(fit(twins.assign(y=twins.sum(axis=1)), x=["a", "b"]))[0]
@@ -111,11 +112,11 @@ def test_a_curve_is_described_as_far_as_its_band_supports(rng, model, shape, wor
     sentences = said(
         turner.analyze(pd.DataFrame({"x": x, "y": shape(x) + rng.normal(size=300)}), model, y="y", x="x", resamples=299)
     )
-    assert re.fullmatch(words, sentences[0]) and len(sentences) == (1 if model == "spline" else 3)
+    assert re.fullmatch(words, sentences[0]) and len(sentences) == 3
 
 
 def test_the_crash_test():
-    (sentence,) = said(turner.analyze("example:mcycle", "spline", y="accel", x="times", resamples=499))
+    sentence, *_ = said(turner.analyze("example:mcycle", "spline", y="accel", x="times", resamples=499))
     assert re.match(r"As times grows, accel falls to its lowest near times = 2[012],", sentence)
 
 
@@ -129,7 +130,7 @@ def test_the_report_and_the_export_keep_users_text_as_text(rng, tmp_path):
 
     explanation = analysis.explanation
     figures = [predictor_figure(analysis, explanation, place, 0.95) for place in range(2)]
-    figures += [effects_figure(analysis, explanation.fit, tell(analysis, Request()).effects)]
+    figures += [effects_figure(analysis, explanation.fit, answer_for(analysis, Request()).effects)]
     for figure in figures:
         drawn = json.dumps([figure.to_dict()[part] for part in ("data", "layout")])  # where Plotly would render markup
         assert "&lt;" in drawn and "<img" not in drawn and "<b>x" not in drawn

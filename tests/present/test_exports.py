@@ -12,11 +12,14 @@ import pytest
 import turner
 from tests.helpers import answer_text
 from turner.inference.intervals import Request
+from turner.present.document import document
+from turner.present.document.blocks import Detail
+from turner.present.families import answer_for
 from turner.present.figures.figure import Figure, axis, markers
 from turner.present.figures.svg import as_svg
 from turner.present.writers import exports
-from turner.present.writers.report import render_report, render_segments_report
-from turner.present.writers.workbook import render_workbook
+from turner.present.writers.html import as_report
+from turner.present.writers.workbook import as_workbook
 from turner.reading import examples
 
 OUTCOME, GROUP = "=cmd|' /C calc'!A0", "</script><img src=x>"
@@ -57,7 +60,7 @@ def test_the_influence_file_lines_up_with_the_users_rows(hostile):
 
 
 def test_users_text_stays_text_in_the_report(hostile):
-    report = render_report(hostile, Request())
+    report = as_report(document(answer_for(hostile, Request()), Detail.ALL))
     body = report[report.index("<main>") : report.index("</main>")]
     assert "<img" not in body
     assert "script>" not in report
@@ -70,7 +73,7 @@ def test_a_report_holds_the_answer_and_refers_to_no_other_file(name):
     example = examples()[name]
     analysis = turner.analyze(f"example:{name}", **example.call, resamples=199)
     is_segments = isinstance(analysis, turner.Segments)
-    report = (render_segments_report if is_segments else render_report)(analysis, Request(level=0.9))
+    report = as_report(document(answer_for(analysis, Request(level=0.9)), Detail.ALL))
     each = analysis.values() if is_segments else [analysis]
     sentences = "\n".join(answer_text(one, Request(level=0.9)) for one in each)
     markup = report[: report.index("</main>")]
@@ -106,7 +109,9 @@ def cells_of(content):
 def test_no_workbook_cell_is_a_formula_and_labels_stay_as_typed(rng):
     frame = pd.DataFrame({OUTCOME: [500, *rng.normal(size=39)], "arm": ["007", "=1+1"] * 20, "site": "http://x.y/"})
     table = turner.read(frame.to_csv(index=False).encode(), kinds={"arm": "text"})
-    sheets = cells_of(render_workbook(turner.analyze(table, "mean", y=OUTCOME, by="arm", resamples=999), Request()))
+    sheets = cells_of(
+        as_workbook(answer_for(turner.analyze(table, "mean", y=OUTCOME, by="arm", resamples=999), Request()))
+    )
     assert list(sheets) == ["Answer", "Tables", "Rows to review", "Method", "Unrounded"]
     assert not [cell for cells in sheets.values() for cell in cells if cell.data_type == "f" or cell.hyperlink]
     assert {"007", "=1+1"} <= {cell.value for cell in sheets["Tables"]}
@@ -115,7 +120,7 @@ def test_no_workbook_cell_is_a_formula_and_labels_stay_as_typed(rng):
 
 def test_a_workbook_shows_the_page_s_figures_as_numbers():
     analysis = turner.analyze("example:shop_ab_test", **examples()["shop_ab_test"].call)
-    sheets = cells_of(render_workbook(analysis, Request(level=0.9)))
+    sheets = cells_of(as_workbook(answer_for(analysis, Request(level=0.9))))
     assert "B is higher than A." in [cell.value for cell in sheets["Answer"]]
     assert (0.135, "#,##0.0%") in [(cell.value, cell.number_format) for cell in sheets["Tables"]]
     unrounded = [cell.value for cell in sheets["Unrounded"] if cell.data_type == "n"]
@@ -138,5 +143,5 @@ def test_a_long_identifier_is_not_rounded_in_the_workbook():
     frame = pd.DataFrame(
         {"id": 10**15 + 1 + np.arange(30), "order": 10**16 + 1 + np.arange(30), "y": [900, *range(29)]}
     )
-    sheets = cells_of(render_workbook(turner.analyze(frame, "mean", y="y", resamples=999), Request()))
+    sheets = cells_of(as_workbook(answer_for(turner.analyze(frame, "mean", y="y", resamples=999), Request())))
     assert {str(10**15 + 1), str(10**16 + 1)} <= {cell.value for cell in sheets["Rows to review"]}

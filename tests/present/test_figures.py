@@ -8,16 +8,15 @@ import pytest
 
 import turner
 from tests.helpers import label, mixed_frame
+from turner.analysis.findings.terms import term_findings
 from turner.inference.intervals import Request
-from turner.present.answer import tell
+from turner.present.families import answer_for
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
-from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.estimates import resamples_figure
 from turner.present.figures.influence import influence_figure
-from turner.present.figures.main import main_figure
 from turner.present.figures.svg import as_svg
 from turner.present.tables import grids
-from turner.present.wording.words import findings, headlines
 from turner.present.writers import exports
 from turner.reading import examples
 
@@ -55,13 +54,13 @@ AWKWARD = {
 
 
 def all_figures(analysis, request):
-    found = findings(analysis, request)
-    figures = [main_figure(analysis, tell(analysis, request), found[-1]), intervals_figure(analysis, found)]
+    found = term_findings(analysis, request)
+    figures = [(answer := answer_for(analysis, request)).chart(found[-1].name), *answer.more_charts()]
     if len(found) > 1:
         figures.append(influence_figure(analysis, analysis.influence_plot(), None, 0.5))
     for each in found:
         figures += [data_figure(analysis, each), resamples_figure(analysis, each)]
-        figures.append(influence_figure(analysis, analysis.influence_plot(each.name, 0.3), each, 0.3))
+        figures.append(influence_figure(analysis, analysis.influence_plot(each, 0.3), each, 0.3))
     figures += [draw(analysis, test) for test in analysis.test_details().done for draw in (null_figure, tilted_figure)]
     return [figure.ringing({1, 2}) for figure in figures if figure]
 
@@ -75,13 +74,13 @@ def check_everything(analysis):
             assert not re.search(r"\b(nan|inf)\b", as_svg(figure))
             if side == "two-sided":
                 go.Figure(spec["data"], spec["layout"])  # Plotly refuses unknown properties and values
-    found = findings(analysis, Request())
+    found = term_findings(analysis, Request())
     tables = [
         grids.terms_grid(analysis, found),
         grids.term_grid(analysis, found[-1]),
         grids.jackknife_grid(analysis, 1),
         grids.simulation_error_grid(analysis, Request()),
-        grids.influential_rows(analysis, analysis.influence_plot(), headlines(found)[0], {1}).grid,
+        grids.influential_rows(analysis, analysis.influence_plot(), analysis.findings(Request())[0], {1}).grid,
     ]
     assert all(len(row) == len(grid.header) and "nan" not in row for grid in tables for row in grid.rows)
 
@@ -124,7 +123,7 @@ def test_awkward_data_can_be_drawn(case):
 @pytest.mark.parametrize(("model", "marked"), [("mean", True), ("quantile", True), ("sd", False), ("rate", False)])
 def test_only_an_estimate_in_the_values_own_terms_is_drawn_among_them(model, marked):
     analysis = turner.analyze("example:aircondit", model, y="hours")
-    (finding,) = findings(analysis, Request())
+    (finding,) = term_findings(analysis, Request())
     bands = [(shape["x0"], shape["x1"]) for shape in data_figure(analysis, finding).layout.get("shapes", ())][1:]
     assert bands == [(finding.low, finding.high)] * marked
 
@@ -133,7 +132,7 @@ def test_only_an_estimate_in_the_values_own_terms_is_drawn_among_them(model, mar
 def test_the_histogram_is_of_the_resamples_behind_the_interval(method):
     analysis = turner.analyze("example:cell_survival", "linear", y="log_survival", x="dose", intercept=False)
     run = analysis.bootstrap.case_run if method == "recommended" else analysis.bootstrap.main
-    (finding,) = findings(analysis, Request(method))
+    (finding,) = term_findings(analysis, Request(method))
     curve = resamples_figure(analysis, finding).data[1]
     assert analysis.scheme == "residual"
     assert np.sqrt(np.cov(curve["x"], aweights=curve["y"], ddof=0)) == pytest.approx(run.se[0], rel=0.04)
@@ -164,7 +163,7 @@ def test_large_data_send_a_selection_that_includes_the_row_to_review():
 def test_dates_are_drawn_as_dates(rng, call):
     frame = pd.DataFrame({"day": pd.date_range("2019-11-01", periods=50, freq="MS"), "y": rng.normal(size=50)})
     analysis = turner.analyze(frame, y="y", resamples=99, exclude=[1], **call)
-    figure = main_figure(analysis, tell(analysis, Request()), findings(analysis, Request())[-1])
+    figure = answer_for(analysis, Request()).chart()
     spec = json.loads(figure.to_json())
     assert spec["layout"]["xaxis"] == {"title": {"text": "day"}, "type": "date"}
     dots = next(trace for trace in spec["data"] if "customdata" in trace)

@@ -14,8 +14,11 @@ from turner.inference import significance
 from turner.inference.intervals import Request
 from turner.numbers import Display
 from turner.plugin import Term
-from turner.present.answer import answer_to_forward, tell
+from turner.present.document import document
+from turner.present.document.blocks import Detail
+from turner.present.families import answer_for
 from turner.present.wording import chance, words
+from turner.present.writers.text import for_the_clipboard
 
 SHOP = {"y": "bought", "group": "page", "statistic": "proportion"}
 
@@ -57,7 +60,7 @@ def test_no_answer_opens_with_jargon_or_a_cause(call, rng):
 
 def test_a_comparison_gives_the_finding_each_figure_and_the_gap():
     analysis = turner.analyze("example:shop_ab_test", "compare", **SHOP)
-    assert tell(analysis, Request()).sentences == [
+    assert answer_for(analysis, Request()).sentences == [
         "B is higher than A.",
         "13.5% of B have bought = yes, against 10.0% of A.",
         "That is 3.5 points higher.",
@@ -69,7 +72,7 @@ def test_a_comparison_gives_the_finding_each_figure_and_the_gap():
 
 def test_the_finding_follows_the_level_and_the_side():
     analysis = turner.analyze("example:tooth_growth", "compare", y="len", group="supp")
-    finding, _, either_way, more_rows = tell(analysis, Request()).sentences
+    finding, _, either_way, more_rows = answer_for(analysis, Request()).sentences
     assert finding == "These data cannot tell VC from OJ."
     assert re.fullmatch(
         r"In truth VC could be anything from 7\.\d lower to 0\.\d higher \(95% confidence\)\.", either_way
@@ -91,13 +94,13 @@ def test_a_link_is_told_the_right_way_round(model, sign, rng):
     x = rng.normal(size=80)
     analysis = turner.analyze(pd.DataFrame({"x": x, "y": sign * x + rng.normal(size=80)}), model, y="y", x="x")
     way = "higher" if sign > 0 else "lower"
-    assert tell(analysis, Request()).sentences[0] == f"y tends to be {way} where x is higher."
+    assert answer_for(analysis, Request()).sentences[0] == f"y tends to be {way} where x is higher."
 
 
 def test_a_label_that_says_nothing_is_given_with_its_column():
     frame = pd.DataFrame({"treat": [0, 1] * 20, "pay": np.arange(40) + np.tile([0, 100], 20)})
     analysis = turner.analyze(frame, "compare", y="pay", group="treat", where="pay > 1")
-    assert tell(analysis, Request()).sentences[0] == "Where pay is over 1, treat = 1 is higher than treat = 0."
+    assert answer_for(analysis, Request()).sentences[0] == "Where pay is over 1, treat = 1 is higher than treat = 0."
 
 
 @given(st.floats(-8, 8), st.floats(1e-3, 5), st.sampled_from(["number", "percent", "points", "lift", "odds"]))
@@ -114,14 +117,14 @@ def test_no_successes_still_give_a_readable_interval():
 
 def test_a_forwarded_answer_carries_its_caveats():
     analysis = turner.analyze("example:aircondit", "mean", y="hours", exclude=[12])
-    text = answer_to_forward(analysis, tell(analysis, Request()))
+    text = for_the_clipboard(document(answer_for(analysis, Request()), Detail.SAID))
     assert "Based on 11 of the 12 rows of Air conditioner failures. Left out on request: row 12." in text
     assert "Verdict: use with care.\n- The answer rests on only 11 rows." in text
 
 
 def test_many_terms_are_summed_up():
     analysis = turner.analyze("example:chick_feed", "compare", y="weight", group="feed", simultaneous=True)
-    assert tell(analysis, Request()).sentences[:2] == [
+    assert answer_for(analysis, Request()).sentences[:2] == [
         "horsebean, linseed and soybean are lower than casein.",
         "These data cannot tell meatmeal or sunflower from casein.",
     ]

@@ -2,30 +2,22 @@
 
 from dataclasses import replace
 
+from turner.analysis.bootstrapped import Bootstrapped, bootstrap_beside
 from turner.analysis.plan import Plan
-from turner.analysis.resample import TooOftenUndefined, jackknife_for, resample
-from turner.inference.bootstrap import Bootstrap
-from turner.plugin.model import whole_estimate
+from turner.analysis.resample import TooOftenUndefined
 
 MAX_WORK = 5e8  # rows x cost x resamples: under a second, since these figures only accompany the answer
 MIN_RESAMPLES = 999
 
 
-def bootstrap_compared_figures(plan: Plan) -> Bootstrap | None:
+def bootstrap_compared_figures(plan: Plan) -> Bootstrapped | None:
     if (model := plan.model.compared_figures()) is None:
         return None
-    sample, choice = plan.sample, plan.choice
+    own = plan.for_model(model)
     if not model.measures_y:  # a scheme that makes new values of y would leave its other columns behind
-        choice = replace(choice, main=choice.cases)
-    own = replace(
-        plan,
-        settings=replace(plan.settings, model=model),
-        terms=tuple(model.terms(sample)),
-        estimate=whole_estimate(model, sample),
-        choice=choice,
-    )
-    affordable = max(MIN_RESAMPLES, int(MAX_WORK / (len(choice.main.sample) * model.cost(sample))))
+        own = replace(own, choice=replace(own.choice, main=own.choice.cases))
+    affordable = max(MIN_RESAMPLES, int(MAX_WORK / (len(own.choice.main.sample) * model.cost(own.sample))))
     try:
-        return resample(own, jackknife_for(own), min(plan.resamples, affordable), portion=(1, 1))
+        return bootstrap_beside(own, min(plan.resamples, affordable))
     except TooOftenUndefined:
         return None

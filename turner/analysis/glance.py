@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from turner.analysis.findings.effects import spoken_effects
+from turner.analysis.findings.rise import with_rise_of
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
 from turner.analysis.shortcuts import may_approximate
@@ -34,7 +36,7 @@ def glance(plan: Plan, changes: Mapping[str, Any], rough: bool = False) -> Glanc
         settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
         if settings.rows != plan.settings.rows:
             selection = select(selection.original, settings.rows)
-        other = plan_for(selection, settings)
+        other = with_rise_of(plan, plan_for(selection, settings))
         steps = int(rough and may_approximate(other))
         job = bootstrap_job(
             other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE, steps=steps
@@ -49,7 +51,9 @@ def glance(plan: Plan, changes: Mapping[str, Any], rough: bool = False) -> Glanc
         IndexError,
     ):  # a user's model may fail on rows it was not meant for
         return None
-    return Glance(other.terms, other.estimate, run.se) if run.failed_share <= 1 - LEAST_DEFINED else None
+    if run.failed_share > 1 - LEAST_DEFINED:
+        return None
+    return Glance(other.terms, other.estimate, run.se, spoken_effects(other))
 
 
 def criterion(plan: Plan, changes: Mapping[str, Any]) -> float:

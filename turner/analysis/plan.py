@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,15 @@ class Plan:
     @property
     def resamples(self) -> int:
         return self.settings.first_resamples
+
+    @property
+    def family(self) -> str:
+        return self.model.family_on(self.sample)
+
+    def for_model(self, model: Model) -> "Plan":
+        """The plan for other figures of the same sample, drawn in the same way."""
+        terms, estimate = tuple(model.terms(self.sample)), whole_estimate(model, self.sample)
+        return replace(self, settings=replace(self.settings, model=model), terms=terms, estimate=estimate)
 
 
 def make_plan(table: Table, settings: Settings) -> Plan:

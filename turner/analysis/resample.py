@@ -43,12 +43,16 @@ def _expansion(plan: Plan, jackknife: Jackknife) -> tuple[np.ndarray, np.ndarray
 
 
 def resample(
-    plan: Plan, jackknife: Jackknife, resamples: int, portion: tuple[float, float], shortcuts: Shortcuts = EXACT
+    plan: Plan,
+    jackknife: Jackknife,
+    resamples: int,
+    portion: tuple[float, float] | None = None,
+    shortcuts: Shortcuts = EXACT,
 ) -> Bootstrap:
     """Runs the main scheme, and resamples whole units too if that does not. Progress runs through `portion`."""
     model, choice, terms = plan.model, plan.choice, len(plan.terms)
     advice, one_run = advice_for(model, plan.sample, choice), choice.main is choice.cases
-    start, end = portion
+    start, end = portion or (0, 0)
     halfway = end if one_run else (start + end) / 2
     case_steps = shortcuts.cases.steps if shortcuts.cases else 0
     job_for = partial(bootstrap_job, model, resamples=resamples, seed=plan.settings.seed)
@@ -59,7 +63,7 @@ def resample(
         with_errors=advice.method == "studentized",
         steps=shortcuts.main.steps if shortcuts.main else 0,
     )
-    main = case_run = Replicates.run(model, job, terms, portion=(start, halfway))
+    main = case_run = Replicates.run(model, job, terms, portion=portion and (start, halfway))
     if len(main.values) < MIN_DEFINED:
         raise TooOftenUndefined(
             f"The statistic was undefined on {main.failed:,} of {resamples:,} resamples, so there is no interval; "
@@ -67,7 +71,7 @@ def resample(
         )
     if not one_run:
         job = job_for(choice.cases, stream=Stream.UNITS, tracked=jackknife.tracked, steps=case_steps)
-        case_run = Replicates.run(model, job, terms, portion=(halfway, end))
+        case_run = Replicates.run(model, job, terms, portion=portion and (halfway, end))
     widening, df = _expansion(plan, jackknife)
     return Bootstrap(
         model=model,
@@ -80,7 +84,7 @@ def resample(
         case_run=case_run,
         acceleration=jackknife.acceleration,
         one_more_extreme=jackknife.one_more_extreme,
-        widening=widening,
+        widening=widening * model.caution,
         df=df,
         cautious_df=np.minimum(df, jackknife.effective_df) if model.smooth else df,
         case_steps=case_steps,

@@ -1,7 +1,7 @@
 """A finished analysis, and the tables that can be read from it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -10,31 +10,32 @@ import numpy as np
 import pandas as pd
 
 from turner import control
+from turner.analysis.bootstrapped import Bootstrapped, bootstrap_beside
+from turner.analysis.checking import checked, reading_notes
 from turner.analysis.compared import bootstrap_compared_figures
-from turner.analysis.plan import Plan
+from turner.analysis.findings import findings_of
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.rise import rise_plan, with_rise_of
+from turner.analysis.findings.terms import OwnTerm
 from turner.analysis.settings import Settings
 from turner.analysis.settled import settled
-from turner.analysis.tipping import TippingPoint, find_tipping_point
+from turner.analysis.tipping import Tipping, TippingPoint, find_tipping_point, to_tip
 from turner.caching import cached_property
 from turner.checks.common.verdict import Verdict, verdict
 from turner.diagnostics.delete_d import delete_d
-from turner.diagnostics.influence import Influence, Plot
-from turner.diagnostics.jackknife import Jackknife
+from turner.diagnostics.influence import Plot
 from turner.errors import TurnerError
 from turner.inference import distribution_fit
-from turner.inference.bootstrap import Bootstrap
-from turner.inference.curves import Curves, band, resample_curves
-from turner.inference.intervals import INTERVALS, Intervals, Request, intervals
+from turner.inference.curves import band
+from turner.inference.intervals import INTERVALS, Request
 from turner.inference.rows_needed import growth_needed
 from turner.inference.significance import ALTERNATIVES, Tests, run_tests
 from turner.inference.simulation_error import simulation_error
 from turner.inference.summaries import Shape, shape
 from turner.limits import MIN_ROWS
 from turner.notes import Note
-from turner.plugin import Term
 from turner.plugin.parameters import in_range, one_of
-from turner.prediction.explanation import Explanation
-from turner.prediction.fit import fit_of
+from turner.prepare.selection import Selection
 from turner.reading import Table
 from turner.resampling.families import find_family
 
@@ -56,7 +57,7 @@ def stoppable(method: Method) -> Method:
     """
 
     @wraps(method)
-    def call(self: "Result", *arguments: Any, **named: Any) -> Any:
+    def call(self: Any, *arguments: Any, **named: Any) -> Any:
         if self.cancel is None or self.cancel.is_set() or self.cancel is control.current().cancel:
             return method(self, *arguments, **named)
         with control.controlled(cancel=self.cancel):
@@ -66,25 +67,52 @@ def stoppable(method: Method) -> Method:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
-    """What `run` found. Tests, curves and other intervals are worked out when asked for, and remembered."""
+class Result(Bootstrapped):
+    """A bootstrapped model with its findings, rows to review and notes."""
 
-    plan: Plan
-    bootstrap: Bootstrap
-    leave_one_out: Jackknife
-    diagnostics: Influence
-    rows_to_review: list[int]  # the most influential first
-    run_notes: tuple[Note, ...]  # all but those about one interval
+    method_notes: tuple[Note, ...]
     cancel: control.Signal | None = None
-    known_intervals: dict[Request, Intervals] = field(default_factory=dict)
-    known_simulation_errors: dict[Request, np.ndarray] = field(default_factory=dict)
+    known_notes: dict[float, tuple[Note, ...]] = field(default_factory=dict)  # by level
+    known_checks: dict[str, Any] = field(default_factory=dict)
     known_tests: dict[tuple[str | None, ...], Tests] = field(default_factory=dict)
-    known_tipping_points: dict[tuple[int, float], TippingPoint | None] = field(default_factory=dict)
+    known_tipping_points: dict[tuple[str, float], Tipping | None] = field(default_factory=dict)
     fallbacks_met: dict[str, Note] = field(default_factory=dict)
 
     def __getstate__(self) -> dict[str, Any]:
         # Neither an event nor a model without a name can be pickled. The figures are worked out again if need be.
         return {name: value for name, value in vars(self).items() if name != "compared_figures"} | {"cancel": None}
+
+    @cached_property
+    def _rise(self) -> Bootstrapped | None:
+        plan = rise_plan(self)
+        return None if plan is None else bootstrap_beside(plan, self.resamples)
+
+    @property
+    def spoken_of(self) -> Bootstrapped:
+        """The run that holds the findings."""
+        return self._rise or self
+
+    def run_like(self, other: "Result") -> Bootstrapped:
+        """A run of these rows that holds the other result's findings."""
+        plan = with_rise_of(other.spoken_of.plan, self.plan)
+        return self if plan is self.plan else bootstrap_beside(plan, self.resamples)
+
+    def findings(self, request: Request) -> list[Finding]:
+        return findings_of(self.spoken_of, request)
+
+    @cached_property
+    def rows_to_review(self) -> list[int]:
+        """The most influential first. One that moves only an intercept counts too, since it widens every effect."""
+        return self.spoken_of.diagnostics.rows_to_review()
+
+    @property
+    def results(self) -> Mapping[str, "Result"]:
+        """Itself, as the one part of what may also be segments."""
+        return {"": self}
+
+    @property
+    def selection(self) -> Selection:
+        return self.plan.selection
 
     @property
     def table(self) -> Table:
@@ -92,21 +120,12 @@ class Result:
         return self.plan.selection.original
 
     @property
-    def prepared(self) -> Table:
-        """The same rows with their blanks and codes settled, and the computed columns."""
-        return self.plan.selection.table
-
-    @property
     def settings(self) -> Settings:
         return self.plan.settings
 
     @property
     def saved_settings(self) -> Settings:
-        return settled(self.settings, [self.plan], self.run_notes)
-
-    @property
-    def terms(self) -> Sequence[Term]:
-        return self.plan.terms
+        return settled(self.settings, [self.plan], self.notes)
 
     @property
     def scheme(self) -> str:
@@ -139,13 +158,23 @@ class Result:
         notes = self.notes_for(Request())
         return notes + [note for note in self.fallbacks_met.values() if note not in notes]
 
+    def notes_at(self, level: float) -> tuple[Note, ...]:
+        """All the notes but those about one kind of interval."""
+        if level not in self.known_notes:
+            found = checked(self.spoken_of, level, self.rows_to_review, self.known_checks)
+            self.known_notes[level] = (*found, *self.method_notes, *reading_notes(self.plan))
+        return self.known_notes[level]
+
     def notes_for(self, request: Request) -> list[Note]:
         found = self.intervals(request)
-        return [*self.run_notes, Note("interval", "info", found.reason), *found.fallbacks]
+        return [*self.notes_at(request.level), Note("interval", "info", found.reason), *found.fallbacks]
+
+    def verdict_at(self, level: float) -> Verdict:
+        return verdict(self.notes_at(level))
 
     @property
     def verdict(self) -> Verdict:
-        return verdict(self.run_notes)
+        return self.verdict_at(Request().level)
 
     @property
     def replicates(self) -> pd.DataFrame:
@@ -159,11 +188,6 @@ class Result:
     @cached_property
     def shapes(self) -> list[Shape]:
         return [shape(*pair) for pair in zip(self.bootstrap.main.values.T, self.plan.estimate, strict=True)]
-
-    def intervals(self, request: Request) -> Intervals:
-        if request not in self.known_intervals:
-            self.known_intervals[request] = intervals(self.bootstrap, request)
-        return self.known_intervals[request]
 
     @stoppable
     def summary(
@@ -225,10 +249,7 @@ class Result:
         >>> bool(cars.simulation_error().loc["wt", "se"] < 0.01)
         True
         """
-        request = Request(interval, level)
-        if request not in self.known_simulation_errors:
-            self.known_simulation_errors[request] = simulation_error(self.bootstrap, self.intervals(request))
-        errors = self.known_simulation_errors[request]
+        errors = simulation_error(self.bootstrap, self.intervals(Request(interval, level)))
         return self._by_term(dict(zip(("se", "low", "high"), errors.T, strict=True)))
 
     @stoppable
@@ -293,7 +314,8 @@ class Result:
         >>> int(cars.influence("wt")["relative"].abs().idxmax())
         17
         """
-        return self.diagnostics.table(*self._influence_arguments(term, quantile, threshold), scaled)
+        table = self.diagnostics.table(*self._influence_arguments(term, quantile, threshold), scaled)
+        return table if term else table.assign(review=table.index.isin(self.rows_to_review))
 
     def rows_needed(self, margin: float, term: str | None = None, level: float = 0.95) -> int:
         """About how many rows in all would narrow the interval to plus or minus `margin`.
@@ -312,26 +334,27 @@ class Result:
         >>> round(petals.rows_needed(0.1), -2)
         1200
         """
+        indexes = self._indexes_of(term)
+        main = [index for index in indexes if self.terms[index].headline] or indexes
+        return max(self.rows_for(OwnTerm(self, index).at(Request(level=level)), margin) for index in main)
+
+    def rows_for(self, finding: Finding, margin: float) -> int:
+        """About how many rows in all would narrow a finding's recommended interval to plus or minus `margin`."""
         if in_range("margin", margin, -math.inf, math.inf) <= 0:
             raise TurnerError(f"margin must be above 0, not {margin!r}.")
-        indexes = self._indexes_of(term)
-        found, factors = self.intervals(Request(level=level)).by_term, []
-        for index in [index for index in indexes if self.terms[index].headline] or indexes:
-            if not 0 < found[index].high - found[index].low < math.inf:
-                raise TurnerError(
-                    f"The interval for {self.terms[index].name} has no width to go by; collect more varied rows first."
-                )
-            factors.append(growth_needed(self.bootstrap, index, found[index], level=level, margin=margin))
-        if math.isinf(max(factors)):
+        now = finding.quantity.at(Request(level=finding.request.level))
+        if not 0 < (width := now.high - now.low) < math.inf:
+            raise TurnerError(f"The interval for {now.name} has no width to go by; collect more varied rows first.")
+        if math.isinf(factor := growth_needed(width, now.se, now.unseen, now.request.level, margin)):
             raise TurnerError(f"No amount of data would reach a margin of {margin:g}; ask for a wider one.")
-        return max(MIN_ROWS, math.ceil(max(factors) * self.observations - 1e-6))
+        return max(MIN_ROWS, math.ceil(factor * self.observations - 1e-6))
 
     @stoppable
     def tipping_point(self, term: str | None = None, level: float = 0.95) -> TippingPoint | None:
         """The fewest rows found whose removal changes whether "no difference" is plausible. It takes a few reruns.
 
         Args:
-            term: One term's name. By default the first main one that has a "no difference".
+            term: One term's name. By default the finding that the answer leads with.
             level: The confidence level.
 
         Returns:
@@ -342,20 +365,22 @@ class Result:
         >>> len(teeth.tipping_point().rows)
         1
         """
-        tested = [index for index in self._indexes_of(term) if self.terms[index].null is not None]
-        if not tested:
-            raise TurnerError(
-                "A tipping point needs a figure that could show no difference; ask about a comparison, a correlation "
-                "or a slope."
-            )
-        index = next((index for index in tested if self.terms[index].headline), tested[0])
-        if (index, level) not in self.known_tipping_points:
-            now = self.intervals(Request(level=level)).by_term[index]
-            self.known_tipping_points[index, level] = find_tipping_point(self.plan, index, now, level)
-        return self.known_tipping_points[index, level]
+        request = Request(level=level)
+        found = self.findings(request) if term is None else [OwnTerm(self, *self._indexes_of(term)).at(request)]
+        tipping = self.tipping_of(to_tip(found))
+        return tipping and tipping.point
 
-    def influence_plot(self, term: str | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
-        return self.diagnostics.plot(*self._influence_arguments(term, quantile, threshold))
+    def tipping_of(self, finding: Finding) -> Tipping | None:
+        if (key := (finding.name, finding.request.level)) not in self.known_tipping_points:
+            self.known_tipping_points[key] = find_tipping_point(finding.quantity.at(Request(level=key[1])))
+        return self.known_tipping_points[key]
+
+    def influence_plot(self, finding: Finding | None = None, quantile: float = 0.5, threshold: float = 0.95) -> Plot:
+        """The influence on one finding or term, or on all terms together. It marks the answer's rows to review."""
+        diagnostics, place = finding.quantity.influence() if finding else (self.diagnostics, None)
+        terms, *view = self._influence_arguments(None, quantile, threshold)
+        plot = diagnostics.plot(terms if place is None else [place], *view)
+        return plot._replace(points=plot.points.assign(review=plot.points.index.isin(self.rows_to_review)))
 
     def test_details(
         self, alternative: str = "two-sided", family: str | None = None, against: str | None = None
@@ -408,18 +433,8 @@ class Result:
         return distribution_fit.qq_envelope(self.bootstrap, find_family(family), in_range("level", level, 0.5, 0.999))
 
     @cached_property
-    def explanation(self) -> Explanation | None:
-        """A regression's effects, predictions and quality."""
-        fit = fit_of(self.bootstrap, self.leave_one_out, self.prepared)
-        return None if fit is None else Explanation(fit, self.plan.selection.inputs)
-
-    @cached_property
-    def compared_figures(self) -> Bootstrap | None:
+    def compared_figures(self) -> Bootstrapped | None:
         return bootstrap_compared_figures(self.plan)
-
-    @cached_property
-    def curves(self) -> Curves | None:
-        return resample_curves(self.bootstrap)
 
     @stoppable
     def curve(self, level: float = 0.95) -> pd.DataFrame | None:

@@ -49,6 +49,8 @@ class Saved:
         if self.as_asked or _has_blanket_reply(settings):
             tied = [item for item in settings.rows.confirmed if not Reply.parse(item).is_blanket]
             arguments |= self.as_asked if table.digest() == self.digest else {"confirmed": tied}
+        if settings.exclude:  # next month's file may be shorter
+            arguments["exclude"] = [row for row in settings.exclude if row <= len(table.frame)]
         return replace(self, arguments=arguments)
 
     def noted(self, table: Table) -> Table:

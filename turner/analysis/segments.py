@@ -1,9 +1,9 @@
 """The same question for each value of a column."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ import pandas as pd
 from turner import control
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.resample import TooOftenUndefined
-from turner.analysis.result import Result
+from turner.analysis.result import Result, stoppable
 from turner.analysis.run import run
 from turner.analysis.settings import Settings
 from turner.analysis.settled import settled
@@ -21,12 +21,12 @@ from turner.errors import Cancelled, TurnerError
 from turner.inference.differences import LEVEL, heterogeneity
 from turner.inference.intervals import Request
 from turner.limits import MAX_REPLICATES
-from turner.notes import Note
+from turner.notes import Note, Remedy
 from turner.plugin import Term
 from turner.prepare.build import check_columns, default_success
 from turner.prepare.selection import Selection, segments_of
 from turner.reading import Table
-from turner.text import counted
+from turner.text import counted, joined
 
 TEST_NAME = "segments-differ"
 MOST_NAMED = 5
@@ -88,6 +88,10 @@ class SegmentResults:
     results: Mapping[str, Result]
     skipped: Mapping[str, str] = field(default_factory=dict)
     unlabelled: int = 0
+    cancel: control.Signal | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"cancel": None}  # an event cannot be pickled
 
     @property
     def table(self) -> Table:
@@ -96,7 +100,7 @@ class SegmentResults:
     @property
     def saved_settings(self) -> Settings:
         results = self.results.values()
-        notes = [note for result in results for note in result.run_notes]
+        notes = [note for result in results for note in result.notes]
         return settled(self.settings, [result.plan for result in results], notes)
 
     @property
@@ -115,21 +119,39 @@ class SegmentResults:
     def rows_to_review(self) -> list[int]:
         return [row for result in self.results.values() for row in result.rows_to_review]
 
-    def _merged(self, notes_by_label: Mapping[str, list[Note]]) -> list[Note]:
-        """A note that several segments share is given once, and names them unless it is all."""
-        found: dict[tuple[str, str], tuple[Note, list[str]]] = {}
+    def about(self, labels: list[str], text: str) -> str:
+        """The text, naming the segments that it is about unless they are all."""
+        return (
+            text if len(labels) == len(self.results) else f"For {self.by} = {joined(labels, most=MOST_NAMED)}: {text}"
+        )
+
+    def for_all(self, remedy: Remedy | None, label: str) -> Remedy | None:
+        """A segment's remedy as a change to the whole question, whose filter does not pick that segment."""
+        if remedy is None or "where" not in remedy.changes:
+            return remedy
+        where = remedy.changes["where"].removesuffix(f" and {self.results[label].selection.segment_test}")
+        return replace(remedy, changes={**remedy.changes, "where": where})
+
+    def _as_one(self, notes: dict[str, Note], is_widely_weak: bool) -> Note:
+        label, note = max(notes.items(), key=lambda each: each[1].severe)
+        text = self.about(list(notes), note.text)
+        if any(each.text != note.text for each in notes.values()):
+            others = [each for each in notes if each != label]
+            likewise = "the others" if len(notes) == len(self.results) else joined(others, most=MOST_NAMED)
+            text = f"For {self.by} = {label}, and likewise for {likewise}: {note.text}"
+        return replace(note, text=text, remedy=self.for_all(note.remedy, label), severe=note.severe and is_widely_weak)
+
+    def _merged(self, notes_by_label: Mapping[str, Sequence[Note]]) -> list[Note]:
+        """One note for each question and each kind of warning, however many segments share it."""
+        found: dict[tuple[str, str], dict[str, Note]] = {}
         for label, notes in notes_by_label.items():
             for note in notes:
-                found.setdefault((note.code, note.text), (note, []))[1].append(label)
-        merged = []
-        for note, labels in found.values():
-            if len(labels) < len(self.results):
-                named = ", ".join(labels[:MOST_NAMED])
-                if len(labels) > MOST_NAMED:
-                    named += f" and {len(labels) - MOST_NAMED} more"
-                note = replace(note, text=f"For {self.by} = {named}: {note.text}")
-            merged.append(note)
-        return merged
+                subject = (
+                    str(note.confirmation or note.column) if note.level == "warning" else str(note.replies or note.text)
+                )
+                found.setdefault((note.code, subject), {}).setdefault(label, note)
+        weak = sum(any(note.severe for note in notes) for notes in notes_by_label.values())
+        return [self._as_one(notes, is_widely_weak=2 * weak > len(self.results)) for notes in found.values()]
 
     def notes_for(self, request: Request) -> list[Note]:
         notes = [
@@ -145,10 +167,13 @@ class SegmentResults:
     def notes(self) -> list[Note]:
         return self.notes_for(Request())
 
+    def verdict_at(self, level: float) -> Verdict:
+        """The verdict over all segments. It is "unreliable" only if most of them are."""
+        return verdict(self._merged({label: result.notes_at(level) for label, result in self.results.items()}))
+
     @property
     def verdict(self) -> Verdict:
-        """That of the worst segment."""
-        return verdict(self.notes)
+        return self.verdict_at(Request().level)
 
     @cached_property
     def shared_terms(self) -> list[tuple[Term, dict[str, int]]]:
@@ -159,6 +184,7 @@ class SegmentResults:
                 found.setdefault((term.name, term.meaning), (term, {}))[1][label] = index
         return list(found.values())
 
+    @stoppable
     def summary(
         self, level: float = 0.95, interval: str = "recommended", *, scale: str | None = None, side: str = "two-sided"
     ) -> pd.DataFrame:

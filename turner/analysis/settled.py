@@ -14,7 +14,7 @@ from turner.plugin.model import whole_estimate
 
 def _chosen_levels(plan: Plan) -> dict[str, Any]:
     """The success value and the references that were used, by parameter."""
-    model, sample, chosen = plan.model, plan.sample, {}
+    model, sample, chosen = plan.model, plan.sample, dict[str, Any]()
     for parameter in model.parameters():
         given = getattr(model, parameter.name)
         if parameter.kind == "references" and sample.encoding_of_x:

@@ -11,12 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from turner import control
+from turner.analysis.bootstrapped import Bootstrapped
+from turner.analysis.findings import leading
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.rise import with_rise_of
+from turner.analysis.findings.terms import OwnTerm
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.resample import jackknife_for, resample_as_asked
 from turner.analysis.shortcuts import earn_shortcuts
 from turner.diagnostics.tipping import outlook
 from turner.errors import Cancelled, TurnerError
-from turner.inference.intervals import Interval, Request, intervals
 
 MOST_SHARE = 0.05  # of the rows
 ONE_AT_A_TIME = 25  # rows. After that each step takes a tenth as many as are out, so that the steps stay few
@@ -29,8 +33,8 @@ class TippingPoint(NamedTuple):
 
     Attributes:
         rows: Their numbers, in the order in which the search took them.
-        term: The term's name.
-        estimate, low, high: The answer without those rows.
+        term: The term's name; or the finding's, if it rests on several terms.
+        estimate, low, high: That figure without those rows.
     """
 
     rows: list[int]
@@ -40,15 +44,23 @@ class TippingPoint(NamedTuple):
     high: float
 
 
+class Tipping(NamedTuple):
+    """A tipping point, with the finding as it would be without its rows."""
+
+    point: TippingPoint
+    finding: Finding
+
+
 def _without(plan: Plan, rows: list[int]) -> Plan | None:
-    """None if the question then has no answer, or other terms."""
+    """None if the question then has no answer, or fewer terms."""
     try:
-        other = plan_for(plan.selection, replace(plan.settings, exclude=tuple(sorted({*plan.settings.exclude, *rows}))))
+        settings = replace(plan.settings, exclude=tuple(sorted({*plan.settings.exclude, *rows})))
+        other = with_rise_of(plan, plan_for(plan.selection, settings))
     except Cancelled:
         raise
     except TurnerError:
         return None
-    return other if [each.meaning for each in other.terms] == [each.meaning for each in plan.terms] else None
+    return other if len(other.terms) == len(plan.terms) else None  # a bend's knots may move, and rename its terms
 
 
 @dataclass
@@ -56,7 +68,8 @@ class _Search:
     """Pushes the estimate one way. Its z is in the jackknife's standard errors, and grows as it gets on."""
 
     plan: Plan
-    term: int
+    contrast: np.ndarray  # the weights of the terms in the sum that is pushed
+    null: float
     direction: float
     most: int
     by_estimate: bool  # takes the row that moves the estimate furthest, and not its z
@@ -69,8 +82,8 @@ class _Search:
         if plan is None:
             self.is_stuck = True
             return
-        seen = outlook(plan.model, plan.sample, plan.estimate, self.term, plan.settings.seed)
-        distance = plan.estimate[self.term] - (plan.terms[self.term].null or 0)
+        seen = outlook(plan.model, plan.sample, plan.estimate, self.contrast, plan.settings.seed)
+        distance = plan.estimate @ self.contrast - self.null
         with np.errstate(all="ignore"):
             z = self.direction * (distance + seen.shifts) / seen.se_without
         merits = self.direction * seen.shifts if self.by_estimate else z
@@ -115,54 +128,81 @@ def _fewest(tips: Callable[[int], bool], guess: int, most: int) -> int | None:
         stride *= 2
 
 
-def _tipped(search: _Search, count: int, request: Request, was_clear: bool) -> TippingPoint | None:
+def _has_tipped(before: Finding, after: Finding, direction: float) -> bool:
+    # One row may carry a clear answer right across. To report no tipping point then would be the greater wrong.
+    is_past = direction * ((after.high if direction > 0 else after.low) - (after.display.term.null or 0)) >= 0
+    return is_past if before.is_clear else after.is_clear
+
+
+def _tipped(search: _Search, count: int, now: Finding, reported: Finding) -> Tipping | None:
+    """The rerun without the first rows of the search, if it tips the finding and the term that is reported for it."""
     if (plan := _without(search.plan, rows := search.first(count))) is None:
         return None
     shortcuts = earn_shortcuts(plan)
     try:
-        bootstrap, _ = resample_as_asked(plan, jackknife_for(plan, shortcuts), (0, 1), shortcuts)
+        leave_one_out = jackknife_for(plan, shortcuts)
+        bootstrap, _ = resample_as_asked(plan, leave_one_out, (0, 1), shortcuts)
     except Cancelled:
         raise
     except TurnerError:
         return None
-    found, term = intervals(bootstrap, request).by_term[search.term], plan.terms[search.term]
-    # One row may carry a clear answer right across. To report no tipping point then would be the greater wrong.
-    is_past = search.direction * ((found.high if search.direction > 0 else found.low) - (term.null or 0)) >= 0
-    if not (is_past if was_clear else found.excludes(term.null)):
-        return None
-    return TippingPoint(rows, term.name, float(plan.estimate[search.term]), found.low, found.high)
+    rerun, found = Bootstrapped(plan=plan, bootstrap=bootstrap, leave_one_out=leave_one_out), []
+    for before in (now, reported):
+        after = before.quantity.again(rerun, now.request)
+        if after is None or (before.is_clear == now.is_clear and not _has_tipped(before, after, search.direction)):
+            return None
+        found.append(after)
+    finding, figure = found
+    point = TippingPoint(rows, figure.name, figure.estimate, figure.low, figure.high)
+    return Tipping(point, replace(finding, quantity=now.quantity))  # it must not keep the rerun in memory
 
 
-def _pushing(search: _Search, now: Interval, request: Request) -> TippingPoint | None:
-    plan, term, direction = search.plan, search.term, search.direction
-    was_clear = now.excludes(plan.terms[term].null)
+def _pushing(search: _Search, now: Finding, reported: Finding) -> Tipping | None:
+    plan, direction = search.plan, search.direction
     # A clear answer tips when its leading end reaches "no difference", and any other when its trailing end does.
-    end = now.high if (direction > 0) == was_clear else now.low
-    se = outlook(plan.model, plan.sample, plan.estimate, term, plan.settings.seed).se
-    if (guess := search.foreseen(goal=direction * (plan.estimate[term] - end) / (se or np.inf))) is None:
+    end = reported.high if (direction > 0) == now.is_clear else reported.low
+    se = reported.se
+    if isinstance(reported.quantity, OwnTerm):
+        se = outlook(plan.model, plan.sample, plan.estimate, search.contrast, plan.settings.seed).se
+    if (guess := search.foreseen(goal=direction * (reported.estimate - end) / (se or np.inf))) is None:
         return None
-    found: dict[int, TippingPoint | None] = {}
+    found: dict[int, Tipping | None] = {}
 
     def tips(count: int) -> bool:
-        found[count] = _tipped(search, count, request, was_clear)
+        found[count] = _tipped(search, count, now, reported)
         return found[count] is not None
 
     count = _fewest(tips, guess, search.most)
     return None if count is None else found[count]
 
 
+def to_tip(findings: list[Finding]) -> Finding:
+    """The leading one of the findings that could show no difference."""
+    if not (tested := [each for each in findings if each.null_is_plausible is not None]):
+        raise TurnerError(
+            "A tipping point needs a figure that could show no difference; ask about a comparison, a correlation "
+            "or a slope."
+        )
+    return leading(tested)
+
+
 def most_rows(plan: Plan) -> int:
     return max(1, int(MOST_SHARE * len(np.unique(plan.sample.rows))))
 
 
-def find_tipping_point(plan: Plan, term: int, now: Interval, level: float) -> TippingPoint | None:
-    """`now` is the term's recommended interval at this level."""
+def find_tipping_point(now: Finding) -> Tipping | None:
+    """`now` has the recommended two-sided interval."""
     control.take_turn()
-    null, request, best = plan.terms[term].null, Request(level=level), None
-    side = 1.0 if plan.estimate[term] >= (null or 0) else -1.0
+    run, term, best = now.quantity.run, now.quantity.sole_term, None
+    # An effect that rests on one coefficient rises with it, so that coefficient stands for it in the search.
+    reported = now if term is None else OwnTerm(run, term).at(now.request)
+    plan, contrast = run.plan, reported.quantity.contrast
+    null = 0 if term is None else reported.display.term.null or 0
+    side = 1.0 if plan.estimate @ contrast >= null else -1.0
     # A few outliers side by side each add to the standard error, so that going by z would spare them all.
     ways = (True, False) if plan.model.smooth else (True,)
-    for direction, by_estimate in product([-side] if now.excludes(null) else [side, -side], ways):
-        if most := most_rows(plan) if best is None else len(best.rows) - 1:
-            best = _pushing(_Search(plan, term, direction, most=most, by_estimate=by_estimate), now, request) or best
+    for direction, by_estimate in product([-side] if now.is_clear else [side, -side], ways):
+        if most := most_rows(plan) if best is None else len(best.point.rows) - 1:
+            search = _Search(plan, contrast, null, direction, most=most, by_estimate=by_estimate)
+            best = _pushing(search, now, reported) or best
     return best

@@ -8,7 +8,9 @@ A threshold marked "tuned" was set on the data of the benchmarks. Any other is a
 the reasoning.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from turner.checks import (
     bias,
@@ -34,6 +36,7 @@ from turner.checks import (
     repeated_units,
     reversal,
     simulation_error,
+    skewed,
     small_strata,
     tracked_rows,
     two_scales,
@@ -73,6 +76,7 @@ CHECKS = (
     small_strata,
     dependence,
     heavy_tail,
+    skewed,
     discrete,
     bias,
     failed_resamples,
@@ -83,16 +87,27 @@ CHECKS = (
 QUESTIONS = tuple(module.CODE for module in CHECKS if hasattr(module, "CODE"))
 
 
-def run_checks(inspection: Inspection) -> list[Note]:
+def _until_a_question_is_open(notes: Iterator[Note]) -> Iterator[Note]:
+    for note in notes:
+        yield note
+        if note.code in QUESTIONS and not note.replies:
+            return
+
+
+def run_checks(inspection: Inspection, memo: dict[str, Any]) -> list[Note]:
+    """`memo` keeps the notes of each check that did not look at the confidence level."""
     notes, explained = [], set[str]()
     for module in CHECKS:
         check_cancelled()
-        for note in module.check(inspection):
+        if (found := memo.get(module.__name__)) is None:
+            inspection.terms_read.clear()
+            found = list(_until_a_question_is_open(module.check(inspection)))
+            if not inspection.terms_read:
+                memo[module.__name__] = found
+        for note in found:
             if note.code in explained:
                 note = replace(note, level="info", severe=False, confirmation=None)
             elif note.level == "warning":
                 explained.update(getattr(module, "EXPLAINS", ()))
             notes.append(note)
-            if note.code in QUESTIONS and not note.replies:
-                break
     return notes

@@ -70,8 +70,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if units.total < MIN_UNITS or not bootstrap.model.smooth:
         return
     top = int(np.clip(round(units.total / ONE_IN), FEWEST_TOP, MOST_TOP))
-    terms = [term for term in inspection.resampled_terms if term in inspection.headline_terms]
-    terms = [term for term in terms if bootstrap.terms[term].shown_as != "log"]
+    terms = [term for term in inspection.resampled_terms if bootstrap.terms[term].shown_as != "log"]
     totals, limit = jackknife.squares.sum(axis=0), _share_to_warn_at(inspection, top)
     if limit > lumpy_share(units.total):  # a small category's figure rests on its few rows, extreme or not
         terms = [term for term in terms if not _is_of_a_category(inspection, term)]

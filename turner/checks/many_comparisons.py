@@ -6,7 +6,7 @@ from turner.checks.common.alternatives import Consequence, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
-from turner.inference.intervals import Request, intervals
+from turner.inference.intervals import intervals
 from turner.notes import Note
 
 CODE = "many-comparisons"
@@ -18,12 +18,13 @@ MANY_PREDICTORS = 8  # more, since some are there only to be held fixed
 
 def check(inspection: Inspection) -> Iterator[Note]:
     terms = inspection.bootstrap.terms
-    tested = [term for term in inspection.headline_terms if terms[term].null is not None]
-    clear = [term for term in tested if inspection.is_clear(term)]
+    tested = [term for term in inspection.headline_terms if terms[term].null is not None and terms[term].headline]
     changes = inspection.model.instead("all at once")
-    if inspection.model.joint or not clear or len(tested) < (MANY_GROUPS if changes else MANY_PREDICTORS):
+    if inspection.model.joint or len(tested) < (MANY_GROUPS if changes else MANY_PREDICTORS):
         return
-    together = intervals(inspection.bootstrap, Request(), joint=True).by_term
+    if not (clear := [term for term in tested if inspection.is_clear(term)]):
+        return
+    together = intervals(inspection.bootstrap, inspection.as_shown.request, joint=True).by_term
     left = sum(together[term].excludes(terms[term].null) for term in clear)
     if left < len(clear):
         question = (

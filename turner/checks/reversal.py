@@ -174,7 +174,7 @@ def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | N
     direction = "all but vanishes" if abs(suspect.after) < 2 else "is positive" if suspect.after > 0 else "is negative"
     sentence = f"Among rows alike in it, the {'link' if suspect.predictor.is_amount else 'gap'} {direction}."
     if inspection.table.kinds[name] in ("text", "yes/no") or inspection.cells(name).nunique() <= FEW_NUMBERS:
-        changes = None if inspection.selection.is_segment else {"by": name}
+        changes = None if inspection.selection.segment_test else {"by": name}
         yes = remedy(inspection, f"Yes, answer for each {name}", changes)
         return yes, _by_segment(inspection, suspect, sentence)
     return remedy(inspection, label, inspection.model.instead("allow for", name)), Consequence(True, sentence)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from turner.checks.common.inspection import Inspection
+from turner.inference.simulation_error import simulation_error
 from turner.limits import MAX_RESAMPLES
 from turner.notes import Note, Remedy
 
@@ -11,11 +12,12 @@ FEW_RESAMPLES, TOO_FEW_RESAMPLES = 1000, 500  # a 95% interval's end then rests 
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    resamples, errors = inspection.bootstrap.main.job.resamples, inspection.simulation_error
+    resamples = inspection.bootstrap.main.job.resamples
     are_few = resamples < FEW_RESAMPLES
     # An end that hops between two data values is the `discrete` check's business.
     if resamples >= MAX_RESAMPLES or not (are_few or inspection.bootstrap.model.smooth):
         return
+    errors = simulation_error(inspection.bootstrap, inspection.recommended)
     widths = [interval.high - interval.low for interval in inspection.recommended.by_term]
     shares = {term: errors[term, 1:].max() / widths[term] for term in inspection.resampled_terms if widths[term] > 0}
     if not shares:

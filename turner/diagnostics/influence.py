@@ -1,7 +1,7 @@
 """The jackknife and the jackknife-after-bootstrap side by side, for tables and plots."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from turner.caching import cached_property
 from turner.control import blocks_of, check_cancelled
 from turner.diagnostics.after_bootstrap import LEVELS, AfterBootstrap, disruption_limit
 from turner.diagnostics.jackknife import Jackknife
-from turner.plugin import Counts, Model, Sample
+from turner.plugin import Counts, Model, Sample, Term
 from turner.plugin.model import evaluated
 
 
@@ -128,8 +128,20 @@ class Influence:
         ]
         return Plot(points.iloc[order], lines)
 
+    def carried_over(self, term: Term, measure: Callable[[np.ndarray], np.ndarray]) -> "Influence":
+        """The influence on one function of the terms, which `measure` works out from fits x terms."""
+        without, estimate = measure(self.without)[:, None], measure(self.jackknife.estimate[None])
+        run = replace(self.after.run, values=measure(self.after.values)[:, None])
+        return Influence(
+            self.sample,
+            without,
+            jackknife=replace(self.jackknife, estimate=estimate, without=without),
+            after=AfterBootstrap([term], run, self.after.typical),
+            review=self.review.max(axis=1, keepdims=True),
+        )
+
     def rows_to_review(self) -> list[int]:
-        """The most influential first."""
+        """The rows that any term leans on, the most influential first."""
         if not self.review.any():
             return []
         rows, units = self.rows_and_units

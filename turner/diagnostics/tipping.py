@@ -14,7 +14,7 @@ from turner.resampling.units import Units, rows_or_clusters
 
 
 class Outlook(NamedTuple):
-    """Of one term, and for each row of the table that the sample uses."""
+    """What leaving out each row of the table would do to a weighted sum of the terms."""
 
     se: float
     rows: np.ndarray
@@ -22,29 +22,30 @@ class Outlook(NamedTuple):
     se_without: np.ndarray
 
 
-def _shifts(model: Model, sample: Sample, estimate: np.ndarray, term: int, seed: int) -> np.ndarray:
+def _shifts(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.ndarray, seed: int) -> np.ndarray:
     with np.errstate(all="ignore"):
         shortcut = model.leave_one_out(sample)
     if shortcut is None:
         rows = Units("row", np.arange(len(sample)), np.zeros(len(sample), int), sample.copies_of_row)
-        return jackknife(model, sample, rows, estimate, seed).without[:, term] - estimate[term]
-    return shortcut[0][:, term] - estimate[term]
+        shortcut = jackknife(model, sample, rows, estimate, seed).without, True
+    used = contrast != 0
+    return (shortcut[0][:, used] - estimate[used]) @ contrast[used]
 
 
-def _smoothed_shifts(model: Model, sample: Sample, estimate: np.ndarray, term: int) -> np.ndarray:
+def _smoothed_shifts(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.ndarray) -> np.ndarray:
     """For a difference of medians, which single rows move alike or not at all. Only their order has a meaning."""
     above, codes = sample.y - sample.median_of_group(), sample.group_codes()
     raised = [sample.with_columns(y=sample.y + (codes == code) * sample.y.std()) for code in range(sample.group_count)]
-    effects = np.sign([(whole_estimate(model, each) - estimate)[term] for each in raised])
+    effects = np.sign([(whole_estimate(model, each) - estimate) @ contrast for each in raised])
     pulls = np.sign(above) + above / (1e3 * np.abs(above).max() or 1)
     return -(effects / sample.group_observations())[codes] * pulls
 
 
-def outlook(model: Model, sample: Sample, estimate: np.ndarray, term: int, seed: int) -> Outlook:
+def outlook(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.ndarray, seed: int) -> Outlook:
     if model.smooth or "y" not in sample.columns:
-        shifts = _shifts(model, sample, estimate, term, seed)
+        shifts = _shifts(model, sample, estimate, contrast, seed)
     else:
-        shifts = _smoothed_shifts(model, sample, estimate, term)
+        shifts = _smoothed_shifts(model, sample, estimate, contrast)
     rows, of_row = np.unique(sample.rows, return_inverse=True)
     copies, is_needed = sample.copies_or_ones(), np.bincount(of_row, np.isnan(shifts)) > 0
     shifts = np.nan_to_num(shifts)

@@ -55,6 +55,10 @@ class Bootstrap:
         usable = self.choice.automatic and self.case_run.failed_share <= MAX_FAILED_SHARE
         return self.case_run if usable else self.main
 
+    def run_behind(self, method: str) -> Replicates:
+        """The resamples that an interval of this kind is made from."""
+        return self.preferred if method == "recommended" else self.main
+
     @cached_property
     def formula_error(self) -> np.ndarray | None:
         errors = errors_of(self.model, Counts.everything(self.sample))

@@ -4,27 +4,22 @@ import math
 
 from scipy import special
 
-from turner.inference.bootstrap import Bootstrap
-from turner.inference.intervals import Interval
-from turner.inference.reach import unseen_shift
-
 MOST_POWERS_OF_TEN = 12
 TAIL_POWER = 0.25  # about how an exponential's largest value shrinks against the root of the sample's size
 
 
-def growth_needed(bootstrap: Bootstrap, term: int, interval: Interval, level: float, margin: float) -> float:
-    """The factor on the amount of data at which half the interval's width would be `margin`.
+def growth_needed(width: float, se: float, unseen: float, level: float, margin: float) -> float:
+    """The factor on the amount of data at which half an interval's `width` would be `margin`.
 
     That half is a normal part, which shrinks as the root of the amount, and an allowance for few or skewed rows,
-    which shrinks faster: as the amount itself, relative to the normal part. The room for a tail's unseen rows shrinks
+    which shrinks faster: as the amount itself, relative to the normal part. The room for a tail's `unseen` rows shrinks
     slowest, since a larger sample has a more extreme row.
     """
     from scipy.optimize import brentq
 
-    now = (interval.high - interval.low) / 2
-    normal = special.ndtri((1 + level) / 2) * bootstrap.preferred.se[term] * bootstrap.widening[term]
-    normal = min(normal, now) or now
-    unseen = min(abs(unseen_shift(bootstrap, term)) / 2, now - normal) / normal
+    now = width / 2
+    normal = min(special.ndtri((1 + level) / 2) * se, now) or now
+    unseen = min(unseen / 2, now - normal) / normal
     allowance = now / normal - 1 - unseen
 
     def excess(log_factor: float) -> float:

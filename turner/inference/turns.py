@@ -17,6 +17,7 @@ class Stretch(NamedTuple):
     start: int
     end: int
     rises: bool
+    is_drift: bool = False  # only the curve's two halves differ clearly, and no two points of it
 
 
 def _clear_changes(curves: Curves, level: float) -> np.ndarray:
@@ -37,15 +38,20 @@ def _clear_changes(curves: Curves, level: float) -> np.ndarray:
     return signs
 
 
+def later_minus_earlier(heights: np.ndarray) -> np.ndarray:
+    """For each of some curves x points, how far the later half of the points lies above the earlier half."""
+    half = heights.shape[1] // 2
+    return np.median(heights[:, -half:], axis=1) - np.median(heights[:, :half], axis=1)
+
+
 def _drift(curves: Curves, level: float) -> list[Stretch]:
     """The whole curve as one stretch, if its later half lies clearly above or below its earlier half."""
-    heights, half = np.vstack([curves.fitted, curves.replicates]), len(curves.grid) // 2
-    drifts = np.median(heights[:, -half:], axis=1) - np.median(heights[:, :half], axis=1)
+    drifts = later_minus_earlier(np.vstack([curves.fitted, curves.replicates]))
     errors = np.abs(drifts[1:] - drifts[0])
     if np.isfinite(errors).mean() < LEAST_DEFINED:
         return []
     reach = max(curves.widening, DRIFT_CAUTION) * np.nanquantile(errors, level) + 1e-12 * np.abs(curves.fitted).max()
-    return [Stretch(0, len(curves.grid) - 1, bool(drifts[0] > 0))] if abs(drifts[0]) > reach else []
+    return [Stretch(0, len(curves.grid) - 1, bool(drifts[0] > 0), is_drift=True)] if abs(drifts[0]) > reach else []
 
 
 def _trimmed(fitted: np.ndarray, stretch: Stretch, at_start: bool, at_end: bool) -> Stretch:

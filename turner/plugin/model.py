@@ -7,6 +7,7 @@ import numpy as np
 
 from turner.control import check_cancelled
 from turner.errors import Cancelled, TurnerError
+from turner.plugin import topics
 from turner.plugin.asking import Column, Offer, filling
 from turner.plugin.batch import Batch, Counts
 from turner.plugin.declared import Declared
@@ -54,6 +55,22 @@ class Model(Declared, Appearance, Theory, Shortcuts):
     def compared_figures(self) -> "Model | None":
         """For a comparison: a model of the same sample, with a term for each of its terms and then the reference."""
         return None
+
+    def family_on(self, sample: Sample) -> str:
+        """The family that tells its answer: the one that it names, or else the one that its other members suggest."""
+        if self.answer_family:
+            return self.answer_family
+        if self.outcome_link:
+            return "regression"
+        if self.compared_figures() is not None:
+            return "comparison"
+        is_curve = self.topic == topics.CURVES and self.picture == "scatter" and len(self.columns_used()) == 2
+        return "curve" if is_curve and self.curve_axis(sample) is not None else "estimate"
+
+    @property
+    def has_slopes(self) -> bool:
+        """True if its terms say how y goes with x in a straight line, which the checks then question."""
+        return self.picture == "scatter"
 
     def prepare(self, sample: Sample) -> Sample:
         """Refuse, reorder or reshape the sample, once, before anything else."""

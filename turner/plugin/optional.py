@@ -17,6 +17,8 @@ Purpose = Literal["pair by", "unpair", "compare by", "allow for", "curve", "diff
 class Appearance:
     """How the page offers and draws the model."""
 
+    # What kind of answer it gives: "estimate", "comparison", "regression" or "curve". It is guessed if not named.
+    answer_family: ClassVar[str] = ""
     title: ClassVar[str] = ""  # the statistical name
     question: ClassVar[str] = ""  # in the user's words
     topic: ClassVar[str] = "Other questions"  # the menu's heading
@@ -45,6 +47,8 @@ class Theory:
     default_scheme: ClassVar[str | None] = None
     # y is a plain measurement, so that it may be smoothed or drawn from a distribution.
     measures_y: ClassVar[bool] = False
+    # Above 1 if the replicates understate how far chance can move the terms: the expanded interval widens by it.
+    caution: ClassVar[float] = 1.0
     # Two copies of a row differ from two equal rows, so equal rows are never pooled.
     tells_copies_apart: ClassVar[bool] = False
     # `evaluate` is right for any positive `batch.counts`, whole or not. It then gives the estimate, too.

@@ -6,18 +6,19 @@ import numpy as np
 
 from turner.caching import cached_property
 from turner.control import blocks_of
-from turner.prediction.fit import CELLS_AT_ONCE, Fit, Quantities
+from turner.prediction.fit import CELLS_AT_ONCE, PointFit, Quantities
 
 # An average chance is nearly linear in the coefficients. That part is worked out on all rows and the small rest
 # on this many, or the cost would be rows x resamples for each value.
 ROWS_FOR_CURVATURE = 200
+MAX_CURVED_FITS = 50_000  # more are the jackknife of a large sample, whose fits are too close to the whole to curve
 
 
 @dataclass(frozen=True, eq=False)
 class Scenarios:
     """One predictor set to each of `points`. `x` is rows of the design, whose columns for it are then ignored."""
 
-    fit: Fit
+    fit: PointFit
     place: int
     points: np.ndarray
 
@@ -73,11 +74,10 @@ class Scenarios:
                 exact[block, point] = self.fit.response(others + (encoded @ own) @ multipliers.T) @ weights
         return exact - averages - (replicates - self.fit.coefficients) @ gradients.T
 
-    def averages(self, resamples: int | None = None) -> Quantities:
-        """On the scale of the sample's y, over the sample's rows, and on all resamples or so many of the first."""
+    def averages(self, coefficients: np.ndarray) -> Quantities:
+        """The averages over the sample's rows, on the scale of its y: at the fit, and at other fits x coefficients."""
         averages, gradients = self.at_the_fit(self.fit.sample.x, self.fit.weights)
-        coefficients = self.fit.replicates[:resamples]
         replicates = averages + (coefficients - self.fit.coefficients) @ gradients.T
-        if self.fit.is_of_chances:
+        if self.fit.is_of_chances and len(coefficients) <= MAX_CURVED_FITS:
             replicates = np.clip(replicates + self._curvature(coefficients), 0, 1)
         return Quantities(averages, replicates, gradients)

@@ -13,7 +13,7 @@ from turner.kernels.sums import column_sums
 from turner.plugin import Batch, Counts
 from turner.plugin.encoding import Predictor
 from turner.prediction.averages import Scenarios
-from turner.prediction.fit import Fit, Quantities, Uncertainty
+from turner.prediction.fit import Fit, PointFit, Quantities, Uncertainty
 
 TAILS = (0.25, 0.05, 0.0)  # the quartiles; or where most values are one, the first pair further out that differs
 
@@ -23,6 +23,12 @@ class Step(NamedTuple):
     predictor: Predictor
     start: float
     end: float
+    is_span: bool = False  # from a category's lowest level to its highest, where neither is the reference
+
+    def is_like(self, other: "Step") -> bool:
+        """Whether it is the same step in another fit. A number's quartiles may differ there."""
+        mine, theirs = ([each.predictor.as_cell(point) for point in (each.start, each.end)] for each in (self, other))
+        return self.predictor.column == other.predictor.column and (mine == theirs or not self.predictor.levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +42,23 @@ class Effects:
         """The steps' indexes, the largest effect first."""
         return sorted(range(len(self.steps)), key=lambda index: -abs(self.uncertainty.draws[index].estimate))
 
+    def ends(self, index: int, level: float) -> np.ndarray:
+        """A step's estimate, low and high. A span was picked among all pairs of levels, and allows for that."""
+        step = self.steps[index]
+        pairs = math.comb(len(step.predictor.levels), 2) if step.is_span else 1
+        return self.uncertainty.of_one(index, 1 - (1 - level) / pairs)
+
+    def at_coefficients(self, index: int, coefficients: np.ndarray) -> np.ndarray:
+        step = self.steps[index]
+        scenarios = Scenarios(
+            self.fit, self.fit.encoding.place_of(step.predictor.column), np.array([step.start, step.end])
+        )
+        return scenarios.averages(coefficients).from_the_first().replicates[:, 0]
+
     def _spread(self, column: str) -> np.ndarray:
         """On each resample, from the lowest prediction to the highest: it does not depend on the reference."""
         pairs = zip(self.steps, self.uncertainty.draws, strict=True)
-        values = [draws.values for step, draws in pairs if step.predictor.column == column]
+        values = [draws.values for step, draws in pairs if step.predictor.column == column and not step.is_span]
         return np.ptp([np.zeros_like(values[0]), *values], axis=0)
 
     def may_matter_as_much(self, column: str, other: str, level: float) -> bool:
@@ -50,10 +69,10 @@ class Effects:
         frame = pd.DataFrame(self.fit.unlogged(self.uncertainty.at(level)), names, ["estimate", "low", "high"])
         frame["start"] = [step.predictor.as_cell(step.start) for step in self.steps]
         frame["end"] = [step.predictor.as_cell(step.end) for step in self.steps]
-        return frame.iloc[self.ranking]
+        return frame.iloc[[index for index in self.ranking if not self.steps[index].is_span]]
 
 
-def usual_points(fit: Fit, predictor: Predictor) -> np.ndarray:
+def usual_points(fit: PointFit, predictor: Predictor) -> np.ndarray:
     """A category's levels, or the two ends of a number's usual step."""
     if (points := fit.few_values(predictor)) is not None:
         return points
@@ -83,7 +102,7 @@ def _over_resampled_rows(fit: Fit, scenarios: list[Scenarios]) -> np.ndarray:
     return same_draws.collect()[0][numbers]
 
 
-def find_effects(fit: Fit) -> Effects:
+def _usual_steps(fit: PointFit) -> tuple[list[Scenarios], list[Step]]:
     scenarios, steps = [], []
     for place, predictor in enumerate(fit.encoding.predictors):
         points = usual_points(fit, predictor)
@@ -91,10 +110,38 @@ def find_effects(fit: Fit) -> Effects:
         for end in points[1:]:
             name = f"{predictor.column}[{predictor.as_cell(end)}]" if predictor.levels else predictor.column
             steps.append(Step(name, predictor, start=points[0], end=end))
-    estimates, replicates, gradients = zip(*(each.averages().from_the_first() for each in scenarios), strict=True)
+    return scenarios, steps
+
+
+def point_effects(fit: PointFit) -> list[tuple[Step, float]]:
+    scenarios, steps = _usual_steps(fit)
+    averages = (each.at_the_fit(fit.sample.x, fit.weights)[0] for each in scenarios)
+    return list(zip(steps, np.concatenate([each[1:] - each[0] for each in averages]).tolist(), strict=True))
+
+
+def _with_spans(steps: list[Step], found: Quantities) -> tuple[list[Step], Quantities]:
+    """Adds each category's span, since gaps from a reference in the middle would understate how much it matters."""
+    spans, highs, lows = [], [], []
+    for predictor in {step.predictor: None for step in steps if step.predictor.levels}:
+        own = [index for index, step in enumerate(steps) if step.predictor is predictor]
+        low, high = (pick(own, key=lambda index: found.estimates[index]) for pick in (min, max))
+        if found.estimates[low] < 0 < found.estimates[high]:
+            spans.append(Step(predictor.column, predictor, steps[low].end, steps[high].end, is_span=True))
+            highs.append(high)
+            lows.append(low)
+    parts = (found.estimates, found.replicates.T, found.gradients)
+    estimates, replicates, gradients = (np.concatenate([part, part[highs] - part[lows]]) for part in parts)
+    return steps + spans, Quantities(estimates, replicates.T, gradients)
+
+
+def find_effects(fit: Fit) -> Effects:
+    scenarios, steps = _usual_steps(fit)
+    each_predictor = (each.averages(fit.replicates).from_the_first() for each in scenarios)
+    estimates, replicates, gradients = zip(*each_predictor, strict=True)
     found = Quantities(np.concatenate(estimates), np.hstack(replicates), np.vstack(gradients))
     # Where an effect differs from row to row, which rows happened to be sampled is part of its uncertainty.
     varies = fit.is_of_chances or fit.encoding.interactions
     if varies and fit.bootstrap.preferred is fit.bootstrap.case_run:
         found = found._replace(replicates=found.replicates + _over_resampled_rows(fit, scenarios) - found.estimates)
+    steps, found = _with_spans(steps, found)
     return Effects(fit, steps, fit.uncertainty(found))

@@ -8,7 +8,7 @@ from typing import Any
 from turner.caching import cached_property
 from turner.prediction.cases import typical_case
 from turner.prediction.effects import Effects, find_effects
-from turner.prediction.fit import Fit
+from turner.prediction.fit import Fit, PointFit
 from turner.prediction.predict import Predictions
 from turner.prediction.profiles import Profile, find_profile
 from turner.prediction.quality import Quality, fit_quality
@@ -45,23 +45,28 @@ class Explanation:
                 self.known_profiles.pop(old, None)
         return found
 
-    def _sources(self, column: str) -> set[str]:
-        found = {column}
-        for name in reversed(list(self.inputs)):
-            if name in found:
-                found = found - {name} | set(self.inputs[name])
-        return found
-
     @cached_property
     def entanglement(self) -> str:
-        """Empty unless formulas make one predictor follow from others, so that it cannot change by itself."""
-        sources = {each.column: self._sources(each.column) for each in self.fit.encoding.predictors}
-        for first, second in combinations(sources, 2):
-            for made, other in ((second, first), (first, second)):
-                rest = set().union(*(each for name, each in sources.items() if name != made))
-                if made in self.inputs and sources[made] <= rest and sources[made] & sources[other]:
-                    return (
-                        f"{made!r} is worked out from the same values as {other!r}, so neither can change alone and "
-                        "their separate effects mean little. Allow a curve or an interaction instead."
-                    )
-        return ""
+        return entanglement(self.fit, self.inputs)
+
+
+def _sources(column: str, inputs: Mapping[str, tuple[str, ...]]) -> set[str]:
+    found = {column}
+    for name in reversed(list(inputs)):
+        if name in found:
+            found = found - {name} | set(inputs[name])
+    return found
+
+
+def entanglement(fit: PointFit, inputs: Mapping[str, tuple[str, ...]]) -> str:
+    """A caveat, if formulas make one predictor follow from others, so that it cannot change by itself."""
+    sources = {each.column: _sources(each.column, inputs) for each in fit.encoding.predictors}
+    for first, second in combinations(sources if inputs else (), 2):
+        for made, other in ((second, first), (first, second)):
+            rest = set().union(*(each for name, each in sources.items() if name != made))
+            if made in inputs and sources[made] <= rest and sources[made] & sources[other]:
+                return (
+                    f"{made!r} is worked out from the same values as {other!r}, so neither can change alone and "
+                    "their separate effects mean little. Allow a curve or an interaction instead."
+                )
+    return ""

@@ -14,7 +14,7 @@ from turner.inference import expansion
 from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import Draws, expanded
 from turner.inference.reach import reaches_textbook
-from turner.plugin import LeastSquares, Regression, Sample
+from turner.plugin import LeastSquares, Model, Regression, Sample
 from turner.plugin.encoding import Encoding, Predictor
 from turner.plugin.levels import level_label
 from turner.plugin.parameters import in_range
@@ -50,29 +50,33 @@ class Uncertainty:
 
     def at(self, level: float) -> np.ndarray:
         """Quantities x (estimate, low, high)."""
-        levels = np.array([1 - in_range("level", level, 0.5, 0.9999), 1 + level]) / 2
-        found = np.empty((len(self.draws), 3))
-        margins = special.stdtrit(self.textbook_df, levels[1]) * self.textbook_errors
-        for row, draws, margin in zip(found, self.draws, margins, strict=True):
-            check_cancelled()
-            low, high = expanded(draws, levels)
-            row[:] = draws.estimate, min(low, draws.estimate - margin), max(high, draws.estimate + margin)
-        return found
+        in_range("level", level, 0.5, 0.9999)
+        return np.array([self.of_one(index, level) for index in range(len(self.draws))]).reshape(-1, 3)
+
+    def of_one(self, index: int, level: float) -> np.ndarray:
+        check_cancelled()
+        draws, levels = self.draws[index], np.array([1 - level, 1 + level]) / 2
+        low, high = expanded(draws, levels)
+        margin = special.stdtrit(self.textbook_df, levels[1]) * self.textbook_errors[index]
+        return np.array([draws.estimate, min(low, draws.estimate - margin), max(high, draws.estimate + margin)])
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
-    """Its coefficients start with the intercept, which is 0 if the model has none."""
+class PointFit:
+    """A regression before any resampling. Its coefficients start with the intercept, which is 0 if it has none."""
 
     model: Regression
     encoding: Encoding
-    bootstrap: Bootstrap
-    jackknife: Jackknife
+    sample: Sample
+    coefficients: np.ndarray
     table: Table
 
-    @property
-    def sample(self) -> Sample:
-        return self.bootstrap.sample
+    @staticmethod
+    def of(model: Model, sample: Sample, estimate: np.ndarray, table: Table) -> "PointFit | None":
+        """None unless the model is a regression that says how its outcome follows from its design."""
+        if not (isinstance(model, Regression) and model.outcome_link and sample.encoding_of_x):
+            return None
+        return PointFit(model, sample.encoding_of_x, sample, model.with_intercept(sample, estimate[None])[0], table)
 
     @property
     def is_of_chances(self) -> bool:
@@ -83,14 +87,6 @@ class Fit:
         """Of the rows, adding up to 1."""
         weights = self.sample.total_weights()
         return weights / weights.sum()
-
-    @cached_property
-    def coefficients(self) -> np.ndarray:
-        return self.model.with_intercept(self.sample, self.bootstrap.estimate[None])[0]
-
-    @cached_property
-    def replicates(self) -> np.ndarray:
-        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MOST_RESAMPLES])
 
     @property
     def residuals(self) -> np.ndarray:
@@ -130,6 +126,16 @@ class Fit:
         low, high = values.min(), values.max()
         return np.array([low, high]) if ((values == low) | (values == high)).all() else None
 
+
+@dataclass(frozen=True, eq=False)
+class Fit(PointFit):
+    bootstrap: Bootstrap
+    jackknife: Jackknife
+
+    @cached_property
+    def replicates(self) -> np.ndarray:
+        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MOST_RESAMPLES])
+
     def in_basis(self, gradients: np.ndarray) -> np.ndarray:
         """With respect to the weights of the model's orthonormal columns."""
         return gradients[:, int(not self.model.has_intercept) :] @ self.model.basis(self.sample).to_terms
@@ -166,8 +172,5 @@ class Fit:
 
 
 def fit_of(bootstrap: Bootstrap, jackknife: Jackknife, table: Table) -> Fit | None:
-    """None unless the model is a regression that says how its outcome follows from its design."""
-    model, encoding = bootstrap.model, bootstrap.sample.encoding_of_x
-    if not (isinstance(model, Regression) and model.outcome_link and encoding):
-        return None
-    return Fit(model, encoding, bootstrap=bootstrap, jackknife=jackknife, table=table)
+    point = PointFit.of(bootstrap.model, bootstrap.sample, bootstrap.estimate, table)
+    return None if point is None else Fit(**vars(point), bootstrap=bootstrap, jackknife=jackknife)

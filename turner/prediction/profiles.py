@@ -48,13 +48,10 @@ def binned(fit: Fit, places: np.ndarray, values: np.ndarray) -> Bins:
 class Profile:
     """All on the scale of the sample's y."""
 
+    fit: Fit
     scenarios: Scenarios
     curves: Curves
     uncertainty: Uncertainty
-
-    @property
-    def fit(self) -> Fit:
-        return self.scenarios.fit
 
     @property
     def predictor(self) -> Predictor:
@@ -97,6 +94,6 @@ def _grid(fit: Fit, predictor: Predictor) -> np.ndarray:
 
 def find_profile(fit: Fit, place: int) -> Profile:
     scenarios = Scenarios(fit, place, _grid(fit, fit.encoding.predictors[place]))
-    averages = scenarios.averages(MAX_RESAMPLES)
+    averages = scenarios.averages(fit.replicates[:MAX_RESAMPLES])
     curves = Curves(scenarios.points, averages.estimates, averages.replicates)
-    return Profile(scenarios, curves, fit.uncertainty(averages))
+    return Profile(fit, scenarios, curves, fit.uncertainty(averages))

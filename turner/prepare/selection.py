@@ -31,7 +31,7 @@ class Selection:
     notes: tuple[Note, ...]
     inputs: dict[str, tuple[str, ...]]  # the columns that each computed one comes from
     filtered_on: tuple[str, ...]
-    is_segment: bool = False
+    segment_test: str = ""  # for a segment, the last condition of its filter, which picks it
 
     def own_bytes(self) -> int:
         """What it holds beyond the user's table."""
@@ -40,7 +40,7 @@ class Selection:
         ]
         return self.rows.nbytes + sum(int(self.table.frame[name].memory_usage(deep=True)) for name in set(changed))
 
-    def columns_behind(self, names: Iterable[str]) -> set[str]:
+    def columns_behind(self, names: Iterable[str | None]) -> set[str]:
         """Those columns, the ones that decide the rows, and all that any of them are computed from."""
         settings = self.settings
         return self.sources_of([*names, *self.filtered_on, settings.count, settings.weights, settings.by])
@@ -142,6 +142,6 @@ def segments_of(selection: Selection) -> tuple[dict[str, Selection], int]:
             rows=column.index.to_numpy()[codes == code],
             condition=in_words(parse(where, table.kinds, FILTER)),
             filtered_on=(*selection.filtered_on, name),
-            is_segment=True,
+            segment_test=test,
         )
     return found, len(selection.rows) - len(column)

@@ -1,79 +1,177 @@
-"""The whole answer in sentences, as every front end gives it. It may resample, so it is not instant."""
+"""An analysis as it is told at one confidence level. Every output reads its words, tables and charts from here."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
+from turner.analysis.findings import leading
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.terms import term_findings
 from turner.analysis.result import Result
+from turner.analysis.segments import SegmentResults
+from turner.caching import cached_property
+from turner.checks.common.verdict import Verdict
+from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.prediction.explanation import Explanation
-from turner.present.wording import glossary, words
-from turner.present.wording.comparisons import comparison_sentences
-from turner.present.wording.curves import curve_sentence
-from turner.present.wording.effect_sentences import effect_sentences, one_slope_sentences
-from turner.present.wording.effects import Effect, is_one_slope, leads, ranked_effects
-from turner.present.wording.expectations import quality_sentence
-from turner.present.wording.leaning import naming_column
-from turner.present.wording.term_sentences import term_sentences
-from turner.present.wording.words import Finding
+from turner.notes import Note
+from turner.present.figures.data import data_figure
+from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.figure import Figure
+from turner.present.grid import Grid
+from turner.present.tables import grids
+from turner.present.wording import glossary, methods, words
+from turner.present.wording.term_sentences import MOST_TERMS, term_sentences
 
-MOST_UNTRIED = 10
-FOR_COEFFICIENTS_ONLY = "The interval's method, scale and ends that you chose apply to the coefficients only."
+Analysed = TypeVar("Analysed", Result, SegmentResults)
 
 
-@dataclass(frozen=True)
-class Told:
-    """An answer in words, with the figures behind them that are not the model's terms."""
+@dataclass(frozen=True, eq=False)
+class Answer(ABC, Generic[Analysed]):
+    """What every answer has, be it of one result or of segments. Its words may take resampling, and are kept."""
 
-    sentences: list[str]  # the first is the finding
-    reading_aid: str = ""
-    effects: list[Effect] = field(default_factory=list)
-    compared: list[Finding] = field(default_factory=list)  # such as each group's own average
+    result: Analysed
+    request: Request
+    baseline: Result | None = None  # the same analysis with no rows left out, to compare with
+    case: Mapping[str, Any] = field(default_factory=dict)  # the values to predict at that are not the typical ones
+
+    @abstractmethod
+    def own_sentences(self) -> list[str]:
+        """The finding and then its figures, without a word on the filter."""
+
+    @abstractmethod
+    def own_caveats(self) -> list[str]: ...
+
+    @abstractmethod
+    def chart(self, name: str | None = None) -> Figure:
+        """The one chart that goes with the sentences; about the figure of this `name`, if there is a choice."""
+
+    @abstractmethod
+    def tables(self) -> list[Grid]:
+        """The figures of the sentences, and those that they have no room for."""
+
+    @abstractmethod
+    def basis(self) -> str: ...
+
+    @abstractmethod
+    def method(self) -> str: ...
+
+    def advice(self) -> str:
+        return words.verdict_advice(self.verdict)
+
+    def more_charts(self) -> list[Figure]:
+        return []
+
+    @property
+    def says_every_figure(self) -> bool:
+        """Whether the sentences are complete without the tables."""
+        return True
+
+    @property
+    def parts(self) -> Mapping[str, "Answer"]:
+        """The answers that it sums up, by heading."""
+        return {}
+
+    @cached_property
+    def sentences(self) -> list[str]:
+        first, *rest = filter(None, self.own_sentences())
+        return [words.where(self.result, first), *rest]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What must travel with the sentences, wherever they go."""
+        return list(filter(None, self.own_caveats()))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return self.result.verdict_at(self.request.level)
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        return self.result.notes_for(self.request)
+
+    @property
+    def replies(self) -> list[Note]:
+        """The questions that the user settled. A verdict that rests on them must show them."""
+        return [note for note in self.notes if note.replies]
+
+    @property
+    def other_notes(self) -> list[Note]:
+        """The notes that do not stand with the answer or its verdict."""
+        return [
+            note for note in self.notes if note.level == "info" and not note.replies and note.text not in self.caveats
+        ]
 
 
-def _of_terms(
-    result: Result, sentences: list[str], reading_aid: str = "", compared: list[Finding] | None = None
-) -> Told:
-    first, *rest = filter(None, [*sentences, words.joint_remark(result)])
-    return Told([words.where(result.plan.selection.condition, first), *rest], reading_aid, compared=compared or [])
+class Estimate(Answer[Result]):
+    """The family of answers that give a model's own terms. The other families tell theirs otherwise in part."""
 
+    @classmethod
+    def suits(cls, result: Result) -> bool:
+        """Whether the result has what this family tells of. If not, it is told as a plain estimate."""
+        return True
 
-def _limits_of_the_fit(result: Result) -> str:
-    """A column that was never tried must not pass for one that does not matter."""
-    used = result.plan.selection.columns_behind(result.plan.model.columns_used())
-    untried = [name for name in result.table.kinds if name not in used and name != naming_column(result)]
-    not_tried = f" Not in this fit: {words.joined(untried, most=MOST_UNTRIED)}." if untried else ""
-    return f"These are links, and need not be causes.{not_tried}"
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return self.result.findings(self.request)
 
+    @cached_property
+    def terms(self) -> list[Finding]:
+        return term_findings(self.result, self.request)
 
-def _of_a_regression(result: Result, explanation: Explanation, main: list[Finding]) -> Told:
-    request = main[0].request
-    remarks = list(filter(None, [quality_sentence(explanation), explanation.entanglement]))
-    if is_one_slope(explanation.fit):
-        return _of_terms(result, [*one_slope_sentences(explanation.fit, main[0]), *remarks])
-    if not leads(result):
-        return _of_terms(result, [*term_sentences(main), *remarks], glossary.reading_aid(main[0].display.term))
-    if request != Request(level=request.level):
-        remarks.append(FOR_COEFFICIENTS_ONLY)
-    ranked = ranked_effects(explanation, request.level)
-    return Told([*effect_sentences(result, explanation, ranked), *remarks], _limits_of_the_fit(result), effects=ranked)
+    @property
+    def figure_names(self) -> list[str]:
+        """The findings, the leading one first, and then the other terms."""
+        return list(dict.fromkeys(each.name for each in (self.finding(), *self.findings, *self.terms)))
 
+    def finding(self, name: str | None = None) -> Finding:
+        """The finding or term of this name, or else the finding that leads."""
+        return next((each for each in (*self.findings, *self.terms) if each.name == name), leading(self.findings))
 
-def tell(result: Result, request: Request) -> Told:
-    found = words.findings(result, request)
-    main = words.headlines(found)
-    reading_aid = glossary.reading_aid(main[0].display.term)
-    if result.explanation:
-        return _of_a_regression(result, result.explanation, main)
-    if compared := words.compared_findings(result, request.level):
-        return _of_terms(result, comparison_sentences(result, found, compared), reading_aid, compared)
-    shape = curve_sentence(result, request.level)
-    # A figure with neither a unit nor a "no difference", such as a spline's flexibility, would only puzzle.
-    if shape and all(term.unit_of is None and term.null is None for term in result.terms):
-        return _of_terms(result, [shape])
-    return _of_terms(result, [shape, *term_sentences(main)], reading_aid)
+    def term(self, name: str | None = None) -> Finding:
+        """The model's own term that is, or is behind, that finding."""
+        finding = self.finding(name)
+        if finding.quantity.run is not self.result:
+            return next((each for each in self.terms if each.display.term.headline), self.terms[0])
+        return self.terms[finding.index]
 
+    @cached_property
+    def what_if(self) -> Grid | None:
+        """The findings with and without the rows that were left out."""
+        try:
+            return grids.what_if_grid(self.result, self.findings, self.baseline) if self.baseline else None
+        except Cancelled:
+            raise
+        except TurnerError:  # the interval does not suit those rows, so there is nothing to compare with
+            return None
 
-def answer_to_forward(result: Result, told: Told) -> str:
-    """The answer with all that must travel with it: the question, the rows used, the verdict and its reasons."""
-    reasons = [f"- {note.text}" for note in (*result.verdict.reasons, *words.replied_to(result))]
-    verdict = f"Verdict: {result.verdict.label}."
-    return "\n".join([words.question(result), " ".join(told.sentences), words.basis(result), verdict, *reasons])
+    def own_sentences(self) -> list[str]:
+        return [*term_sentences(self.findings), words.joint_remark(self.result)]
+
+    def own_caveats(self) -> list[str]:
+        toss_ups = [each.name for each in self.findings[:MOST_TERMS] if each.is_toss_up]
+        skew = [note.text for note in self.notes if note.code == "skewed" and self.verdict.label == "sound"]
+        return [
+            words.toss_up(toss_ups if len(self.findings) > 1 else []) if toss_ups else "",
+            *skew,
+            glossary.reading_aid(self.finding().display.term),
+        ]
+
+    @property
+    def says_every_figure(self) -> bool:
+        return len(self.findings) <= MOST_TERMS
+
+    def chart(self, name: str | None = None) -> Figure:
+        return data_figure(self.result, self.finding(name)) or resamples_figure(self.result, self.finding(name))
+
+    def more_charts(self) -> list[Figure]:
+        return [intervals_figure(self.result, self.findings, on_one_scale=False)] if len(self.findings) > 1 else []
+
+    def tables(self) -> list[Grid]:
+        return [] if self.says_every_figure else [grids.findings_grid(self.findings)]
+
+    def basis(self) -> str:
+        return words.basis(self.result)
+
+    def method(self) -> str:
+        return methods.methods_paragraph(self.result, self.request)

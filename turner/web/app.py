@@ -9,7 +9,7 @@ from htmltools import HTMLDependency, Tag, TagChild, tags
 from shiny import App, Inputs, Outputs, Session, ui
 from starlette.types import Receive, Scope, Send
 
-from turner.present.writers.report import ASSETS
+from turner.present.writers.html import ASSETS
 from turner.version import __version__
 from turner.web import tracing
 from turner.web.faults import log

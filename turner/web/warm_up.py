@@ -9,7 +9,7 @@ from turner.control import controlled
 from turner.inference.intervals import Request
 from turner.plugin import Counts
 from turner.plugin.registry import models
-from turner.present.answer import tell
+from turner.present.families import single_answer
 from turner.reading import examples, read
 
 HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling holds the interpreter
@@ -27,7 +27,7 @@ def warm_up() -> None:
             result.curve()
             if result.plan.model.most_steps:  # as on large data
                 result.plan.model.approximate(Counts.everything(result.plan.sample), steps=2)
-            tell(result, Request())
+            single_answer(result, Request()).own_sentences()
             result.summary(interval="textbook")  # imports statsmodels
 
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 import turner
 from tests.web.browser.axe import problems
 from turner.inference.intervals import Request
-from turner.present.answer import tell
+from turner.present.families import answer_for
 from turner.present.wording.expectations import expectation
 
 
@@ -27,7 +27,7 @@ def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     shapes = {"log": "monthly_bill", "reference": {"contract": "One year"}, "interactions": [["months", "paperless"]]}
     x = ["months", "contract", "monthly_bill", "paperless"]
     analysis = turner.analyze("example:churn", "logistic", y="left", x=x, **shapes)
-    assert visitor.answer.split("\n") == tell(analysis, Request()).sentences
+    assert visitor.answer.split("\n") == answer_for(analysis, Request()).sentences
 
     visitor.choose("Draw the data for", "months")
     expect(visitor.chart("predictor")).to_contain_text("paperless = yes")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from turner.checks.common.inspection import Glance, Inspection
 from turner.expressions import parse
@@ -19,7 +20,6 @@ Changes = dict[str, Any]
 
 NOTABLE_SHIFT = 1.0  # in standard errors; it takes a 95% interval's coverage down to 83%
 NOTABLE_WIDTH = 4 / 3
-CLEAR_Z = 1.96
 SLIGHT = 0.15  # of a standard error
 NOTABLE_CHANGE_IN_Z = 0.3  # a conclusion that flips on less than this was a toss-up either way
 
@@ -104,6 +104,7 @@ class Reading(NamedTuple):
     term: Term
     estimate: float
     se: float
+    spoken: tuple[Term, float] | None = None  # the effect that an answer gives in place of a coefficient
 
     @property
     def z(self) -> float:
@@ -113,7 +114,10 @@ class Reading(NamedTuple):
 
 
 def readings_of(glance: Glance) -> dict[str, Reading]:
-    return {each[0].name: Reading(*each) for each in zip(*glance, strict=True)}
+    figures = zip(glance.terms, glance.estimate, glance.se, strict=True)
+    return {
+        term.name: Reading(term, estimate, se, glance.spoken_effects.get(term.name)) for term, estimate, se in figures
+    }
 
 
 def current_reading(inspection: Inspection, term: int) -> Reading:
@@ -132,11 +136,12 @@ def _widening(old: Reading, new: Reading) -> float:
     return new.se / old.se if old.se and new.se else 1.0
 
 
-def _flips(old: Reading, interval: Interval, new: Reading) -> bool:
+def _flips(old: Reading, interval: Interval, new: Reading, level: float) -> bool:
     """The old z is the one that its interval implies, which allows for skew and for few rows."""
+    clear_z = special.ndtri((1 + level) / 2)
     margin = old.estimate - interval.low if old.z > 0 else interval.high - old.estimate
-    moves = abs(new.z - old._replace(se=abs(margin) / CLEAR_Z).z) > NOTABLE_CHANGE_IN_Z
-    return moves and interval.excludes(old.term.null) != (abs(new.z) > CLEAR_Z) and not _is_the_same(old, new)
+    moves = abs(new.z - old._replace(se=abs(margin) / clear_z).z) > NOTABLE_CHANGE_IN_Z
+    return moves and interval.excludes(old.term.null) != (abs(new.z) > clear_z) and not _is_the_same(old, new)
 
 
 def _is_the_same(old: Reading, new: Reading) -> bool:
@@ -145,6 +150,8 @@ def _is_the_same(old: Reading, new: Reading) -> bool:
 
 
 def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
+    if new.spoken and (effect := inspection.spoken_effects().get(old.term.name)):
+        old, new = Reading(*effect, se=0), Reading(*new.spoken, se=0)
     term, unit = old.term, inspection.table.units.get(old.term.unit_of or "", "")
     precision = min([abs(new.estimate - old.estimate), *filter(None, (old.se, new.se))])
     display = Display(term, precision, unit)
@@ -165,7 +172,8 @@ def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
 
 def compared(inspection: Inspection, term: int, new: Reading) -> Consequence:
     old, parts = current_reading(inspection, term), []
-    widening, flips = _widening(old, new), _flips(old, inspection.recommended.by_term[term], new)
+    widening = _widening(old, new)
+    flips = old.term.null is not None and _flips(old, inspection.shown(term), new, inspection.as_shown.request.level)
     if _shift(old, new) >= NOTABLE_SHIFT or (flips and _shift(old, new) >= NOTABLE_CHANGE_IN_Z):
         parts.append(_both_values(inspection, old, new))
     elif max(widening, 1 / widening) >= NOTABLE_WIDTH:

@@ -1,7 +1,7 @@
 """What the checks look at."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from turner.control import check_cancelled
 from turner.diagnostics.after_bootstrap import on_working_scale
 from turner.diagnostics.jackknife import Jackknife
 from turner.inference.bootstrap import Bootstrap
-from turner.inference.intervals import Intervals
+from turner.inference.intervals import Interval, Intervals
 from turner.plugin import Model, Sample, Term
 from turner.prepare.selection import Selection
 from turner.reading import Table
@@ -27,6 +27,7 @@ class Glance(NamedTuple):
     terms: Sequence[Term]
     estimate: np.ndarray
     se: np.ndarray
+    spoken_effects: Mapping[str, tuple[Term, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +36,14 @@ class Inspection:
     arguments: Mapping[str, Any]  # of `analyze`
     bootstrap: Bootstrap
     jackknife: Jackknife  # on the working scale
-    recommended: Intervals  # at 95%
-    simulation_error: np.ndarray
+    headline_terms: list[int]  # those on which the findings rest
+    recommended: Intervals  # at 95%, to judge the resampling by
+    as_shown: Intervals  # at the level that the user chose; read them through `shown`
     rows_to_review: list[int]
     glance_with: Callable[[Mapping[str, Any]], Glance | None]  # at other arguments; None if they are refused
     criterion_with: Callable[[Mapping[str, Any]], float]  # a regression's BIC; infinite if they are refused
+    spoken_effects: Callable[[], Mapping[str, tuple[Term, float]]]  # a regression's, by the term that each rests on
+    terms_read: set[int] = field(default_factory=set)  # through `shown`
 
     @property
     def table(self) -> Table:
@@ -126,22 +130,23 @@ class Inspection:
         """Those whose interval has no width, beyond what rounding gives a perfect fit."""
         widths = np.array([found.high - found.low for found in self.recommended.by_term])
         is_perfect = self.bootstrap.fits_exactly and all(found.draws for found in self.recommended.by_term)
-        return np.flatnonzero(is_perfect | (widths <= 1e-14 * np.abs(self.bootstrap.estimate))).tolist()
+        is_frozen = is_perfect | (widths <= 1e-14 * np.abs(self.bootstrap.estimate))
+        return [term for term in self.headline_terms if is_frozen[term]]
 
     @cached_property
     def resampled_terms(self) -> list[int]:
         """Those whose interval comes from replicates that vary."""
-        by_term = enumerate(self.recommended.by_term)
-        return [term for term, found in by_term if found.draws and term not in self.frozen_terms]
+        by_term = self.recommended.by_term
+        return [term for term in self.headline_terms if by_term[term].draws and term not in self.frozen_terms]
 
-    @cached_property
-    def headline_terms(self) -> list[int]:
-        terms = self.bootstrap.terms
-        return [index for index, term in enumerate(terms) if term.headline] or list(range(len(terms)))
+    def shown(self, term: int) -> Interval:
+        """A term's interval at the user's level. A check that reads one is run again for each level."""
+        self.terms_read.add(term)
+        return self.as_shown.by_term[term]
 
     def is_clear(self, term: int) -> bool:
         """Whether its interval rules out "no difference"."""
-        return self.recommended.by_term[term].excludes(self.bootstrap.terms[term].null)
+        return self.shown(term).excludes(self.bootstrap.terms[term].null)
 
     def named(self, terms: list[int]) -> str:
         """Words such as " for wt, hp", or none when there is only one term."""

@@ -81,7 +81,7 @@ def _of_slopes(inspection: Inspection, x: np.ndarray) -> tuple[list[Predictor], 
 
 def slopes_design(inspection: Inspection) -> Design | None:
     """For a regression or a correlation."""
-    if inspection.model.picture != "scatter" or not {"x", "y"} <= inspection.sample.columns.keys():
+    if not inspection.model.has_slopes or not {"x", "y"} <= inspection.sample.columns.keys():
         return None
     measured = inspection.model.as_measured(inspection.sample)
     return _design(inspection, _of_slopes(inspection, measured.x), measured.y)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.diagnostics.pivot import NOTABLE_RATIO, Spread
 from turner.inference.significance import Test
@@ -10,7 +11,7 @@ from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, axis, label, line, markers
 from turner.present.wording.chance import test_title
-from turner.present.wording.words import Finding, capitalised, scope
+from turner.present.wording.words import capitalised, scope
 
 
 def null_figure(result: Result, test: Test) -> Figure:

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.numbers import cell, percent, significant
 from turner.plugin import Counts, GroupsDrawn, formulas
@@ -14,7 +15,7 @@ from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
 from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
-from turner.present.wording.words import Finding, scope
+from turner.present.wording.words import scope
 
 TITLE = "Your data"
 ZOOMABLE = {"dragmode": "zoom"}

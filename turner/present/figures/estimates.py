@@ -1,16 +1,16 @@
 """The estimates with their intervals, and the resamples behind them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.inference.summaries import histogram
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, label, line, markers, term_axis
-from turner.present.wording import effects
-from turner.present.wording.methods import run_behind
-from turner.present.wording.words import Finding, headlines, scope
+from turner.present.wording.words import scope
 
 MOST_TERMS = 30
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
@@ -23,7 +23,7 @@ def _no_difference(place: float) -> marks.Spec:
 def resamples_figure(result: Result, finding: Finding) -> Figure:
     """Draws the run that the interval came from, which need not be the one that gave the standard error."""
     finding = marks.drawable(finding)
-    display, values = finding.display, run_behind(result, finding.request).values[:, finding.index]
+    display, values = finding.display, finding.quantity.replicates(finding.request)
     on_logs = display.term.shown_as == "log"
     binned = histogram(np.log(values) if on_logs else values)
     edges, curve_x = (np.exp(x) if on_logs else display.scaled(x) for x in (binned.edges, binned.curve_x))
@@ -43,22 +43,18 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
     return Figure("How much it could vary", caption, traces, layout, footnote=scope(result))
 
 
-def intervals_figure(result: Result, found: list[Finding]) -> Figure | None:
-    """Groups' differences, or a regression's coefficients. None where it would only repeat the sentence."""
-    shown = headlines(found)
-    groups = result.plan.model.picture == "groups"
-    if len(shown) < 2 or effects.leads(result):
-        return None
+def intervals_figure(result: Result, shown: list[Finding], on_one_scale: bool) -> Figure:
+    """Several findings with their intervals. Gaps between groups can share a scale, and coefficients cannot."""
     caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
     if len(shown) > MOST_TERMS:
         shown, caption = shown[:MOST_TERMS], f"{caption} The first {MOST_TERMS} terms are drawn."
     shared_axis = None
-    if groups and not shown[0].display.logarithmic:
+    if on_one_scale and not shown[0].display.logarithmic:
         kind = "Lift" if shown[0].display.term.shown_as == "lift" else "Difference"
         shared_axis = marks.axis(f"{kind}{_unit(shown[0])}")
     else:
         caption += " Each line has its own scale, so compare their numbers, not their lengths."
-    title = "How far apart the groups are" if groups else "Each term and its interval"
+    title = "How far apart the groups are" if on_one_scale else "Each term and its interval"
     return Figure(title, caption, *forest(shown, shared_axis), footnote=scope(result))
 
 
@@ -73,7 +69,7 @@ def compared_figure(result: Result, compared: list[Finding]) -> Figure:
 
 
 def forest(
-    shown: list[Finding], shared_axis: marks.Spec | None, longest_name: int = 22
+    shown: list[Finding], shared_axis: marks.Spec | None, longest_name: int = 22, remarks: Sequence[str] = ()
 ) -> tuple[list[marks.Spec], marks.Spec]:
     """The traces and layout of a dot and a line for each finding. Without an axis, each has its own scale."""
     places = np.array([(each.low, each.estimate, each.high) for each in shown])
@@ -102,7 +98,7 @@ def forest(
     ]
     captions = [
         {"xref": "paper", "x": 0, "xanchor": "left", "y": height, "yshift": 15, "showarrow": False}
-        | {"text": _row_caption(each, longest_name), "bgcolor": marks.SURFACE}
+        | {"text": _row_caption(each, longest_name) + (remarks[height] if remarks else ""), "bgcolor": marks.SURFACE}
         for height, each in enumerate(shown)
     ]
     layout = {

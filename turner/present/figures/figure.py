@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from turner.analysis.findings.finding import Finding
 from turner.inference.summaries import Histogram
 from turner.numbers import MAX_LOG_ODDS
-from turner.present.wording.words import Finding
 from turner.text import counted
 
 Spec = dict[str, Any]

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
-from turner.inference.intervals import Request
 from turner.numbers import percent
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, markers, term_axis
 from turner.present.figures.rows import ends_trace, hover_cards, review_trace
 from turner.present.wording.leaning import naming_column
-from turner.present.wording.words import Finding, findings, scope
+from turner.present.wording.words import scope
 
 MOST_POINTS = 160
 MOST_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down
@@ -99,10 +99,9 @@ def influence_figure(
     return Figure(title, caption, traces, layout, cards=hover_cards(result, rows), footnote=scope(result))
 
 
-def overall_influence_figure(result: Result) -> Figure:
-    """For the middle of the resamples, and all terms together."""
-    only = findings(result, Request())[0] if len(result.terms) == 1 else None
-    plot = result.influence_plot()
+def leading_influence_figure(result: Result, finding: Finding) -> Figure:
+    """The influence on a finding, at the middle of its resamples."""
+    plot = result.influence_plot(finding)
     if not result.rows_to_review:  # then no row should look singled out
         plot = plot._replace(points=plot.points.assign(outside_band=False))
-    return influence_figure(result, plot, only, 0.5)
+    return influence_figure(result, plot, finding, 0.5)

@@ -7,6 +7,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from turner.analysis.findings.effects import outcome_name, step_of, value_words
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.numbers import percent
 from turner.prediction.explanation import Explanation
@@ -16,7 +18,7 @@ from turner.present.figures import figure as marks
 from turner.present.figures.estimates import MOST_TERMS, forest
 from turner.present.figures.figure import Figure, Spec, axis, label, line, markers, named_ticks
 from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
-from turner.present.wording.effects import HOW_TO_READ, Effect, outcome_name, value_words
+from turner.present.wording import glossary
 from turner.present.wording.words import scope
 from turner.reading import shorten
 
@@ -31,21 +33,19 @@ _Data = tuple[list[Spec], dict[int, str], str]  # the traces, their hover cards,
 _drawn_data: WeakKeyDictionary[Explanation, dict[int, _Data]] = WeakKeyDictionary()
 
 
-def _short_name(effect: Effect) -> str:
+def _short_name(effect: Finding) -> str:
     """Each part is cut by itself, since a cut across them would read as one label."""
-    start, end = value_words(effect.step.predictor, (effect.step.start, effect.step.end))
-    if len(effect.finding.name) <= LONGEST_STEP:
-        return effect.finding.name
-    return f"{shorten(effect.column, 16)}: {shorten(end, 13)} vs {shorten(start, 9)}"
+    if len(effect.name) <= LONGEST_STEP:
+        return effect.name
+    step = step_of(effect)
+    start, end = value_words(step.predictor, (step.start, step.end))
+    return f"{shorten(step.predictor.column, 16)}: {shorten(end, 13)} vs {shorten(start, 9)}"
 
 
-def effects_figure(result: Result, fit: Fit, effects: list[Effect]) -> Figure | None:
-    """None where it would only repeat the sentence."""
-    if len(effects) < 2:
-        return None
-    shown = [replace(each.finding, name=_short_name(each)) for each in effects[:MOST_TERMS]]
-    unit = effects[0].finding.display.unit
-    caption = f"Each line is a {shown[0].interval_name}. {HOW_TO_READ}"
+def effects_figure(result: Result, fit: Fit, effects: list[Finding]) -> Figure:
+    shown = [replace(each, name=_short_name(each)) for each in effects[:MOST_TERMS]]
+    unit = effects[0].display.unit
+    caption = f"Each line is a {shown[0].interval_name}. {glossary.STEPS} {glossary.LINKS}"
     if len(effects) > MOST_TERMS:
         caption += f" The largest {MOST_TERMS} of {len(effects)} are drawn."
     title = f"Difference in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")

@@ -3,22 +3,27 @@
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.terms import term_findings
 from turner.analysis.result import Result
 from turner.diagnostics.influence import Plot
 from turner.inference.intervals import Request, describe
-from turner.numbers import NO_VALUE, cell, percent, rounded, significant
+from turner.numbers import NO_VALUE, cell, percent, rounded, significant, whole_number
 from turner.present.grid import Grid
 from turner.present.wording import glossary
 from turner.present.wording.leaning import row_names
 from turner.present.wording.methods import two_runs_caveat
-from turner.present.wording.words import Finding, capitalised, findings, headlines
+from turner.present.wording.words import capitalised
 from turner.reading import Table
 from turner.text import counted
 
 MOST_ROWS = 25
+MAX_ROWS_IN_FULL = 1000
 MOST_CELLS = 3000
 LONGEST_CELL = 120
 
@@ -51,23 +56,32 @@ def terms_grid(result: Result, found: list[Finding]) -> Grid:
     return Grid("All terms", ("Term", "Estimate", found[0].interval_name, "Standard error", "Bias"), rows, footnote)
 
 
-def headlines_grid(main: list[Finding]) -> Grid:
+def summary_grid(result: Result, found: list[Finding]) -> Grid:
+    rows = [
+        (each.name, *(rounded(value, se) for value in (each.estimate, se, bias, each.low, each.high)), each.method)
+        for each, (se, bias, *_) in zip(found, result.shapes, strict=True)
+    ]
+    return Grid("", ("term", "estimate", "se", "bias", "low", "high", "method"), rows)
+
+
+def findings_grid(main: list[Finding]) -> Grid:
     plausible = {True: "Plausible", False: "Not plausible", None: NO_VALUE}
     rows = [(each.label, each.value, each.interval, plausible[each.null_is_plausible]) for each in main]
     return Grid("The estimates", ("What", "Estimate", main[0].interval_name, "No difference?"), rows)
 
 
-def what_if_grid(result: Result, baseline: Result, request: Request) -> Grid:
-    """Terms are matched by meaning too: leaving rows out can remove the level that others are measured against."""
-    before = {(each.name, each.meaning): each for each in findings(baseline, request)}
-
-    def described(finding: Finding | None) -> str:
-        return "Not comparable" if finding is None else f"{finding.value}\n({finding.interval})"
-
-    main = headlines(findings(result, request))
-    rows = [(each.label, described(before.get((each.name, each.meaning))), described(each)) for each in main]
-    rows.append(("Rows used", f"{baseline.rows_used:,}", f"{result.rows_used:,}"))
-    rows.append(("Verdict", baseline.verdict.label.capitalize(), result.verdict.label.capitalize()))
+def what_if_grid(result: Result, main: list[Finding], baseline: Result) -> Grid:
+    """The findings with the rows that were left out, and without them."""
+    request, run, rows = main[0].request, baseline.run_like(result), list[tuple[str, str, str]]()
+    for finding in main:
+        before = finding.quantity.again(run, finding.request)
+        with_them = "Not comparable" if before is None else f"{before.value}\n({before.interval})"
+        if before and before.name != finding.name:  # the rows moved a predictor's quartiles
+            with_them += f"\nfor {before.name}"
+        rows.append((finding.label, with_them, f"{finding.value}\n({finding.interval})"))
+    rows.append(("Rows used", whole_number(baseline.rows_used), whole_number(result.rows_used)))
+    with_them, without_them = (each.verdict_at(request.level).label.capitalize() for each in (baseline, result))
+    rows.append(("Verdict", with_them, without_them))
     header = (f"Estimate ({main[0].interval_name})", "With them", "Without them")
     return Grid("With and without the rows left out", header, rows)
 
@@ -87,7 +101,7 @@ def all_intervals_grid(result: Result, finding: Finding) -> Grid:
 def jackknife_grid(result: Result, delete: int) -> Grid:
     frame = result.jackknife(delete)
     rows = []
-    for finding, (mean, variance, bias, delta) in zip(findings(result, Request()), frame.to_numpy(), strict=True):
+    for finding, (mean, variance, bias, delta) in zip(term_findings(result, Request()), frame.to_numpy(), strict=True):
         display = finding.display
         errors = (math.sqrt(variance), bias, delta)
         sizes = [display.distance(size) if math.isfinite(size) else NO_VALUE for size in errors]
@@ -104,7 +118,7 @@ def simulation_error_grid(result: Result, request: Request) -> Grid:
     errors = result.simulation_error(request.level, request.method).to_numpy()
     rows = [
         (each.name, *(_rough_distance(each, size) for size in sizes))
-        for each, sizes in zip(findings(result, request), errors, strict=True)
+        for each, sizes in zip(term_findings(result, request), errors, strict=True)
     ]
     header = ("Term", "Standard error", "Low end", "High end")
     return Grid("Simulation error", header, rows, glossary.SIMULATION_ERROR)
@@ -142,7 +156,24 @@ def rows_grid(table: Table, rows: Sequence[int], title: str, columns: Sequence[s
     shown = rows[: _room(len(columns))]
     header, cells = _listing(table, shown, columns)
     footnote = f"The first {len(shown)} of {len(rows):,} rows." if len(rows) > len(shown) else ""
-    return Grid(title, ["Row", *header], [[str(row), *rest] for row, rest in zip(shown, cells, strict=True)], footnote)
+    body = [[str(row), *rest] for row, rest in zip(shown, cells, strict=True)]
+    return Grid(title, ["Row", *header], body, footnote, in_full=partial(_rows_in_full, table, rows))
+
+
+def _rows_in_full(table: Table, rows: Sequence[int]) -> tuple[pd.DataFrame, str]:
+    index = np.array(rows[:MAX_ROWS_IN_FULL]) - 1
+    frame = table.frame.iloc[index]
+    if table.lines is not None:
+        frame.insert(0, "Line in file", table.lines[index], allow_duplicates=True)
+    frame.insert(0, "Row", index + 1, allow_duplicates=True)
+    return frame, f"These are the first {len(index):,} of {len(rows):,}." if len(rows) > len(index) else ""
+
+
+def frame_grid(title: str, frame: pd.DataFrame) -> Grid:
+    rows = [
+        [f"{each:.6g}" if isinstance(each, float) else str(each) for each in row] for row in frame.astype(object).values
+    ]
+    return Grid(title, list(frame.columns), rows)
 
 
 @dataclass(frozen=True)
@@ -168,9 +199,9 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
     rows = listed + sorted(set(selected) - set(listed))[:MOST_ROWS]
     without = points["without"]
     if without.isna().all():
-        without = result.influence_plot(finding.name).points["without"]
+        without = result.influence_plot(finding).points["without"]
     if kind == "row" and result.plan.sample.repeats_rows:
-        without = {row: result.diagnostics.without_row(result.plan.model, row)[finding.index] for row in rows}
+        without = {row: finding.quantity.without_row(row) for row in rows}
     columns, values = _listing(result.prepared, rows, columns_in_order(result))
     body, flags = [], []
     for row, name, cells in zip(rows, row_names(result, rows), values, strict=True):

@@ -9,6 +9,7 @@ from turner.text import counted
 
 TEST_TITLES = {"permutation": "Permutation test", "equal-means": "Test of equal means", "tilted": "Tilted test"}
 TEST_TITLES |= {"bootstrap": "Bootstrap test"}
+NO_TEST = "This model has no test with these settings."
 
 
 def test_title(test: Test) -> str:

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from turner.analysis.result import Result
 from turner.inference.curves import Curves
-from turner.inference.turns import Stretch, stretches
+from turner.inference.turns import Stretch
 from turner.numbers import rounded
-from turner.plugin import topics
 from turner.plugin.encoding import Predictor
 
 NEAR_THE_EDGE = 0.1  # of the range; a rise that starts or ends within it is said to run all the way
@@ -59,14 +57,3 @@ def shape_sentence(outcome: str, predictor: Predictor, curves: Curves, found: li
         ]
     passes = "grows" if predictor.first_date is None else "advances"
     return f"As {predictor.column} {passes}, {outcome} {', then '.join(legs)}."
-
-
-def curve_sentence(result: Result, level: float) -> str:
-    """Empty unless the model is about the curve of one column against another. It resamples the curve."""
-    model, columns = result.plan.model, result.plan.model.columns_used()
-    if model.topic != topics.CURVES or model.picture != "scatter" or len(columns) != 2 or result.curves is None:
-        return ""
-    outcome, across = columns
-    is_date = result.prepared.kinds[across] == "date"
-    first = result.prepared.frame[across].iloc[result.plan.sample.rows - 1].min() if is_date else None
-    return shape_sentence(outcome, Predictor(across, first_date=first), result.curves, stretches(result.curves, level))

@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from turner.analysis.findings.effects import outcome_name, spoken
 from turner.numbers import Display, cell, percent
 from turner.plugin import Term
 from turner.prediction.explanation import Explanation
-from turner.present.wording.effects import outcome_name, spoken
 
 WORTH_SAYING = 0.05  # of the way from no fit to a perfect one
 

@@ -1,6 +1,7 @@
 """How far a figure is from "no difference", as people say it: 4 higher, 2 points less common."""
 
-from turner.present.wording.words import Finding, confidence
+from turner.analysis.findings.finding import Finding
+from turner.present.wording.words import confidence
 
 
 def amount(finding: Finding, value: float, beside: float | None = None, with_unit: bool = True) -> str:

@@ -63,3 +63,7 @@ def confidence(level: float) -> str:
     return (
         f"The range of plausible values. Ranges made this way aim to hold the true value {100 * level:g} times in 100."
     )
+
+
+LINKS = "These are links, and need not be causes."
+STEPS = "For a number, a fairly high value is set against a fairly low one (its quartiles), all else as it is."

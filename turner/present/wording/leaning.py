@@ -7,10 +7,10 @@ import numpy as np
 from turner.analysis.result import Result
 from turner.inference.intervals import Request
 from turner.numbers import cell
-from turner.present.wording.words import CHECK_FIRST, findings, joined, where
+from turner.present.wording.words import CHECK_FIRST, where
 from turner.reading import shorten
 from turner.suggest.roles import label_column
-from turner.text import row_list
+from turner.text import joined, row_list
 
 MOST_NAMED = 4
 LONGEST_NAME = 40
@@ -41,20 +41,20 @@ def _listed(result: Result, rows: Sequence[int]) -> str:
 
 def _reach_of_one(result: Result) -> str:
     """Empty unless there is one estimate, and it is known without every row."""
-    without, kind = result.leave_one_out.without, result.plan.choice.units.kind
-    if len(result.terms) > 1 or not np.isfinite(without).all() or without.min() == without.max():
+    without, kind = result.spoken_of.leave_one_out.without, result.plan.choice.units.kind
+    if without.shape[1] > 1 or not np.isfinite(without).all() or without.min() == without.max():
         return ""
-    (finding,), one = findings(result, Request()), "observation" if result.is_counted and kind == "row" else kind
+    (finding,), one = result.findings(Request()), "observation" if result.is_counted and kind == "row" else kind
     reach = finding.display.between(without.min(), without.max(), joint="and")
     return f"Without any one {one}, the estimate of {finding.value} stays between {reach}."
 
 
 def review_summary(result: Result) -> list[str]:
     """The finding, and what to make of it."""
-    kind, selection = result.plan.choice.units.kind, result.plan.selection
+    kind = result.plan.choice.units.kind
     if rows := result.rows_to_review:
         finding, remark = f"The answer leans heavily on {_listed(result, rows)}.", CHECK_FIRST
     else:
         finding = f"No {kind} needs a second look."
         remark = _reach_of_one(result) or f"Turner found no {kind} that is both unusual and important."
-    return [where(selection.condition if selection.is_segment else "", finding), remark]
+    return [where(result, finding) if result.selection.segment_test else finding, remark]

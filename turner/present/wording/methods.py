@@ -12,26 +12,16 @@ from turner.plugin import Model
 from turner.present.wording.words import scope
 from turner.reading import SEPARATORS, Table
 from turner.resampling.choice import SCHEMES
-from turner.resampling.replicates import Replicates
 from turner.text import counted
 from turner.version import __version__
 
 _BETWEEN_A_PAIR = {"shares": " ", "pairs": " × ", "references": " = "}
-REGRESSION = (
-    "Effects are average differences in the prediction, with the other columns as observed. They and the predictions "
-    "have expanded percentile intervals from the same resamples. The fit's quality is corrected for optimism."
-)
 _FORMATS = {"text": "text", "xlsx": "an Excel workbook", "xls": "an Excel workbook", "ods": "an OpenDocument workbook"}
-
-
-def run_behind(result: Result, request: Request) -> Replicates:
-    """The resamples that the interval is made from."""
-    return result.bootstrap.preferred if request.method == "recommended" else result.bootstrap.main
 
 
 def two_runs_caveat(result: Result, request: Request) -> str:
     """Empty unless the standard error and the interval come from different resamples."""
-    if run_behind(result, request) is result.bootstrap.main:
+    if result.bootstrap.run_behind(request.method) is result.bootstrap.main:
         return ""
     return (
         f"The standard error, bias, skewness and kurtosis come from resampling {SCHEMES[result.scheme]}. "
@@ -75,7 +65,6 @@ def methods_paragraph(result: Result, request: Request) -> str:
         f"Intervals are {sides} at the {percent(request.level)} level.",
         result.intervals(request).reason,
         two_runs_caveat(result, request),
-        REGRESSION if result.explanation else "",
         f"Influential {kind}s were sought with the jackknife and the jackknife-after-bootstrap.",
     ]
     return " ".join(filter(None, sentences))

@@ -1,19 +1,19 @@
 """How many more rows a narrower range would take, in words."""
 
 import math
-from dataclasses import replace
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.errors import Cancelled, TurnerError
-from turner.present.wording.words import Finding
+from turner.inference.intervals import Request
 
 
 def rows_needed(result: Result, finding: Finding, margin: float) -> str:
     """`margin` is on the scale of the estimate."""
-    needed, now = result.rows_needed(margin, finding.name, finding.request.level), result.observations
+    needed, now = result.rows_for(finding, margin), result.observations
     things = "observations" if result.is_counted else "rows"
-    if finding.condition:
-        things += f" where {finding.condition}"
+    if result.selection.condition:
+        things += f" where {result.selection.condition}"
     subject = f"the range for {finding.name}" if len(result.terms) > 1 else "the range"
     reach = f"plus or minus {finding.display.margin(margin)}"
     if needed <= now:
@@ -26,19 +26,19 @@ def rows_needed(result: Result, finding: Finding, margin: float) -> str:
 
 def halving(result: Result, finding: Finding) -> str:
     """What it would take to halve the margin; empty if there is none."""
-    margin = half_the_margin(result, finding)
+    margin = half_the_margin(finding)
     return rows_needed(result, finding, margin) if margin else ""
 
 
 def to_narrow(result: Result, finding: Finding) -> str:
     """To follow a range that settles nothing: what a round margin of about half would take. It may be empty."""
-    if finding.request.sides == 1 or not (half := half_the_margin(result, finding)):
+    if finding.request.sides == 1 or not (half := half_the_margin(finding)):
         return ""
     shown = finding.display.shown_margin(half)
     power = 10.0 ** math.floor(math.log10(shown))
     margin = finding.display.unshown_margin(power * max(step for step in (1, 2, 5) if step * power <= 1.001 * shown))
     try:
-        needed = result.rows_needed(margin, finding.name, finding.request.level)
+        needed = result.rows_for(finding, margin)
     except Cancelled:
         raise
     except TurnerError:
@@ -54,10 +54,9 @@ def _roughly(needed: int, now: int) -> int:
     return max(now + 1, int(float(f"{needed:.2g}")))
 
 
-def half_the_margin(result: Result, finding: Finding) -> float | None:
+def half_the_margin(finding: Finding) -> float | None:
     """To two digits as shown, and on the scale of the estimate."""
-    two_sided = replace(finding.request, method="recommended", scale=None, side="two-sided")
-    interval = result.intervals(two_sided).by_term[finding.index]
+    interval = finding.quantity.at(Request(level=finding.request.level))
     if not 0 < (width := interval.high - interval.low) < math.inf:
         return None
     return finding.display.unshown_margin(float(f"{finding.display.shown_margin(width / 4):.2g}"))

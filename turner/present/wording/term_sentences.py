@@ -1,7 +1,8 @@
 """Any model's terms in sentences: the finding first, then how sure it is."""
 
+from turner.analysis.findings.finding import Finding
 from turner.plugin import Conclusions
-from turner.present.wording.words import Finding, as_sentence, capitalised, confidence
+from turner.present.wording.words import as_sentence, capitalised, confidence
 from turner.text import counted
 
 MOST_TERMS = 3  # more are easier to read in a table
@@ -26,7 +27,7 @@ def _plain_conclusions(finding: Finding) -> Conclusions:
     return Conclusions(f"{subject} is above {mark}", f"{subject} is below {mark}", f"cannot tell {subject} from {mark}")
 
 
-def _value_and_range(finding: Finding) -> list[str]:
+def value_and_range(finding: Finding) -> list[str]:
     value = f"{capitalised(_subject(finding))} is about {finding.value}."
     if finding.low == finding.high:
         return [value, "These data give it no range, which does not make it certain."]
@@ -39,10 +40,10 @@ def _value_and_range(finding: Finding) -> list[str]:
 def term_sentences(main: list[Finding]) -> list[str]:
     """Of several terms, the clear ones come first."""
     first, *others = sorted(main, key=lambda each: not each.is_clear)[:MOST_TERMS]
-    lines = _value_and_range(first)
+    lines = value_and_range(first)
     if first.null_is_plausible is not None:
         lines = [conclusion(first, first.display.term.conclusions or _plain_conclusions(first)), " ".join(lines)]
-    lines += [" ".join(_value_and_range(each)) for each in others]
+    lines += [" ".join(value_and_range(each)) for each in others]
     if len(main) > MOST_TERMS:
         lines.append(f"The table has {counted(len(main) - MOST_TERMS, 'more figure')}.")
     return lines

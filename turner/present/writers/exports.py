@@ -3,19 +3,20 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from turner.analysis.findings.terms import term_findings
 from turner.analysis.regression import explanation_of
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.control import blocks_of
 from turner.inference.intervals import Request
-from turner.present.wording.methods import run_behind
-from turner.present.wording.words import findings, scope_of, source_name
+from turner.present.wording.words import scope_of, source_name
 from turner.reading import Table
 
 _CELLS_AT_ONCE = 20_000  # writing holds the interpreter, and so every other visitor
@@ -77,7 +78,7 @@ def _summary(result: Result, request: Request) -> pd.DataFrame:
     described = frame.assign(
         level=request.level,
         side=request.side,
-        meaning=[each.meaning.rstrip(",") for each in findings(result, request)],
+        meaning=[each.meaning.rstrip(",") for each in term_findings(result, request)],
         unit=[_SCALES.get(term.shown_as) or result.prepared.units.get(term.unit_of or "", "") for term in result.terms],
         verdict=result.verdict.label,
         rows_used=result.rows_used,
@@ -86,11 +87,14 @@ def _summary(result: Result, request: Request) -> pd.DataFrame:
     return described.assign(which_rows=scope) if (scope := _scope_column(result)) else described
 
 
+def _stacked(result: Result | SegmentResults, table_of: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    """One result's table, or each segment's under a first column of their labels."""
+    each = pd.concat({label: table_of(part) for label, part in result.results.items()}, names=["segment"])
+    return each.reset_index("segment", drop=not result.settings.rows.by)
+
+
 def summary_table(result: Result | SegmentResults, request: Request) -> pd.DataFrame:
-    if isinstance(result, Result):
-        return _summary(result, request)
-    each = {label: _summary(segment, request) for label, segment in result.results.items()}
-    return pd.concat(each, names=["segment"]).reset_index("segment")
+    return _stacked(result, lambda part: _summary(part, request))
 
 
 def summary_csv(result: Result | SegmentResults, request: Request) -> bytes:
@@ -108,15 +112,12 @@ def _effects(result: Result, level: float) -> pd.DataFrame:
 
 
 def effects_csv(result: Result | SegmentResults, level: float) -> bytes:
-    if isinstance(result, Result):
-        return _csv(_effects(result, level), result.table)
-    each = {label: _effects(segment, level) for label, segment in result.results.items()}
-    return _csv(pd.concat(each, names=["segment"]).reset_index("segment"), result.table)
+    return _csv(_stacked(result, lambda part: _effects(part, level)), result.table)
 
 
 def replicates_csv(result: Result, request: Request) -> bytes:
     """The resamples that the interval and its chart come from. Rows left out are named once, in the first line."""
-    run = run_behind(result, request)
+    run = result.bootstrap.run_behind(request.method)
     frame = pd.DataFrame(run.values, columns=[term.name for term in result.terms])
     frame.insert(0, "resample", run.numbers + 1, allow_duplicates=True)
     _say_once(frame, "rows_left_out", _excluded(result))

@@ -7,22 +7,24 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.terms import OwnTerm
 from turner.analysis.result import Result
-from turner.present.answer import answer_to_forward
+from turner.present.answer import Answer, Estimate
+from turner.present.document import document
+from turner.present.document.blocks import Detail
 from turner.present.figures.figure import Figure
-from turner.present.figures.main import main_figure
 from turner.present.tables import grids
 from turner.present.wording import glossary, methods, words
-from turner.present.wording.comparisons import comparison_grid
-from turner.present.wording.term_sentences import MOST_TERMS
+from turner.present.writers.text import for_the_clipboard
 from turner.web import untrusted
 from turner.web.state import changes
-from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
+from turner.web.widgets.said import blocks_of, said
 
 
 @module.ui
@@ -44,44 +46,42 @@ def card_ui(report_button: Tag, more_rows: Tag) -> Tag:
     )
 
 
-def _verdict(result: Result) -> Tag:
-    label, reasons = result.verdict
-    review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
-    heading = tags.p(tags.strong(f"{label.capitalize()}."), f" {words.verdict_advice(result.verdict)}")
-    settled: list[TagChild] = [elements.hint(note.text) for note in words.replied_to(result)]
-    if settled:
-        settled.append(elements.button("Ask me again", "ask_again").add_class("small"))
-    return tags.div(
-        heading, elements.note_list(reasons, "remedy"), review, settled, class_="verdict", data_verdict=label
-    )
+def verdict_buttons(answer: Answer) -> list[TagChild]:
+    again = elements.button("Ask me again", "ask_again").add_class("small")
+    return [again] if answer.replies else []
 
 
-def _table_title(answer: Answer) -> str:
-    """Empty if the sentences have given every figure."""
-    if answer.told.compared:
-        return "Each one's figure and gap, as a table"
-    if answer.told.effects:
-        return "Odds ratios" if answer.result.plan.model.binary else "Coefficients"
-    return "All the figures" if len(words.headlines(answer.findings)) > MOST_TERMS else ""
+def copy_button(label: str, answer: Answer) -> Tag:
+    return elements.copy_button(label, for_the_clipboard(document(answer, Detail.SAID)))
 
 
-def _table(answer: Answer) -> TagChild:
-    if answer.told.compared:
-        return elements.grid(comparison_grid(answer.findings, answer.told.compared), class_="rows")
-    main = words.headlines(answer.findings)
-    if answer.told.effects:
-        main = [each for each in answer.findings if each.null_is_plausible is not None]
-    table = elements.grid(grids.headlines_grid(main), class_="headlines")
-    return [table, elements.hint(glossary.reading_aid(main[0].display.term))]
+def _coefficients(answer: Estimate) -> list[Finding]:
+    """The terms behind findings that are not terms themselves."""
+    is_own = isinstance(answer.finding().quantity, OwnTerm)
+    return [] if is_own else [each for each in answer.terms if each.null_is_plausible is not None]
+
+
+def _table_title(answer: Estimate) -> str:
+    if _coefficients(answer):
+        return "The figures, and odds ratios" if answer.result.plan.model.binary else "The figures, and coefficients"
+    return "All the figures, as a table" if answer.tables() else ""
+
+
+def _table(answer: Estimate) -> TagChild:
+    tables: list[TagChild] = [elements.grid(grid, class_="rows") for grid in answer.tables()]
+    if terms := _coefficients(answer):
+        tables.append(elements.grid(grids.findings_grid(terms), class_="headlines"))
+        tables.append(elements.hint(glossary.reading_aid(terms[0].display.term)))
+    return tables
 
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    _replies(input, visit)
+    take_replies(input, visit)
     _chart(input, visit)
     shows_table = fold_is_open(input, "table")
-    finding = steady(lambda: answer.told.sentences[0] if (answer := visit.answer()) else None)
-    reading_aid = steady(lambda: answer.told.reading_aid if (answer := visit.answer()) else None)
+    opening = steady(lambda: blocks_of(answer, "caution", "finding") if (answer := visit.answer()) else None)
+    judgement = steady(lambda: blocks_of(answer, "verdict", "hint") if (answer := visit.answer()) else None)
     title_of_table = steady(lambda: _table_title(answer) if (answer := visit.answer()) else "")
 
     @untrusted.on(input, "level")
@@ -91,26 +91,34 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def headline() -> TagChild:
-        if (result := visit.result()) is None or (text := finding()) is None:
+        if (result := visit.result()) is None or (blocks := opening()) is None:
             return elements.trouble(visit.answer.error()) or elements.waiting()
-        return [tags.h2(words.question(result)), elements.finding(text, words.is_unsettled(result.verdict))]
+        return [tags.h2(words.question(result)), said(blocks)]
 
     @elements.live
     def details() -> TagChild:
-        answer = visit.answer()
-        return answer and elements.statements(answer.told.sentences[1:], run_on=not answer.result.explanation)
+        if (answer := visit.answer()) is None:
+            return None
+        # Sentences that begin with a column's name are easier to read on lines of their own.
+        return tags.div(
+            said(blocks_of(answer, "statement")), class_="listed" if answer.result.explanation else "run-on"
+        )
 
     @elements.live
     def verdict() -> TagChild:
-        if (result := visit.result()) is None or (aid := reading_aid()) is None:
+        result, blocks = visit.result(), judgement()
+        with reactive.isolate():
+            answer = visit.answer()
+        if result is None or blocks is None or answer is None:
             return None
+        is_alone = not result.selection.segment_test
+        review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
         settings = tags.p(methods.settings_line(result.settings), class_="eyebrow")
-        return [_verdict(result), elements.hint(f"{words.basis(result)} {aid}"), settings]
+        return [said(blocks, review, verdict_buttons(answer) if is_alone else None, asks=is_alone), settings]
 
     @elements.live
     def copy() -> TagChild:
-        answer = visit.answer()
-        return answer and elements.copy_button("Copy the answer", answer_to_forward(answer.result, answer.told))
+        return copy_button("Copy the answer", answer) if (answer := visit.answer()) else None
 
     @elements.live
     def confidence() -> Tag:
@@ -131,13 +139,16 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
 
 def apply_reply(visit: Visit, key: Any) -> None:
-    if (answer := visit.answer()) and not visit.is_stale():
-        for note in answer.result.notes_for(answer.request):
-            if reply := elements.replies_to(note).get(untrusted.text(key)):
-                return changes.apply_remedy(visit, reply)
+    """A segment's own remedy changes the whole question too."""
+    answer, overview = visit.answer(), visit.overview()
+    notes = [*overview.notes] if overview else []
+    for note in [] if answer is None or visit.is_stale() else notes + answer.notes:
+        if reply := elements.replies_to(note).get(untrusted.text(key)):
+            for_all = overview.result.for_all(reply, visit.segment_label()) if overview else None
+            return changes.apply_remedy(visit, for_all or reply)
 
 
-def _replies(input: Inputs, visit: Visit) -> None:
+def take_replies(input: Inputs, visit: Visit) -> None:
     untrusted.on(input, "remedy")(partial(apply_reply, visit))
 
     @untrusted.on(input, "ask_again")
@@ -152,9 +163,8 @@ def _chart(input: Inputs, visit: Visit) -> None:
     def recipe(result: Result) -> Task[Figure] | None:
         if (answer := visit.answer()) is None:
             return None
-        finding = answer.finding(visit.term())
-        work = partial(main_figure, result, answer.told, finding)
-        return Task("Drawing the charts", work, scratch_bytes(result), remembered_as=finding.name)
+        name = answer.finding(visit.term()).name
+        return Task("Drawing the charts", partial(answer.chart, name), scratch_bytes(result), remembered_as=name)
 
     drawn = Derived(visit.jobs, visit.result, recipe)
     is_drawing = steady(lambda: drawn.running() and not drawn())

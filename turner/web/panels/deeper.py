@@ -7,16 +7,17 @@ from typing import Any, TypeVar
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.diagnostics.pivot import spreads
 from turner.inference.distribution_fit import can_fit_distribution
+from turner.present.answer import Estimate
 from turner.present.figures.checks import null_figure, qq_figure, spread_figure
 from turner.present.figures.figure import Figure
 from turner.present.tables import grids
-from turner.present.wording import chance, glossary, words
+from turner.present.wording import chance, glossary
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
-from turner.web.state.answer import Answer
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
@@ -73,7 +74,7 @@ def _table(derived: Derived[grids.Grid], class_: str) -> TagChild:
     return _status(derived) or (elements.grid(content, class_=class_) if content else None)
 
 
-def _spread(result: Result, finding: words.Finding) -> Figure | None:
+def _spread(result: Result, finding: Finding) -> Figure | None:
     spread = spreads(result.bootstrap)[finding.index]
     return spread_figure(result, finding, spread) if spread else None
 
@@ -101,8 +102,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
         return Derived(visit.jobs, visit.result, task)
 
-    def with_intervals(work: Callable[[Answer, words.Finding], Any]) -> Callable[[Result], Any]:
-        return lambda _: (answer := visit.answer()) and partial(work, answer, answer.finding(visit.term()))
+    def with_intervals(work: Callable[[Estimate, Finding], Any]) -> Callable[[Result], Any]:
+        return lambda _: (answer := visit.answer()) and partial(work, answer, answer.term(visit.term()))
 
     def if_it_can_fit(recipe: Callable[[Result], Any]) -> Callable[[Result], Any]:
         return lambda result: recipe(result) if can_fit_distribution(result.bootstrap) else None

@@ -10,7 +10,6 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.saved import LONGEST_TITLE, MOST_ANSWERS
 from turner.errors import TurnerError
-from turner.present import segments
 from turner.present.wording import methods, words
 from turner.present.writers import exports
 from turner.text import counted
@@ -108,11 +107,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @reactive.effect
     def _keep_the_answer_as_it_is_shown() -> None:
-        answer, results = visit.answer(), visit.segments()
+        answer = visit.overview() if visit.segments() else visit.answer()
         with reactive.isolate():
             if answer and (entry := visit.shown_entry()):
-                sentences = answer.told.sentences if results is None else segments.whether_they_differ(results)
-                change(entry, request=answer.request, finding=sentences[0])
+                change(entry, request=answer.request, finding=answer.sentences[0], verdict=answer.verdict.label)
 
     how_many = steady(lambda: len(visit.history().entries))
 

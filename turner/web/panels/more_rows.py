@@ -5,9 +5,10 @@ from functools import partial
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.errors import TurnerError
-from turner.present.wording import more_rows, words
+from turner.present.wording import more_rows
 from turner.web import untrusted
 from turner.web.state.derived import Derived, fold_is_open
 from turner.web.state.jobs import Task
@@ -22,7 +23,7 @@ def fold_ui() -> Tag:
     return elements.disclosure("asking", "How many more rows would I need?", *content, sends=True)
 
 
-def _sentence(result: Result, finding: words.Finding, typed: str) -> str:
+def _sentence(result: Result, finding: Finding, typed: str) -> str:
     if not typed.strip():
         return more_rows.halving(result, finding) or "The interval has no width to go by."
     if not 1e-300 < (shown := typed_number(typed, "Plus or minus", result.table)) < 1e300:

@@ -10,11 +10,13 @@ from turner.analysis.regression import explanation_of
 from turner.analysis.result import Result
 from turner.numbers import cell
 from turner.plugin.encoding import Predictor
+from turner.present.answer import Estimate
+from turner.present.families.regression import Regression
 from turner.present.figures.figure import Figure
-from turner.present.figures.regression import misses_figure, predictor_figure
+from turner.present.figures.regression import misses_figure
 from turner.present.wording.expectations import Expectation, expectation
 from turner.web import untrusted
-from turner.web.state.answer import Answer, case_of
+from turner.web.state.answer import case_of
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
@@ -41,17 +43,13 @@ def _predictors(result: Result | None) -> tuple[Predictor, ...]:
     return result.explanation.fit.encoding.predictors if result and result.explanation else ()
 
 
-def _columns_by_size(answer: Answer) -> list[str]:
-    ranked = [each.step.predictor for each in answer.told.effects] or _predictors(answer.result)
-    return list(dict.fromkeys(each.column for each in ranked))
+def _columns_by_size(answer: Estimate | None) -> list[str]:
+    return answer.columns_by_size if isinstance(answer, Regression) else []
 
 
-def _picture(answer: Answer, column: str) -> Figure | None:
+def _picture(answer: Regression, column: str) -> Figure | None:
     """None where it is the answer's main chart already."""
-    result, explanation = answer.result, explanation_of(answer.result)
-    if len(answer.told.effects) < 2 and len(_predictors(result)) == 1:
-        return None
-    return predictor_figure(result, explanation, explanation.fit.encoding.place_of(column), answer.request.level)
+    return answer.picture(column) if len(answer.effects) > 1 or len(answer.columns_by_size) > 1 else None
 
 
 def _case_field(name: str, predictor: Predictor, value: Any) -> Tag:
@@ -81,7 +79,7 @@ def _charts(input: Inputs, visit: Visit) -> None:
         return untrusted.among(chosen(), columns) or columns[0]
 
     def draw_pictures(result: Result) -> Task[Figure | None] | None:
-        if result.explanation is None or (answer := visit.answer()) is None:
+        if not isinstance(answer := visit.answer(), Regression):
             return None
         column = column_among(_columns_by_size(answer))
         return Task(
@@ -97,7 +95,7 @@ def _charts(input: Inputs, visit: Visit) -> None:
     fill_chart("predictor_chart", lambda: (figure := pictures()) and figure.ringing(visit.selected()))
     fill_chart("misses_chart", lambda: (figure := misses()) and figure.ringing(visit.selected()))
 
-    on_the_menu = steady(lambda: _columns_by_size(answer) if (answer := visit.answer()) else None)
+    on_the_menu = steady(lambda: _columns_by_size(visit.answer()))
 
     @elements.live
     def predictor_menu() -> TagChild:

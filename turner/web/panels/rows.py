@@ -1,5 +1,6 @@
 """The rows that the answer leans on."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -8,18 +9,20 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
-from turner.inference.intervals import Request
+from turner.present.answer import Estimate
+from turner.present.document.blocks import Text
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import influence_figure
 from turner.present.tables import grids
 from turner.present.wording import glossary, words
 from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Job, Task
-from turner.web.state.visit import InfluenceView, Visit, scratch_bytes
+from turner.web.state.visit import ALL_TERMS, InfluenceView, Visit, scratch_bytes
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
+from turner.web.widgets.said import said
 
 
 class _Influence(NamedTuple):
@@ -41,12 +44,33 @@ def _first_rows(result: Result, selected: frozenset[int]) -> frozenset[int]:
     return frozenset(result.diagnostics.first_rows[units.of_row[np.isin(rows, list(selected))]].tolist())
 
 
-def _influence(result: Result, view: InfluenceView, selected: frozenset[int]) -> _Influence:
-    found, term = words.findings(result, Request()), view.term_of(result)
-    plot, selected = result.influence_plot(term, view.quantile, view.threshold), _first_rows(result, selected)
-    finding = next((each for each in found if each.name == term), words.headlines(found)[0])
-    figure = influence_figure(result, plot, finding if term else None, view.quantile, selected)
-    return _Influence(figure.ringing(selected), grids.influential_rows(result, plot, finding, selected), selected)
+def _influence(answer: Estimate, view: InfluenceView, selected: frozenset[int]) -> _Influence:
+    result, subject = answer.result, view.subject(answer)
+    plot, selected = result.influence_plot(subject, view.quantile, view.threshold), _first_rows(result, selected)
+    figure = influence_figure(result, plot, subject, view.quantile, selected)
+    listed = grids.influential_rows(result, plot, subject or answer.finding(), selected)
+    return _Influence(figure.ringing(selected), listed, selected)
+
+
+def unit_picker(visit: Visit) -> Callable[[Any], None]:
+    """What a click on an influence plot does: it selects the row, or all of its cluster or block."""
+    finding_the_unit = Job(visit.jobs)
+
+    def pick(row: Any) -> None:
+        if (result := visit.result()) is None or not (number := untrusted.whole(row, 1, len(result.table.frame))):
+            return
+
+        def toggle(rows: list[int]) -> None:
+            if visit.result() is result:
+                visit.toggle(rows)
+
+        if result.plan.choice.units.kind == "row":
+            toggle([number])
+        else:
+            task = Task("Finding its rows", partial(_whole_unit, result, number), scratch_bytes(result))
+            finding_the_unit.start(task, toggle, visit.show_error)
+
+    return pick
 
 
 @module.ui
@@ -89,27 +113,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     untrusted.on(input, "quantile")(partial(slide, "quantile", 0.1))
     untrusted.on(input, "threshold")(partial(slide, "threshold", 50))
     untrusted.on(input, "term")(lambda name: change_view(term=untrusted.text(name)))
-    finding_the_unit = Job(visit.jobs)
-
-    @untrusted.on(input, "pick")
-    def _pick(row: Any) -> None:
-        if (result := visit.result()) is None or not (number := untrusted.whole(row, 1, len(result.table.frame))):
-            return
-
-        def toggle(rows: list[int]) -> None:
-            if visit.result() is result:
-                visit.toggle(rows)
-
-        if result.plan.choice.units.kind == "row":
-            toggle([number])
-        else:
-            task = Task("Finding its rows", partial(_whole_unit, result, number), scratch_bytes(result))
-            finding_the_unit.start(task, toggle, visit.show_error)
+    untrusted.on(input, "pick")(unit_picker(visit))
 
     def recipe(result: Result) -> Task[_Influence] | None:
-        if visit.step() != "rows":
+        if visit.step() != "rows" or (answer := visit.answer()) is None:
             return None
-        work = partial(_influence, result, visit.influence_view(), visit.selected())
+        work = partial(_influence, answer, visit.influence_view(), visit.selected())
         # The plot follows a fixed number of units. Only finding the rows of a cluster or block goes through all.
         size = 0 if result.plan.choice.units.kind == "row" else scratch_bytes(result)
         return Task("Drawing the rows' influence", work, size, remembered_as=visit.selected())
@@ -121,8 +130,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def summary() -> TagChild:
         if (result := visit.result()) is None:
             return None
-        finding, *details = review_summary(result)
-        return [elements.hint(words.question(result)), elements.finding(finding), elements.statements(details)]
+        finding, remark = review_summary(result)
+        return [elements.hint(words.question(result)), said([Text(finding, "finding"), Text(remark, "statement")])]
 
     @elements.live
     def key() -> Tag:
@@ -136,14 +145,18 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             *items, tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)), class_="key"
         )
 
+    on_the_menu = steady(lambda: answer.figure_names if (answer := visit.answer()) else [])
+
     @elements.live
     def term_menu() -> TagChild:
-        if (result := visit.result()) is None or len(result.terms) == 1:
-            return None
-        choices = {"": "All terms together"} | {term.name: term.name for term in result.terms}
+        names = on_the_menu() or []
         with reactive.isolate():
-            chosen = visit.influence_view().term_of(result)
-        return elements.select("term", "Influence on", elements.options(choices, chosen), sends=True)
+            if len(names) < 2 or (answer := visit.answer()) is None:
+                return None
+            subject = visit.influence_view().subject(answer)
+        choices = {name: name for name in names} | {ALL_TERMS: "All terms together"}
+        options = elements.options(choices, subject.name if subject else ALL_TERMS)
+        return elements.select("term", "Influence on", options, sends=True)
 
     with reactive.isolate():
         at_first = visit.influence_view()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from htmltools import Tag, TagChild, tags
@@ -9,11 +10,15 @@ from shiny import Inputs, Outputs, Session, module, render, ui
 
 from turner.analysis import saved
 from turner.errors import TurnerError
+from turner.present.answer import Answer, Estimate
 from turner.present.commands.reproduce import ways_to_repeat
+from turner.present.document import document
+from turner.present.document.blocks import Detail
+from turner.present.families import by_segment
 from turner.present.writers import exports
-from turner.present.writers.report import render_report, render_segments_report
-from turner.present.writers.workbook import render_workbook
-from turner.web.state.answer import Answer, case_of
+from turner.present.writers.html import as_report
+from turner.present.writers.workbook import as_workbook
+from turner.web.state.answer import case_of
 from turner.web.state.dataset import Origin
 from turner.web.state.downloads import offer_download
 from turner.web.state.jobs import Task
@@ -75,12 +80,12 @@ def tab_ui() -> TagChild:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    def current() -> Answer:
+    def current() -> Estimate:
         if (answer := visit.answer()) is None:
             raise TurnerError("There is no result to download yet; run the analysis first.")
         return answer
 
-    def offer(name: str, ending: str, recipe: Callable[[Answer], Callable[[], str | bytes]]) -> None:
+    def offer(name: str, ending: str, recipe: Callable[[Estimate], Callable[[], str | bytes]]) -> None:
         def task() -> Task[str | bytes]:
             answer, data = current(), visit.data()
             size = scratch_bytes(answer.result) + (TEXT_PER_BYTE * data.bytes if data else 0)
@@ -91,20 +96,23 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
         offer_download(visit, name, file_name, task)
 
-    def influence(answer: Answer) -> Callable[[], bytes]:
+    def influence(answer: Estimate) -> Callable[[], bytes]:
         view = visit.influence_view()
-        return partial(exports.influence_csv, answer.result, view.term_of(answer.result), view.quantile, view.threshold)
+        term = answer.term(view.term).name if view.subject(answer) else None
+        return partial(exports.influence_csv, answer.result, term, view.quantile, view.threshold)
 
-    def whole_of(answer: Answer) -> Whole:
+    def whole_of(answer: Estimate) -> Whole:
         return visit.segments() or answer.result
 
-    def report(answer: Answer) -> Callable[[], str]:
+    def as_shown(answer: Estimate) -> Answer:
         if segments := visit.segments():
-            return partial(render_segments_report, segments, answer.request)
-        case = None
+            return by_segment(segments, answer.request)
         with suppress(TurnerError):  # a half-typed value must not cost the report
-            case = case_of(answer.result, visit.case())
-        return partial(render_report, answer.result, answer.request, answer.baseline, case)
+            answer = replace(answer, case=case_of(answer.result, visit.case()))
+        return answer
+
+    def report(answer: Estimate) -> Callable[[], str]:
+        return partial(lambda whole: as_report(document(whole, Detail.ALL)), as_shown(answer))
 
     def origin() -> Origin:
         data = visit.data()
@@ -116,7 +124,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     output(id="data", suspend_when_hidden=False)(render.download_link(filename=lambda: origin().name)(typed_data))
     for name in ("report", "quick_report", "segments_report"):
         offer(name, "report.html", report)
-    offer("workbook", "answer.xlsx", lambda answer: partial(render_workbook, whole_of(answer), answer.request))
+    offer("workbook", "answer.xlsx", lambda answer: partial(as_workbook, as_shown(answer)))
     offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, whole_of(answer), answer.request))
     offer("effects", "effects.csv", lambda answer: partial(exports.effects_csv, whole_of(answer), answer.request.level))
     offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))

@@ -6,8 +6,8 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from turner.present.wording.words import joined
 from turner.suggest.questions import Asker, Question
+from turner.text import joined
 from turner.web import untrusted
 from turner.web.state import draft as drafts
 from turner.web.state.dataset import Dataset

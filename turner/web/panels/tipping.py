@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
-from turner.present.wording import tipping, words
+from turner.present.wording import tipping
 from turner.web import untrusted
 from turner.web.state.derived import Derived
 from turner.web.state.jobs import Task
@@ -21,9 +22,9 @@ class _Found(NamedTuple):
     rows: list[int]
 
 
-def _find(result: Result, finding: words.Finding) -> _Found:
-    point = result.tipping_point(finding.name, finding.request.level)
-    return _Found(tipping.sentences(result, finding), point.rows if point else [])
+def _find(result: Result, finding: Finding) -> _Found:
+    found = result.tipping_of(finding)
+    return _Found(tipping.sentences(result, finding), found.point.rows if found else [])
 
 
 @module.ui
@@ -36,10 +37,11 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     asked_for = reactive.value[Result | None](None)  # a slow search waits to be asked
     untrusted.on(input, "search")(lambda _: asked_for.set(visit.result()))
 
-    def subject(result: Result) -> words.Finding | None:
+    def subject(result: Result) -> Finding | None:
         if visit.step() != "rows" or (answer := visit.answer()) is None:
             return None
-        return tipping.subject(answer.findings, visit.influence_view().term_of(result))
+        candidates = [visit.influence_view().subject(answer), answer.finding(), *answer.findings]
+        return next((each for each in candidates if each and each.null_is_plausible is not None), None)
 
     def is_wanted(result: Result) -> bool:
         return tipping.is_quick(result) or asked_for() is result

@@ -1,6 +1,5 @@
 """What an answer rests on: the resamples and each row's influence, with their figures and the checks folded away."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,16 +9,15 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.inference.intervals import INTERVALS, SIDES
-from turner.present.figures.data import data_figure
-from turner.present.figures.estimates import intervals_figure, resamples_figure
+from turner.present.figures.estimates import resamples_figure
 from turner.present.figures.figure import Figure
-from turner.present.figures.influence import overall_influence_figure
+from turner.present.figures.influence import leading_influence_figure
 from turner.present.tables import grids
 from turner.present.wording import glossary, words
 from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
 from turner.web.panels.answer import apply_reply
-from turner.web.state.answer import Answer
+from turner.web.panels.rows import unit_picker
 from turner.web.state.derived import Derived, fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
@@ -33,7 +31,7 @@ CHART_HEIGHT = 300
 def card_ui() -> Tag:
     resamples = tags.div(tags.h2("How sure is it?"), ui.output_ui("term_menu"), chart("resamples_chart"))
     influence = tags.div(
-        tags.h2("Which rows is it leaning on?"), ui.output_ui("leaning"), chart("leaning_chart", picks="pick")
+        tags.h2("Which rows is it leaning on?"), ui.output_ui("leaning"), chart("leaning_chart", picks="pick_unit")
     )
     return elements.card(tags.div(resamples, influence, class_="charts"), ui.output_ui("trouble"), class_="basis")
 
@@ -56,17 +54,19 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     _charts(input, visit)
     _method(input, visit)
     shows_figures = fold_is_open(input, "figures")
-    shown_term = steady(lambda: answer.finding(visit.term()).name if (answer := visit.answer()) else None)
+    menu = steady(
+        lambda: (answer.figure_names, answer.finding(visit.term()).name) if (answer := visit.answer()) else None
+    )
+    checked = steady(lambda: (answer.verdict, answer.other_notes) if (answer := visit.answer()) else None)
     untrusted.on(input, "term")(lambda name: visit.term.set(untrusted.text(name)))
     untrusted.on(input, "remedy")(partial(apply_reply, visit))
     untrusted.on(input, "explore")(lambda _: visit.go_to("rows"))
 
     @elements.live
     def term_menu() -> TagChild:
-        if (result := visit.result()) is None or len(result.terms) == 1 or shown_term() is None:
+        if (found := menu()) is None or len(found[0]) == 1:
             return None
-        options = elements.options([term.name for term in result.terms], shown_term())
-        return elements.select("term", "Details for", options, sends=True).add_class("inline")
+        return elements.select("term", "Details for", elements.options(*found), sends=True).add_class("inline")
 
     @elements.live
     def leaning() -> TagChild:
@@ -79,18 +79,18 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def figures() -> TagChild:
         if not shows_figures() or (answer := visit.answer()) is None:
             return None
-        one = elements.grid(grids.term_grid(answer.result, answer.finding(visit.term())), class_="explained")
-        if len(answer.findings) == 1:
+        one = elements.grid(grids.term_grid(answer.result, answer.term(visit.term())), class_="explained")
+        if len(answer.terms) == 1:
             return one
-        return [one, elements.grid(grids.terms_grid(answer.result, answer.findings), class_="rows")]
+        return [one, elements.grid(grids.terms_grid(answer.result, answer.terms), class_="rows")]
 
     @elements.live
     def checks() -> TagChild:
-        if (result := visit.result()) is None:
+        if (found := checked()) is None:
             return None
-        notes = [note for note in result.notes if note.level == "info" and not note.code.startswith("interval")]
-        notes = [note for note in notes if note not in words.replied_to(result)]  # those stand with the verdict
-        return [tags.p(f"{glossary.CHECKS} {words.warning_count(result)}"), elements.note_list(notes, "remedy")]
+        verdict, notes = found
+        notes = [note for note in notes if not note.code.startswith("interval")]
+        return [tags.p(f"{glossary.CHECKS} {words.warning_count(verdict)}"), elements.note_list(notes, "remedy")]
 
 
 def _method(input: Inputs, visit: Visit) -> None:
@@ -133,33 +133,50 @@ def _method(input: Inputs, visit: Visit) -> None:
 def _charts(input: Inputs, visit: Visit) -> None:
     shows_more = fold_is_open(input, "charts")
     untrusted.on(input, "pick")(visit.pick)
+    untrusted.on(input, "pick_unit")(unit_picker(visit))
 
-    def drawn(draw: Callable[[Answer, words.Finding], Figure | None], is_folded: bool) -> Derived[Figure | None]:
-        def recipe(result: Result) -> Task[Figure | None] | None:
-            if (is_folded and not shows_more()) or (answer := visit.answer()) is None:
+    def draw_resamples(result: Result) -> Task[Figure] | None:
+        if (answer := visit.answer()) is None:
+            return None
+        finding = answer.finding(visit.term())
+        return Task(
+            "Drawing the charts",
+            lambda: resamples_figure(result, finding).sized(CHART_HEIGHT),
+            remembered_as=finding.name,
+        )
+
+    shown_name = steady(lambda: answer.finding(visit.term()).name if (answer := visit.answer()) else None)
+
+    def draw_influence(result: Result) -> Task[Figure] | None:
+        name = shown_name()  # and not the level, which does not move it
+        with reactive.isolate():
+            if (answer := visit.answer()) is None:
                 return None
-            finding, size = answer.finding(visit.term()), scratch_bytes(result) if is_folded else 0
-            return Task("Drawing the charts", partial(draw, answer, finding), size, remembered_as=finding.name)
+        return Task(
+            "Drawing the charts", lambda: leading_influence_figure(result, answer.finding(name)).sized(CHART_HEIGHT)
+        )
 
-        return Derived(visit.jobs, visit.result, recipe)
-
-    def draw_influence(result: Result) -> Task[Figure]:
-        return Task("Drawing the charts", lambda: overall_influence_figure(result).sized(CHART_HEIGHT))
-
-    resamples = drawn(lambda answer, term: resamples_figure(answer.result, term).sized(CHART_HEIGHT), is_folded=False)
-    data = drawn(lambda answer, term: data_figure(answer.result, term) if answer.told.compared else None, True)
-    intervals = drawn(lambda answer, _: intervals_figure(answer.result, answer.findings), is_folded=True)
-    influence = Derived(visit.jobs, visit.result, draw_influence)
-    fill_chart("resamples_chart", resamples)
-    fill_chart("leaning_chart", lambda: (figure := influence()) and figure.ringing(visit.selected()))
-    fill_chart("data_chart", lambda: (figure := data()) and figure.ringing(visit.selected()))
-    fill_chart("intervals_chart", intervals)
+    def draw_more(result: Result) -> Task[list[Figure]] | None:
+        if not (shows_more() and has_more()) or (answer := visit.answer()) is None:
+            return None
+        return Task("Drawing the charts", answer.more_charts, scratch_bytes(result), remembered_as="more")
 
     @steady
     def has_more() -> bool:
-        if (answer := visit.answer()) is None or answer.told.effects:
+        """A regression's further charts have a card of their own."""
+        if (answer := visit.answer()) is None or answer.result.explanation:
             return False
-        return bool(answer.told.compared) or len(words.headlines(answer.findings)) > 1
+        return len(answer.findings) > 1 or bool(answer.tables())
+
+    def further(place: int) -> Figure | None:
+        return figures[place].ringing(visit.selected()) if place < len(figures := more() or []) else None
+
+    resamples, influence = (Derived(visit.jobs, visit.result, draw) for draw in (draw_resamples, draw_influence))
+    more = Derived(visit.jobs, visit.result, draw_more)
+    fill_chart("resamples_chart", resamples)
+    fill_chart("leaning_chart", lambda: (figure := influence()) and figure.ringing(visit.selected()))
+    fill_chart("data_chart", partial(further, 0))
+    fill_chart("intervals_chart", partial(further, 1))
 
     @elements.live
     def has_charts() -> TagChild:
@@ -167,4 +184,4 @@ def _charts(input: Inputs, visit: Visit) -> None:
 
     @elements.live
     def trouble() -> TagChild:
-        return elements.trouble(resamples.error() or influence.error() or data.error() or intervals.error())
+        return elements.trouble(resamples.error() or influence.error() or more.error())

@@ -51,8 +51,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if not (outcome and rows and (answer := visit.answer())):
             return None
         table = elements.hint("The analysis cannot be run with these rows in, so there is nothing to compare with.")
-        if answer.baseline:
-            table = elements.grid(grids.what_if_grid(answer.result, answer.baseline, answer.request), class_="compared")
+        if answer.what_if:
+            table = elements.grid(answer.what_if, class_="compared")
         left_out = elements.grid(grids.rows_grid(answer.result.prepared, rows, "The rows left out"), class_="rows")
         put_all_back = elements.button("Put all rows back", "undo", "all") if len(outcome.history) > 1 else None
         return elements.card(

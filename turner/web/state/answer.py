@@ -1,30 +1,29 @@
-"""The answer that is on screen."""
+"""The answer that is on screen. Exports are made from it, so that they match."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
 from turner.analysis.result import Result
-from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.present.answer import Told, tell
-from turner.present.wording.words import Finding, findings, headlines
+from turner.present.answer import Answer, Estimate
+from turner.present.document import document
+from turner.present.document.blocks import Detail
+from turner.present.families import single_answer
 from turner.web.typed_numbers import typed_number
 
+AnyAnswer = TypeVar("AnyAnswer", bound=Answer)
 
-class Answer(NamedTuple):
-    """A result with the intervals that are on screen. Exports are made from this, so that they match."""
 
-    result: Result
-    request: Request
-    findings: list[Finding]
-    baseline: Result | None
-    told: Told
+def worked_out(answer: AnyAnswer) -> AnyAnswer:
+    """The answer with its words ready, so that drawing them takes no resampling. Call it in a thread."""
+    document(answer, Detail.TABLES)
+    return answer
 
-    def finding(self, term: str | None) -> Finding:
-        """By default the one that matters most, or the first main one."""
-        main = {each.name: each for each in headlines(self.findings)}
-        first = next((each.step.name for each in self.told.effects[:1] if each.step.name in main), next(iter(main)))
-        return next((each for each in self.findings if each.name == term), main[first])
+
+def on_screen(result: Result, request: Request, baseline: Result | None) -> Estimate:
+    answer = worked_out(single_answer(result, request, baseline))
+    _ = answer.what_if
+    return answer
 
 
 def case_of(result: Result, typed: Mapping[str, str | None]) -> dict[str, Any]:
@@ -35,14 +34,3 @@ def case_of(result: Result, typed: Mapping[str, str | None]) -> dict[str, Any]:
         name: typed_number(text, name, result.table) if text and name in numeric else text
         for name, text in typed.items()
     }
-
-
-def answer_for(result: Result, request: Request, baseline: Result | None) -> Answer:
-    try:
-        if baseline:
-            findings(baseline, request)
-    except Cancelled:
-        raise
-    except TurnerError:  # that interval does not suit it, so there is nothing to compare with
-        baseline = None
-    return Answer(result, request, findings(result, request), baseline, tell(result, request))

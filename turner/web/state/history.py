@@ -9,9 +9,11 @@ from turner.analysis import saved
 from turner.analysis.settings import Settings
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.present.chapters import Chapter, title_of, unlike
-from turner.present.wording.words import source_name
-from turner.present.writers.report import render_joint_report
+from turner.present.document import joint_document
+from turner.present.document.blocks import Detail
+from turner.present.families import answer_for
+from turner.present.wording.words import distinct_title, source_name, title_of
+from turner.present.writers.html import as_report
 from turner.reading import Table
 from turner.text import counted
 from turner.web.hosting.queue import Busy
@@ -43,7 +45,9 @@ class Entry:
         if whole is None:
             return replace(self, whole=None, whole_bytes=0)
         answered = replace(self, saved_settings=whole.saved_settings, usual_title=title_of(whole))
-        return replace(answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict.label)
+        return replace(
+            answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict_at(self.request.level).label
+        )
 
     @property
     def is_renamed(self) -> bool:
@@ -161,7 +165,7 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
     for entry in entries:
         try:
             whole = entry.result(meter, host, held)
-            finding = Chapter(entry.title, whole, entry.request).sentences()[0]
+            finding = answer_for(whole, entry.request).sentences[0]
         except (Cancelled, Busy):
             raise
         except TurnerError as error:
@@ -191,19 +195,21 @@ def _by_title(entries: Sequence[Entry]) -> dict[str, Entry]:
     sources = source_names(entries)
     for entry in entries:
         is_asked_of_others = any(each.title == entry.title and each.source != entry.source for each in entries)
-        found[unlike(f"{entry.title} · {sources[entry.key]}" if is_asked_of_others else entry.title, found)] = entry
+        found[distinct_title(f"{entry.title} · {sources[entry.key]}" if is_asked_of_others else entry.title, found)] = (
+            entry
+        )
     return found
 
 
 def joint_report(entries: Sequence[Entry], host: HostSettings) -> str:
-    chapters, unanswered, held = [], {}, 0
+    answers, unanswered, held = {}, {}, 0
     for title, entry in _by_title(entries).items():
         if not entry.verdict:
             unanswered[title] = entry.finding
             continue
-        chapters.append(Chapter(title, entry.result(Meter(), host, held), entry.request))
-        held += 0 if entry.whole else kept_bytes(chapters[-1].result)
-    return render_joint_report(chapters, unanswered)
+        answers[title] = answer_for(entry.result(Meter(), host, held), entry.request)
+        held += 0 if entry.whole else kept_bytes(answers[title].result)
+    return as_report(joint_document(answers, unanswered, Detail.ALL))
 
 
 def share_one_file(entries: Sequence[Entry]) -> bool:

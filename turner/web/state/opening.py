@@ -52,15 +52,9 @@ def _table_for(origin: Origin, saved: Saved, reading: Mapping[str, Any], limits:
         return _table_for(origin, saved, {**reading, "sheet": None}, limits)
 
 
-def _within(saved: Saved, table: Table) -> Saved:
-    """The saved answer without any left-out row that lies beyond the end of a shorter file."""
-    rows = [row for row in Settings.build(**saved.arguments).exclude if row <= len(table.frame)]
-    return replace(saved, arguments=saved.arguments | {"exclude": rows})
-
-
 def _with_saved(origin: Origin, saved: list[Saved], table: Table) -> _Opened:
     """The first answer that fits the data is put first."""
-    saved = [_within(each.fitted_to(table), table) for each in saved]
+    saved = [each.fitted_to(table) for each in saved]
     tables, refusals = [each.noted(table) for each in saved], []
     for first, own in zip(saved, tables, strict=True):
         try:

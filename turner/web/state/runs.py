@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from turner import control
@@ -52,13 +52,8 @@ class Outcome:
         return [self.whole] if self.baseline is None else [self.whole, self.baseline]
 
 
-def results_in(whole: Whole) -> Mapping[str, Result]:
-    """By segment; the label is empty if there are none."""
-    return {"": whole} if isinstance(whole, Result) else whole.results
-
-
 def kept_bytes(whole: Whole) -> int:
-    plans = [result.plan for result in results_in(whole).values()]
+    plans = [result.plan for result in whole.results.values()]
     return plans[0].selection.own_bytes() + sum(size_of(plan).kept_bytes for plan in plans)
 
 

@@ -6,25 +6,29 @@ from typing import Any, NamedTuple, TypeVar
 
 from shiny import Session, reactive, ui
 
+from turner.analysis.findings.finding import Finding
 from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
 from turner.analysis.saved import Saved
 from turner.analysis.segments import SegmentResults
 from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import Request
-from turner.present.chapters import title_of
+from turner.present.answer import Estimate
+from turner.present.families import by_segment
+from turner.present.families.segments import BySegment
+from turner.present.wording.words import title_of
 from turner.web import untrusted
 from turner.web.hosting.host import Host
 from turner.web.hosting.ticket import Ticket
 from turner.web.hosting.visits import KeptVisit
 from turner.web.state import draft as drafts
-from turner.web.state.answer import Answer, answer_for
+from turner.web.state.answer import on_screen, worked_out
 from turner.web.state.dataset import Dataset, Origin, Refused, dataset_of
 from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
 from turner.web.state.history import Entry, History
 from turner.web.state.jobs import Job, Jobs, Task
-from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes, results_in
+from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes
 
 T = TypeVar("T")
 
@@ -48,17 +52,17 @@ def scratch_bytes(result: Result) -> int:
     return size_of(result.plan).scratch_bytes
 
 
+ALL_TERMS = " "  # no term has this name
+
+
 class InfluenceView(NamedTuple):
     term: str = ""
     quantile: float = 0.5
     threshold: float = 0.95
 
-    def term_of(self, result: Result) -> str | None:
-        """None for all terms together."""
-        names = [term.name for term in result.terms]
-        if len(names) == 1:
-            return names[0]
-        return self.term if self.term in names else None
+    def subject(self, answer: Estimate) -> Finding | None:
+        """The finding or term whose influence is shown; None for all terms together."""
+        return None if self.term == ALL_TERMS and len(answer.terms) > 1 else answer.finding(self.term)
 
 
 class Visit:
@@ -86,6 +90,7 @@ class Visit:
         # Counters that make controls be drawn again, when their values change other than by the user's hand.
         self.form_revision, self.view_revision = reactive.value(0), reactive.value(0)
         self.answer = Derived(self.jobs, self.result, self._intervals, keep_after_failure=True)
+        self.overview = Derived(self.jobs, self.segments, self._compare_segments)
 
         @reactive.effect
         def _go_back_to_an_interval_that_works() -> None:
@@ -122,22 +127,32 @@ class Visit:
             text += " Your earlier data are still here."
         self.message.set(Message(text, refused=refused))
 
-    def _intervals(self, result: Result) -> Task[Answer]:
+    def _intervals(self, result: Result) -> Task[Estimate]:
         request, outcome = self.request(), self.outcome()
         with reactive.isolate():
             last = self.answer()
         if last and last.request == request:
             return Task("Working out the interval", lambda: last)  # the same object, so nothing is drawn again
-        baseline = results_in(outcome.baseline).get(self.segment_label()) if outcome and outcome.baseline else None
-        work = partial(answer_for, result, request, baseline)
+        baseline = outcome.baseline.results.get(self.segment_label()) if outcome and outcome.baseline else None
+        work = partial(on_screen, result, request, baseline)
         # The run has done all that the recommended interval needs of the rows, but not a curve, effects or groups.
-        is_light = request.method == "recommended" and result.plan.model.picture not in ("scatter", "groups")
+        is_light = request.method == "recommended" and result.plan.family == "estimate"
         size = 0 if is_light else scratch_bytes(result)
         return Task("Working out the interval", work, size, remembered_as=request.method)
 
     def source(self) -> tuple[Origin, str | None] | None:
         """The file and the sheet that are open, however they are read and edited."""
         return (data.origin, data.table.decisions.sheet) if (data := self.data()) else None
+
+    def _compare_segments(self, segments: SegmentResults) -> Task[BySegment]:
+        request = self.request()
+        size = 0 if request.method == "recommended" else max(map(scratch_bytes, segments.results.values()))
+        return Task(
+            "Comparing the segments",
+            lambda: worked_out(by_segment(segments, request)),
+            size,
+            remembered_as=request.method,
+        )
 
     def whole(self) -> Whole | None:
         outcome = self.outcome()
@@ -158,7 +173,7 @@ class Visit:
     def result(self) -> Result | None:
         """With segments, the one that is shown in detail."""
         whole = self.whole()
-        return None if whole is None else results_in(whole)[self.segment_label()]
+        return None if whole is None else whole.results[self.segment_label()]
 
     def question(self) -> Draft:
         """The form and the data's edits, as arguments of `analyze`."""

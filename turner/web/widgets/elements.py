@@ -15,7 +15,6 @@ from shiny.session import require_active_session, session_context
 from turner.errors import TurnerError
 from turner.notes import Note, Remedy
 from turner.present.grid import Grid
-from turner.present.wording.words import UNSETTLED
 from turner.web import faults
 from turner.web.hosting.queue import is_worth_retrying
 
@@ -191,17 +190,6 @@ def note_list(notes: Iterable[Note], sends: str, *, mark_warnings: bool = False)
         for note in notes
     ]
     return tags.ul(*items, class_="notes") if items else None
-
-
-def statements(sentences: Sequence[str], run_on: bool = True) -> Tag:
-    """Those after the finding. Sentences that begin with a column's name are easier to read on lines of their own."""
-    lines = [tags.p(text, class_="statement") for text in sentences]
-    return tags.div(*lines, class_="run-on" if run_on else "listed")
-
-
-def finding(text: str, is_unsettled: bool = False) -> TagChild:
-    caution = tags.p(UNSETTLED, class_="unsettled") if is_unsettled else None
-    return [caution, tags.p(text, class_="statement finding")]
 
 
 def pager(name: str, first: int, step: int, total: int, things: str) -> TagChild:

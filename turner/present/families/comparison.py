@@ -1,13 +1,25 @@
-"""A comparison in sentences and a table: which is higher, each one's own figure, and how large the gap may be."""
+"""The answer about a comparison: which is higher, each one's own figure, and how large the gap may be."""
 
+from dataclasses import replace
+
+from turner.analysis.findings.finding import Finding
+from turner.analysis.findings.terms import term_findings
 from turner.analysis.result import Result
+from turner.caching import cached_property
+from turner.inference.intervals import Request
 from turner.plugin import Conclusions, formulas
+from turner.present.answer import Estimate
+from turner.present.figures.data import data_figure
+from turner.present.figures.estimates import compared_figure, intervals_figure
+from turner.present.figures.figure import Figure
 from turner.present.grid import Grid
 from turner.present.wording import gaps, more_rows
 from turner.present.wording.term_sentences import conclusion
-from turner.present.wording.words import Finding, capitalised, confidence, joined
+from turner.present.wording.words import capitalised, confidence, joint_remark
+from turner.text import joined
 
 MOST_LISTED = 4  # groups whose figures a sentence can hold
+FAR_LESS_SURE = 5  # times the standard error
 
 
 def _of_two(gap: Finding, other: str, base: str) -> str:
@@ -66,7 +78,7 @@ def _gap(gap: Finding, own: Finding, is_alone: bool) -> str:
     return f"The true {kind}{whose} is probably {span} {sure}."
 
 
-def comparison_sentences(result: Result, found: list[Finding], own: list[Finding]) -> list[str]:
+def _sentences(result: Result, found: list[Finding], own: list[Finding]) -> list[str]:
     """`own` has a figure for each gap that was `found`, and then the reference's."""
     if len(found) > 1:
         each = [_gap(gap, one, is_alone=False) for gap, one in zip(found, own, strict=False)]
@@ -79,12 +91,39 @@ def comparison_sentences(result: Result, found: list[Finding], own: list[Finding
     return sentences if gap.is_clear else [*sentences, more_rows.to_narrow(result, gap)]
 
 
-def comparison_grid(found: list[Finding], own: list[Finding]) -> Grid:
-    *others, base = own
-    rows = [
-        (one.name, one.value, one.interval, gap.value, gap.interval) for gap, one in zip(found, others, strict=True)
-    ]
-    rows.append((base.name, base.value, base.interval, "", ""))
-    kind = "Lift" if found[0].display.term.shown_as == "lift" else "Gap"
-    header = ("Group", "Its own figure", base.interval_name, f"{kind} from {base.name}", found[0].interval_name)
-    return Grid(base.label, header, rows)
+class Comparison(Estimate):
+    @classmethod
+    def suits(cls, result: Result) -> bool:
+        return result.compared_figures is not None
+
+    @cached_property
+    def compared(self) -> list[Finding]:
+        """A figure for each gap, such as each group's own average, and then the reference's."""
+        assert self.result.compared_figures is not None
+        found = term_findings(self.result.compared_figures, Request(level=self.request.level))
+        # Figures that stand side by side get the same decimals, unless one is far less sure than another.
+        roughest = max(each.display.precision for each in found)
+        return [
+            replace(each, display=replace(each.display, precision=roughest))
+            if roughest <= FAR_LESS_SURE * each.display.precision
+            else each
+            for each in found
+        ]
+
+    def own_sentences(self) -> list[str]:
+        return [*_sentences(self.result, self.terms, self.compared), joint_remark(self.result)]
+
+    def chart(self, name: str | None = None) -> Figure:
+        return compared_figure(self.result, self.compared)
+
+    def more_charts(self) -> list[Figure]:
+        gaps = [intervals_figure(self.result, self.findings, on_one_scale=True)] if len(self.findings) > 1 else []
+        return [*filter(None, [data_figure(self.result, self.finding())]), *gaps]
+
+    def tables(self) -> list[Grid]:
+        (*others, base), gap = self.compared, self.terms[0]
+        pairs = zip(self.terms, others, strict=True)
+        rows = [(own.name, own.value, own.interval, each.value, each.interval) for each, own in pairs]
+        kind = "Lift" if gap.display.term.shown_as == "lift" else "Gap"
+        header = ("Group", "Its own figure", base.interval_name, f"{kind} from {base.name}", gap.interval_name)
+        return [Grid(base.label, header, [*rows, (base.name, base.value, base.interval, "", "")])]

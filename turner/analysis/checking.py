@@ -1,0 +1,57 @@
+"""Runs the checks on what an answer speaks of."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from turner.analysis.bootstrapped import Bootstrapped
+from turner.analysis.findings import terms_behind
+from turner.analysis.findings.effects import spoken_effects
+from turner.analysis.glance import criterion, glance
+from turner.analysis.plan import Plan
+from turner.checks import run_checks
+from turner.checks.common.inspection import Glance, Inspection
+from turner.checks.common.remedies import with_working_remedies
+from turner.inference.intervals import Request
+from turner.notes import Note
+
+
+def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: dict[str, Any]) -> list[Note]:
+    """The notes of the checks at this level, and those on the rows. `memo` keeps what no level changes."""
+
+    def glance_with(changes: Mapping[str, Any]) -> Glance | None:
+        if (key := json.dumps(dict(changes), default=str)) not in memo:
+            memo[key] = glance(run.plan, changes, rough=run.bootstrap.case_steps > 0)
+        return memo[key]
+
+    inspection = Inspection(
+        selection=run.plan.selection,
+        arguments=run.plan.settings.arguments(),
+        bootstrap=run.bootstrap,
+        jackknife=run.diagnostics.jackknife,
+        headline_terms=terms_behind(run),
+        recommended=run.intervals(Request()),
+        as_shown=run.intervals(Request(level=level)),
+        rows_to_review=rows_to_review,
+        glance_with=glance_with,
+        criterion_with=partial(criterion, run.plan),
+        spoken_effects=partial(spoken_effects, run.plan),
+    )
+    about_the_data = (*run.plan.selection.notes, *run.plan.sample.notes)
+    return with_working_remedies(inspection, [*run_checks(inspection, memo), *about_the_data])
+
+
+def reading_notes(plan: Plan) -> list[Note]:
+    """The table's notes. A doubt about a column that the analysis does not use is no reason to doubt the answer."""
+    used = {
+        None,
+        *plan.selection.columns_behind([*plan.model.columns_used(), plan.settings.strata, plan.settings.cluster]),
+    }
+    arguments = plan.settings.arguments()
+    return [
+        note if note.column in used else replace(note, level="info")
+        for note in plan.selection.table.notes
+        if not (note.remedy and note.remedy.changes.items() <= arguments.items())  # it has been followed
+    ]
