@@ -13,6 +13,8 @@ UNMIXED := $(if $(filter output-sync,$(.FEATURES)),--output-sync)
 unexport PYTHONDONTWRITEBYTECODE
 # They also fill both cores, where the idle threads of linear algebra would only spin.
 $(STEPS) kernels: export OPENBLAS_NUM_THREADS = 1
+# To compile every installed module takes far longer than to compile the few that the tests import.
+test: export COMPILE_BYTECODE =
 
 run:
 	@sh .setup/packages.sh

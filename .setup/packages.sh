@@ -2,10 +2,11 @@
 . .setup/common.sh
 
 records=.venv/installed
+compile=${COMPILE_BYTECODE---compile-bytecode}
 
 # uv is much quicker, but only pip knows of a mirror or a certificate that is named in pip's own settings.
 install() {
-  ensure_uv && .venv/bin/uv pip install --quiet --python "$python" --compile-bytecode --no-deps ${afresh:+--reinstall} "$@" ||
+  ensure_uv && .venv/bin/uv pip install --quiet --python "$python" $compile --no-deps ${afresh:+--reinstall} "$@" ||
     "$python" -m pip install --quiet --disable-pip-version-check --no-deps ${afresh:+--force-reinstall} "$@"
 }
 
