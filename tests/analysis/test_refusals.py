@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.helpers import CALLS, label, mixed_frame, run
+from tests.helpers import CALLS, FAMILY_CALLS, label, mixed_frame, run
 from turner import TurnerError
 
 
@@ -113,7 +113,7 @@ def test_refusal_after_the_run(method, arguments, message):
 @pytest.mark.parametrize("call", CALLS, ids=label)
 def test_tiny_tied_and_gappy_tables_give_an_answer_or_a_turner_error(call):
     answered = 0
-    for seed in range(40):
+    for seed in range(40 if call in FAMILY_CALLS else 18):  # every model meets each of the six designs thrice
         rng = np.random.default_rng(seed)
         frame = mixed_frame(rng, int(rng.integers(4, 30)))
         frame[["x", "y", "z"]] = frame[["x", "y", "z"]].round(int(rng.integers(-1, 3)))

@@ -54,7 +54,7 @@ def visitor(shared_context, server):
     """Every test also checks that no script failed and that nothing was asked of another host."""
     page = next(iter(shared_context.pages), None) or shared_context.new_page()  # a used tab loads twice as fast
     page.set_viewport_size({"width": 1366, "height": 900})
-    page.emulate_media(color_scheme="light", reduced_motion="reduce")  # an animation would take a core
+    page.emulate_media(color_scheme="light")
     visitor = Visitor(page, server.address)
     yield visitor
     assert visitor.errors == []

@@ -63,6 +63,7 @@ class Visitor:
     def __init__(self, page, address):
         self.page, self.errors, self.requests = page, [], []
         page.set_default_timeout(PATIENCE_MS)
+        page.emulate_media(reduced_motion="reduce")  # without a graphics card, an animation takes a core
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.requests.append(request.url))
         if page.url.startswith(address):
