@@ -29,7 +29,7 @@ MODELS = (
 )
 EVERYDAY = MODELS[:4]
 SIZES = (20, 50, 200)
-LEAST_ROWS = 1000
+MIN_ROWS = 1000
 RESAMPLES = 1999
 
 
@@ -47,7 +47,7 @@ def _population(file: RealFile, **call: Any) -> tuple[turner.Table, dict[str, An
 
 def draw(folder: str, model: str, rows: int, rng: np.random.Generator) -> tuple[turner.Table, dict[str, Any], float]:
     """From a file, then columns, then rows, each at random."""
-    files = real_files(folder, LEAST_ROWS)
+    files = real_files(folder, MIN_ROWS)
     for _ in range(1000):
         file = files[rng.integers(len(files))]
         if question := file.question(model, rng):
@@ -57,7 +57,7 @@ def draw(folder: str, model: str, rows: int, rng: np.random.Generator) -> tuple[
                 continue
             frame: pd.DataFrame = table.frame.iloc[rng.integers(len(table.frame), size=rows)].reset_index(drop=True)
             return turner.Table(frame, table.kinds), call, truth
-    raise SystemExit(f"No file in {folder} has over {LEAST_ROWS:,} rows and columns that suit {model}.")
+    raise SystemExit(f"No file in {folder} has over {MIN_ROWS:,} rows and columns that suit {model}.")
 
 
 def trial(folder: str, model: str, rows: int, rng: np.random.Generator) -> tuple[bool, bool, bool]:
@@ -101,7 +101,7 @@ def main() -> None:
     parser.add_argument("--model", action="append", choices=MODELS)
     options = parser.parse_args()
     header = ["Model", "Covered", "Called sound", "Covered when sound", *(f"at {size} rows" for size in SIZES)]
-    title = f"Samples from {len(real_files(options.folder, LEAST_ROWS))} real files (%)"
+    title = f"Samples from {len(real_files(options.folder, MIN_ROWS))} real files (%)"
     print_table(title, header, rows(options.folder, options.model or list(MODELS), options.sets))
 
 

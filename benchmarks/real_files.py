@@ -10,7 +10,7 @@ import numpy as np
 import turner
 from turner.checks.common import names
 
-LEAST_DISTINCT = 10  # for a column to count as an amount
+MIN_DISTINCT = 10  # for a column to count as an amount
 SMALLEST_SHARE = 0.05  # of the rarer of two values
 
 
@@ -49,7 +49,7 @@ def _described(path: Path) -> RealFile:
         is_numbering = names.is_identifier(name) or (column.is_unique and column.is_monotonic_increasing)
         if len(shares) == 2 and shares.min() >= SMALLEST_SHARE:
             two_valued.append(name)
-        elif table.kinds[name] == "number" and len(shares) >= LEAST_DISTINCT and not is_numbering:
+        elif table.kinds[name] == "number" and len(shares) >= MIN_DISTINCT and not is_numbering:
             amounts.append(name)
     return RealFile(path.stem, table, amounts, [name for name in amounts if table.frame[name].min() >= 0], two_valued)
 

@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 NO_VALUE = "–"
 POINTS = "percentage points"
 _CURRENCIES = frozenset("$€£¥₹₩₽₺₪")
-_MOST_DIGITS = 15
-MAX_LOG_ODDS = _MOST_DIGITS * math.log(
+_MAX_DIGITS = 15
+MAX_LOG_ODDS = _MAX_DIGITS * math.log(
     10
 )  # beyond it an odds ratio is written as a power of ten; a float may not hold it
 
@@ -45,11 +45,11 @@ def whole_number(count: int) -> str:
 def _written(value: float, place: int) -> str:
     """`value` to the nearest 10 ** place."""
     if value:
-        place = max(place, math.floor(math.log10(abs(value))) - _MOST_DIGITS + 1)
+        place = max(place, math.floor(math.log10(abs(value))) - _MAX_DIGITS + 1)
     exact = Decimal(value).quantize(Decimal(1).scaleb(place))
     if not exact:
         return f"{0:.{-place}f}" if -8 < place < 0 else "0"
-    return f"{exact:,f}" if -7 < exact.adjusted() < _MOST_DIGITS else f"{exact:e}"
+    return f"{exact:,f}" if -7 < exact.adjusted() < _MAX_DIGITS else f"{exact:e}"
 
 
 def _decimals(text: str) -> int:
@@ -66,7 +66,7 @@ def significant(value: float, digits: int = 3) -> str:
         return "0"
     size = math.floor(math.log10(abs(value)))
     place = size - digits + 1
-    text = _written(float(value), place if size >= _MOST_DIGITS else min(place, 0))
+    text = _written(float(value), place if size >= _MAX_DIGITS else min(place, 0))
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 

@@ -45,9 +45,14 @@ def test_an_effect_of_several_terms_has_a_tipping_point_too(rng):
     frame = shuffled(rng, x=np.linspace(0, 1, 120), z=bell(120, rng))
     frame["y"] = 0.7 * frame.x + np.tile([-1, 1, 0.5, -0.5], 30)[frame.x.rank().astype(int) - 1]
     call = {"x": ["z", "x"], "bend": ["x"]}
-    point = ask(frame, "linear", **call).tipping_point()
+    analysis = ask(frame, "linear", **call)
+    point = analysis.tipping_point()
     effect = ask(frame, "linear", **call, exclude=point.rows).effects().loc["x"]
-    assert point.term.startswith("x: ") and effect["low"] <= 0 and effect["estimate"] == approx(point.estimate)
+    assert (
+        point.term.startswith("x: ")
+        and analysis.effects().at["x", "low"] < 0 < effect["low"]
+        and effect["estimate"] == approx(point.estimate)
+    )
 
 
 def test_the_rows_needed_are_for_the_range_on_show(rng):

@@ -8,11 +8,11 @@ import pytest
 
 import turner
 from tests.helpers import ROOT
-from turner.analysis.saved import MOST_ANSWERS
+from turner.analysis.saved import MAX_ANSWERS
 from turner.inference.intervals import Request
 from turner.web.hosting.settings import from_environment
 from turner.web.state.dataset import Origin
-from turner.web.state.history import MOST_BYTES, Entry, History, joint_report, joint_saved_file
+from turner.web.state.history import MAX_BYTES, Entry, History, joint_report, joint_saved_file
 from turner.web.state.runs import Outcome
 
 TIPS = turner.read("example:tips")
@@ -25,7 +25,7 @@ def entry(title="Tips", table=TIPS, level=0.95, **arguments):
 
 
 def test_old_results_are_let_go_before_any_answer_is():
-    entries = [replace(entry(seed=seed), whole_bytes=int(0.4 * MOST_BYTES)) for seed in range(5)]
+    entries = [replace(entry(seed=seed), whole_bytes=int(0.4 * MAX_BYTES)) for seed in range(5)]
     kept = History(tuple(entries)).within_bounds(TIPS, Outcome(entries[0].whole, None, ()))
     assert [each.whole is not None for each in kept.entries] == [True, False, False, True, True]
     assert kept.dropped == 0
@@ -33,11 +33,11 @@ def test_old_results_are_let_go_before_any_answer_is():
 
 def test_the_list_is_bounded_in_length_and_in_earlier_files():
     one = entry()
-    many = History(tuple(replace(one, key=str(key)) for key in range(MOST_ANSWERS + 2))).within_bounds(TIPS, None)
+    many = History(tuple(replace(one, key=str(key)) for key in range(MAX_ANSWERS + 2))).within_bounds(TIPS, None)
     assert (many.entries[0].key, many.dropped) == ("2", 2)
-    small, large = entry(table=turner.read("example:tips")), replace(one, table_bytes=2 * MOST_BYTES)
+    small, large = entry(table=turner.read("example:tips")), replace(one, table_bytes=2 * MAX_BYTES)
     kept = History((small, large)).within_bounds(turner.read("example:iris"), None)
-    assert [each.key for each in kept.entries] == [small.key] and kept.own_bytes(None, None) <= MOST_BYTES
+    assert [each.key for each in kept.entries] == [small.key] and kept.own_bytes(None, None) <= MAX_BYTES
 
 
 def test_a_report_is_the_same_whether_or_not_the_results_were_kept():

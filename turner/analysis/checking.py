@@ -9,10 +9,10 @@ from typing import Any
 from turner.analysis.bootstrapped import Bootstrapped
 from turner.analysis.findings import terms_behind
 from turner.analysis.findings.effects import spoken_effects
-from turner.analysis.glance import criterion, glance
 from turner.analysis.plan import Plan
+from turner.analysis.rough_answer import criterion, rough_answer
 from turner.checks import run_checks
-from turner.checks.common.inspection import Glance, Inspection
+from turner.checks.common.inspection import Inspection, RoughAnswer
 from turner.checks.common.remedies import with_working_remedies
 from turner.inference.intervals import Request
 from turner.notes import Note
@@ -21,9 +21,9 @@ from turner.notes import Note
 def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: dict[str, Any]) -> list[Note]:
     """The notes of the checks at this level, and those on the rows. `memo` keeps what no level changes."""
 
-    def glance_with(changes: Mapping[str, Any]) -> Glance | None:
+    def rough_answer_with(changes: Mapping[str, Any]) -> RoughAnswer | None:
         if (key := json.dumps(dict(changes), default=str)) not in memo:
-            memo[key] = glance(run.plan, changes, rough=run.bootstrap.case_steps > 0)
+            memo[key] = rough_answer(run.plan, changes, one_step=run.bootstrap.case_steps > 0)
         return memo[key]
 
     inspection = Inspection(
@@ -35,7 +35,7 @@ def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: di
         recommended=run.intervals(Request()),
         as_shown=run.intervals(Request(level=level)),
         rows_to_review=rows_to_review,
-        glance_with=glance_with,
+        rough_answer_with=rough_answer_with,
         criterion_with=partial(criterion, run.plan),
         spoken_effects=partial(spoken_effects, run.plan),
     )

@@ -16,7 +16,7 @@ from turner.expressions import MAX_DEPTH
 from turner.limits import MAX_CELLS, MAX_TERMS
 from turner.plugin import Model, Summary
 from turner.prepare.build import build_sample
-from turner.prepare.design import MOST_KNOTS, Shapes
+from turner.prepare.design import MAX_KNOTS, Shapes
 from turner.prepare.multiplicity import is_written_out
 from turner.prepare.row_settings import RowSettings
 from turner.prepare.selection import Selection, select
@@ -24,7 +24,7 @@ from turner.reading import MAX_ROWS, Table
 from turner.resampling.cases import ROWS_PER_CELL
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import bootstrap_job
-from turner.resampling.shortcut import LEAST_ROWS, LEAST_WORK
+from turner.resampling.shortcut import MIN_ROWS, MIN_WORK
 
 FLOAT_BYTES = 8
 # One core's time for a row of a mean's resample. The shipped models take 1 to 4 ns for each unit of their `cost`.
@@ -74,7 +74,7 @@ def _workers() -> int:
 
 def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[int, int]:
     width, groups, shapes = 0, 1, Shapes.of(model)
-    widths = dict.fromkeys(shapes.bent, MOST_KNOTS)
+    widths = dict.fromkeys(shapes.bent, MAX_KNOTS)
     for parameter, names in model.column_parameters():
         for name in (name for name in names if name in frame):
             control.check_cancelled()
@@ -144,7 +144,7 @@ def rough_seconds(table: Table, settings: Settings) -> float:
     if distinct * ROWS_PER_CELL <= len(glimpse.rows) and settings.cluster is None and settings.draws_rows:
         drawn_rows = distinct * ROWS_PER_CELL  # equal rows are pooled
     cost = model.cost(sample)
-    if model.most_steps and not settings.rows.exact and drawn_rows >= LEAST_ROWS and drawn_rows * cost >= LEAST_WORK:
+    if model.most_steps and not settings.rows.exact and drawn_rows >= MIN_ROWS and drawn_rows * cost >= MIN_WORK:
         cost = min(cost, 1 + len(model.terms(sample)) / TERMS_PER_COST)
     resampling = SECONDS_PER_COST * drawn_rows * cost * settings.first_resamples
     return resampling / _workers() + SECONDS_PER_CELL * rows * len(model.terms(sample))

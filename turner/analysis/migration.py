@@ -26,8 +26,8 @@ Lines = frozenset[int]
 
 _ONCE_GUESSED = ("named-levels", "ambiguous", "labels-once", "labels-apart")  # it took their remedies unasked
 _ONCE_MISSED = ("total", "footnote", "second header")
-_MOST_CHOICES = 20_000  # of lines, that are counted
-_MOST_DIGESTS, _MOST_CELLS_DIGESTED = 1_000, 200_000_000  # a second or two
+_MAX_CHOICES = 20_000  # of lines, that are counted
+_MAX_DIGESTS, _MAX_CELLS_DIGESTED = 1_000, 200_000_000  # a second or two
 
 
 def read_as_saved(saved: Saved, read: Reader) -> Table:
@@ -86,13 +86,13 @@ def _with_former_rows(saved: Saved, today: Table, read: Reader) -> tuple[Table, 
     """The table, and the lines that are back in it."""
     dropped = Lines(row.line for row in today.decisions.left_out if row.reason in _ONCE_MISSED)
     kept, skipped = (list(today.overrides.get(name, ())) for name in ("keep_lines", "skip_lines"))
-    choices = list(islice(_lines_to_leave_out(today, dropped, saved.rows), _MOST_DIGESTS))
+    choices = list(islice(_lines_to_leave_out(today, dropped, saved.rows), _MAX_DIGESTS))
     if choices in ([], [dropped]):
         return today, []
     out = choices[0]
     if len(choices) > 1:
         whole = _with_former_values(lambda changes: read({"keep_lines": [*kept, *dropped], **changes}))
-        affordable = choices[: _MOST_CELLS_DIGESTED // whole.frame.size + 1]
+        affordable = choices[: _MAX_CELLS_DIGESTED // whole.frame.size + 1]
         # With no match the data have changed too, or a value is read otherwise. `Saved.noted` then warns.
         out = next((lines for lines in affordable if _digest_without(whole, lines) == saved.digest), out)
     table = read({"keep_lines": [*kept, *dropped - out], "skip_lines": [*skipped, *out - dropped]})
@@ -135,7 +135,7 @@ def _lines_to_leave_out(table: Table, dropped: Lines, rows: int) -> Iterator[Lin
     likeliest = dropped - {row.line for row in headers if re.search(r"(^|, )\d+(,|$)", row.text)}  # years were data
     seen = set()
     for choice in islice(
-        (each for size in range(len(groups) + 1) for each in combinations(groups, size)), _MOST_CHOICES
+        (each for size in range(len(groups) + 1) for each in combinations(groups, size)), _MAX_CHOICES
     ):
         lines = likeliest
         for group in choice:

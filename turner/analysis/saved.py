@@ -13,7 +13,7 @@ from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
 from turner.reading import OVERRIDES, Table
-from turner.resampling.shortcut import LEAST_ROWS
+from turner.resampling.shortcut import MIN_ROWS
 from turner.text import row_list
 from turner.version import __version__
 
@@ -21,8 +21,8 @@ DATA_CHANGED = "data-changed"
 FORMAT = "turner-analysis"
 VERSIONS = (1, 2, 3)
 OF_SEVERAL = 3  # the version that holds a list of answers
-MOST_ANSWERS = 30
-LONGEST_TITLE = 200
+MAX_ANSWERS = 30
+MAX_TITLE_LENGTH = 200
 MAX_BYTES = 10_000_000
 _READING_IN_VERSION_1 = {"sheet", "encoding", "separator", "decimal", "header_row", "kinds", "keep_lines", "day_first"}
 
@@ -94,7 +94,7 @@ def _unsettled_outcome(settings: Settings, table: Table) -> str | None:
 
 
 def _could_be_approximated(settings: Settings, table: Table) -> bool:
-    return settings.model.most_steps > 0 and len(table.frame) >= LEAST_ROWS
+    return settings.model.most_steps > 0 and len(table.frame) >= MIN_ROWS
 
 
 def _version_for(settings: Settings, table: Table) -> int:
@@ -158,9 +158,9 @@ def loads(text: str | bytes) -> list[Saved]:
     if version != OF_SEVERAL:
         return [replace(_answer(content, data, reading), version=version, release=str(content.get("turner")))]
     answers = _field(content, "answers", list)
-    if not 1 <= len(answers) <= MOST_ANSWERS:
-        raise TurnerError(f"A saved file holds 1 to {MOST_ANSWERS} answers, not {len(answers):,}; save it again.")
-    titles = [_field(each if isinstance(each, dict) else {}, "title", str)[:LONGEST_TITLE] for each in answers]
+    if not 1 <= len(answers) <= MAX_ANSWERS:
+        raise TurnerError(f"A saved file holds 1 to {MAX_ANSWERS} answers, not {len(answers):,}; save it again.")
+    titles = [_field(each if isinstance(each, dict) else {}, "title", str)[:MAX_TITLE_LENGTH] for each in answers]
     if len(set(titles)) < len(titles):
         raise TurnerError("Two answers in the saved file have the same title; give each its own.")
     return [

@@ -29,7 +29,7 @@ from turner.reading import Table
 from turner.text import counted, joined
 
 TEST_NAME = "segments-differ"
-MOST_NAMED = 5
+MAX_NAMED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,9 +121,7 @@ class SegmentResults:
 
     def about(self, labels: list[str], text: str) -> str:
         """The text, naming the segments that it is about unless they are all."""
-        return (
-            text if len(labels) == len(self.results) else f"For {self.by} = {joined(labels, most=MOST_NAMED)}: {text}"
-        )
+        return text if len(labels) == len(self.results) else f"For {self.by} = {joined(labels, most=MAX_NAMED)}: {text}"
 
     def for_all(self, remedy: Remedy | None, label: str) -> Remedy | None:
         """A segment's remedy as a change to the whole question, whose filter does not pick that segment."""
@@ -137,7 +135,7 @@ class SegmentResults:
         text = self.about(list(notes), note.text)
         if any(each.text != note.text for each in notes.values()):
             others = [each for each in notes if each != label]
-            likewise = "the others" if len(notes) == len(self.results) else joined(others, most=MOST_NAMED)
+            likewise = "the others" if len(notes) == len(self.results) else joined(others, most=MAX_NAMED)
             text = f"For {self.by} = {label}, and likewise for {likewise}: {note.text}"
         return replace(note, text=text, remedy=self.for_all(note.remedy, label), severe=note.severe and is_widely_weak)
 

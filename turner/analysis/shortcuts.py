@@ -32,7 +32,7 @@ def may_approximate(plan: Plan) -> bool:
     return not plan.settings.rows.exact and is_large(plan.model, plan.choice.cases)
 
 
-def earn_shortcuts(plan: Plan) -> Shortcuts:
+def try_shortcuts(plan: Plan) -> Shortcuts:
     if not may_approximate(plan):
         return Shortcuts()
 

@@ -18,11 +18,11 @@ from turner.analysis.findings.rise import with_rise_of
 from turner.analysis.findings.terms import OwnTerm
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.resample import jackknife_for, resample_as_asked
-from turner.analysis.shortcuts import earn_shortcuts
+from turner.analysis.shortcuts import try_shortcuts
 from turner.diagnostics.tipping import outlook
 from turner.errors import Cancelled, TurnerError
 
-MOST_SHARE = 0.05  # of the rows
+MAX_SHARE = 0.05  # of the rows
 ONE_AT_A_TIME = 25  # rows. After that each step takes a tenth as many as are out, so that the steps stay few
 HOPELESS = 0.6  # in standard errors. A search that ends further than this from its goal is not worth a rerun
 PRECISION = 0.02  # of the number of rows, when they are many
@@ -138,7 +138,7 @@ def _tipped(search: _Search, count: int, now: Finding, reported: Finding) -> Tip
     """The rerun without the first rows of the search, if it tips the finding and the term that is reported for it."""
     if (plan := _without(search.plan, rows := search.first(count))) is None:
         return None
-    shortcuts = earn_shortcuts(plan)
+    shortcuts = try_shortcuts(plan)
     try:
         leave_one_out = jackknife_for(plan, shortcuts)
         bootstrap, _ = resample_as_asked(plan, leave_one_out, (0, 1), shortcuts)
@@ -187,7 +187,7 @@ def to_tip(findings: list[Finding]) -> Finding:
 
 
 def most_rows(plan: Plan) -> int:
-    return max(1, int(MOST_SHARE * len(np.unique(plan.sample.rows))))
+    return max(1, int(MAX_SHARE * len(np.unique(plan.sample.rows))))
 
 
 def find_tipping_point(now: Finding) -> Tipping | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.alternatives import remedy, weighed
+from turner.checks.common.alternatives import consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -25,7 +25,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     narrow = parse(where, table.kinds, FILTER)
     text, columns = keeping_blanks(narrow, with_blanks, table.kinds)
     yes = remedy(inspection, "Yes, keep them", {"where": text}) if columns else None
-    if consequence := weighed(inspection, yes):
+    if consequence := consequence_of(inspection, yes):
         before, after = (worked_out(table, each)[0].data == 1 for each in (narrow, parse(text, table.kinds, FILTER)))
         if dropped := int((after & ~before).sum()):
             question = (

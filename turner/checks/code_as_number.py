@@ -18,7 +18,7 @@ CODE = "code-as-number"
 EXPLAINS = ("curved", "dependence")
 
 FEW_VALUES = 7  # up to here no bend can be told from separate levels, and categories mend both
-MOST_VALUES, MOST_IF_UNNAMED, LEAST_ROWS_EACH = 100, 30, 3
+MAX_VALUES, MAX_IF_UNNAMED, MIN_ROWS_EACH = 100, 30, 3
 ZIGZAG = 0.5  # with more values, a smooth bend must account for under this share of what the levels do
 NO_GAPS = 0.9  # and they must take up this share of the whole numbers in their range
 LEVEL_IF_NAMED = 0.01
@@ -42,20 +42,20 @@ def _as_categories(inspection: Inspection, name: str) -> Remedy | None:
         formula = f"category({quoted_name(name, inspection.table.kinds)})"
         changes = {"compute": {new: formula}, **replacing(inspection, name, new)}
     yes = remedy(inspection, "Yes, treat them as categories", changes)
-    return yes if yes and inspection.glance_with(yes.changes) else None
+    return yes if yes and inspection.rough_answer_with(yes.changes) else None
 
 
 def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) -> Note | None:
     name = predictor.column
     count = _count_of_codes(inspection.numbers(name))
-    if not 0 < count <= min(MOST_VALUES, inspection.sample.observation_count / LEAST_ROWS_EACH):
+    if not 0 < count <= min(MAX_VALUES, inspection.sample.observation_count / MIN_ROWS_EACH):
         return None
     is_named = _is_named_as_code(name) or names.is_identifier(name) or names.mentions(name, _KINDS)
     steps = misfit.steps(inspection, design, predictor)
     if not steps.is_large(inspection.model.binary, LEVEL_IF_NAMED if is_named else misfit.LEVEL):
         return None
     if count > FEW_VALUES and not is_named:
-        is_numbering = MOST_IF_UNNAMED >= count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
+        is_numbering = MAX_IF_UNNAMED >= count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
         if not is_numbering or misfit.bend(inspection, design, predictor).gain > ZIGZAG * steps.gain:
             return None
     question = (

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from turner.checks.common import names
-from turner.checks.common.alternatives import remedy, weighed
+from turner.checks.common.alternatives import consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -72,7 +72,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
         is_numbering = np.ptp(counts) + 1 == len(np.unique(counts))  # 1, 2, 3 and so on, with no gap
         if (named or not is_numbering) and _is_cross_table(inspection, rows, name):
             yes = remedy(inspection, f"Yes, count each row {name} times", {"count": name})
-            if consequence := weighed(inspection, yes):
+            if consequence := consequence_of(inspection, yes):
                 question = (
                     f"This looks like a table of counts, but each of its {len(rows):,} rows was counted once. Does "
                     f"{name!r} say how many cases a row stands for, {counts.sum():,.0f} in all?"

@@ -15,7 +15,7 @@ CODE = "curved"
 EXPLAINS = ("influential-rows", "heavy-tail")  # the ends of a curve lie far from any line
 
 A_CURVE = "Yes, fit a curve"
-MOST_TESTED = 30  # predictors; each test goes through the whole design
+MAX_TESTED = 30  # predictors; each test goes through the whole design
 
 
 def _other_shapes(inspection: Inspection, design: Design, name: str) -> Iterator[tuple[str, Changes]]:
@@ -35,12 +35,12 @@ def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy |
     if changes is None and (shapes := list(_other_shapes(inspection, design, name))):
         label, changes = min(shapes, key=lambda each: inspection.criterion_with(each[1]))
     yes = remedy(inspection, label, changes)
-    return yes if yes and inspection.glance_with(yes.changes) else None
+    return yes if yes and inspection.rough_answer_with(yes.changes) else None
 
 
 def _large_bends(inspection: Inspection, design: Design) -> list[tuple[Predictor, misfit.Misfit]]:
     """The predictors that the outcome follows in a curve, the most bent first."""
-    amounts = [each for each in design.predictors if each.is_amount][:MOST_TESTED]
+    amounts = [each for each in design.predictors if each.is_amount][:MAX_TESTED]
     bends = [(each, misfit.bend(inspection, design, each)) for each in amounts]
     large = [(each, bend) for each, bend in bends if bend.is_large(inspection.model.binary)]
     return sorted(large, key=lambda each: -each[1].gain)

@@ -24,7 +24,7 @@ OUT_OF_ORDER = 0.1  # the share of steps that may go the wrong way in a file tha
 MANY_LABELS = 8  # fewer look like categories that the file was sorted by
 NAMES = 0.8  # the share of distinct labels in a column that names the rows
 SEVERAL_GROUPS = 5  # of rows that stand together under one label; fewer may be phases of a series
-LEAST_TIMES = 8  # distinct ones; a few years in a row are groups
+MIN_TIMES = 8  # distinct ones; a few years in a row are groups
 EVEN_STEPS = 0.7  # the share of a clock's steps that are about the usual one
 _RANKS = "rank ranking pos position place no number nr row"
 
@@ -74,7 +74,7 @@ def _runs(column: pd.Series) -> np.ndarray | None:
 def _ticks_evenly(values: np.ndarray) -> bool:
     steps = np.abs(np.diff(values))
     steps = steps[steps > 0]
-    return len(steps) + 1 >= LEAST_TIMES and (np.abs(steps / np.median(steps) - 1) < 0.2).mean() >= EVEN_STEPS
+    return len(steps) + 1 >= MIN_TIMES and (np.abs(steps / np.median(steps) - 1) < 0.2).mean() >= EVEN_STEPS
 
 
 def _clock(inspection: Inspection, frame: pd.DataFrame) -> str | None:
@@ -83,7 +83,7 @@ def _clock(inspection: Inspection, frame: pd.DataFrame) -> str | None:
         kind = inspection.table.kinds[name]
         if kind == "date" or (kind == "number" and names.is_time(name)):
             values = (column - column.min()).dropna().to_numpy().astype(float)
-            if _is_sorted(values) and ((kind == "date" and column.nunique() >= LEAST_TIMES) or _ticks_evenly(values)):
+            if _is_sorted(values) and ((kind == "date" and column.nunique() >= MIN_TIMES) or _ticks_evenly(values)):
                 return name
         elif kind == "text" and names.is_time(name) and column.is_unique:
             return name
@@ -190,7 +190,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
         seen = f"{alike}, and {clock!r} runs down the file, as in a time series."
         yield _question(inspection, link, seen, is_trend, is_timed=True)
     elif is_sorted:
-        if not lists_things and len(np.unique(values)) >= LEAST_TIMES and (steps := _numbering(inspection, frame)):
+        if not lists_things and len(np.unique(values)) >= MIN_TIMES and (steps := _numbering(inspection, frame)):
             seen = f"{inspection.columns[0]!r} moves one way only as {steps!r} counts up."
             yield _question(inspection, link, seen, is_trend=True, is_timed=False)
     elif (name := _sort_column(inspection, frame, residuals, values)) or lists_things:

@@ -10,7 +10,7 @@ from turner.notes import Note
 from turner.resampling.units import Units
 
 MIN_UNITS = 10
-ONE_IN, FEWEST_TOP, MOST_TOP = 20, 2, 10  # how many of the units count as "a few"
+ONE_IN, MIN_TOP, MAX_TOP = 20, 2, 10  # how many of the units count as "a few"
 MOST = 0.5  # of the variance: the least that is ever worth a warning
 
 
@@ -69,7 +69,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     units = jackknife.units
     if units.total < MIN_UNITS or not bootstrap.model.smooth:
         return
-    top = int(np.clip(round(units.total / ONE_IN), FEWEST_TOP, MOST_TOP))
+    top = int(np.clip(round(units.total / ONE_IN), MIN_TOP, MAX_TOP))
     terms = [term for term in inspection.resampled_terms if bootstrap.terms[term].shown_as != "log"]
     totals, limit = jackknife.squares.sum(axis=0), _share_to_warn_at(inspection, top)
     if limit > lumpy_share(units.total):  # a small category's figure rests on its few rows, extreme or not

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.alternatives import remedy, weighed
+from turner.checks.common.alternatives import consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask, is_confirmed
 from turner.checks.common.replies import Reply
@@ -22,7 +22,7 @@ _REPEATS = {int(digit * times) for digit in "678" for times in range(2, 6)}  # 8
 HIGH_CODES = {7, 8, 9, 9.9, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, *_NINES, *_REPEATS}
 LOW_CODES = {*range(-9, 0), *(-code for code in HIGH_CODES)}
 GAP = 0.5  # between the code and the nearest real value, as a share of the real values' range
-LEAST_GAP_TO_ONE_DIGIT = 3  # 9 after 1 to 5 stands apart, but after 1 to 7 it may be one more step
+MIN_GAP_TO_ONE_DIGIT = 3  # 9 after 1 to 5 stands apart, but after 1 to 7 it may be one more step
 FEW_ZEROS, ZERO_DISTANCE = 0.1, 4  # a 0 among measurements: its share of the rows, and standard deviations from them
 MAX_COLUMNS_ASKED = 3  # that the question describes
 
@@ -35,7 +35,7 @@ def _high_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
         gap, span = values[start] - values[start - 1], values[start - 1] - values[0]
         is_repeated = times[start:].sum() > 1
         if gap >= (GAP if is_repeated else 4 * GAP) * span and (
-            values[start] > 10 or (is_repeated and gap >= LEAST_GAP_TO_ONE_DIGIT)
+            values[start] > 10 or (is_repeated and gap >= MIN_GAP_TO_ONE_DIGIT)
         ):
             return values[start:]
     return values[:0]
@@ -100,7 +100,7 @@ def _question(inspection: Inspection, suspects: list[Suspect]) -> Note | None:
             f"{counted(sum(each.rows for each in own), 'row')}, and otherwise runs from {own[0].rest}."
         )
     yes = remedy(inspection, "Yes, it means no answer", {"missing": {name: [*each] for name, each in missing.items()}})
-    if (consequence := weighed(inspection, yes)) is None:
+    if (consequence := consequence_of(inspection, yes)) is None:
         return None
     listed = " or ".join(dict.fromkeys(cell(each.code) for each in suspects))
     question = f"{' '.join(seen[:MAX_COLUMNS_ASKED])} Does {listed} mean “no answer”?"

@@ -16,7 +16,7 @@ CODE = "mostly-one-value"
 EXPLAINS = ("influential-rows", "heavy-tail", "discrete", "bias", "failed-resamples", "simulation-error")
 
 FEW_OTHERS = 5  # tuned on benchmarks/real_coverage.py
-LEAST_ROWS = 10  # fewer are the `few-rows` check's business
+MIN_ROWS = 10  # fewer are the `few-rows` check's business
 
 
 def _commonest(values: np.ndarray, copies: np.ndarray) -> tuple[float, int] | None:
@@ -25,7 +25,7 @@ def _commonest(values: np.ndarray, copies: np.ndarray) -> tuple[float, int] | No
     candidates, times = np.unique(values[order], return_counts=True)
     value = candidates[times.argmax()]
     others = int(copies[values != value].sum())
-    return (float(value), others) if others < FEW_OTHERS and copies.sum() >= LEAST_ROWS else None
+    return (float(value), others) if others < FEW_OTHERS and copies.sum() >= MIN_ROWS else None
 
 
 def check(inspection: Inspection) -> Iterator[Note]:

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import special
 
 from turner.checks.common import names
-from turner.checks.common.alternatives import Consequence, remedy, weighed
+from turner.checks.common.alternatives import Consequence, consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -72,7 +72,7 @@ def _blank_as_value(inspection: Inspection, name: str, *, only_if_it_matters: bo
     if not values.hasnans or name == inspection.group_column or not copies[values.notna()].any():
         return
     meaning, yes = _filling(inspection, name, values.dropna(), np.average(values.isna(), weights=copies))
-    if (consequence := weighed(inspection, yes)) and (consequence.matters or not only_if_it_matters):
+    if (consequence := consequence_of(inspection, yes)) and (consequence.matters or not only_if_it_matters):
         question = f"{name!r} is blank in {values.isna().sum():,} of {len(rows):,} rows. Does a blank mean {meaning}?"
         yield ask(inspection, Reply(CODE, (name,), meaning), question, consequence, yes=yes)
 

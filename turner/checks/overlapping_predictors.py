@@ -50,8 +50,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
     question = f"{kept.column!r} and {partner.column!r} move almost in step. Do they measure the same thing?"
     yes = remedy(inspection, f"Yes, leave out {partner.column}", replacing(inspection, partner.column, None))
     about = Reply(CODE, (kept.column, partner.column))
-    glance = inspection.glance_with(yes.changes) if yes and hidden else None
-    alone = readings_of(glance).get(inspection.bootstrap.terms[kept.term].name) if glance else None
+    rough_answer = inspection.rough_answer_with(yes.changes) if yes and hidden else None
+    alone = readings_of(rough_answer).get(inspection.bootstrap.terms[kept.term].name) if rough_answer else None
     if alone and abs(alone.z) > PLAINLY_CLEAR_Z:
         then = f"Together each hides the other, so keep one. {compared(inspection, kept.term, alone).sentence}"
         yield ask(inspection, about, question, Consequence(True, then), yes=yes)

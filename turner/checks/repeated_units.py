@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import special
 
 from turner.checks.common import names
-from turner.checks.common.alternatives import NOTABLE_WIDTH, remedy, weighed
+from turner.checks.common.alternatives import NOTABLE_WIDTH, consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -23,13 +23,13 @@ EXPLAINS = ("dependence", "reversal")
 
 LEVEL = 0.002  # for each column
 # Labels that look like identifiers need fewer. A dozen plain words are more often categories, such as occupations.
-LEAST_LABELS, LEAST_IF_WORDS = 8, 20
-LEAST_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
-LEAST_ROWS_IF_UNNAMED = 3  # for numbers; fewer are a measurement's chance ties
-MOST_BLANK = 0.05
+MIN_LABELS, MIN_IF_WORDS = 8, 20
+MIN_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
+MIN_ROWS_IF_UNNAMED = 3  # for numbers; fewer are a measurement's chance ties
+MAX_BLANK = 0.05
 SMOOTH_LINK = 0.3  # between the averages at neighbouring numbers; more, and the number is a measurement
 UNEVEN_SIZES = 0.6  # the standard deviation of the labels' sizes over their mean; measurements thin out at the ends
-MOST_TERMS = 10
+MAX_TERMS_TESTED = 10
 _LIKE_A_SERIAL = re.compile(r"[^\W\d]*[-_ #]?\d+|[0-9a-f-]{8,}", re.IGNORECASE)
 
 
@@ -43,7 +43,7 @@ class Candidate(NamedTuple):
 def _influences(inspection: Inspection) -> np.ndarray | None:
     """Rows x terms."""
     if inspection.model.smooth and inspection.jackknife.accuracy != "sampled":
-        return np.nan_to_num(inspection.jackknife.deviations(terms=inspection.headline_terms[:MOST_TERMS]))
+        return np.nan_to_num(inspection.jackknife.deviations(terms=inspection.headline_terms[:MAX_TERMS_TESTED]))
     if inspection.residuals is None:
         return None
     sample = inspection.sample
@@ -62,10 +62,10 @@ def _label_codes(inspection: Inspection, name: str) -> np.ndarray | None:
     if kind == "number" and (inspection.numbers(name, inspection.sample.rows[:50] - 1) % 1 > 0).any():
         return None
     codes, labels = pd.factorize(inspection.cells(name), sort=kind == "number")
-    if not LEAST_LABELS <= len(labels) <= len(codes) / LEAST_ROWS_EACH or (codes < 0).mean() > MOST_BLANK:
+    if not MIN_LABELS <= len(labels) <= len(codes) / MIN_ROWS_EACH or (codes < 0).mean() > MAX_BLANK:
         return None
-    are_serials = kind == "text" and all(_LIKE_A_SERIAL.fullmatch(label) for label in labels[:LEAST_IF_WORDS])
-    if len(labels) < LEAST_IF_WORDS and not (are_serials or names.is_identifier(name)):
+    are_serials = kind == "text" and all(_LIKE_A_SERIAL.fullmatch(label) for label in labels[:MIN_IF_WORDS])
+    if len(labels) < MIN_IF_WORDS and not (are_serials or names.is_identifier(name)):
         return None
     return np.where(codes < 0, len(labels), codes)
 
@@ -75,7 +75,7 @@ def _is_measurement(codes: np.ndarray, values: np.ndarray, is_named: bool) -> bo
     means = np.bincount(codes, values - values.mean()) / sizes
     stand_together = np.count_nonzero(np.diff(codes)) < len(sizes)
     is_uneven = sizes.std() > UNEVEN_SIZES * sizes.mean() and not stand_together
-    is_sparse = sizes.mean() < LEAST_ROWS_IF_UNNAMED and sizes.min() == 1 and not stand_together
+    is_sparse = sizes.mean() < MIN_ROWS_IF_UNNAMED and sizes.min() == 1 and not stand_together
     is_smooth = means[1:] @ means[:-1] > SMOOTH_LINK * (means @ means)
     return bool(is_uneven and is_smooth if is_named else is_uneven or is_smooth or is_sparse)
 
@@ -93,7 +93,7 @@ def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences:
     if not (is_wider or is_narrower):
         return None
     # Even a name can mislead: a few values of "school" may be years of it.
-    if inspection.table.kinds[name] == "number" and not (is_named and df >= LEAST_IF_WORDS):
+    if inspection.table.kinds[name] == "number" and not (is_named and df >= MIN_IF_WORDS):
         values = influences[:, 0] if inspection.residuals is None else inspection.residuals
         if _is_measurement(codes, values, is_named):
             return None
@@ -122,7 +122,7 @@ def _question(inspection: Inspection, unit: Candidate) -> Iterator[Note]:
         remedy(inspection, f"Yes, treat {unit.name} as clusters", as_clusters),
         remedy(inspection, f"Yes, treat {unit.name} as clusters", as_clusters | {"strata": None}),
     ):
-        if consequence := weighed(inspection, yes):
+        if consequence := consequence_of(inspection, yes):
             question = (
                 f"The {len(inspection.sample):,} rows have only {unit.labels:,} values of {unit.name!r}, and rows "
                 "with the same one resemble each other. Are they about the same person or thing?"

@@ -32,16 +32,16 @@ CODE = "reversal"
 
 # Among many real columns one nearly always moves a slope a little, so these are strict. They were read against the
 # files of benchmarks/real_warnings.py.
-LEAST_SHIFT = 2.0  # standard errors. In a randomised test, chance shifts are at most 1 on average
+MIN_SHIFT = 2.0  # standard errors. In a randomised test, chance shifts are at most 1 on average
 VANISHED = 0.25  # of the gap is left
 STILL_LARGE = 0.5  # of it, in the model's own fit: then only its range has grown
 CLEAR_Z = 3.0  # for an effect that is new, or has turned round
 SAME_THING = 0.8  # a column that accounts for this share of the outcome or the predictor is another name for it
-MOST_BLANK = 0.1
-LEAST_ROWS_EACH = 5
+MAX_BLANK = 0.1
+MIN_ROWS_EACH = 5
 FEW_NUMBERS = 6  # a column with so few can make segments
-MOST_PREDICTORS = 25
-MOST_CONFIRMED = 2
+MAX_PREDICTORS = 25
+MAX_CONFIRMED = 2
 
 
 class Suspect(NamedTuple):
@@ -57,15 +57,15 @@ def _values(inspection: Inspection, name: str) -> np.ndarray | None:
     kind = inspection.table.kinds[name]
     if kind in ("text", "yes/no"):
         codes, labels = pd.factorize(inspection.cells(name))
-        most = min(MAX_SEGMENTS, inspection.sample.observation_count / LEAST_ROWS_EACH)
-        return codes + 1 if 2 <= len(labels) <= most and (codes < 0).mean() <= MOST_BLANK else None
+        most = min(MAX_SEGMENTS, inspection.sample.observation_count / MIN_ROWS_EACH)
+        return codes + 1 if 2 <= len(labels) <= most and (codes < 0).mean() <= MAX_BLANK else None
     if kind == "date":
         dates = inspection.cells(name)
         values = ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy(float)
     else:
         values = inspection.numbers(name)
     is_blank = np.isnan(values)
-    if names.is_identifier(name) or is_blank.mean() > MOST_BLANK:
+    if names.is_identifier(name) or is_blank.mean() > MAX_BLANK:
         return None
     return np.where(is_blank, values[~is_blank].mean(), values) if is_blank.any() else values
 
@@ -103,7 +103,7 @@ def _suspects(inspection: Inspection, design: Design) -> Iterator[Suspect]:
         new_slopes, new_errors = _slopes(covariance - part, rows)
         for predictor in design.predictors:
             old, new, error = slopes[predictor.place], new_slopes[predictor.place], errors[predictor.place]
-            if predictor.term not in inspection.headline_terms or not abs(new - old) > LEAST_SHIFT * error > 0:
+            if predictor.term not in inspection.headline_terms or not abs(new - old) > MIN_SHIFT * error > 0:
                 continue
             z, has_labels = new / new_errors[predictor.place], values.dtype.kind != "f"
             if inspection.is_clear(predictor.term):
@@ -131,7 +131,7 @@ def _within_each(inspection: Inspection, suspect: Suspect) -> list[float]:
     sample, term = inspection.sample, suspect.predictor.term
     codes, found = pd.factorize(inspection.cells(suspect.name))[0], []
     for part in (sample.take(np.flatnonzero(codes == code)) for code in range(codes.max() + 1)):
-        if part.group_observations()[_groups_behind(inspection, term)].min() >= LEAST_ROWS_EACH:
+        if part.group_observations()[_groups_behind(inspection, term)].min() >= MIN_ROWS_EACH:
             with np.errstate(all="ignore"):
                 found.append(np.broadcast_to(estimate_or_nan(inspection.model, part), len(inspection.bootstrap.terms)))
     return [each[term] for each in found if np.isfinite(each[term])]
@@ -165,8 +165,8 @@ def _by_segment(inspection: Inspection, suspect: Suspect, sentence: str) -> Cons
 def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | None, Consequence | None]:
     name, term, label = suspect.name, suspect.predictor.term, f"Yes, allow for {suspect.name}"
     yes = remedy(inspection, label, adding_predictor(inspection, name))
-    if glance := yes and inspection.glance_with(yes.changes):
-        old, new = current_reading(inspection, term), readings_of(glance)[inspection.bootstrap.terms[term].name]
+    if rough_answer := yes and inspection.rough_answer_with(yes.changes):
+        old, new = current_reading(inspection, term), readings_of(rough_answer)[inspection.bootstrap.terms[term].name]
         null = new.term.null or 0
         has_shrunk = (new.estimate - null) * np.sign(suspect.before) < STILL_LARGE * abs(old.estimate - null)
         is_confirmed = (has_shrunk and new.z * np.sign(suspect.before) < CLEAR_Z) or not inspection.is_clear(term)
@@ -181,12 +181,12 @@ def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | N
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    if not inspection.other_columns or len(inspection.bootstrap.terms) > MOST_PREDICTORS:
+    if not inspection.other_columns or len(inspection.bootstrap.terms) > MAX_PREDICTORS:
         return
     if (design := any_design(inspection)) is None:
         return
     suspects, asked = sorted(_suspects(inspection, design), reverse=True), set()
-    for suspect in islice((each for each in suspects if not _restates(inspection, design, each)), MOST_CONFIRMED):
+    for suspect in islice((each for each in suspects if not _restates(inspection, design, each)), MAX_CONFIRMED):
         yes, consequence = _other_reading(inspection, suspect)
         if consequence and consequence.matters and suspect.name not in asked:
             asked.add(suspect.name)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.alternatives import converting, remedy, unused_name, weighed
+from turner.checks.common.alternatives import consequence_of, converting, remedy, unused_name
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -18,7 +18,7 @@ EXPLAINS = ("influential-rows", "heavy-tail", "curved", "reversal", "dependence"
 
 # Pounds to the kilogram, centimetres to the inch, then dozens, minutes, hundreds and thousands.
 FACTORS = (2.2046, 2.54, 10, 12, 60, 100, 1000, 3600, 10**6)
-LEAST_DISTINCT = 8  # in the larger clump; fewer may be a list of doses or prices
+MIN_DISTINCT = 8  # in the larger clump; fewer may be a list of doses or prices
 # The empty stretch between the clumps, in standard deviations of the larger one's logarithms. Nature makes clumps
 # that are a few times apart, and a long tail makes a few stragglers, so those need the wider one.
 GAP, WIDE_GAP = 2.0, 5.0
@@ -48,14 +48,10 @@ def _split(values: np.ndarray) -> Split | None:
     if gaps[edge - 1] < least_gap * spread or abs(np.log(factor) - distance) > tolerance:
         return None
     is_wide = spread > (WIDEST if factor >= LARGE_FACTOR else WIDEST_IF_NEAR)
-    if (
-        is_wide
-        or gaps[edge - 1] < STANDS_OUT * np.median(np.sort(gaps)[-4:-1])
-        or len(np.unique(many)) < LEAST_DISTINCT
-    ):
+    if is_wide or gaps[edge - 1] < STANDS_OUT * np.median(np.sort(gaps)[-4:-1]) or len(np.unique(many)) < MIN_DISTINCT:
         return None
     # A change of unit keeps the spread of the logarithms.
-    if few.std() > 3 * spread or np.ptp(few) == 0 or (factor < 10 and len(few) < LEAST_DISTINCT):
+    if few.std() > 3 * spread or np.ptp(few) == 0 or (factor < 10 and len(few) < MIN_DISTINCT):
         return None
     middle = np.exp((logs[edge - 1] + logs[edge]) / 2)
     return Split(float(f"{middle:.2g}"), factor, are_small=few[0] < many[0], rows=len(few))
@@ -71,7 +67,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
         test, operator = ("<", "*") if split.are_small else (">", "/")
         formula = f"if({column} {test} {split.cut:g}, {column} {operator} {split.factor}, {column})"
         yes = remedy(inspection, "Yes, convert them", converting(inspection, name, new, formula))
-        if (consequence := weighed(inspection, yes)) and (consequence.matters or name in inspection.columns):
+        if (consequence := consequence_of(inspection, yes)) and (consequence.matters or name in inspection.columns):
             question = (
                 f"In {split.rows:,} of {np.isfinite(values).sum():,} rows, {name!r} is about "
                 f"{significant(split.factor)} times {'smaller' if split.are_small else 'larger'} than in the rest, "

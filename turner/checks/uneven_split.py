@@ -18,7 +18,7 @@ CODE = "uneven-split"
 LEVEL = 0.001  # a fair split is doubted once in a thousand tests
 # Without a stated plan, an uneven split that fits one of these shares for the largest group was probably meant.
 ROUND_SHARES, FITS = (0.4, 0.5, 0.6, 2 / 3, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99), 0.05
-MOST_ARMS = 5
+MAX_ARMS = 5
 _TESTS = "variant variation arm bucket experiment ab"
 _ARMS = "control ctrl holdout placebo variant"
 
@@ -34,7 +34,7 @@ def _p_value(sizes: np.ndarray, planned: np.ndarray) -> float:
 
 def _looks_like_an_even_test(column: str, levels: tuple[str, ...], sizes: np.ndarray) -> bool:
     are_arms = names.mentions(column, _TESTS) or any(names.mentions(level, _ARMS) for level in levels)
-    if len(levels) > MOST_ARMS or not (are_arms or {level.lower() for level in levels} == {"a", "b"}):
+    if len(levels) > MAX_ARMS or not (are_arms or {level.lower() for level in levels} == {"a", "b"}):
         return False
     is_largest = np.arange(len(sizes)) == sizes.argmax()
     plans = (np.where(is_largest, share, (1 - share) / (len(sizes) - 1)) for share in ROUND_SHARES)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from turner.checks.common import names
-from turner.checks.common.alternatives import Consequence, remedy, weighed
+from turner.checks.common.alternatives import Consequence, consequence_of, remedy
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.questions import ask
 from turner.checks.common.replies import Reply
@@ -16,7 +16,7 @@ EXPLAINS = ("much-missing", "dependence")
 
 LINKED_Z = 2.5  # real pairs go together; a correlation within this many standard errors of 0 may be none
 MANY_UNUSED = 0.1  # of the values, for want of a partner
-LEAST_SORTED = 8  # rows; real pairs are hardly ever in the same order in both columns
+MIN_SORTED = 8  # rows; real pairs are hardly ever in the same order in both columns
 _OCCASIONS = "before after pre post baseline followup start end first second left right"
 
 
@@ -26,7 +26,7 @@ def _signs(inspection: Inspection, first: str, second: str) -> str:
     both = np.isfinite(a) & np.isfinite(b)
     if not (np.ptp(a[both]) and np.ptp(b[both])):
         return ""
-    are_sorted = both.sum() >= LEAST_SORTED and all((np.diff(each[both]) >= 0).all() for each in (a, b))
+    are_sorted = both.sum() >= MIN_SORTED and all((np.diff(each[both]) >= 0).all() for each in (a, b))
     if are_sorted and not inspection.other_columns:
         return f"{first!r} and {second!r} are each sorted from low to high."
     if np.corrcoef(a[both], b[both])[0, 1] * np.sqrt(both.sum()) > LINKED_Z:
@@ -48,7 +48,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
         return
     if signs := _signs(inspection, *inspection.measured_columns):
         yes = remedy(inspection, "Yes, compare them as groups", changes)
-        if consequence := weighed(inspection, yes):
+        if consequence := consequence_of(inspection, yes):
             values = sum(
                 np.isfinite(inspection.numbers(name, inspection.offered_rows)).sum() for name in inspection.columns
             )

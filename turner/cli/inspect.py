@@ -8,7 +8,7 @@ import click
 
 from turner.cli.reading_flags import open_table, reading_flags
 from turner.cli.terminal import printable
-from turner.present.commands.flags import MOST_REMEDY_WORDS, flags_for
+from turner.present.commands.flags import MAX_REMEDY_WORDS, flags_for
 from turner.present.commands.shells import ANY_SHELL, command_lines, shells_left_out
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def _describe(table: "Table") -> Iterator[str]:
 
 def _remedy_lines(remedy: "Remedy") -> Iterator[str]:
     words = list(flags_for(remedy.changes))
-    if len(words) > MOST_REMEDY_WORDS:
+    if len(words) > MAX_REMEDY_WORDS:
         return
     lines = command_lines(words)
     if ANY_SHELL in lines:

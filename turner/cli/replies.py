@@ -8,7 +8,7 @@ from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
-from turner.present.commands.flags import MOST_REMEDY_WORDS, flags_for
+from turner.present.commands.flags import MAX_REMEDY_WORDS, flags_for
 from turner.present.commands.reproduce import command_words, flags_of, stated_arguments
 from turner.present.commands.shells import command_lines
 from turner.reading import Table
@@ -43,7 +43,7 @@ def _how_to_read(table: Table, reply: Remedy) -> str:
         if value != given:
             added[name] = value
     words = list(flags_for(added))
-    return (line := _quoted(words) if len(words) <= MOST_REMEDY_WORDS else "") and f"add {line}"
+    return (line := _quoted(words) if len(words) <= MAX_REMEDY_WORDS else "") and f"add {line}"
 
 
 def replies(result: Result | SegmentResults, request: Request, note: Note) -> Iterator[str]:

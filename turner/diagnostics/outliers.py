@@ -12,7 +12,7 @@ ODD_RESIDUAL, ODD_VALUE = 4.0, 5.5
 POWERS = (0, 1 / 3, 1 / 2)  # Tukey's ladder, with 0 for the logarithm
 OVERSHOOT = 0.1  # of skewness; leaving the largest values out tilts even a symmetric column a little
 TAIL = 0.8  # the quantile at which it starts
-LEAST_POSITIVE = 10  # values, to judge a column's shape by
+MIN_POSITIVE = 10  # values, to judge a column's shape by
 
 
 def _robust_distances(values: np.ndarray, sample: Sample | None = None) -> np.ndarray:
@@ -49,7 +49,7 @@ def _evened_out(values: np.ndarray, is_doubted: np.ndarray, is_outcome: bool) ->
     """An amount on a scale that makes its undoubted values symmetric. Any other column as it is."""
     check_cancelled()
     usual = values[~is_doubted & (values > 0)]
-    if values.min() < 0 or len(usual) < LEAST_POSITIVE or np.ptp(usual) == 0:
+    if values.min() < 0 or len(usual) < MIN_POSITIVE or np.ptp(usual) == 0:
         return values
 
     def skewness(power: float) -> float:

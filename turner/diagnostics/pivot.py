@@ -9,7 +9,7 @@ from turner.inference.methods import SCALES
 from turner.plugin import Term
 
 RESAMPLES = 400
-MOST_USED, FEWEST_USED = 2000, 40  # resamples
+MAX_USED, MIN_USED = 2000, 40  # resamples
 BINS = 8
 NOTABLE_RATIO = 1.8  # the spread at one end of the replicates over that at the other
 
@@ -45,10 +45,10 @@ def spreads(bootstrap: Bootstrap) -> list[Spread | None]:
     assert run.known_errors is not None
     found: list[Spread | None] = []
     for term, values, errors in zip(
-        bootstrap.terms, run.values[:MOST_USED].T, run.known_errors[:MOST_USED].T, strict=True
+        bootstrap.terms, run.values[:MAX_USED].T, run.known_errors[:MAX_USED].T, strict=True
     ):
         values, errors = values[errors > 0], errors[errors > 0]
-        if len(values) < FEWEST_USED:
+        if len(values) < MIN_USED:
             found.append(None)
             continue
         trend, ratio = _trend(values, errors)

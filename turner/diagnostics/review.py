@@ -29,7 +29,7 @@ FALSE_ALARMS = 0.05  # over all units, quantiles and terms
 DF_PER_UNIT = 0.37  # the efficiency of the interquartile range, from which the band's width comes
 NORMAL_ABSOLUTE_QUARTILE = 1.15  # the upper quartile of |z|
 MIN_UNITS, MIN_REPLICATES = 6, 50
-MOST_SET_ASIDE = 8
+MAX_SET_ASIDE = 8
 SECOND_LOOK_RESAMPLES = 1999
 SECOND_LOOKS = 3
 
@@ -70,7 +70,7 @@ def _suspects(jackknife: Jackknife) -> np.ndarray:
     usual = np.quantile(deviations[jackknife.typical], 0.75, axis=0) / NORMAL_ABSOLUTE_QUARTILE
     with np.errstate(all="ignore"):
         scores = np.nan_to_num(deviations / usual, posinf=0).max(axis=1)
-    worst = np.argsort(-scores)[: min(MOST_SET_ASIDE, len(jackknife.units) // 5)]
+    worst = np.argsort(-scores)[: min(MAX_SET_ASIDE, len(jackknife.units) // 5)]
     return jackknife.tracked[worst[scores[worst] > SUSPECT_SIGMAS]]
 
 

@@ -7,7 +7,7 @@ from turner.expressions.syntax import FUNCTIONS, KEYWORDS, Expression, Node
 _VERBS = {"==": "is", "!=": "is not", "<": "is under", "<=": "is at most", ">": "is over", ">=": "is at least"}
 _VERBS |= {"in": "is", "not in": "is not"}
 _DATE_VERBS = _VERBS | {"<": "is before", "<=": "is on or before", ">": "is after", ">=": "is on or after"}
-MOST_LABELS = 6
+MAX_LABELS = 6
 
 
 def quoted_name(name: str, names: Collection[str]) -> str:
@@ -65,9 +65,9 @@ def _said(expression: Expression, node: Node) -> str:
         return f"{_operand(expression, subject.operands[0])} is not blank"
     if node.value not in _VERBS:
         return expression.source_of(node)
-    shown = [_operand(expression, value) for value in values[:MOST_LABELS]]
-    if len(values) > MOST_LABELS:
-        shown.append(f"{len(values) - MOST_LABELS} others")
+    shown = [_operand(expression, value) for value in values[:MAX_LABELS]]
+    if len(values) > MAX_LABELS:
+        shown.append(f"{len(values) - MAX_LABELS} others")
     wanted = shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} or {shown[-1]}"
     verbs = _DATE_VERBS if values[0].kind == "text" else _VERBS  # of text, only dates have an order
     return f"{_operand(expression, subject)} {verbs[node.value]} {wanted}"

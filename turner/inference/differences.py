@@ -5,7 +5,7 @@ from scipy import special
 
 LEVEL = 0.95  # of the intervals
 # A median's interval may end at the estimate itself, which is not certainty on that side.
-LEAST_SIDE = 0.25  # of the interval's width
+MIN_SIDE = 0.25  # of the interval's width
 
 
 def heterogeneity(estimates: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> tuple[float, float]:
@@ -16,7 +16,7 @@ def heterogeneity(estimates: np.ndarray, lows: np.ndarray, highs: np.ndarray) ->
     """
     from scipy.optimize import brentq
 
-    least, z = LEAST_SIDE * (highs - lows), special.ndtri((1 + LEVEL) / 2)
+    least, z = MIN_SIDE * (highs - lows), special.ndtri((1 + LEVEL) / 2)
     below, above = np.maximum(estimates - lows, least) / z, np.maximum(highs - estimates, least) / z
 
     def errors(common: float) -> np.ndarray:

@@ -6,7 +6,7 @@ from turner.plugin import Model, Sample
 from turner.resampling.blocks import autocovariances, influence_series
 from turner.resampling.choice import Choice
 
-LONGEST_MEMORY = 0.95  # as an AR(1) coefficient; at 1 the widening would be infinite
+MAX_AUTOCORRELATION = 0.95  # as an AR(1) coefficient; at 1 the widening would be infinite
 
 
 def for_strata(sizes: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -27,7 +27,7 @@ def for_blocks(model: Model, sample: Sample, choice: Choice, terms: int) -> tupl
     for series in sample.once(influence_series, model):
         variance, covariance = autocovariances(series, 1)
         measured = covariance / variance if variance > 0 else 0.0
-        memory = np.clip(measured + (1 + 3 * measured) / n, 0, LONGEST_MEMORY)  # short series understate it
+        memory = np.clip(measured + (1 + 3 * measured) / n, 0, MAX_AUTOCORRELATION)  # short series understate it
         captured = 1 + 2 * (kept * memory**lags).sum()
         widening.append(np.sqrt((1 + memory) / (1 - memory) / captured / (1 - length / n)))
     df = max(n / length * (1 if stationary else 1.5) - 1, 1)

@@ -4,7 +4,7 @@ import math
 
 from scipy import special
 
-MOST_POWERS_OF_TEN = 12
+MAX_POWERS_OF_TEN = 12
 TAIL_POWER = 0.25  # about how an exponential's largest value shrinks against the root of the sample's size
 
 
@@ -26,6 +26,6 @@ def growth_needed(width: float, se: float, unseen: float, level: float, margin: 
         factor = 10**log_factor
         return normal / factor**0.5 * (1 + allowance / factor + unseen / factor**TAIL_POWER) / margin - 1
 
-    if excess(MOST_POWERS_OF_TEN) > 0:
+    if excess(MAX_POWERS_OF_TEN) > 0:
         return math.inf
-    return 10 ** brentq(excess, -MOST_POWERS_OF_TEN, MOST_POWERS_OF_TEN) if excess(-MOST_POWERS_OF_TEN) > 0 else 0.0
+    return 10 ** brentq(excess, -MAX_POWERS_OF_TEN, MAX_POWERS_OF_TEN) if excess(-MAX_POWERS_OF_TEN) > 0 else 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from turner.inference.curves import Curves
 
-LEAST_DEFINED = 0.9  # of the resamples, for a point to count
+MIN_DEFINED = 0.9  # of the resamples, for a point to count
 NEARLY_LEVEL = 0.05  # of a stretch's rise or fall; its ends are trimmed of as much
 DRIFT_CAUTION = 1.4  # a second look at the same curve; this much stricter, it adds under 1% of false alarms at 95%
 
@@ -23,7 +23,7 @@ class Stretch(NamedTuple):
 def _clear_changes(curves: Curves, level: float) -> np.ndarray:
     """Grid x grid: the sign of the change from one point to another, or 0. All hold at once with chance `level`."""
     errors = curves.replicates - curves.fitted
-    usable = np.flatnonzero(np.isfinite(errors).mean(axis=0) >= LEAST_DEFINED)
+    usable = np.flatnonzero(np.isfinite(errors).mean(axis=0) >= MIN_DEFINED)
     errors = errors[:, usable][np.isfinite(errors[:, usable]).all(axis=1)]
     signs = np.zeros((len(curves.grid),) * 2)
     if len(usable) < 2 or len(errors) < 2:
@@ -48,7 +48,7 @@ def _drift(curves: Curves, level: float) -> list[Stretch]:
     """The whole curve as one stretch, if its later half lies clearly above or below its earlier half."""
     drifts = later_minus_earlier(np.vstack([curves.fitted, curves.replicates]))
     errors = np.abs(drifts[1:] - drifts[0])
-    if np.isfinite(errors).mean() < LEAST_DEFINED:
+    if np.isfinite(errors).mean() < MIN_DEFINED:
         return []
     reach = max(curves.widening, DRIFT_CAUTION) * np.nanquantile(errors, level) + 1e-12 * np.abs(curves.fitted).max()
     return [Stretch(0, len(curves.grid) - 1, bool(drifts[0] > 0), is_drift=True)] if abs(drifts[0]) > reach else []

@@ -13,7 +13,7 @@ from turner.prediction.predict import Predictions
 from turner.prediction.profiles import Profile, find_profile
 from turner.prediction.quality import Quality, fit_quality
 
-MOST_PROFILES_KEPT = 4  # each holds 50 numbers for each of 2,000 resamples, twice
+MAX_PROFILES_KEPT = 4  # each holds 50 numbers for each of 2,000 resamples, twice
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Explanation:
     def profile(self, place: int) -> Profile:
         if (found := self.known_profiles.get(place)) is None:
             found = self.known_profiles[place] = find_profile(self.fit, place)
-            for old in list(self.known_profiles)[:-MOST_PROFILES_KEPT]:
+            for old in list(self.known_profiles)[:-MAX_PROFILES_KEPT]:
                 self.known_profiles.pop(old, None)
         return found
 

@@ -21,7 +21,7 @@ from turner.plugin.parameters import in_range
 from turner.reading import Table
 
 CELLS_AT_ONCE = 2**18  # of rows x quantities, of which several copies are alive
-MOST_RESAMPLES = 20_000  # the first are used; more would change no digit that is shown
+MAX_RESAMPLES = 20_000  # the first are used; more would change no digit that is shown
 
 
 class Quantities(NamedTuple):
@@ -134,7 +134,7 @@ class Fit(PointFit):
 
     @cached_property
     def replicates(self) -> np.ndarray:
-        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MOST_RESAMPLES])
+        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MAX_RESAMPLES])
 
     def in_basis(self, gradients: np.ndarray) -> np.ndarray:
         """With respect to the weights of the model's orthonormal columns."""

@@ -13,8 +13,8 @@ from turner.prediction.averages import Scenarios
 from turner.prediction.effects import usual_points
 from turner.prediction.fit import CELLS_AT_ONCE, Fit, Uncertainty
 
-MOST_SLICES = 4
-MOST_BINS, LEAST_IN_A_BIN = 12, 15
+MAX_SLICES = 4
+MAX_BINS, MIN_IN_A_BIN = 12, 15
 
 
 class Bins(NamedTuple):
@@ -33,7 +33,7 @@ class Slices(NamedTuple):
 
 def binned(fit: Fit, places: np.ndarray, values: np.ndarray) -> Bins:
     """Equal places share a bin."""
-    count = int(np.clip(fit.sample.observation_count // LEAST_IN_A_BIN, 2, MOST_BINS))
+    count = int(np.clip(fit.sample.observation_count // MIN_IN_A_BIN, 2, MAX_BINS))
     cuts = np.quantile(places, np.arange(1, count) / count, weights=fit.weights, method="inverted_cdf")
     bins = np.unique(
         np.searchsorted(cuts, places, "left" if cuts[-1] < places.max() else "right"), return_inverse=True
@@ -74,9 +74,9 @@ class Profile:
             return None
         partner = encoding.predictors[partners[0]]
         points = usual_points(self.fit, partner)
-        if len(points) > MOST_SLICES:
+        if len(points) > MAX_SLICES:
             sizes = np.bincount(self.fit.values_of(partner).astype(int), weights)
-            points = np.sort(points[np.argsort(-sizes)[:MOST_SLICES]])
+            points = np.sort(points[np.argsort(-sizes)[:MAX_SLICES]])
         curves = np.zeros((len(points), len(self.curves.grid)))
         for rows in blocks_of(len(x), x.shape[1] + curves.shape[1], CELLS_AT_ONCE):
             for curve, point in zip(curves, points, strict=True):

@@ -12,7 +12,7 @@ from turner.plugin.model import evaluated
 from turner.resampling.cases import Cases, PooledCases
 
 # With more rows the optimism shrinks, and its simulation error with it.
-ROWS_IN_ALL, FEWEST_RESAMPLES, MOST_RESAMPLES = 500_000, 20, 200
+ROWS_IN_ALL, MIN_RESAMPLES, MAX_RESAMPLES = 500_000, 20, 200
 
 
 class Quality(NamedTuple):
@@ -90,7 +90,7 @@ def fit_quality(model: Regression, bootstrap: Bootstrap) -> Quality:
     apparent = scorer.score(predictions, sample.y, weights)
     if isinstance(job.scheme, PooledCases) and job.scheme.sample is not sample:
         job = replace(job, scheme=Cases(sample, bootstrap.choice.units))
-    wanted = np.clip(ROWS_IN_ALL // len(sample), FEWEST_RESAMPLES, MOST_RESAMPLES)
+    wanted = np.clip(ROWS_IN_ALL // len(sample), MIN_RESAMPLES, MAX_RESAMPLES)
     resamples = min(job.resamples, int(wanted / (1 - bootstrap.preferred.failed_share)))
     job = replace(job, measure=_Optimism(scorer, predictions, apparent), tracked=None, resamples=resamples)
     return Quality(name, apparent, apparent - max(float(np.nanmean(job.collect()[0])), 0))

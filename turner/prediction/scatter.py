@@ -9,9 +9,9 @@ from turner.caching import cached_property
 from turner.control import blocks_of, check_cancelled
 from turner.prediction.fit import Fit
 
-LEAST_SPREAD = 0.25  # of the average; a straight line through the spreads can reach zero
+MIN_SPREAD = 0.25  # of the average; a straight line through the spreads can reach zero
 # The shape is read from the rows whose spread is most like the case's: this share, within these numbers.
-NEAR_SHARE, FEWEST_NEAR, MOST_NEAR = 0.1, 300, 5000  # observations
+NEAR_SHARE, MIN_NEAR, MAX_NEAR = 0.1, 300, 5000  # observations
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Scatter:
         if not self.spread_slopes.any():
             return slice(None)
         before, rounding = self._observations_before, 1e-9 * self.average_spread
-        size = min(np.clip(NEAR_SHARE * before[-1], FEWEST_NEAR, MOST_NEAR), before[-1])
+        size = min(np.clip(NEAR_SHARE * before[-1], MIN_NEAR, MAX_NEAR), before[-1])
         middle = before[np.searchsorted(self.excess_spreads, [excess - rounding, excess + rounding])].mean()
         start = np.clip(middle - size / 2, 0, before[-1] - size)
         first, last = np.searchsorted(before, [start + 0.5, start + size - 0.5]) - 1
@@ -71,7 +71,7 @@ class Scatter:
 
 
 def _spreads(average: float, excess: np.ndarray) -> np.ndarray:
-    return np.maximum(average + excess, LEAST_SPREAD * average)
+    return np.maximum(average + excess, MIN_SPREAD * average)
 
 
 def scatter_of(fit: Fit) -> Scatter:

@@ -15,10 +15,10 @@ from turner.text import row_list
 
 # By the least number of observations: the quantiles at which Harrell puts the knots.
 KNOTS = {100: (0.05, 0.275, 0.5, 0.725, 0.95), 30: (0.05, 0.35, 0.65, 0.95), 0: (0.1, 0.5, 0.9)}
-MOST_KNOTS = max(map(len, KNOTS.values()))
+MAX_KNOTS = max(map(len, KNOTS.values()))
 # A level is rare under this share of the observations, held between these two numbers of them.
 RARE_SHARE, ALWAYS_RARE, NEVER_RARE = 0.02, 5, 30
-MOST_UNPOOLED = 100  # so that pooling always brings a category within the limit on terms
+MAX_UNPOOLED = 100  # so that pooling always brings a category within the limit on terms
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ def require_positive(reader: Columns, name: str, values: np.ndarray) -> np.ndarr
 
 def rare_levels(sizes: np.ndarray) -> np.ndarray:
     is_rare = sizes < np.clip(RARE_SHARE * sizes.sum(), ALWAYS_RARE, NEVER_RARE)
-    is_rare[np.argsort(-sizes, kind="stable")[MOST_UNPOOLED:]] = True
+    is_rare[np.argsort(-sizes, kind="stable")[MAX_UNPOOLED:]] = True
     return is_rare
 
 

@@ -15,7 +15,7 @@ from turner.text import row_list
 # Up to here copies are drawn one by one, which lets every scheme and test work. Beyond it a row's copies are drawn
 # as one number, which costs as much as about a hundred single draws however many they are.
 FEW_OBSERVATIONS, FEW_COPIES = 20_000, 10
-MOST_UNEVEN = 1e9  # the largest weight over the smallest; beyond it, sums lose the small ones
+MAX_UNEVEN = 1e9  # the largest weight over the smallest; beyond it, sums lose the small ones
 
 
 def _refuse_any(reader: Columns, name: str, is_bad: np.ndarray, fault: str, remedy: str) -> None:
@@ -52,7 +52,7 @@ def read_weights(reader: Columns, name: str, model: Model) -> np.ndarray:
         raise TurnerError(f"The {model.name} model cannot use survey weights; leave them out, or ask another question.")
     weights = _numbers(reader, name, "weights", "every row needs a weight, so give one or filter those rows out")
     _refuse_any(reader, name, weights <= 0, "is zero or negative", "a weight is above 0, so filter those rows out")
-    if weights.max() > MOST_UNEVEN * weights.min():
+    if weights.max() > MAX_UNEVEN * weights.min():
         raise TurnerError(f"The weights in {name!r} run from {weights.min():g} to {weights.max():g}; check them.")
     return weights
 

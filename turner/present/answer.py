@@ -21,7 +21,7 @@ from turner.present.figures.figure import Figure
 from turner.present.grid import Grid
 from turner.present.tables import grids
 from turner.present.wording import glossary, methods, words
-from turner.present.wording.term_sentences import MOST_TERMS, term_sentences
+from turner.present.wording.term_sentences import MAX_TERMS_SAID, term_sentences
 
 Analysed = TypeVar("Analysed", Result, SegmentResults)
 
@@ -149,7 +149,7 @@ class Estimate(Answer[Result]):
         return [*term_sentences(self.findings), words.joint_remark(self.result)]
 
     def own_caveats(self) -> list[str]:
-        toss_ups = [each.name for each in self.findings[:MOST_TERMS] if each.is_toss_up]
+        toss_ups = [each.name for each in self.findings[:MAX_TERMS_SAID] if each.is_toss_up]
         skew = [note.text for note in self.notes if note.code == "skewed" and self.verdict.label == "sound"]
         return [
             words.toss_up(toss_ups if len(self.findings) > 1 else []) if toss_ups else "",
@@ -159,7 +159,7 @@ class Estimate(Answer[Result]):
 
     @property
     def says_every_figure(self) -> bool:
-        return len(self.findings) <= MOST_TERMS
+        return len(self.findings) <= MAX_TERMS_SAID
 
     def chart(self, name: str | None = None) -> Figure:
         return data_figure(self.result, self.finding(name)) or resamples_figure(self.result, self.finding(name))

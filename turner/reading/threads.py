@@ -12,7 +12,7 @@ from turner.control import check_cancelled, cores
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 4  # other visitors share the machine
+_MAX_THREADS = 4  # other visitors share the machine
 _CELLS_WORTH_THREADS = 200_000  # a smaller table takes only milliseconds
 
 
@@ -24,7 +24,7 @@ def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], cells:
         check_cancelled()
         return work(item)
 
-    threads = min(pa.cpu_count(), cores(), _MOST_THREADS, len(items))
+    threads = min(pa.cpu_count(), cores(), _MAX_THREADS, len(items))
     if cells < _CELLS_WORTH_THREADS or threads < 2:
         return [unless_cancelled(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:

@@ -18,7 +18,7 @@ from turner.errors import TurnerError
 CONNECT_SECONDS = 5
 ROLL_CALL_SECONDS = 1
 RESTART_SECONDS = 15  # a worker that Dask restarts by itself is back within a few
-MOST_CHUNKS_PER_TASK = 16
+MAX_CHUNKS_PER_TASK = 16
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def workers_of(executor: Any, run: Callable[[Any, range], Any], job: Any, count:
 
     def sized(submit: Callable[[range], Any], in_flight: int) -> Workers:
         # A task must outweigh sending it.
-        return Workers(submit, in_flight, chunks_per_task=min(MOST_CHUNKS_PER_TASK, 1 + job.chunks // (2 * in_flight)))
+        return Workers(submit, in_flight, chunks_per_task=min(MAX_CHUNKS_PER_TASK, 1 + job.chunks // (2 * in_flight)))
 
     client = getattr(executor, "_client", executor)
     lost: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)

@@ -11,7 +11,7 @@ from turner.plugin.model import errors_of, evaluated
 from turner.resampling.engine import Resampling, Stream
 from turner.resampling.scheme import Scheme
 
-MOST_BUNDLED = 64  # resamples that share one pass over the design
+MAX_BUNDLED = 64  # resamples that share one pass over the design
 BUNDLE_BYTES = 2**24
 
 
@@ -38,7 +38,7 @@ def bootstrap_job(
     if not steps:
         return job
     row_bytes = 8 if scheme.sample.is_weighted else scheme.bytes_per_row
-    together = min(MOST_BUNDLED, BUNDLE_BYTES // (row_bytes * len(scheme.sample)))
+    together = min(MAX_BUNDLED, BUNDLE_BYTES // (row_bytes * len(scheme.sample)))
     return replace(job, measure=partial(evaluated, model, steps=steps), bundle=max(1, together // job.size))
 
 

@@ -12,14 +12,14 @@ from turner.resampling.engine import Resampling
 from turner.resampling.scheme import Scheme
 
 # Below these, an exact run of 9,999 resamples takes a second or two, and an approximation is seldom close.
-LEAST_ROWS = 5000
-LEAST_WORK = 4e5  # rows x cost
+MIN_ROWS = 5000
+MIN_WORK = 4e5  # rows x cost
 PILOT_WORK = 3e8  # rows x cost x resamples: about a tenth of a second
-FEWEST_REFITS, MOST_REFITS = 32, 192
+MIN_REFITS, MAX_REFITS = 32, 192
 TOLERANCE = 0.1  # standard errors, at each end of the interval
 END = 2.0  # standard errors from the middle to the end of a 95% interval
 DENSITY = 0.054  # of normal replicates there
-MOST_CREDITED = 9999  # resamples; any larger run then makes the same choice, as "auto" needs
+MAX_CREDITED = 9999  # resamples; any larger run then makes the same choice, as "auto" needs
 DOUBT = 2.0  # standard errors of the pilot's own estimate, added to it
 
 
@@ -31,7 +31,7 @@ class Shortcut(NamedTuple):
 
 def is_large(model: Model, scheme: Scheme) -> bool:
     rows = len(scheme.sample)
-    return model.most_steps > 0 and rows >= LEAST_ROWS and rows * model.cost(scheme.sample) >= LEAST_WORK
+    return model.most_steps > 0 and rows >= MIN_ROWS and rows * model.cost(scheme.sample) >= MIN_WORK
 
 
 def error_at_the_ends(exact: np.ndarray, rough: np.ndarray, resamples: int) -> float:
@@ -64,13 +64,13 @@ def find_shortcut(model: Model, job: Resampling) -> Shortcut | None:
     """The fewest steps that agree with exact refits of the first resamples of this exact `job`."""
     if not is_large(model, job.scheme):
         return None
-    refits = int(np.clip(PILOT_WORK / (len(job.scheme.sample) * job.cost), FEWEST_REFITS, MOST_REFITS))
+    refits = int(np.clip(PILOT_WORK / (len(job.scheme.sample) * job.cost), MIN_REFITS, MAX_REFITS))
     pilot = replace(job, resamples=-(-refits // job.size) * job.size, tracked=None)  # whole draws, as in the run
     if not replace(pilot, measure=partial(_applies, model)).run(0)[0].item():
         return None
     exact, _ = pilot.collect()
     for steps in range(1, model.most_steps + 1):
         rough, _ = replace(pilot, measure=partial(evaluated, model, steps=steps)).collect()
-        if (error := error_at_the_ends(exact, rough, min(job.resamples, MOST_CREDITED))) < TOLERANCE:
+        if (error := error_at_the_ends(exact, rough, min(job.resamples, MAX_CREDITED))) < TOLERANCE:
             return Shortcut(steps, pilot.resamples, error)
     return None

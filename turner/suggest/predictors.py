@@ -8,11 +8,11 @@ import pandas as pd
 from turner.plugin import Column
 from turner.reading import Table
 
-MOST_TERMS = 20  # more take long to fit, and longer to read
-MOST_TRIED = 60
+MAX_TERMS_SUGGESTED = 20  # more take long to fit, and longer to read
+MAX_TRIED = 60
 ROWS_FOR_EACH_TERM = 10  # Harrell's rule of thumb; for a yes/no outcome, rows with the rarer value
-MOST_SHARED = 0.8  # of a predictor's variation with the others: a variance inflation of 5
-LEAST_FILLED = 0.9  # of the rows, with all the predictors together
+MAX_SHARED = 0.8  # of a predictor's variation with the others: a variance inflation of 5
+MIN_FILLED = 0.9  # of the rows, with all the predictors together
 RAREST_LEVEL = 10  # rows; a rarer one is often missing from a resample
 
 
@@ -38,7 +38,7 @@ def _repeats(design: np.ndarray, terms: np.ndarray) -> bool:
     if not design.size:
         return False
     overlap = np.linalg.qr(design)[0].T @ np.linalg.qr(terms)[0]
-    return bool(np.linalg.norm(overlap, 2) ** 2 > MOST_SHARED)
+    return bool(np.linalg.norm(overlap, 2) ** 2 > MAX_SHARED)
 
 
 def predictors_for(table: Table, outcome: Column, candidates: Sequence[Column], rows: np.ndarray) -> list[Column]:
@@ -47,11 +47,11 @@ def predictors_for(table: Table, outcome: Column, candidates: Sequence[Column], 
     informative = values.value_counts().min() if outcome.is_groups else values.count()
     if outcome.role == "successes":
         informative = values.sum()
-    room = min(MOST_TERMS, informative // ROWS_FOR_EACH_TERM)
+    room = min(MAX_TERMS_SUGGESTED, informative // ROWS_FOR_EACH_TERM)
     chosen, design, filled = [], np.empty((len(rows), 0)), np.ones(len(rows), bool)
-    for column in candidates[:MOST_TRIED]:
+    for column in candidates[:MAX_TRIED]:
         still_filled = filled & table.frame[column.name].iloc[rows].notna().to_numpy()
-        if still_filled.mean() < LEAST_FILLED or (terms := _terms(table, column, rows)) is None:
+        if still_filled.mean() < MIN_FILLED or (terms := _terms(table, column, rows)) is None:
             continue
         if design.shape[1] + terms.shape[1] <= room and not _repeats(design, terms):
             chosen.append(column)

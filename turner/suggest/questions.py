@@ -18,9 +18,9 @@ from turner.suggest.predictors import predictors_for
 from turner.suggest.roles import Roles, spread_over
 from turner.suggest.wording import question_of
 
-FEWEST_SUGGESTED, MOST_SUGGESTED = 3, 6
-MOST_OUTCOMES = 4
-MOST_ATTEMPTS = 3  # for one kind of question, before it is given up
+MIN_SUGGESTED, MAX_SUGGESTED = 3, 6
+MAX_OUTCOMES = 4
+MAX_ATTEMPTS = 3  # for one kind of question, before it is given up
 ROWS_TRIED_ON = 3000
 MOSTLY_BLANK = 0.5
 
@@ -90,7 +90,7 @@ class Asker:
 
     def _usual(self, outcome: Column, choices: Sequence[Sequence[Column]]) -> Iterator[Question]:
         """The usual question about the first of the choices of other columns that has one."""
-        for others in choices[:MOST_ATTEMPTS]:
+        for others in choices[:MAX_ATTEMPTS]:
             for model, offer in self._offers(outcome, others):
                 if offer.rank < POSSIBLE and (question := self._tried(model, offer)):
                     yield question
@@ -128,24 +128,24 @@ class Asker:
         outcomes = by_outcome_likeness([each for each in columns if each.role not in ("identifier", "other")])
         filled = self._well_filled()
         found: dict[frozenset[str], Question] = {}
-        for outcome in outcomes[:MOST_OUTCOMES]:
+        for outcome in outcomes[:MAX_OUTCOMES]:
             if outcome not in filled and hints.outcome_likeness(outcome.name) < 2:
                 continue
             if found and (
-                hints.outcome_likeness(outcome.name) < 0 or (outcome.is_groups and len(found) >= FEWEST_SUGGESTED)
+                hints.outcome_likeness(outcome.name) < 0 or (outcome.is_groups and len(found) >= MIN_SUGGESTED)
             ):
                 continue
             is_a_guess = hints.outcome_likeness(outcome.name) < 2 and outcome.role != "successes"
-            room = min(MOST_SUGGESTED - len(found), 2 if found else 4 if is_a_guess else 5)
+            room = min(MAX_SUGGESTED - len(found), 2 if found else 4 if is_a_guess else 5)
             fresh = (each for each in self._about(outcome, filled) if _subject(each) not in found)
             found |= {_subject(each): each for each in islice(fresh, room)}
-            if len(found) >= MOST_SUGGESTED - 1:
+            if len(found) >= MAX_SUGGESTED - 1:
                 break
-        if outcomes and len(found) < FEWEST_SUGGESTED:
+        if outcomes and len(found) < MIN_SUGGESTED:
             partners = [[each] for each in filled if each is not outcomes[0]][:1]
             offers = [pair for others in (*partners, []) for pair in self._offers(outcomes[0], others)]
             for model, offer in sorted(offers, key=lambda pair: pair[1].rank):
-                if len(found) < FEWEST_SUGGESTED and (question := self._tried(model, offer)):
+                if len(found) < MIN_SUGGESTED and (question := self._tried(model, offer)):
                     found.setdefault(_subject(question), question)
         return list(found.values())
 

@@ -15,9 +15,9 @@ from turner.reading import Table
 from turner.suggest import hints
 
 ROWS_LOOKED_AT = 5000
-MOST_CATEGORIES = 12  # more do not fit one chart
-LEAST_ROWS_EACH = 3  # on average, in a category
-FEWEST_TIMES = 8  # with fewer, years or weeks are categories
+MAX_CATEGORIES = 12  # more do not fit one chart
+MIN_ROWS_EACH = 3  # on average, in a category
+MIN_TIMES = 8  # with fewer, years or weeks are categories
 MOSTLY_DISTINCT = 0.7  # of a column that names its rows; two cars may share a name
 
 _label_columns: WeakKeyDictionary[Table, str | None] = WeakKeyDictionary()
@@ -41,7 +41,7 @@ def _counts_up(values: pd.Series) -> bool:
 def _role_of_numbers(name: str, values: pd.Series, head: pd.Series, distinct: int) -> Role:
     is_whole = bool((values % 1 == 0).all())
     if hints.names_a_clock(name) and (is_whole or values.is_monotonic_increasing or values.min() > 1000):
-        if distinct >= FEWEST_TIMES:
+        if distinct >= MIN_TIMES:
             # A plain "time" in no order is how long something took.
             return "amount" if "time" in name.lower() and not values.is_monotonic_increasing else "time"
         return "category"
@@ -49,8 +49,8 @@ def _role_of_numbers(name: str, values: pd.Series, head: pd.Series, distinct: in
         return "identifier"
     if is_whole and hints.names_an_identifier(name):
         return "identifier"
-    if is_whole and (hints.names_a_code(name) or (hints.group_likeness(name) == 2 and distinct <= MOST_CATEGORIES)):
-        return "category" if distinct <= MOST_CATEGORIES else "other"
+    if is_whole and (hints.names_a_code(name) or (hints.group_likeness(name) == 2 and distinct <= MAX_CATEGORIES)):
+        return "category" if distinct <= MAX_CATEGORIES else "other"
     return "other" if hints.names_a_coordinate(name) else "amount"
 
 
@@ -66,8 +66,8 @@ def _role(name: str, kind: str, values: pd.Series, head: pd.Series) -> Role:
     if kind == "number":
         return _role_of_numbers(name, values, head, distinct)
     if kind == "date":
-        return "time" if distinct >= FEWEST_TIMES else "category"
-    if distinct <= MOST_CATEGORIES and (len(values) >= LEAST_ROWS_EACH * distinct or len(values) <= MOST_CATEGORIES):
+        return "time" if distinct >= MIN_TIMES else "category"
+    if distinct <= MAX_CATEGORIES and (len(values) >= MIN_ROWS_EACH * distinct or len(values) <= MAX_CATEGORIES):
         return "category"
     return "identifier" if distinct >= MOSTLY_DISTINCT * len(values) or hints.names_an_identifier(name) else "other"
 

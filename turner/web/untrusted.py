@@ -9,7 +9,7 @@ from shiny import Inputs, Session, reactive
 
 from turner.web import faults
 
-LONGEST_TEXT = 10_000
+MAX_TEXT_LENGTH = 10_000
 
 
 def on(input: Inputs, name: str) -> Callable[[Callable[[Any], Any]], Any]:
@@ -29,7 +29,7 @@ def on(input: Inputs, name: str) -> Callable[[Callable[[Any], Any]], Any]:
 
 
 def text(value: Any) -> str:
-    return value.encode(errors="replace").decode() if isinstance(value, str) and len(value) <= LONGEST_TEXT else ""
+    return value.encode(errors="replace").decode() if isinstance(value, str) and len(value) <= MAX_TEXT_LENGTH else ""
 
 
 def among(value: Any, allowed: Iterable[str]) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from turner.checks.common.inspection import Glance, Inspection
+from turner.checks.common.inspection import Inspection, RoughAnswer
 from turner.expressions import parse
 from turner.expressions.rewriting import renamed
 from turner.inference.intervals import Interval
@@ -113,10 +113,11 @@ class Reading(NamedTuple):
         return (self.estimate - self.term.null) / self.se if self.se else np.inf
 
 
-def readings_of(glance: Glance) -> dict[str, Reading]:
-    figures = zip(glance.terms, glance.estimate, glance.se, strict=True)
+def readings_of(rough_answer: RoughAnswer) -> dict[str, Reading]:
+    figures = zip(rough_answer.terms, rough_answer.estimate, rough_answer.se, strict=True)
     return {
-        term.name: Reading(term, estimate, se, glance.spoken_effects.get(term.name)) for term, estimate, se in figures
+        term.name: Reading(term, estimate, se, rough_answer.spoken_effects.get(term.name))
+        for term, estimate, se in figures
     }
 
 
@@ -187,14 +188,14 @@ def compared(inspection: Inspection, term: int, new: Reading) -> Consequence:
     return Consequence(True, f"Then {', and '.join(parts)}.")
 
 
-def weighed(inspection: Inspection, other: Remedy | None) -> Consequence | None:
+def consequence_of(inspection: Inspection, other: Remedy | None) -> Consequence | None:
     """For the term that the other reading changes most. None if the data cannot be read that way."""
-    glance = other and inspection.glance_with(other.changes)
-    if not glance:
+    rough_answer = other and inspection.rough_answer_with(other.changes)
+    if not rough_answer:
         return None
-    terms, readings = inspection.bootstrap.terms, readings_of(glance)
+    terms, readings = inspection.bootstrap.terms, readings_of(rough_answer)
     shared = {term: readings[terms[term].name] for term in inspection.headline_terms if terms[term].name in readings}
-    if not shared and len(terms) == len(glance.terms):  # a column or the model has another name
+    if not shared and len(terms) == len(rough_answer.terms):  # a column or the model has another name
         shared = {term: list(readings.values())[term] for term in inspection.headline_terms}
 
     def size(term: int) -> float:

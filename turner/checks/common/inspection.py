@@ -17,11 +17,11 @@ from turner.plugin import Model, Sample, Term
 from turner.prepare.selection import Selection
 from turner.reading import Table
 
-MOST_NAMED = 4
-MOST_OTHER_COLUMNS = 200
+MAX_NAMED = 4
+MAX_OTHER_COLUMNS = 200
 
 
-class Glance(NamedTuple):
+class RoughAnswer(NamedTuple):
     """An answer without its checks, whose standard errors are rough."""
 
     terms: Sequence[Term]
@@ -40,7 +40,7 @@ class Inspection:
     recommended: Intervals  # at 95%, to judge the resampling by
     as_shown: Intervals  # at the level that the user chose; read them through `shown`
     rows_to_review: list[int]
-    glance_with: Callable[[Mapping[str, Any]], Glance | None]  # at other arguments; None if they are refused
+    rough_answer_with: Callable[[Mapping[str, Any]], RoughAnswer | None]  # at other arguments; None if they are refused
     criterion_with: Callable[[Mapping[str, Any]], float]  # a regression's BIC; infinite if they are refused
     spoken_effects: Callable[[], Mapping[str, tuple[Term, float]]]  # a regression's, by the term that each rests on
     terms_read: set[int] = field(default_factory=set)  # through `shown`
@@ -98,7 +98,7 @@ class Inspection:
         for name, sources in inputs.items():
             if taken.intersection(sources):
                 taken.add(name)
-        return [name for name in self.table.kinds if name not in taken][:MOST_OTHER_COLUMNS]
+        return [name for name in self.table.kinds if name not in taken][:MAX_OTHER_COLUMNS]
 
     @cached_property
     def offered_rows(self) -> np.ndarray:
@@ -153,7 +153,7 @@ class Inspection:
         if len(self.bootstrap.terms) == 1:
             return ""
         names = [self.bootstrap.terms[term].name for term in terms]
-        text = " for " + ", ".join(names[:MOST_NAMED])
-        if len(names) > MOST_NAMED:
-            text += f" and {len(names) - MOST_NAMED} more"
+        text = " for " + ", ".join(names[:MAX_NAMED])
+        if len(names) > MAX_NAMED:
+            text += f" and {len(names) - MAX_NAMED} more"
         return text

@@ -18,14 +18,16 @@ def _runs(inspection: Inspection, changes: Mapping[str, Any]) -> bool:
         return bool(changes)
     trial, selection = {**changes, "resamples": MIN_RESAMPLES}, inspection.selection
     if not changes.get("by"):
-        return inspection.glance_with(trial) is not None
+        return inspection.rough_answer_with(trial) is not None
     try:
         segments, _ = segments_of(replace(selection, settings=replace(selection.settings, by=changes["by"])))
     except Cancelled:
         raise
     except TurnerError:
         return False
-    return any(inspection.glance_with(trial | {"by": None, "where": each.settings.where}) for each in segments.values())
+    return any(
+        inspection.rough_answer_with(trial | {"by": None, "where": each.settings.where}) for each in segments.values()
+    )
 
 
 def with_working_remedies(inspection: Inspection, notes: Iterable[Note]) -> list[Note]:

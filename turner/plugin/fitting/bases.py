@@ -22,7 +22,7 @@ from turner.plugin.optional import Picture
 from turner.plugin.records import Advice, Term, Textbook
 from turner.plugin.sample import Sample
 
-_MOST_STEPS = {"squares": 2, "logistic": 4, "huber": 6}
+_MAX_STEPS = {"squares": 2, "logistic": 4, "huber": 6}
 NEARLY_SINGULAR = 1e-5  # an eigenvalue of a resample's cross products, where the whole sample's are all 1
 
 
@@ -127,7 +127,7 @@ class Regression(Model):
 
     @property
     def most_steps(self) -> int:
-        return _MOST_STEPS[self.loss] if self.loss else 0
+        return _MAX_STEPS[self.loss] if self.loss else 0
 
     def _stepper(self, sample: Sample) -> Stepper | None:
         basis = self.basis(sample)

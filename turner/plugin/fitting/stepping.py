@@ -16,9 +16,9 @@ from turner.plugin.sample import Sample
 Loss = Literal["squares", "huber", "logistic"]
 
 # With less, every direction of the fit rests on 20 rows or more, and no resample loses them all.
-MOST_LEVERAGE = 0.05
-MOST_PULL = 1.0  # standard errors by which one row moves the fit; the few resamples with many copies of it go astray
-LEAST_SPARED = 16  # terms, in the average tile: putting a resample in order costs about as much as these
+MAX_LEVERAGE = 0.05
+MAX_PULL = 1.0  # standard errors by which one row moves the fit; the few resamples with many copies of it go astray
+MIN_SPARED = 16  # terms, in the average tile: putting a resample in order costs about as much as these
 DENSITY_WINDOW = 0.1  # of the median residual, on each side of it: a tenth of the rows, if they are normal
 _CODES = {"squares": stepping.SQUARES, "huber": stepping.HUBER, "logistic": stepping.LOGISTIC}
 
@@ -54,7 +54,7 @@ def _tiles(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     is_nonzero = np.column_stack([np.ones(len(x), bool), x != 0])
     order = np.lexsort(np.packbits(is_nonzero, axis=1).T).astype(np.uint32)
     in_use = np.logical_or.reduceat(is_nonzero[order], np.arange(0, len(x), stepping.TILE))
-    if (~in_use).sum(axis=1).mean() < LEAST_SPARED:
+    if (~in_use).sum(axis=1).mean() < MIN_SPARED:
         return np.arange(len(x), dtype=np.uint32), np.ones_like(in_use)
     return order, in_use
 
@@ -88,11 +88,11 @@ def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -
         jacobian[-1] = *np.einsum("ji,i->j", basis.columns, signed * density), (weights * density).sum()
     jacobian[:-1, :-1] = information = basis.information(weights * curvatures)
     try:
-        if not _largest_leverage(basis, information, curvatures * sample.weights_or_ones()) <= MOST_LEVERAGE:
+        if not _largest_leverage(basis, information, curvatures * sample.weights_or_ones()) <= MAX_LEVERAGE:
             return None
         if (
             scores.any()
-            and _largest_leverage(basis, information, (scores * sample.weights_or_ones()) ** 2) > MOST_PULL**2
+            and _largest_leverage(basis, information, (scores * sample.weights_or_ones()) ** 2) > MAX_PULL**2
         ):
             return None
         inverse = np.linalg.inv(jacobian)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from turner.plugin import Model
 
-MOST_REMEDY_WORDS = 24  # nobody would type more
+MAX_REMEDY_WORDS = 24  # nobody would type more
 PAIR_SIGNS = {"pairs": ":", "references": "="}  # by the kind of parameter
 
 

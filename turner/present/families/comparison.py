@@ -18,7 +18,7 @@ from turner.present.wording.term_sentences import conclusion
 from turner.present.wording.words import capitalised, confidence, joint_remark
 from turner.text import joined
 
-MOST_LISTED = 4  # groups whose figures a sentence can hold
+MAX_LISTED = 4  # groups whose figures a sentence can hold
 FAR_LESS_SURE = 5  # times the standard error
 
 
@@ -52,7 +52,7 @@ def _of_several(found: list[Finding], own: list[Finding]) -> list[str]:
 
 def _own_figures(result: Result, own: list[Finding]) -> str:
     model, subject = result.plan.model, capitalised(own[0].meaning)
-    if len(own) > MOST_LISTED:
+    if len(own) > MAX_LISTED:
         lowest, *_, highest = sorted(own, key=lambda each: each.estimate)
         return f"{subject} runs from {lowest.value} for {lowest.name} to {highest.value} for {highest.name}."
     *others, base = own
@@ -82,7 +82,7 @@ def _sentences(result: Result, found: list[Finding], own: list[Finding]) -> list
     """`own` has a figure for each gap that was `found`, and then the reference's."""
     if len(found) > 1:
         each = [_gap(gap, one, is_alone=False) for gap, one in zip(found, own, strict=False)]
-        return [*_of_several(found, own), _own_figures(result, own), *(each if len(own) <= MOST_LISTED else [])]
+        return [*_of_several(found, own), _own_figures(result, own), *(each if len(own) <= MAX_LISTED else [])]
     (gap,), (other, base) = found, own
     sentences = [_of_two(gap, other.name, base.name), _own_figures(result, own)]
     if gap.is_clear or gap.display.term.shown_as == "lift":

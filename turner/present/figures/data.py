@@ -14,7 +14,7 @@ from turner.plugin import Counts, GroupsDrawn, formulas
 from turner.plugin.model import estimate_or_nan
 from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, Spec, axis, line, named_ticks
-from turner.present.figures.rows import MOST_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
+from turner.present.figures.rows import MAX_POINTS, hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
 from turner.present.wording.words import scope
 
 TITLE = "Your data"
@@ -239,8 +239,8 @@ def _series(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     sample = result.plan.sample
     index = np.argsort(sample.positions, kind="stable")
     caption = "The rows that the answer uses, in time order."
-    if len(index) > MOST_POINTS:
-        stretches = np.array_split(index, MOST_POINTS // 2)
+    if len(index) > MAX_POINTS:
+        stretches = np.array_split(index, MAX_POINTS // 2)
         peaks = [part[[outcome.values[part].argmin(), outcome.values[part].argmax()]] for part in stretches]
         marked = np.flatnonzero(np.isin(sample.rows, result.rows_to_review[:100]))
         index = index[np.isin(index, np.concatenate([*peaks, marked]))]

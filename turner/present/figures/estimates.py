@@ -12,7 +12,7 @@ from turner.present.figures import figure as marks
 from turner.present.figures.figure import Figure, label, line, markers, term_axis
 from turner.present.wording.words import scope
 
-MOST_TERMS = 30
+MAX_TERMS_DRAWN = 30
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
 
 
@@ -46,8 +46,8 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
 def intervals_figure(result: Result, shown: list[Finding], on_one_scale: bool) -> Figure:
     """Several findings with their intervals. Gaps between groups can share a scale, and coefficients cannot."""
     caption = f"Each dot is an estimate, and its line the {shown[0].interval_name}."
-    if len(shown) > MOST_TERMS:
-        shown, caption = shown[:MOST_TERMS], f"{caption} The first {MOST_TERMS} terms are drawn."
+    if len(shown) > MAX_TERMS_DRAWN:
+        shown, caption = shown[:MAX_TERMS_DRAWN], f"{caption} The first {MAX_TERMS_DRAWN} terms are drawn."
     shared_axis = None
     if on_one_scale and not shown[0].display.logarithmic:
         kind = "Lift" if shown[0].display.term.shown_as == "lift" else "Difference"
@@ -60,7 +60,7 @@ def intervals_figure(result: Result, shown: list[Finding], on_one_scale: bool) -
 
 def compared_figure(result: Result, compared: list[Finding]) -> Figure:
     """Each group's own figure. The reference, which comes last, is always drawn."""
-    shown = compared if len(compared) <= MOST_TERMS else [*compared[: MOST_TERMS - 1], compared[-1]]
+    shown = compared if len(compared) <= MAX_TERMS_DRAWN else [*compared[: MAX_TERMS_DRAWN - 1], compared[-1]]
     caption = f"Each line is a {shown[0].interval_name}. Two can overlap and the gap still be clear."
     if len(shown) < len(compared):
         caption += f" {len(shown)} of {len(compared)} groups are drawn."

@@ -15,19 +15,19 @@ from turner.present.figures.rows import ends_trace, hover_cards, review_trace
 from turner.present.wording.leaning import naming_column
 from turner.present.wording.words import scope
 
-MOST_POINTS = 160
-MOST_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down
+MAX_POINTS = 160
+MAX_DOTTED = 80  # beyond this, dots on the other lines only slow the sliders down
 # Not in a warning's colour: some rows fall outside the band even in clean data.
 OUTSIDE_MARKER = {"symbol": "circle-open", "size": 10, "color": marks.MUTED, "line": {"width": 1.5}}
 
 
 def _thinned(plot: Plot, selected: Collection[int]) -> np.ndarray:
     """Positions among the plot's points: the notable ones, and others at even steps."""
-    points, quarter = plot.points.reset_index(), MOST_POINTS // 4
-    if len(points) <= MOST_POINTS:
+    points, quarter = plot.points.reset_index(), MAX_POINTS // 4
+    if len(points) <= MAX_POINTS:
         return np.arange(len(points))
     notable = [
-        points.index[points["review"] | points["row"].isin(selected)][:MOST_POINTS],
+        points.index[points["review"] | points["row"].isin(selected)][:MAX_POINTS],
         points["relative"].abs().nlargest(quarter).index,
         points["disruption"].nlargest(quarter).index,
     ]
@@ -57,7 +57,7 @@ def influence_figure(
         trace = markers(x, shown(each.heights[kept]), {"color": color, "size": 6 if each is chosen else 4})
         trace |= {"customdata": rows}
         if finding:
-            dotted = each is chosen or len(rows) <= MOST_DOTTED
+            dotted = each is chosen or len(rows) <= MAX_DOTTED
             trace |= {"mode": "lines+markers" if dotted else "lines", "line": {"color": color, "width": 1}}
         traces.append(trace)
         if np.isfinite([each.low, each.high]).all():

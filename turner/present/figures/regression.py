@@ -15,15 +15,15 @@ from turner.prediction.explanation import Explanation
 from turner.prediction.fit import Fit
 from turner.prediction.profiles import Profile, binned
 from turner.present.figures import figure as marks
-from turner.present.figures.estimates import MOST_TERMS, forest
+from turner.present.figures.estimates import MAX_TERMS_DRAWN, forest
 from turner.present.figures.figure import Figure, Spec, axis, label, line, markers, named_ticks
 from turner.present.figures.rows import hover_cards, jitter, row_traces, rows_to_draw, selection_caveat
 from turner.present.wording import glossary
 from turner.present.wording.words import scope
 from turner.reading import shorten
 
-LONGEST_STEP = 42  # characters, in the name of an effect
-MOST_ON_A_SCREEN = 8
+MAX_STEP_LENGTH = 42  # characters, in the name of an effect
+MAX_ON_A_SCREEN = 8
 _SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
 _LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
 _BIN_MARKER = {"color": marks.INK, "size": 9, "symbol": "square"}
@@ -35,7 +35,7 @@ _drawn_data: WeakKeyDictionary[Explanation, dict[int, _Data]] = WeakKeyDictionar
 
 def _short_name(effect: Finding) -> str:
     """Each part is cut by itself, since a cut across them would read as one label."""
-    if len(effect.name) <= LONGEST_STEP:
+    if len(effect.name) <= MAX_STEP_LENGTH:
         return effect.name
     step = step_of(effect)
     start, end = value_words(step.predictor, (step.start, step.end))
@@ -43,14 +43,14 @@ def _short_name(effect: Finding) -> str:
 
 
 def effects_figure(result: Result, fit: Fit, effects: list[Finding]) -> Figure:
-    shown = [replace(each, name=_short_name(each)) for each in effects[:MOST_TERMS]]
+    shown = [replace(each, name=_short_name(each)) for each in effects[:MAX_TERMS_DRAWN]]
     unit = effects[0].display.unit
     caption = f"Each line is a {shown[0].interval_name}. {glossary.STEPS} {glossary.LINKS}"
-    if len(effects) > MOST_TERMS:
-        caption += f" The largest {MOST_TERMS} of {len(effects)} are drawn."
+    if len(effects) > MAX_TERMS_DRAWN:
+        caption += f" The largest {MAX_TERMS_DRAWN} of {len(effects)} are drawn."
     title = f"Difference in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")
-    traces, layout = forest(shown, {"title": {"text": title}}, longest_name=2 * LONGEST_STEP)
-    if len(shown) > MOST_ON_A_SCREEN:  # the axis would be out of sight
+    traces, layout = forest(shown, {"title": {"text": title}}, longest_name=2 * MAX_STEP_LENGTH)
+    if len(shown) > MAX_ON_A_SCREEN:  # the axis would be out of sight
         layout |= {"xaxis": layout["xaxis"] | {"side": "top"}, "showlegend": False}
     return Figure("What matters most", caption, traces, layout, footnote=scope(result))
 

@@ -9,10 +9,10 @@ from turner.numbers import cell
 from turner.present.figures.figure import POINTS, REVIEW_MARKER, Spec, label, markers
 from turner.present.wording.leaning import row_names
 
-MOST_POINTS = 600
-MOST_MARKED = 60
-MOST_LABELLED = 8
-LONGEST_LABEL = 22
+MAX_POINTS = 600
+MAX_MARKED = 60
+MAX_LABELLED = 8
+MAX_LABEL_LENGTH = 22
 CARD_COLUMNS = 8
 
 
@@ -33,13 +33,13 @@ def hover_cards(result: Result, rows: Sequence[int] | np.ndarray) -> dict[int, s
 def rows_to_draw(result: Result, *coordinates: np.ndarray) -> np.ndarray:
     """Indexes into the sample: all, or a random selection plus the extremes and the most influential rows."""
     sample = result.plan.sample
-    if len(sample) <= MOST_POINTS:
+    if len(sample) <= MAX_POINTS:
         return np.arange(len(sample))
     rng, groups = np.random.default_rng(0), [np.arange(rows.start, rows.stop) for rows in sample.group_slices()]
-    share = max(3, (MOST_POINTS - 2 * MOST_MARKED) // len(groups))
+    share = max(3, (MAX_POINTS - 2 * MAX_MARKED) // len(groups))
     chosen = [rng.choice(rows, min(share, len(rows)), replace=False) for rows in groups]
-    influential = result.influence_plot().points["relative"].abs().nlargest(MOST_MARKED // 3).index
-    marked = np.flatnonzero(np.isin(sample.rows, [*result.rows_to_review[:MOST_MARKED], *influential]))
+    influential = result.influence_plot().points["relative"].abs().nlargest(MAX_MARKED // 3).index
+    marked = np.flatnonzero(np.isin(sample.rows, [*result.rows_to_review[:MAX_MARKED], *influential]))
     extremes = [np.array([values.argmin(), values.argmax()]) for values in coordinates]
     return np.unique(np.concatenate([*chosen, marked, *extremes]))
 
@@ -53,14 +53,14 @@ def selection_caveat(drawn: int, total: int) -> str:
 def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
     """Where there is room, among all of `x` and `y`: two names that overlap cannot be read."""
     rows = trace["customdata"]
-    if len(rows) > MOST_LABELLED or not np.isfinite(x + y).any():
+    if len(rows) > MAX_LABELLED or not np.isfinite(x + y).any():
         return trace
     across, up = (
         (trace[key] - np.nanmin(each)) / (np.ptp(each[np.isfinite(each)]) or 1)
         for key, each in zip("xy", (x, y), strict=True)
     )
     names = [
-        label(name, LONGEST_LABEL) or f"row {row}" for row, name in zip(rows, row_names(result, rows), strict=True)
+        label(name, MAX_LABEL_LENGTH) or f"row {row}" for row, name in zip(rows, row_names(result, rows), strict=True)
     ]
     is_near = (np.abs(across - across[:, None]) < 0.25) & (np.abs(up - up[:, None]) < 0.07)
     rank = np.argsort(np.argsort(up))

@@ -22,10 +22,10 @@ from turner.present.wording.words import capitalised
 from turner.reading import Table
 from turner.text import counted
 
-MOST_ROWS = 25
+MAX_ROWS = 25
 MAX_ROWS_IN_FULL = 1000
-MOST_CELLS = 3000
-LONGEST_CELL = 120
+MAX_CELLS = 3000
+MAX_CELL_LENGTH = 120
 
 
 def term_grid(result: Result, finding: Finding) -> Grid:
@@ -133,11 +133,11 @@ def _rough_distance(finding: Finding, size: float) -> str:
 
 
 def _clipped(text: str) -> str:
-    return text if len(text) <= LONGEST_CELL else f"{text[:LONGEST_CELL]}…"
+    return text if len(text) <= MAX_CELL_LENGTH else f"{text[:MAX_CELL_LENGTH]}…"
 
 
 def _room(columns: int) -> int:
-    return int(np.clip(MOST_CELLS // columns, 5, MOST_ROWS))
+    return int(np.clip(MAX_CELLS // columns, 5, MAX_ROWS))
 
 
 def _listing(table: Table, rows: Sequence[int], columns: Sequence[str]) -> tuple[list[str], list[list[str]]]:
@@ -184,7 +184,7 @@ class InfluentialRows:
 
 
 FLAG_LABELS = {"review": "◆ Review this", "outside": "○ Outside the band", "": ""}
-FEWEST_LISTED = 5
+MIN_LISTED = 5
 
 
 def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Collection[int] = ()) -> InfluentialRows:
@@ -193,10 +193,10 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
     points = points.assign(size=points["relative"].abs()).sort_values(["review", "size"], ascending=False)
     if not (any_to_review := points["review"].any()):  # then nothing should look like an accusation
         points = points.assign(outside_band=False)
-    is_among_the_first = np.arange(len(points)) < FEWEST_LISTED
+    is_among_the_first = np.arange(len(points)) < MIN_LISTED
     notable = points.index[points["review"] | points["outside_band"] | is_among_the_first].tolist()
     listed = notable[: _room(len(result.prepared.kinds))]
-    rows = listed + sorted(set(selected) - set(listed))[:MOST_ROWS]
+    rows = listed + sorted(set(selected) - set(listed))[:MAX_ROWS]
     without = points["without"]
     if without.isna().all():
         without = result.influence_plot(finding).points["without"]

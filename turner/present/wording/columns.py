@@ -10,7 +10,7 @@ from turner.numbers import cell, significant
 from turner.reading import Table
 
 BARS = 20
-MOST_LABELS = 4
+MAX_LABELS = 4
 
 
 @dataclass(frozen=True)
@@ -50,5 +50,5 @@ def profile(table: Table, name: str, rows: np.ndarray) -> ColumnProfile:
             ends = (low, high) if kind == "date" else (float(low), float(high))
             return ColumnProfile(name, blanks, bars=_bars(numbers), ends=(_end(ends[0]), _end(ends[1])))
     counts = values.value_counts()
-    labels = [(cell(label), int(count)) for label, count in counts.head(MOST_LABELS).items()]
+    labels = [(cell(label), int(count)) for label, count in counts.head(MAX_LABELS).items()]
     return ColumnProfile(name, blanks, distinct=len(counts), labels=labels)

@@ -11,7 +11,7 @@ from turner.numbers import rounded
 from turner.plugin.encoding import Predictor
 
 NEAR_THE_EDGE = 0.1  # of the range; a rise that starts or ends within it is said to run all the way
-MOST_STRETCHES = 4
+MAX_STRETCHES = 4
 
 
 def _placer(predictor: Predictor, grid: np.ndarray) -> Callable[[int], str]:
@@ -50,7 +50,7 @@ def shape_sentence(outcome: str, predictor: Predictor, curves: Curves, found: li
         return f"These data show no clear rise or fall in {outcome} as {predictor.column} grows."
     place = _placer(predictor, curves.grid)
     legs = [_leg(each, found, curves, place) for each in found]
-    if len(found) > MOST_STRETCHES:
+    if len(found) > MAX_STRETCHES:
         turns = sorted([found[0].start, *(each.end for each in found)], key=lambda index: curves.fitted[index])
         legs = [
             f"goes up and down several times. It is highest near {place(turns[-1])} and lowest near {place(turns[0])}"

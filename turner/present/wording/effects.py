@@ -16,7 +16,7 @@ from turner.present.wording.term_sentences import conclusion
 from turner.present.wording.words import confidence, continued
 from turner.text import joined
 
-MOST_NAMED = 3
+MAX_NAMED = 3
 
 
 def _column(effect: Finding) -> str:
@@ -80,7 +80,7 @@ def _interactions(result: Result, fit: Fit, level: float) -> tuple[list[str], se
             clear |= {first.column, second.column}
         else:
             sentences.append(f"These data do not show that the {claim}.")
-    return sentences[:MOST_NAMED], clear
+    return sentences[:MAX_NAMED], clear
 
 
 def _matter(names: list[str]) -> str:
@@ -99,8 +99,8 @@ def _headline(explanation: Explanation, each: list[Finding], unranked: list[str]
     rivals = explanation.effects.may_matter_as_much
     leaders = [_column(effect) for effect in clear if rivals(_column(effect), _column(clear[0]), level)]
     if unranked:
-        return f"{_matter([*leaders[: MOST_NAMED - 1], *unranked][:MOST_NAMED])}."
-    if len(leaders) > MOST_NAMED:
+        return f"{_matter([*leaders[: MAX_NAMED - 1], *unranked][:MAX_NAMED])}."
+    if len(leaders) > MAX_NAMED:
         which = "which" if len(leaders) == len(clear) else f"which of the top {len(leaders)}"
         return f"{len(clear)} predictors matter, and these data cannot tell {which} matters most."
     if len(leaders) == len(each):
@@ -127,7 +127,7 @@ def effect_sentences(result: Result, explanation: Explanation, each: list[Findin
     """The finding first, then the largest few effects, the bends and the interactions."""
     fit, level = explanation.fit, each[0].request.level
     bends, turning = _bends(explanation, each, level)
-    straight = [effect for effect in each if _column(effect) not in turning][:MOST_NAMED]
+    straight = [effect for effect in each if _column(effect) not in turning][:MAX_NAMED]
     sentences = [bends.pop(name) for name in turning]
     sentences += [*(_effect_sentence(fit, effect) for effect in straight), *bends.values()]
     if len(each) > 1:

@@ -12,8 +12,8 @@ from turner.reading import shorten
 from turner.suggest.roles import label_column
 from turner.text import joined, row_list
 
-MOST_NAMED = 4
-LONGEST_NAME = 40
+MAX_NAMED = 4
+MAX_NAME_LENGTH = 40
 
 
 def naming_column(result: Result) -> str | None:
@@ -26,17 +26,17 @@ def row_names(result: Result, rows: Sequence[int] | np.ndarray) -> list[str]:
         return [""] * len(rows)
     prefix = f"{column} " if result.prepared.kinds[column] == "number" else ""
     names = map(cell, result.prepared.frame[column].iloc[np.asarray(rows, int) - 1].tolist())
-    return [name and prefix + shorten(" ".join(name.split()), LONGEST_NAME) for name in names]
+    return [name and prefix + shorten(" ".join(name.split()), MAX_NAME_LENGTH) for name in names]
 
 
 def _listed(result: Result, rows: Sequence[int]) -> str:
     if result.settings.cluster:
         column = result.prepared.frame[result.settings.cluster].iloc[np.asarray(rows) - 1]
-        return joined(row_names(result, column.drop_duplicates().index.to_numpy() + 1), most=MOST_NAMED)
-    if not all(names := row_names(result, rows[:MOST_NAMED])):
+        return joined(row_names(result, column.drop_duplicates().index.to_numpy() + 1), most=MAX_NAMED)
+    if not all(names := row_names(result, rows[:MAX_NAMED])):
         return row_list(rows)
     named = [f"{name} (row {row})" for name, row in zip(names, rows, strict=False)]
-    return joined(named + [""] * (len(rows) - len(named)), most=MOST_NAMED)
+    return joined(named + [""] * (len(rows) - len(named)), most=MAX_NAMED)
 
 
 def _reach_of_one(result: Result) -> str:

@@ -5,7 +5,7 @@ from turner.plugin import Conclusions
 from turner.present.wording.words import as_sentence, capitalised, confidence
 from turner.text import counted
 
-MOST_TERMS = 3  # more are easier to read in a table
+MAX_TERMS_SAID = 3  # more are easier to read in a table
 
 
 def conclusion(finding: Finding, conclusions: Conclusions) -> str:
@@ -39,11 +39,11 @@ def value_and_range(finding: Finding) -> list[str]:
 
 def term_sentences(main: list[Finding]) -> list[str]:
     """Of several terms, the clear ones come first."""
-    first, *others = sorted(main, key=lambda each: not each.is_clear)[:MOST_TERMS]
+    first, *others = sorted(main, key=lambda each: not each.is_clear)[:MAX_TERMS_SAID]
     lines = value_and_range(first)
     if first.null_is_plausible is not None:
         lines = [conclusion(first, first.display.term.conclusions or _plain_conclusions(first)), " ".join(lines)]
     lines += [" ".join(value_and_range(each)) for each in others]
-    if len(main) > MOST_TERMS:
-        lines.append(f"The table has {counted(len(main) - MOST_TERMS, 'more figure')}.")
+    if len(main) > MAX_TERMS_SAID:
+        lines.append(f"The table has {counted(len(main) - MAX_TERMS_SAID, 'more figure')}.")
     return lines

@@ -19,7 +19,7 @@ from turner.present.writers.exports import summary_table
 
 TABLES = "Tables"  # takes the answer's, whose own sheet has one wide column
 TEXT_WIDTH, CELL_WIDTH = 110, 24  # in characters
-LONGEST_TEXT = 32_767  # that a cell can hold
+MAX_TEXT_LENGTH = 32_767  # that a cell can hold
 
 
 class _Sheet:
@@ -37,7 +37,7 @@ class _Sheet:
         return self._formats[key]
 
     def _text(self, column: int, text: str, **style: Any) -> None:
-        text = text.encode(errors="replace").decode()[:LONGEST_TEXT]
+        text = text.encode(errors="replace").decode()[:MAX_TEXT_LENGTH]
         self.sheet.write_string(self.row, column, text, self._format(**style))
 
     def _value(self, column: int, value: Any) -> None:

@@ -10,7 +10,7 @@ from turner.reading.journal import Journal, Refusal, quote_some
 from turner.reading.layout.header import Profile, Row, doubt_about, find_top, holds_data, profile_of, rows_at
 from turner.reading.layout.outline import with_labels_repeated
 from turner.reading.layout.ragged import TextRows
-from turner.reading.layout.second_table import MOST_RECORDED, without_second_table
+from turner.reading.layout.second_table import MAX_RECORDED, without_second_table
 from turner.reading.layout.trimming import Trimmer
 from turner.reading.names import tidy_name, unique_names
 from turner.reading.values.cell_types import cell_type
@@ -60,7 +60,7 @@ def _split_at_header(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[Ro
     # Rows of numbers above a detected header may have been data.
     sure = given is not None or sum(bool(profile.data_cells(row)) for row in rows_at(grid, used, np.arange(top))) < 2
     may_be_header = any(len(cells) - cells.count("") >= profile.width for cells in grid.texts(titles[-1:]))
-    journal.leave_out(grid.describe(titles[-MOST_RECORDED:], "title"), sure=sure, reversible=may_be_header)
+    journal.leave_out(grid.describe(titles[-MAX_RECORDED:], "title"), sure=sure, reversible=may_be_header)
     journal.decide(header_row=line if has_header else 0)
 
     where = journal.name_lines([line])

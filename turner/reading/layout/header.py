@@ -13,9 +13,9 @@ from turner.reading.values.cell_types import VALUE_TYPES, CellType, cell_type
 from turner.reading.values.spellings import EXCUSES
 
 _ROWS_SEARCHED = 60  # room for the preamble that instruments write
-_MOST_FACTS = 20  # lines such as "Site | North" above a header; a longer block is a table itself
-_MOST_PROFILED, _FEWEST_PROFILED, _CELLS_PROFILED = 200, 30, 20_000  # fewer rows of a wide table, to save time
-_LONGEST_YEAR_STEP = 25  # between years that name columns; amounts that look like years jump further
+_MAX_FACTS = 20  # lines such as "Site | North" above a header; a longer block is a table itself
+_MAX_PROFILED, _MIN_PROFILED, _CELLS_PROFILED = 200, 30, 20_000  # fewer rows of a wide table, to save time
+_MAX_YEAR_STEP = 25  # between years that name columns; amounts that look like years jump further
 _COMMENT = re.compile(r"#|//")
 _UNIT_OR_QUESTION = re.compile(r'[(\[].*[)\]]$|.*\?$|\{"ImportId')
 BRACKETED_THOUSANDS = re.compile(r"\([$€£]? ?1?(?:[ ,.']?000)+\)")
@@ -91,11 +91,11 @@ class Profile:
         # They may start again under each of several names.
         steps = {right - left for left, right in pairwise(dict.fromkeys(years))}
         in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
-        return in_order and all(abs(step) <= _LONGEST_YEAR_STEP for step in steps)
+        return in_order and all(abs(step) <= _MAX_YEAR_STEP for step in steps)
 
 
 def profile_of(grid: Grid, used: np.ndarray) -> Profile:
-    count = min(len(used), _MOST_PROFILED, max(_FEWEST_PROFILED, _CELLS_PROFILED // len(grid.columns)))
+    count = min(len(used), _MAX_PROFILED, max(_MIN_PROFILED, _CELLS_PROFILED // len(grid.columns)))
     rows = rows_at(grid, used, np.arange(count))
     widths = Counter(row.filled for row in rows if row.filled > 1 and not _is_comment(row))
     profile = Profile(rows, max(widths, key=lambda width: (widths[width], width), default=1), {})
@@ -163,7 +163,7 @@ def _top_by_width(rows: list[Row], profile: Profile) -> int:
 
 def _header_below_facts(rows: list[Row], profile: Profile) -> int:
     """A header below a blank line and a block such as "Site | North", "Year | 2024"; else 0."""
-    for place, (row, below) in enumerate(pairwise(rows[:_MOST_FACTS])):
+    for place, (row, below) in enumerate(pairwise(rows[:_MAX_FACTS])):
         if row.after_gap and not below.after_gap and row.filled >= profile.width and profile.names_values(row):
             wordy = sum(above.filled == 1 or bool(profile.word_cells(above)) for above in rows[:place])
             return place if wordy >= max(2, place / 2) and profile.data_cells(below) else 0

@@ -13,9 +13,9 @@ from turner.reading.journal import Journal
 from turner.reading.values.numerals import looks_numeric
 from turner.text import counted
 
-_LEAST_BLANK = 0.4  # of the column: groups of two rows leave half of it blank, and missing labels seldom so much
+_MIN_BLANK = 0.4  # of the column: groups of two rows leave half of it blank, and missing labels seldom so much
 _DEEPEST = 3  # columns of nested groups
-_FEWEST_ROWS = 6  # in fewer, blanks fall into a pattern by chance
+_MIN_ROWS = 6  # in fewer, blanks fall into a pattern by chance
 
 
 def with_labels_repeated(columns: dict[str, RawColumn], lines: np.ndarray, journal: Journal) -> dict[str, RawColumn]:
@@ -47,7 +47,7 @@ def _outer_columns(columns: dict[str, RawColumn]) -> tuple[list[str], np.ndarray
     starts = np.array([0])
     for name in names[: min(_DEEPEST, len(names) - 1)]:
         cells = columns[name].cells
-        if len(cells) < _FEWEST_ROWS or cells.null_count < _LEAST_BLANK * len(cells):
+        if len(cells) < _MIN_ROWS or cells.null_count < _MIN_BLANK * len(cells):
             break
         own_starts = np.flatnonzero(filled(cells))
         labels = cells.take(own_starts)

@@ -13,7 +13,7 @@ from turner.reading.layout.header import Row
 from turner.reading.overrides import SEPARATORS
 from turner.text import counted
 
-_MOST_SKIPPED = 50  # with more such lines, the fault is in how the file was written
+_MAX_SKIPPED = 50  # with more such lines, the fault is in how the file was written
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class TextRows:
                 f"Line {lines[0]} has {self.counts[row]} cells where {norm} {expected}; put quotation marks "
                 f"around any cell that contains {named_sign}, or choose another separator or header row."
             )
-            if len(lines) > _MOST_SKIPPED or overflowing.mean() > 0.5:
+            if len(lines) > _MAX_SKIPPED or overflowing.mean() > 0.5:
                 raise Refusal(text, lines[0])
             skip = self.journal.remedy(f"Skip {self.journal.name_lines(lines)}", skip_lines=lines)
-            text += f" Or skip {self.journal.name_lines(lines, _MOST_SKIPPED)} (skip_lines, --skip-line)."
+            text += f" Or skip {self.journal.name_lines(lines, _MAX_SKIPPED)} (skip_lines, --skip-line)."
             raise Refusal(text, lines[0], skip)

@@ -9,17 +9,17 @@ from turner.reading.journal import Journal, quote_some
 from turner.reading.layout.header import Row, are_untidy_values, rows_at
 from turner.reading.values.cell_types import VALUE_TYPES, CellType
 
-MOST_RECORDED = 1_000  # lines of a second table, or of titles, that are listed as left out
-_MOST_GAPS = 200  # blank lines looked below; a file with more has them between its rows
-_MOST_TITLES = 3  # above the second table's header
+MAX_RECORDED = 1_000  # lines of a second table, or of titles, that are listed as left out
+_MAX_GAPS = 200  # blank lines looked below; a file with more has them between its rows
+_MAX_TITLES = 3  # above the second table's header
 _ROWS_COMPARED = 30  # at the end of the first table, to see which columns hold values
 
 
 def without_second_table(grid: Grid, header: Row, body: np.ndarray, *, journal: Journal) -> np.ndarray:
     """The body up to the first blank line that other names follow. Keeping their line reads on past it."""
     keep = journal.overrides.get("keep_lines", [])
-    for start in np.flatnonzero(np.diff(body) > 1)[:_MOST_GAPS] + 1:
-        rows = rows_at(grid, body, np.arange(start, min(start + _MOST_TITLES + 2, len(body))))
+    for start in np.flatnonzero(np.diff(body) > 1)[:_MAX_GAPS] + 1:
+        rows = rows_at(grid, body, np.arange(start, min(start + _MAX_TITLES + 2, len(body))))
         titles = len(list(takewhile(lambda row: row.filled == 1 and header.filled > 1 and not _values(row), rows)))
         if titles + 2 > len(rows):
             continue
@@ -48,7 +48,7 @@ def without_second_table(grid: Grid, header: Row, body: np.ndarray, *, journal: 
             return body
         rest = body[start:]
         kept = np.isin(grid.lines[rest], keep)
-        journal.record(grid.describe(rest[~kept][:MOST_RECORDED], "second table"))
+        journal.record(grid.describe(rest[~kept][:MAX_RECORDED], "second table"))
         text = (
             f"Left out everything from {journal.name_lines(grid.lines[rest[:1]])} on, where another table "
             f"seems to start: {quote_some([', '.join(filter(None, names.cells))])}."

@@ -10,18 +10,18 @@ import numpy as np
 
 from turner.control import check_cancelled
 
-MOST_ROWS = 20_000  # a report with subtotals is seldom longer
+MAX_ROWS = 20_000  # a report with subtotals is seldom longer
 SHARE_SUMMED = 1 / 3  # of a total's numbers must be sums, since its rates and prices are not
 _DEEPEST = 4  # levels of sums within sums
 _ROUNDING = 2  # in the last digit: a sum of rounded figures differs a little from the rounded sum
 _BY_CHANCE = 1e-4  # that an ordinary table has so many matches
-_SHORT, _LEAST_GROUPED = 100, 0.2  # in a longer table, sums of less than this share of the rows are no structure
+_SHORT, _MIN_GROUPED = 100, 0.2  # in a longer table, sums of less than this share of the rows are no structure
 _SHARE_BY_CHANCE = 0.02  # of the matches that count
 
 
 def rows_that_sum_others(values: np.ndarray) -> list[int]:
     """`values` has a row for each of the table's, with NaN for a blank."""
-    if not 4 <= len(values) <= MOST_ROWS:
+    if not 4 <= len(values) <= MAX_ROWS:
         return []
     amounts = np.rint(np.nan_to_num(values).clip(-1e10, 1e10) * 1e4).astype(np.int64)  # to four decimals
     rest = np.arange(len(values))
@@ -57,7 +57,7 @@ def _sums_of_rows_below(amounts: np.ndarray) -> np.ndarray:
     grouped = np.zeros(len(rows), bool)
     for row in sums:
         grouped[row : last[row] + 1] = True
-    if len(rows) > _SHORT and grouped.mean() < _LEAST_GROUPED:
+    if len(rows) > _SHORT and grouped.mean() < _MIN_GROUPED:
         return sums[:0]
     # Where most rows are in such groups, a row that repeats the next is the sum of a group of one.
     alone = ~grouped[:-1] & (amounts[:-1] == amounts[1:]).all(axis=1) & (grouped.mean() > 0.5)

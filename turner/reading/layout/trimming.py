@@ -14,8 +14,8 @@ from turner.reading.layout.totals import Totals
 from turner.reading.names import completed_names
 from turner.reading.values.cell_types import CellType
 
-_MOST_FOOTNOTES = 60  # rows at the end that are looked at
-_MOST_EXTRA_HEADERS = 4  # such as parts of names, years, units and a multiplier
+_MAX_FOOTNOTES = 60  # rows at the end that are looked at
+_MAX_EXTRA_HEADERS = 4  # such as parts of names, years, units and a multiplier
 _KEY_OR_SENTENCE = re.compile(
     r"(\w\w?|\W+|[(\[]\w+[)\]]) ?[:=] ?\w|([(\[]\w{1,2}[)\]]|\d\d?[)/]) ?\w+ |(\S+ ){3,}\S+\.$"
 )
@@ -69,7 +69,7 @@ class Trimmer:
                     same = same[as_mask(pc.equal(self.grid.column(place, same).cells, name))]
             self._drop(same, "repeated header")
         names = header.cells
-        for row in rows_at(self.grid, self.body, np.arange(min(_MOST_EXTRA_HEADERS, max(len(self.body) - 1, 0)))):
+        for row in rows_at(self.grid, self.body, np.arange(min(_MAX_EXTRA_HEADERS, max(len(self.body) - 1, 0)))):
             only_dashes = all(re.fullmatch(r"[-=:+ ]{3,}", cell) for cell in row.cells if cell)
             is_rule = only_dashes and (row.filled > 1 or len(row.first) > 3)
             # pandas puts the name of the row labels on a line of its own, below two rows of names.
@@ -90,7 +90,7 @@ class Trimmer:
 
     def _drop_footnotes(self) -> None:
         profile, count = self.profile, len(self.body)
-        tail = rows_at(self.grid, self.body, np.arange(max(1, count - _MOST_FOOTNOTES), count))
+        tail = rows_at(self.grid, self.body, np.arange(max(1, count - _MAX_FOOTNOTES), count))
         start = len(tail)
         for place, row in reversed(list(enumerate(tail))):
             is_stamp = row.filled <= 2 and row.first.endswith(":") and _FOOTNOTE.match(row.first)  # "Printed: | 2024"

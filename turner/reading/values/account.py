@@ -12,12 +12,12 @@ from turner.reading.journal import Journal, Kind, quote_some
 from turner.reading.values.spellings import INFINITE, MISSING
 from turner.text import counted
 
-_MOST_STRAYS = 0.2  # of a column's cells: up to this, words are slips among values; with more, it is text
+_MAX_STRAYS = 0.2  # of a column's cells: up to this, words are slips among values; with more, it is text
 _NOUNS: dict[Kind, str] = {"number": "a number", "date": "a date", "yes/no": "yes or no"}
 
 
 def are_few(words: int, values: int) -> bool:
-    return words <= _MOST_STRAYS * (values + words) or (words == 1 and values > 1)
+    return words <= _MAX_STRAYS * (values + words) or (words == 1 and values > 1)
 
 
 @dataclass

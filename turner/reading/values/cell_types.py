@@ -12,7 +12,7 @@ _NUMBER = re.compile(ANY_NUMBER, re.ASCII)
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?$")
 _MEASURE = re.compile(ANY_MEASURE, re.ASCII)
 _DATE = re.compile(ANY_DATE, re.ASCII)
-_LONGEST_VALUE = 60  # characters: room for a date in words, with its time and zone
+_MAX_VALUE_LENGTH = 60  # characters: room for a date in words, with its time and zone
 
 
 class CellType(Enum):
@@ -30,7 +30,7 @@ VALUE_TYPES = (CellType.NUMBER, CellType.DATE, CellType.MEASURE)
 def cell_type(cell: str) -> CellType:
     if not cell:
         return CellType.BLANK
-    if len(cell) > _LONGEST_VALUE:
+    if len(cell) > _MAX_VALUE_LENGTH:
         return CellType.WORD
     lowered = cell.lower()
     if lowered in MISSING or lowered in INFINITE:

@@ -24,7 +24,7 @@ from turner.reading.values.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLA
 from turner.text import counted
 
 _SAMPLE = 2_000
-_FEWEST_IDENTIFIERS = 200  # a shorter column may well have a different label in each row
+_MIN_IDENTIFIERS = 200  # a shorter column may well have a different label in each row
 _NEARLY_UNIQUE = 0.95  # share of different cells in the sample, above which they are identifiers or free text
 _GAP_INITIALS = np.isin(np.arange(256), [ord(form[0]) for gap in NEVER_A_LABEL for form in (gap, gap.upper())])
 # Such as M, Rr, a1, AaBb or NPk, in which case may carry meaning.
@@ -69,7 +69,7 @@ def _are_yes_and_no(words: set[str]) -> bool:
 
 def text_labels(name: str, cells: pa.Array, journal: Journal, *, from_file: bool) -> pa.Array:
     sample = sample_of(cells, _SAMPLE)
-    if len(sample) >= _FEWEST_IDENTIFIERS and len(pc.unique(sample)) > _NEARLY_UNIQUE * len(sample):
+    if len(sample) >= _MIN_IDENTIFIERS and len(pc.unique(sample)) > _NEARLY_UNIQUE * len(sample):
         # Here "aB3" and "Ab3" are not the same thing, and only cells that begin like a gap need a closer look.
         suspects = cells.filter(_GAP_INITIALS[byte_of_each(cells, 0)])
         labels = pc.unique(suspects.filter(pc.less_equal(pc.binary_length(suspects), max(map(len, NEVER_A_LABEL)))))

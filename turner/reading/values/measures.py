@@ -28,8 +28,8 @@ _CLOCK = (
 )
 _RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL\\pL[^\\d]*$"
 _LEADING_DIGITS = re.compile("^[0-9]+")
-_MOST_LABELS = 12  # as many doses or sizes as might be the groups of a study
-_LONGEST_MEASURE = 40  # characters; a longer cell is prose
+_MAX_LABELS = 12  # as many doses or sizes as might be the groups of a study
+_MAX_MEASURE_LENGTH = 40  # characters; a longer cell is prose
 _SCALE_TOPS = (5, 7, 10)  # the usual rating scales
 RATINGS = "ratings"
 _DURATION_NAME = re.compile(
@@ -69,11 +69,11 @@ def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measure
     if matches(sample, _CLOCK).mean() >= 0.5:
         return _times(name, column)
     worded = sample.filter(matches(sample, "[^-\\d.,]")).to_pylist()
-    suffixes = (_WITH_UNIT.match(cell) for cell in worded if len(cell) < _LONGEST_MEASURE)
+    suffixes = (_WITH_UNIT.match(cell) for cell in worded if len(cell) < _MAX_MEASURE_LENGTH)
     units = Counter(_UNITS[found[1].strip()] for found in suffixes if found)
     unit, count = units.most_common(1)[0] if units else ("", 0)
     # With "placebo" as one of a few recurring labels, "5 mg" and "10 mg" are labels too.
-    are_labels = count < len(sample) and len(pc.unique(sample)) <= min(len(sample) / 2, _MOST_LABELS)
+    are_labels = count < len(sample) and len(pc.unique(sample)) <= min(len(sample) / 2, _MAX_LABELS)
     if 2 * count < len(sample) or (are_labels and not forced):
         return _ratings(column, sample, forced)
     pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"

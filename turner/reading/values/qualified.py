@@ -19,8 +19,8 @@ BAND = r"^\d+(?:[.,]\d)?-$"  # 40- may start at 40, though accounts write -40 so
 _EXCUSE = rf"\b(?:{'|'.join(sorted(EXCUSES))})\b"
 _IDENTIFIER = r"^\d+[-_]?[a-jln-zA-JLN-Z]$|^[A-Za-z]{1,3}[-_]?\d+$"  # not 5k or 2m
 IDENTIFIER_NAME = re.compile(r"(?<![a-z])(id|code|subject|patient|participant)$", re.IGNORECASE)
-_MOST_LEVELS = 30  # such as the chromosomes
-_MOST_NAMED_LEVELS = 3
+_MAX_LEVELS = 30  # such as the chromosomes
+_MAX_NAMED_LEVELS = 3
 
 
 def bare_figures(cells: pa.Array) -> pa.Array:
@@ -40,7 +40,7 @@ def complete_numbers(column: ColumnAccount, values: np.ndarray, cells: pa.Array,
             return False
         values[rows], is_bound = parse_numbers(bare_figures(words), mark)[0], matches(words, _BOUND)
         is_often = not (column.forced or are_few(is_bound.sum(), len(numbers)))
-        if is_often and len(pc.unique(cells)) <= min(len(cells) * 2 / 3, _MOST_LEVELS):
+        if is_often and len(pc.unique(cells)) <= min(len(cells) * 2 / 3, _MAX_LEVELS):
             values[rows[is_bound]] = np.nan  # with many a "4+" among 1, 2 and 3, all are labels
     if not column.accept("number", ~np.isnan(values)):
         return False
@@ -98,7 +98,7 @@ def _are_labels(name: str, numbers: np.ndarray, words: pa.Array) -> bool:
     if len(words) > 1 and all_match(words, _IDENTIFIER):
         return True
     levels, uses = np.unique(numbers), pc.value_counts(words).field("counts").to_numpy()
-    if len(levels) > _MOST_LEVELS or len(uses) > _MOST_NAMED_LEVELS or not matches(words, r"\pL").all():
+    if len(levels) > _MAX_LEVELS or len(uses) > _MAX_NAMED_LEVELS or not matches(words, r"\pL").all():
         return False
     if len(levels) == len(numbers):  # each once, as in 1, 2, 3, Control
         return np.array_equal(levels, np.arange(1, len(numbers) + 1))

@@ -10,8 +10,8 @@ from turner.web.hosting.host import Guest, Host
 from turner.web.hosting.settings import MB
 
 SMALL = 64_000  # clicks and forms, which still pass once a visitor has used up their total
-MOST_SMALL_BYTES = 200 * MB  # Shiny keeps every input that it is sent, under any name
-MOST_UNREAD_BYTES = 50 * MB
+MAX_SMALL_BYTES = 200 * MB  # Shiny keeps every input that it is sent, under any name
+MAX_UNREAD_BYTES = 50 * MB
 # Shiny sends this to every tab whenever anything changes in any other.
 NO_NEWS = json.dumps({"values": {}, "inputMessages": [], "errors": {}})
 # static/connection.js asks for a heartbeat while its tab is on show, and takes several missed beats for a dead line.
@@ -59,13 +59,13 @@ class _Watch:
                 self._post(HEARTBEAT)
 
     def _post(self, message: Message) -> None:
-        if self._unread <= MOST_UNREAD_BYTES:
+        if self._unread <= MAX_UNREAD_BYTES:
             self._unread += _size(message)
             self._outbox.put_nowait(message)
 
     async def deliver(self) -> None:
         with suppress(OSError, RuntimeError):  # the tab has gone, which `receive` will learn too
-            while (message := await self._outbox.get()) is not None and self._unread <= MOST_UNREAD_BYTES:
+            while (message := await self._outbox.get()) is not None and self._unread <= MAX_UNREAD_BYTES:
                 await self._send(message)
                 self._unread -= _size(message)
             await self._send({"type": "websocket.close", "code": 1000})
@@ -75,7 +75,7 @@ class _Watch:
             message = await self._receive()
             if message["type"] != "websocket.receive":
                 return message
-            is_flooded = self._small_bytes > MOST_SMALL_BYTES or self._unread > MOST_UNREAD_BYTES
+            is_flooded = self._small_bytes > MAX_SMALL_BYTES or self._unread > MAX_UNREAD_BYTES
             if is_flooded or not message.get("text"):
                 return {"type": "websocket.disconnect", "code": 1008}
             if (refusal := await self._refusal(message["text"])) is not None:

@@ -20,7 +20,7 @@ from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
 PER_PAGE = 24
-MOST_PICKED = 2
+MAX_PICKED = 2
 
 
 class _Page(NamedTuple):
@@ -122,7 +122,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         """A third takes the place of the second, so that one outcome can be tried against several columns."""
         if (data := visit.data()) and untrusted.among(name, data.prepared.kinds):
             others = [each for each in visit.picked() if each != name and each in data.prepared.kinds]
-            visit.picked.set(tuple(others) if name in visit.picked() else (*others[: MOST_PICKED - 1], name))
+            visit.picked.set(tuple(others) if name in visit.picked() else (*others[: MAX_PICKED - 1], name))
 
     @untrusted.on(input, "kind")
     def _change_kind(change: Any) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
-from turner.analysis.saved import LONGEST_TITLE, MOST_ANSWERS
+from turner.analysis.saved import MAX_ANSWERS, MAX_TITLE_LENGTH
 from turner.errors import TurnerError
 from turner.present.wording import methods, words
 from turner.present.writers import exports
@@ -56,7 +56,7 @@ def _item(entry: Entry, source: str, is_shown: bool) -> Tag:
         value=entry.title,
         id=module.resolve_id(f"name{entry.key}"),
         class_="form-control",
-        maxlength=LONGEST_TITLE,
+        maxlength=MAX_TITLE_LENGTH,
         aria_label=f"Rename: {entry.title}",
         title="Type to rename it",
         data_sends=module.resolve_id("rename"),
@@ -102,7 +102,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     @untrusted.on(input, "rename")
     def _rename(sent: Any) -> None:
         entry = visit.history().find(sent.get("about")) if isinstance(sent, dict) else None
-        if entry and (title := " ".join(untrusted.text(sent.get("value")).split())[:LONGEST_TITLE]):
+        if entry and (title := " ".join(untrusted.text(sent.get("value")).split())[:MAX_TITLE_LENGTH]):
             change(entry, title=title)
 
     @reactive.effect
@@ -135,7 +135,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if not kept.entries:
             return elements.hint("Each answer that you get is listed here, until you close the tab.")
         dropped = (
-            f"{counted(kept.dropped, 'older answer')} had to go: the list holds {MOST_ANSWERS}, and lets go of earlier "
+            f"{counted(kept.dropped, 'older answer')} had to go: the list holds {MAX_ANSWERS}, and lets go of earlier "
             "files when they take much memory."
         )
         sources = history.source_names(kept.entries)

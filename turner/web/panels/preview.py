@@ -17,7 +17,7 @@ from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 from turner.web.widgets.reading_form import override_form, overrides_from
 
-MOST_LISTED = 30
+MAX_LISTED = 30
 
 
 @module.ui
@@ -33,7 +33,7 @@ def _left_out_lines(table: Table) -> TagChild:
             tags.span(f"Line {each.line} ({each.reason}): {each.text[:120]}"),
             elements.button(f"Keep line {each.line}", "keep", each.line).add_class("small"),
         )
-        for each in lines[:MOST_LISTED]
+        for each in lines[:MAX_LISTED]
     ]
     return [tags.h3(f"{counted(len(lines), 'line')} left out"), tags.ul(*items, class_="notes")] if lines else None
 

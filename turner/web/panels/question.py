@@ -60,7 +60,7 @@ def _menu(selected: str) -> Tag:
 
 def _shares(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
     levels, shares = drafts.levels_for(draft, parameter, data), draft.get(parameter.name) or {}
-    if not 2 <= len(levels) <= drafts.MOST_SHARES:
+    if not 2 <= len(levels) <= drafts.MAX_SHARES:
         return None
     boxes = [
         elements.entry(f"{parameter.name}_{place}", level, written_number(shares.get(level), data.table))

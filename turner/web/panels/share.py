@@ -22,7 +22,7 @@ from turner.web.state.answer import case_of
 from turner.web.state.dataset import Origin
 from turner.web.state.downloads import offer_download
 from turner.web.state.jobs import Task
-from turner.web.state.runs import Whole
+from turner.web.state.runs import Analysed
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
 
@@ -101,7 +101,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         term = answer.term(view.term).name if view.subject(answer) else None
         return partial(exports.influence_csv, answer.result, term, view.quantile, view.threshold)
 
-    def whole_of(answer: Estimate) -> Whole:
+    def whole_of(answer: Estimate) -> Analysed:
         return visit.segments() or answer.result
 
     def as_shown(answer: Estimate) -> Answer:

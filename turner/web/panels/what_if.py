@@ -12,7 +12,7 @@ from turner.web import untrusted
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
-MOST_UNFOLDED = 6  # rows; the card stands above every tab
+MAX_UNFOLDED = 6  # rows; the card stands above every tab
 
 
 @module.ui
@@ -58,7 +58,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return elements.card(
             tags.p(f"{words.CHECK_FIRST} Everything below, and every download, now leaves the same rows out."),
             table,
-            left_out if len(rows) <= MOST_UNFOLDED else elements.disclosure("rows", "Their values", left_out),
+            left_out if len(rows) <= MAX_UNFOLDED else elements.disclosure("rows", "Their values", left_out),
             tags.div(elements.button("Undo", "undo"), put_all_back, class_="actions"),
             title=f"What if we leave out {row_list(rows, 5)}?",
             class_="what-if",

@@ -19,7 +19,7 @@ from turner.reading import Decisions, Example, Limits, Table, examples, load, me
 from turner.suggest.roles import Roles, roles_in
 from turner.web.state.chips import Chip, chips_of
 
-MOST_LEVELS = 200
+MAX_LEVELS = 200
 FEW_ROWS = 5  # so few may be totals, one for each group
 ROW_BYTES = 16  # its line in the file, and its place in the selection
 EDITS = ("blanks", "missing", "compute", "where")  # the arguments of `analyze` that belong to the data, not the form
@@ -134,7 +134,7 @@ def dataset_of(origin: Origin, table: Table, edits: Mapping[str, Any]) -> Datase
     for name, column in selection.table.frame.items():
         check_cancelled()
         head = column.head(5000).dropna()
-        if head.nunique() <= MOST_LEVELS and column.nunique() <= MOST_LEVELS:
+        if head.nunique() <= MAX_LEVELS and column.nunique() <= MAX_LEVELS:
             levels[name] = levels_of(selection.table, name)
         if selection.table.kinds[name] == "text" and len(head) > FEW_ROWS and head.is_unique:
             all_different.add(name)

@@ -22,7 +22,7 @@ Draft = dict[str, Any]
 _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block length"}
 ROW_COLUMNS = ("by", "count", "weights")  # with the flags, what the form says about the rows
 ROW_FLAGS = ("distinct", "exact")
-MOST_SHARES = 8
+MAX_SHARES = 8
 LABELS = {  # of the settings that are no model's own
     "by": "Separately for each",
     "count": "Each row stands for",

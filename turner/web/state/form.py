@@ -11,7 +11,7 @@ from turner.resampling.choice import BLOCK_SCHEMES
 from turner.web import untrusted
 from turner.web.state.dataset import Dataset
 from turner.web.state.draft import (
-    MOST_SHARES,
+    MAX_SHARES,
     ROW_FLAGS,
     Draft,
     levels_for,
@@ -65,7 +65,7 @@ def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Data
         case "level":
             return untrusted.among(value, levels_for(columns, parameter, data))
         case "shares":
-            levels = enumerate(levels_for(columns, parameter, data)[:MOST_SHARES])
+            levels = enumerate(levels_for(columns, parameter, data)[:MAX_SHARES])
             shares = {
                 level: number_or_text(values.get(f"{parameter.name}_{place}"), data.table) for place, level in levels
             }

@@ -19,9 +19,9 @@ from turner.text import counted
 from turner.web.hosting.queue import Busy
 from turner.web.hosting.settings import MB, HostSettings
 from turner.web.state.dataset import Origin
-from turner.web.state.runs import Meter, Order, Outcome, Whole, analyse, kept_bytes
+from turner.web.state.runs import Analysed, Meter, Order, Outcome, analyse, kept_bytes
 
-MOST_BYTES = 50 * MB  # for results and earlier files, beside the data and the answer on show
+MAX_BYTES = 50 * MB  # for results and earlier files, beside the data and the answer on show
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +36,12 @@ class Entry:
     usual_title: str = ""
     finding: str = ""  # or why there is no answer
     verdict: str = ""
-    whole: Whole | None = None  # without it, the same seed gives it again
+    whole: Analysed | None = None  # without it, the same seed gives it again
     whole_bytes: int = 0
     is_chosen: bool = True
     key: str = field(default_factory=lambda: secrets.token_hex(4))
 
-    def with_result(self, whole: Whole | None) -> "Entry":
+    def with_result(self, whole: Analysed | None) -> "Entry":
         if whole is None:
             return replace(self, whole=None, whole_bytes=0)
         answered = replace(self, saved_settings=whole.saved_settings, usual_title=title_of(whole))
@@ -78,7 +78,7 @@ class Entry:
         arguments = {name: value for name, value in self.settings.arguments().items() if name != "exclude"}
         return Order(arguments, self.settings.exclude, history=(), step="answer")
 
-    def result(self, meter: Meter, host: HostSettings, beside: int) -> Whole:
+    def result(self, meter: Meter, host: HostSettings, beside: int) -> Analysed:
         """It is run again if it was let go."""
         return self.whole or analyse(self.table, self.order(), [], meter, host, beside).whole
 
@@ -98,7 +98,7 @@ class History:
         twins = (each for each in self.entries if (each.source, each.to_save) == (entry.source, entry.to_save))
         return self.answering(entry.table, entry.settings) or next(twins, None)
 
-    def wholes(self) -> list[Whole]:
+    def wholes(self) -> list[Analysed]:
         return [each.whole for each in self.entries if each.whole is not None]
 
     def chosen(self) -> list[Entry]:
@@ -149,12 +149,12 @@ class History:
 
     def within_bounds(self, table: Table, outcome: Outcome | None) -> "History":
         """Old results go first, since they can be had again. Then the answers from earlier files, with those files."""
-        kept = History(self.entries[-saved.MOST_ANSWERS :])
+        kept = History(self.entries[-saved.MAX_ANSWERS :])
         for entry in kept.entries:
-            if kept.own_bytes(table, outcome) > MOST_BYTES and not (outcome and entry.whole in outcome.wholes):
+            if kept.own_bytes(table, outcome) > MAX_BYTES and not (outcome and entry.whole in outcome.wholes):
                 kept = kept.having(entry.with_result(None))
-        for entry in sorted(kept.entries, key=lambda each: each.table_bytes <= MOST_BYTES):
-            if kept.own_bytes(table, outcome) > MOST_BYTES and entry.table.frame is not table.frame:
+        for entry in sorted(kept.entries, key=lambda each: each.table_bytes <= MAX_BYTES):
+            if kept.own_bytes(table, outcome) > MAX_BYTES and entry.table.frame is not table.frame:
                 kept = kept.without(entry)
         return replace(kept, dropped=self.dropped + len(self.entries) - len(kept.entries))
 
@@ -172,7 +172,7 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
             answered.append(replace(entry, finding=str(error)))
             continue
         entry = replace(entry.with_result(whole), finding=finding)
-        answered.append(entry if held + entry.whole_bytes <= MOST_BYTES else entry.with_result(None))
+        answered.append(entry if held + entry.whole_bytes <= MAX_BYTES else entry.with_result(None))
         held += answered[-1].whole_bytes
     return answered
 

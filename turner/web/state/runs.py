@@ -22,7 +22,7 @@ from turner.web.hosting.ticket import too_slow
 from turner.web.state.draft import Draft
 
 Rows = tuple[int, ...]
-Whole = Result | SegmentResults  # all that one run gives
+Analysed = Result | SegmentResults  # all that one run gives
 
 # How far past the time limit a forecast must be for the run to be refused. A busy server inflates a timed
 # forecast a few times over. A rough one trusts the model's `cost`, which a user's own model may only guess.
@@ -43,16 +43,16 @@ class Order:
 
 @dataclass(frozen=True)
 class Outcome:
-    whole: Whole
-    baseline: Whole | None  # with no rows left out, if some are
+    whole: Analysed
+    baseline: Analysed | None  # with no rows left out, if some are
     history: tuple[Rows, ...]
 
     @property
-    def wholes(self) -> list[Whole]:
+    def wholes(self) -> list[Analysed]:
         return [self.whole] if self.baseline is None else [self.whole, self.baseline]
 
 
-def kept_bytes(whole: Whole) -> int:
+def kept_bytes(whole: Analysed) -> int:
     plans = [result.plan for result in whole.results.values()]
     return plans[0].selection.own_bytes() + sum(size_of(plan).kept_bytes for plan in plans)
 
@@ -93,7 +93,7 @@ def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Pla
 
 
 def analyse(
-    table: Table, order: Order, earlier: Sequence[Whole], meter: Meter, host: HostSettings, beside: int = 0
+    table: Table, order: Order, earlier: Sequence[Analysed], meter: Meter, host: HostSettings, beside: int = 0
 ) -> Outcome:
     """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing.
 
@@ -123,9 +123,9 @@ class _Runner:
     host: HostSettings
     total: int
     beside: int
-    finished: list[Whole] = field(default_factory=list)
+    finished: list[Analysed] = field(default_factory=list)
 
-    def run(self, settings: Settings) -> Whole:
+    def run(self, settings: Settings) -> Analysed:
         start, outcome, resamples = time.monotonic(), "failed", settings.resamples
         try:
             plan = self._affordable_plan(settings)

@@ -28,7 +28,7 @@ from turner.web.state.derived import Derived
 from turner.web.state.draft import Draft
 from turner.web.state.history import Entry, History
 from turner.web.state.jobs import Job, Jobs, Task
-from turner.web.state.runs import Meter, Order, Outcome, Rows, Whole, analyse, kept_bytes
+from turner.web.state.runs import Analysed, Meter, Order, Outcome, Rows, analyse, kept_bytes
 
 T = TypeVar("T")
 
@@ -154,7 +154,7 @@ class Visit:
             remembered_as=request.method,
         )
 
-    def whole(self) -> Whole | None:
+    def whole(self) -> Analysed | None:
         outcome = self.outcome()
         return outcome.whole if outcome else None
 

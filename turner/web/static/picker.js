@@ -1,6 +1,6 @@
 // The list of widgets/picker.py's menus: a combobox that narrows its choices to those that hold what is typed.
 (() => {
-  const MOST_LISTED = 100;
+  const MAX_LISTED = 100;
   let box = null; // the one whose list is open
   let matches = [];
   let active = 0;
@@ -45,9 +45,9 @@
   function open(target, typed = "") {
     const found = choicesOf(target, typed);
     box = target;
-    matches = found.slice(0, MOST_LISTED);
+    matches = found.slice(0, MAX_LISTED);
     const options = matches.map(([, label], index) => make("li", { role: "option", id: `picker-${index}`, textContent: label }));
-    const remark = found.length > MOST_LISTED ? `Type to search ${found.length - MOST_LISTED} more` : found.length ? "" : "No column matches";
+    const remark = found.length > MAX_LISTED ? `Type to search ${found.length - MAX_LISTED} more` : found.length ? "" : "No column matches";
     if (remark) options.push(make("li", { role: "option", ariaDisabled: "true", textContent: remark }));
     list().replaceChildren(...options);
     list().hidden = false;

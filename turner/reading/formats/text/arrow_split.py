@@ -16,7 +16,7 @@ from turner.reading.threads import map_in_threads
 Block = list[pa.Array]  # the columns of some rows
 
 _BLOCK = 1 << 21
-_MOST_IRREGULAR_LINES = 200  # in a block; each costs a call back into Python
+_MAX_IRREGULAR_LINES = 200  # in a block; each costs a call back into Python
 
 
 def count_lines(text: bytes | memoryview) -> int:
@@ -72,7 +72,7 @@ def _split(text: memoryview, separator: str, *, width: int, widest: int) -> tupl
 
     def set_aside(row: InvalidRow) -> str:
         irregular[row.number - 1] = row.text
-        return "error" if len(irregular) > _MOST_IRREGULAR_LINES or row.actual_columns > widest else "skip"
+        return "error" if len(irregular) > _MAX_IRREGULAR_LINES or row.actual_columns > widest else "skip"
 
     types = {str(place): pa.string() for place in range(width)}
     # Arrow numbers the irregular rows only when it does not use threads of its own.

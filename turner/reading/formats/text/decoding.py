@@ -35,7 +35,7 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7a\x80-\xff]{0,60}")
 _SAMPLE = 1 << 16
 _BLOCK = 1 << 20  # decoded at a time, since that holds the interpreter lock
-_MOST_LINES, _MOST_WORDS = 300, 500  # with accents, to guess a code page from
+_MAX_LINES, _MAX_WORDS = 300, 500  # with accents, to guess a code page from
 _BYTES_PER_ZERO = 10  # UTF-16 has a zero byte at least this often, even if it is mostly in another script
 _BYTES_PER_CONTROL = 100  # control characters are rarer than this in text, and commoner in binary files
 
@@ -136,7 +136,7 @@ def _decode_by_guess(data: bytes, journal: Journal) -> tuple[bytes, str]:
 
 
 def _guess_code_page(sample: bytes, journal: Journal) -> str:
-    words = list(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))[:_MOST_WORDS]
+    words = list(dict.fromkeys(_WORD_BEYOND_ASCII.findall(sample)))[:_MAX_WORDS]
     penalties = {page: sum(_penalty(word.decode(page, "replace"), page) for word in words) for page in _LATIN_PAGES}
     encoding = min(penalties, key=lambda page: penalties[page])
     if _is_another_script(words) and penalties[encoding] > 0:
@@ -159,9 +159,9 @@ def _lines_beyond_ascii(data: bytes) -> list[bytes]:
         block = data[start : start + _SAMPLE]
         if not block.isascii():
             lines += [line for line in block.splitlines() if not line.isascii()]
-        if len(lines) >= _MOST_LINES:
+        if len(lines) >= _MAX_LINES:
             break
-    return lines[:_MOST_LINES]
+    return lines[:_MAX_LINES]
 
 
 def _penalty(word: str, page: str) -> int:

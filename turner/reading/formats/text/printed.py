@@ -10,7 +10,7 @@ import numpy as np
 
 from turner.reading.values.cell_types import is_value
 
-_MOST_BYTES = 2_000_000  # nobody copies more than this from a screen
+_MAX_BYTES = 2_000_000  # nobody copies more than this from a screen
 _WIDEST = 1_000  # characters in a line that was meant for the eye
 _BORDER = re.compile(r"(?m)^ *[+┌├└╭╰╞][-=+─═┬┼┴╪]{3,}[+┐┤┘╮╯╡] *$")
 _RULE = re.compile(r"[-= ]+")
@@ -20,19 +20,19 @@ def without_frame(text: bytes) -> bytes:
     """Blank the ``` lines around a table from a chat or a README, and the borders that SQL clients draw."""
     if opening := re.match(rb"\s*```\w*\n", text):
         text = b"\n" * opening[0].count(b"\n") + text[opening.end() :].rstrip().removesuffix(b"```")
-    if len(text) <= _MOST_BYTES and _BORDER.search(text[:4_000].decode(errors="ignore")):
+    if len(text) <= _MAX_BYTES and _BORDER.search(text[:4_000].decode(errors="ignore")):
         text = _BORDER.sub("", text.decode()).replace("│", "|").replace("┆", "|").encode()
     return text
 
 
 def cut_at_gutters(text: bytes) -> bytes | None:
     """Tabs between the columns, if splitting at every space would tear cells apart or close up a blank one."""
-    if len(text) > _MOST_BYTES or b"  " not in text or b"\t" in text or b'"' in text:
+    if len(text) > _MAX_BYTES or b"  " not in text or b"\t" in text or b'"' in text:
         return None
     runs = [list(run) for _, run in groupby(text.decode().split("\n"), key=lambda line: bool(line.strip()))]
     block = max(runs, key=lambda run: len(run) if run[0].strip() else 0)
     width = max(map(len, block))
-    if len(block) < 3 or width > _WIDEST or len(block) * width > 4 * _MOST_BYTES:
+    if len(block) < 3 or width > _WIDEST or len(block) * width > 4 * _MAX_BYTES:
         return None
     has_rule = bool(_RULE.fullmatch(block[1]))
     counts = {len(line.split()) for line in block[1:]}

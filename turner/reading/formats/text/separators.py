@@ -12,8 +12,8 @@ from turner.reading.values.cell_types import is_value
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _CANDIDATES = ("\t", ";", "|", ",", " ")
 _ROWS = 120  # compared under each candidate
-_LEAST_AGREEING = 0.6  # of the lines below a title: a clear majority, with room for footnotes
-_LEAST_REGULAR = 0.9  # of the lines, for spaces to be separators and not the gaps in prose
+_MIN_AGREEING = 0.6  # of the lines below a title: a clear majority, with room for footnotes
+_MIN_REGULAR = 0.9  # of the lines, for spaces to be separators and not the gaps in prose
 # A separator scores up to 1 for lines of equal length. These weights break near ties.
 _FOR_VALUES, _AGAINST_TORN_QUOTES, _AGAINST_OUTRANKED, _FOR_SPACES = 0.25, 0.5, 0.25, 0.9
 
@@ -70,7 +70,7 @@ def _score(lines: list[str], separator: str) -> float:
     if separator == " ":
         return _FOR_SPACES * _spaced_share(records, width, lines[0]) + _FOR_VALUES * values if values else 0
     split_rows = sum(len(record) > 1 for record in records)
-    if start > 0 and (split_rows < 2 or split_rows < _LEAST_AGREEING * (len(records) - start)):
+    if start > 0 and (split_rows < 2 or split_rows < _MIN_AGREEING * (len(records) - start)):
         return 0
     if start > 0 and not values and split_rows * 2 <= len(records):
         return 0
@@ -97,7 +97,7 @@ def _is_one_column(lines: list[str], records: list[list[str]], separator: str, *
     if start == 0:
         # "1,5" and "10" on one header-less list; two columns would have a comma on every line.
         return all(whole) and any(len(record) == 1 for record in records)
-    if whole[start] and sum(whole[start:]) >= _LEAST_AGREEING * len(whole[start:]):
+    if whole[start] and sum(whole[start:]) >= _MIN_AGREEING * len(whole[start:]):
         return True
     return spaced and start == 1 and not has_values and len(records[0][0].split()) < 3 and usual_width(records) == 2
 
@@ -108,7 +108,7 @@ def _spaced_share(records: list[list[str]], width: int, first_line: str) -> floa
     if not above_row_names and len(records[0]) != width:
         return -1
     share = (1 + sum(len(record) == width for record in records[1:])) / len(records)
-    return share if share >= _LEAST_REGULAR else -1
+    return share if share >= _MIN_REGULAR else -1
 
 
 def may_be_decimal_commas(lines: list[str]) -> bool:

@@ -17,7 +17,7 @@ BUILT_IN_FORMATS |= {18: "clock", 19: "clock", 20: "clock", 21: "clock", 45: "du
 _MAX_DAYS = 10_000  # a larger number under a format for times is a date from 1927 on, of which only the time is shown
 SLOT_BYTES = 32  # calamine keeps a slot for every cell of the rectangle, filled or not
 _SPARSE_ABOVE = 2_000_000  # slots; a smaller sheet is cheap however empty it is
-_MOST_SLOTS_PER_CELL = 100  # an emptier sheet is a small table and a stray cell far from it
+_MAX_SLOTS_PER_CELL = 100  # an emptier sheet is a small table and a stray cell far from it
 
 
 def format_of(code: str) -> Format | None:
@@ -70,7 +70,7 @@ class SheetSurvey:
         if not self.cells:
             return None
         rows, columns = self.bottom - self.top + 1, self.right - self.left + 1
-        if self.slots > max(_SPARSE_ABOVE, _MOST_SLOTS_PER_CELL * self.cells):
+        if self.slots > max(_SPARSE_ABOVE, _MAX_SLOTS_PER_CELL * self.cells):
             return (
                 f"The sheet {name!r} reaches row {self.bottom + 1:,} and column {self.right + 1:,} but is "
                 "almost empty; delete the stray cells far from the table, or save the table as CSV."

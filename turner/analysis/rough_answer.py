@@ -10,7 +10,7 @@ from turner.analysis.findings.rise import with_rise_of
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
 from turner.analysis.shortcuts import may_approximate
-from turner.checks.common.inspection import Glance
+from turner.checks.common.inspection import RoughAnswer
 from turner.errors import Cancelled, TurnerError
 from turner.prediction.quality import schwarz_criterion
 from turner.prepare.build import build_sample
@@ -19,25 +19,25 @@ from turner.resampling.engine import Stream
 from turner.resampling.replicates import Replicates, bootstrap_job
 
 RESAMPLES = 399  # a standard error to within 4%
-FEWEST_RESAMPLES = 49
+MIN_RESAMPLES = 49
 SHARE_OF_THE_WORK = 0.05  # of the run's resamples, unless they are cheap anyway
 CHEAP_WORK = 2e7  # rows x cost x resamples: a few hundredths of a second
-LEAST_DEFINED = 0.5
+MIN_DEFINED = 0.5
 
 
 def _resamples(plan: Plan) -> int:
     cheap = CHEAP_WORK / (len(plan.sample) * plan.model.cost(plan.sample))
-    return int(np.clip(max(cheap, SHARE_OF_THE_WORK * plan.resamples), FEWEST_RESAMPLES, RESAMPLES))
+    return int(np.clip(max(cheap, SHARE_OF_THE_WORK * plan.resamples), MIN_RESAMPLES, RESAMPLES))
 
 
-def glance(plan: Plan, changes: Mapping[str, Any], rough: bool = False) -> Glance | None:
-    """None if the data cannot be read that way. With `rough`, one step does for a standard error on large data."""
+def rough_answer(plan: Plan, changes: Mapping[str, Any], one_step: bool = False) -> RoughAnswer | None:
+    """None if the data cannot be read that way. With `one_step`, one does for a standard error on large data."""
     try:
         settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
         if settings.rows != plan.settings.rows:
             selection = select(selection.original, settings.rows)
         other = with_rise_of(plan, plan_for(selection, settings))
-        steps = int(rough and may_approximate(other))
+        steps = int(one_step and may_approximate(other))
         job = bootstrap_job(
             other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE, steps=steps
         )
@@ -51,9 +51,9 @@ def glance(plan: Plan, changes: Mapping[str, Any], rough: bool = False) -> Glanc
         IndexError,
     ):  # a user's model may fail on rows it was not meant for
         return None
-    if run.failed_share > 1 - LEAST_DEFINED:
+    if run.failed_share > 1 - MIN_DEFINED:
         return None
-    return Glance(other.terms, other.estimate, run.se, spoken_effects(other))
+    return RoughAnswer(other.terms, other.estimate, run.se, spoken_effects(other))
 
 
 def criterion(plan: Plan, changes: Mapping[str, Any]) -> float:
