@@ -86,7 +86,7 @@ def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[
 
 
 def selection_bytes(table: Table, rows: RowSettings) -> int:
-    """For recoding and filtering: the new columns, and a formula's results so far at its deepest."""
+    """The memory that recoding and filtering take: the new columns, and a formula's results so far at its deepest."""
     if not (rows.blanks or rows.missing or rows.compute or rows.where or rows.distinct or rows.by):
         return 0
     columns = len(rows.blanks) + len(rows.missing) + len(rows.compute)
@@ -94,7 +94,7 @@ def selection_bytes(table: Table, rows: RowSettings) -> int:
 
 
 def _sample_rows(selection: Selection, settings: Settings) -> int:
-    """With counts written out and columns stacked, if they will be."""
+    """The sample's rows, with counts written out and columns stacked, if they will be."""
     model, rows = settings.model, len(selection.rows)
     counted = [
         name
@@ -109,7 +109,7 @@ def _sample_rows(selection: Selection, settings: Settings) -> int:
 
 
 def size_ahead(selection: Selection, settings: Settings) -> Size:
-    """From the columns' numbers of levels alone, so before any design is built."""
+    """A run's size, from the columns' numbers of levels alone, so before any design is built."""
     rows = _sample_rows(selection, settings)
     width, groups = _width_and_groups(selection.table.frame, selection.table, settings.model)
     most = min(MAX_TERMS, MAX_CELLS // max(rows, 1)) + 1  # more are refused before they take any room
@@ -126,7 +126,7 @@ def size_of(plan: Plan) -> Size:
 
 
 def rough_seconds(table: Table, settings: Settings) -> float:
-    """By arithmetic on a glimpse of the rows: nothing is fitted, and the work does not grow with the table."""
+    """A run's time, by arithmetic on a glimpse of the rows. It fits nothing, and is as quick on any table."""
     model = settings.model
 
     def every_so_often(wanted: int) -> Selection:

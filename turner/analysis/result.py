@@ -102,7 +102,7 @@ class Result(Bootstrapped):
 
     @cached_property
     def rows_to_review(self) -> list[int]:
-        """The most influential first. One that moves only an intercept counts too, since it widens every effect."""
+        """The rows to review, the most influential first. One that moves only an intercept widens every effect."""
         return self.spoken_of.diagnostics.rows_to_review()
 
     @property
@@ -116,7 +116,7 @@ class Result(Bootstrapped):
 
     @property
     def table(self) -> Table:
-        """As the user gave it."""
+        """The table as the user gave it."""
         return self.plan.selection.original
 
     @property
@@ -138,7 +138,7 @@ class Result(Bootstrapped):
 
     @cached_property
     def rows_used(self) -> int:
-        """Of the table, however many observations each stands for."""
+        """The number of the table's rows that were used, however many observations each stands for."""
         sample = self.plan.sample
         rows = int(np.count_nonzero(np.bincount(sample.rows))) if sample.repeats_rows else len(sample)
         return rows if sample.partner_of_row is None else 2 * rows
@@ -154,7 +154,7 @@ class Result(Bootstrapped):
 
     @property
     def notes(self) -> list[Note]:
-        """Includes the fallbacks of every interval that `summary` has been asked for."""
+        """The notes at 95%, with the fallbacks of every interval that `summary` has been asked for."""
         notes = self.notes_for(Request())
         return notes + [note for note in self.fallbacks_met.values() if note not in notes]
 
@@ -178,7 +178,7 @@ class Result(Bootstrapped):
 
     @property
     def replicates(self) -> pd.DataFrame:
-        """By resample number. Resamples on which the statistic was undefined are absent."""
+        """The terms by resample number, without the resamples on which they were undefined."""
         run = self.bootstrap.main
         return pd.DataFrame(run.values, pd.Index(run.numbers + 1, name="resample"), [term.name for term in self.terms])
 

@@ -31,7 +31,7 @@ def _resamples(plan: Plan) -> int:
 
 
 def rough_answer(plan: Plan, changes: Mapping[str, Any], one_step: bool = False) -> RoughAnswer | None:
-    """None if the data cannot be read that way. With `one_step`, one does for a standard error on large data."""
+    """The answer with these changes, or None if they are refused. With `one_step`, large fits are approximated."""
     try:
         settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
         if settings.rows != plan.settings.rows:

@@ -129,7 +129,7 @@ def dumps(result: Result | SegmentResults, request: Request, term: str | None = 
 
 
 def dumps_several(table: Table, answers: Mapping[str, tuple[Settings, Request]]) -> str:
-    """By title."""
+    """The saved file of several answers, which are given by title."""
     listed = [{"title": title, **_of_one_answer(*answer, term=None)} for title, answer in answers.items()]
     return json.dumps(_of_the_data(table, OF_SEVERAL) | {"answers": listed}, indent=2, allow_nan=False) + "\n"
 

@@ -78,7 +78,6 @@ class Difference(NamedTuple):
     statistic: float
     p_value: float  # allowing for the number of terms that were tested
     term: Term  # the one that differs most clearly
-    terms_tested: int
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -231,7 +230,7 @@ class SegmentResults:
                 "question, each with an interval that has some width."
             )
         statistic, p_value, term = min(tested, key=lambda each: each[1])
-        return Difference(statistic, min(1.0, p_value * len(tested)), term, len(tested))  # Bonferroni
+        return Difference(statistic, min(1.0, p_value * len(tested)), term)  # Bonferroni
 
 
 def run_segments(planned: SegmentPlans) -> SegmentResults:

@@ -36,7 +36,7 @@ def _changes_nothing(plan: Plan, changes: dict[str, Any]) -> bool:
 
 
 def settled(settings: Settings, plans: Sequence[Plan], notes: Iterable[Note]) -> Settings:
-    """`plans` has one for each segment, and a level is spelled out only where they agree on it."""
+    """The settings to save. `plans` has one for each segment, and a level is spelled out only where they agree."""
     first, *others = map(_chosen_levels, plans)
     arguments = settings.arguments()
     for name, value in first.items():

@@ -12,7 +12,7 @@ from turner.resampling.shortcut import TOLERANCE, Shortcut, find_shortcut, is_la
 
 @dataclass(frozen=True)
 class Shortcuts:
-    """None stands for exact refits."""
+    """The approximation that each run may use; None stands for exact refits."""
 
     main: Shortcut | None = None
     cases: Shortcut | None = None  # for the scheme that draws whole units, which may be the main one

@@ -52,7 +52,7 @@ class Tipping(NamedTuple):
 
 
 def _without(plan: Plan, rows: list[int]) -> Plan | None:
-    """None if the question then has no answer, or fewer terms."""
+    """The plan without these rows; None if it then has no answer, or fewer terms."""
     try:
         settings = replace(plan.settings, exclude=tuple(sorted({*plan.settings.exclude, *rows})))
         other = with_rise_of(plan, plan_for(plan.selection, settings))
@@ -191,7 +191,7 @@ def most_rows(plan: Plan) -> int:
 
 
 def find_tipping_point(now: Finding) -> Tipping | None:
-    """`now` has the recommended two-sided interval."""
+    """The tipping point of a finding that has the recommended two-sided interval."""
     control.take_turn()
     run, term, best = now.quantity.run, now.quantity.sole_term, None
     # An effect that rests on one coefficient rises with it, so that coefficient stands for it in the search.

@@ -73,6 +73,9 @@ def rise_plan(run: Bootstrapped) -> Plan | None:
     meaning = f"the change in {outcome} from the first half of the range of {axis.column} to the second"
     if spans := [[each.start, each.end] for each in stretches(curves, Request().level) if not each.is_drift]:
         points = curves.grid[max(spans, key=lambda span: np.ptp(curves.fitted[span]))]
+        digits = -int(np.floor(np.log10(curves.grid[1] - curves.grid[0])))  # the grid knows a turn no more exactly
+        points = np.floor(points) if axis.first_date and digits <= 0 else points.round(digits)
+        points = points.clip(curves.grid[0], curves.grid[-1])
         start, end = value_words(axis, points)
         name, meaning = (
             f"{axis.column}: {end} vs {start}",

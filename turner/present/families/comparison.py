@@ -79,7 +79,7 @@ def _gap(gap: Finding, own: Finding, is_alone: bool) -> str:
 
 
 def _sentences(result: Result, found: list[Finding], own: list[Finding]) -> list[str]:
-    """`own` has a figure for each gap that was `found`, and then the reference's."""
+    """A comparison's sentences. `own` has a figure for each gap that was `found`, and then the reference's."""
     if len(found) > 1:
         each = [_gap(gap, one, is_alone=False) for gap, one in zip(found, own, strict=False)]
         return [*_of_several(found, own), _own_figures(result, own), *(each if len(own) <= MAX_LISTED else [])]

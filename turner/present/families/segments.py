@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from turner.analysis.findings.finding import Finding
 from turner.analysis.segments import SegmentResults
 from turner.caching import cached_property
+from turner.inference.intervals import Request
 from turner.numbers import NO_VALUE, p_value, whole_number
 from turner.plugin import Term
 from turner.plugin.formulas import group_name
@@ -75,6 +76,8 @@ class BySegment(Answer[SegmentResults]):
         span = f"{it} runs from {' to '.join(ends)}."
         subject = found[ordered[0]].meaning.rstrip(",")
         p = "p < 0.0001" if difference.p_value < 1e-4 else f"p = {p_value(difference.p_value)}"
+        if self.request.level != Request().level:
+            p += f", at {words.confidence(self.request)}"
         if difference.p_value <= 1 - self.request.level:
             finding = words.as_sentence(f"{subject} differs by {result.by}")
             return [finding, span, f"That is more than chance would explain ({p})."]

@@ -27,7 +27,7 @@ def _matches(column: pd.Series, kind: str, wanted: str) -> np.ndarray | bool:
 
 
 def rows_in_view(table: Table, rows: np.ndarray, search: str, sort_by: str | None, descending: bool) -> np.ndarray:
-    """Those of the indexes that have the `search` in any column. Blanks sort last either way."""
+    """The indexes of the rows that have the `search` in any column. Blanks sort last either way."""
     if wanted := search.strip():
         found = np.zeros(len(table.frame), bool)
         for name, kind in table.kinds.items():

@@ -228,5 +228,5 @@ def influential_rows(result: Result, plot: Plot, finding: Finding, selected: Col
 
 
 def columns_in_order(result: Result) -> list[str]:
-    """Those that the question uses come first."""
+    """The table's columns, with those that the question uses first."""
     return list(dict.fromkeys([*result.plan.model.columns_used(), *result.prepared.kinds]))

@@ -39,7 +39,7 @@ def _end(value: float | pd.Timestamp) -> str:
 
 
 def profile(table: Table, name: str, rows: np.ndarray) -> ColumnProfile:
-    """Of the rows with these indexes."""
+    """A column's profile, on the rows with these indexes."""
     check_cancelled()
     values, kind = table.frame[name].iloc[rows].dropna(), table.kinds[name]
     blanks = len(rows) - len(values)

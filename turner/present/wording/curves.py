@@ -40,7 +40,7 @@ def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable
             else ("its lowest" if is_furthest else "a dip")
         )
         words.append(f"to {turn} near {place(stretch.end)}")
-    elif len(found) == 1 and stretch.end < len(curves.grid) - 1 - edge:
+    elif stretch.end < len(curves.grid) - 1 - edge:
         words.append(f"until about {place(stretch.end)}")
     return " ".join(words)
 

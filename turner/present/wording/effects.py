@@ -39,7 +39,7 @@ def _effect_sentence(fit: Fit, effect: Finding) -> str:
 
 
 def one_slope_sentences(fit: Fit, slope: Finding) -> list[str]:
-    """For a plain line on one predictor, whose slope is the answer."""
+    """The sentences for a plain line on one predictor, whose slope is the answer."""
     (predictor,), outcome = fit.encoding.predictors, outcome_name(fit)
     if predictor.levels:
         start, end = value_words(predictor, (0, 1))

@@ -37,7 +37,7 @@ def expectation(explanation: Explanation, case: Mapping[str, Any], level: float)
 
 
 def quality_sentence(explanation: Explanation) -> str:
-    """Empty if the outcome never changes."""
+    """How well the fit should do on new rows; empty if the outcome never changes."""
     fit, quality = explanation.fit, explanation.quality
     if math.isnan(quality.apparent):
         return ""

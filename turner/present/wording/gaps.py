@@ -5,7 +5,7 @@ from turner.present.wording.words import confidence
 
 
 def amount(finding: Finding, value: float, beside: float | None = None, with_unit: bool = True) -> str:
-    """Without its sign."""
+    """A value of the finding, without its sign."""
     text = (finding.display.full if with_unit else finding.display.short)(value, beside)
     return text.lstrip("+-").replace("percentage points", "points")
 
@@ -22,7 +22,7 @@ def size(finding: Finding, of_an_event: bool = False) -> str:
 
 
 def extent(finding: Finding, joint: str = "to") -> str:
-    """Of a gap that is clear, whose direction has been said."""
+    """The range of a gap that is clear, whose direction has been said."""
     nearer, further = (finding.low, finding.high) if finding.is_above else (finding.high, finding.low)
     if finding.request.sides == 1:
         return f"at least {amount(finding, nearer)}"
@@ -30,7 +30,7 @@ def extent(finding: Finding, joint: str = "to") -> str:
 
 
 def either_way(finding: Finding, of_an_event: bool = False) -> str:
-    """Of a gap that is not clear."""
+    """The range of a gap that is not clear, with the direction of each end."""
 
     def end(value: float, other: float | None) -> str:
         if value == finding.display.term.null and other is not None:

@@ -21,7 +21,7 @@ def naming_column(result: Result) -> str | None:
 
 
 def row_names(result: Result, rows: Sequence[int] | np.ndarray) -> list[str]:
-    """Empty for a row that has none. A bare number is given with its column, or it would pass for a row's number."""
+    """Each row's name, if it has one. A bare number is given with its column, or it would pass for a row's."""
     if (column := naming_column(result)) is None:
         return [""] * len(rows)
     prefix = f"{column} " if result.prepared.kinds[column] == "number" else ""
@@ -40,7 +40,7 @@ def _listed(result: Result, rows: Sequence[int]) -> str:
 
 
 def _reach_of_one(result: Result) -> str:
-    """Empty unless there is one estimate, and it is known without every row."""
+    """How far one row can move the estimate, if there is one estimate and it is known without every row."""
     without, kind = result.spoken_of.leave_one_out.without, result.plan.choice.units.kind
     if without.shape[1] > 1 or not np.isfinite(without).all() or without.min() == without.max():
         return ""

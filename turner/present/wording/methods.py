@@ -20,7 +20,7 @@ _FORMATS = {"text": "text", "xlsx": "an Excel workbook", "xls": "an Excel workbo
 
 
 def two_runs_caveat(result: Result, request: Request) -> str:
-    """Empty unless the standard error and the interval come from different resamples."""
+    """A caveat, if the standard error and the interval come from different resamples."""
     if result.bootstrap.run_behind(request.method) is result.bootstrap.main:
         return ""
     return (

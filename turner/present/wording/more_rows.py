@@ -9,7 +9,7 @@ from turner.inference.intervals import Request
 
 
 def rows_needed(result: Result, finding: Finding, margin: float) -> str:
-    """`margin` is on the scale of the estimate."""
+    """The rows that a `margin` would take, which is on the scale of the estimate."""
     needed, now = result.rows_for(finding, margin), result.observations
     things = "observations" if result.is_counted else "rows"
     if result.selection.condition:
@@ -31,7 +31,7 @@ def halving(result: Result, finding: Finding) -> str:
 
 
 def to_narrow(result: Result, finding: Finding) -> str:
-    """To follow a range that settles nothing: what a round margin of about half would take. It may be empty."""
+    """What a round margin of about half would take, to follow a range that settles nothing. It may be empty."""
     if finding.request.sides == 1 or not (half := half_the_margin(finding)):
         return ""
     shown = finding.display.shown_margin(half)
@@ -55,7 +55,7 @@ def _roughly(needed: int, now: int) -> int:
 
 
 def half_the_margin(finding: Finding) -> float | None:
-    """To two digits as shown, and on the scale of the estimate."""
+    """Half of the finding's margin, to two digits as shown, and on the scale of the estimate."""
     interval = finding.quantity.at(Request(level=finding.request.level))
     if not 0 < (width := interval.high - interval.low) < math.inf:
         return None

@@ -38,7 +38,7 @@ def value_and_range(finding: Finding) -> list[str]:
 
 
 def term_sentences(main: list[Finding]) -> list[str]:
-    """Of several terms, the clear ones come first."""
+    """The sentences for the main terms, the clear ones first."""
     first, *others = sorted(main, key=lambda each: not each.is_clear)[:MAX_TERMS_SAID]
     lines = value_and_range(first)
     if first.null_is_plausible is not None:

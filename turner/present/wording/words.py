@@ -82,7 +82,7 @@ def source_name(table: Table) -> str:
 
 
 def left_out_of(settings: Settings, most: int = 8) -> str:
-    """Empty if every row was offered to the analysis."""
+    """A sentence on the rows that were left out on request, if any were."""
     return f"Left out on request: {row_list(settings.exclude, most)}." if settings.exclude else ""
 
 

@@ -38,7 +38,7 @@ def _dialect(table: Table) -> tuple[str, str]:
 
 
 def _csv(frame: pd.DataFrame, table: Table) -> bytes:
-    """With a byte-order mark, without which Excel misreads accents."""
+    """The frame as a CSV file with a byte-order mark, without which Excel misreads accents."""
     separator, decimal = _dialect(table)
 
     def written(value: Any) -> Any:
@@ -68,7 +68,7 @@ def _scope_column(result: Result) -> str:
 
 
 def _say_once(frame: pd.DataFrame, name: str, text: str) -> None:
-    """In the first line of a last column, since a long text on every line would swell the file."""
+    """Puts a text in the first line of a last column, since a long text on every line would swell the file."""
     if text:
         frame.insert(frame.shape[1], name, pd.Series([text], frame.index[:1]), allow_duplicates=True)
 

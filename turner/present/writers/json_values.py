@@ -25,7 +25,7 @@ def strict(value: Any) -> Any:
 
 
 def _about_the_rows(result: Result) -> dict[str, Any]:
-    """Only those that apply."""
+    """The keys about counts and weights, where they apply."""
     found: dict[str, Any] = {}
     if result.is_counted:
         found["observations"] = result.observations
