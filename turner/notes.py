@@ -26,7 +26,8 @@ class Note:
         text: The sentence for the user.
         remedy: The change that answers the note, if there is one. For a question, it is the reply "yes".
         confirmation: For a warning that is a question, the change that replies "no".
-        replies: For a question that was answered with "no", the items of `confirmed` that say just that.
+        replies: For a question, the items of `confirmed` that would reply "no" to it alone.
+        is_settled: Whether that reply has been given.
 
     >>> from turner import read
     >>> (note,) = read(b"shop,sales\\nA,12\\nB,7\\nTotal,19\\n").notes
@@ -42,6 +43,7 @@ class Note:
     column: str | None = None
     confirmation: Remedy | None = None
     replies: tuple[str, ...] = ()
+    is_settled: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         found: dict[str, Any] = {"code": self.code, "level": self.level, "text": self.text}

@@ -194,3 +194,10 @@ def test_a_weak_segment_does_not_condemn_the_rest(rng):
     assert (
         turner.analyze(frame, "mean", y="y", by="shop", where="shop in ('c', 'd', 'e')").verdict.label == "unreliable"
     )
+
+
+def test_a_question_is_asked_once_even_where_it_hardly_matters(rng):
+    values = np.concatenate([[1, 2, 3, 4, 5] * 10 + [9] * 12, [1, 2, 3, 4, 5] * 200 + [9] * 2])
+    segments = ask(shuffled(rng, y=values, shop=np.repeat(["small", "large"], [62, 1002])), by="shop")
+    assert [note(each, "missing-code").level for each in segments.values()] == ["info", "warning"]
+    assert [each.level for each in segments.notes if each.code == "missing-code"] == ["warning"]

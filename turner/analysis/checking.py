@@ -1,7 +1,7 @@
 """Runs the checks on what an answer speaks of."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,21 +10,26 @@ from turner.analysis.bootstrapped import Bootstrapped
 from turner.analysis.findings import terms_behind
 from turner.analysis.findings.effects import spoken_effects
 from turner.analysis.plan import Plan
-from turner.analysis.rough_answer import criterion, rough_answer
+from turner.analysis.rough_answer import changed_plan, criterion, rough_answer
 from turner.checks import run_checks
-from turner.checks.common.inspection import Inspection, RoughAnswer
+from turner.checks.common.inspection import Inspection
 from turner.checks.common.remedies import with_working_remedies
 from turner.inference.intervals import Request
 from turner.notes import Note
+
+Changes = Mapping[str, Any]
 
 
 def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: dict[str, Any]) -> list[Note]:
     """The notes of the checks at this level, and those on the rows. `memo` keeps what no level changes."""
 
-    def rough_answer_with(changes: Mapping[str, Any]) -> RoughAnswer | None:
-        if (key := json.dumps(dict(changes), default=str)) not in memo:
-            memo[key] = rough_answer(run.plan, changes, one_step=run.bootstrap.case_steps > 0)
-        return memo[key]
+    def remembered(name: str, work: Callable[[Changes], Any]) -> Callable[[Changes], Any]:
+        def recall(changes: Changes) -> Any:
+            if (key := json.dumps([name, dict(changes)], default=str)) not in memo:
+                memo[key] = work(changes)
+            return memo[key]
+
+        return recall
 
     inspection = Inspection(
         selection=run.plan.selection,
@@ -35,9 +40,9 @@ def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: di
         recommended=run.intervals(Request()),
         as_shown=run.intervals(Request(level=level)),
         rows_to_review=rows_to_review,
-        rough_answer_with=rough_answer_with,
+        rough_answer_with=remembered("answer", partial(rough_answer, run.plan, one_step=run.bootstrap.case_steps > 0)),
         criterion_with=partial(criterion, run.plan),
-        spoken_effects=partial(spoken_effects, run.plan),
+        effects_with=remembered("effects", lambda changes: spoken_effects(changed_plan(run.plan, changes))),
     )
     about_the_data = (*run.plan.selection.notes, *run.plan.sample.notes)
     return with_working_remedies(inspection, [*run_checks(inspection, memo), *about_the_data])

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from turner.analysis.findings.effects import spoken_effects
 from turner.analysis.findings.rise import with_rise_of
 from turner.analysis.plan import Plan, plan_for
 from turner.analysis.settings import Settings
@@ -30,16 +29,22 @@ def _resamples(plan: Plan) -> int:
     return int(np.clip(max(cheap, SHARE_OF_THE_WORK * plan.resamples), MIN_RESAMPLES, RESAMPLES))
 
 
+def changed_plan(plan: Plan, changes: Mapping[str, Any]) -> Plan:
+    if not changes:
+        return plan
+    settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
+    if settings.rows != plan.settings.rows:
+        selection = select(selection.original, settings.rows)
+    return with_rise_of(plan, plan_for(selection, settings))
+
+
 def rough_answer(plan: Plan, changes: Mapping[str, Any], one_step: bool = False) -> RoughAnswer | None:
     """The answer with these changes, or None if they are refused. With `one_step`, large fits are approximated."""
     try:
-        settings, selection = Settings.build(**{**plan.settings.arguments(), **changes}), plan.selection
-        if settings.rows != plan.settings.rows:
-            selection = select(selection.original, settings.rows)
-        other = with_rise_of(plan, plan_for(selection, settings))
+        other = changed_plan(plan, changes)
         steps = int(one_step and may_approximate(other))
         job = bootstrap_job(
-            other.model, other.choice.main, _resamples(other), settings.seed, Stream.GLANCE, steps=steps
+            other.model, other.choice.main, _resamples(other), other.settings.seed, Stream.GLANCE, steps=steps
         )
         run = Replicates.run(other.model, job, len(other.terms))
     except Cancelled:
@@ -53,7 +58,7 @@ def rough_answer(plan: Plan, changes: Mapping[str, Any], one_step: bool = False)
         return None
     if run.failed_share > 1 - MIN_DEFINED:
         return None
-    return RoughAnswer(other.terms, other.estimate, run.se, spoken_effects(other))
+    return RoughAnswer(other.terms, other.estimate, run.se, changes)
 
 
 def criterion(plan: Plan, changes: Mapping[str, Any]) -> float:

@@ -1,5 +1,6 @@
 """The same question for each value of a column."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -130,7 +131,7 @@ class SegmentResults:
         return replace(remedy, changes={**remedy.changes, "where": where})
 
     def _as_one(self, notes: dict[str, Note], is_widely_weak: bool) -> Note:
-        label, note = max(notes.items(), key=lambda each: each[1].severe)
+        label, note = max(notes.items(), key=lambda each: (each[1].severe, each[1].level == "warning"))
         text = self.about(list(notes), note.text)
         if any(each.text != note.text for each in notes.values()):
             others = [each for each in notes if each != label]
@@ -140,13 +141,13 @@ class SegmentResults:
 
     def _merged(self, notes_by_label: Mapping[str, Sequence[Note]]) -> list[Note]:
         """One note for each question and each kind of warning, however many segments share it."""
-        found: dict[tuple[str, str], dict[str, Note]] = {}
+        found: dict[tuple[object, ...], dict[str, Note]] = {}
         for label, notes in notes_by_label.items():
+            seen = Counter[object]()  # a segment may have two warnings of one kind
             for note in notes:
-                subject = (
-                    str(note.confirmation or note.column) if note.level == "warning" else str(note.replies or note.text)
-                )
-                found.setdefault((note.code, subject), {}).setdefault(label, note)
+                kind = note.code, note.replies or (note.level, note.column if note.level == "warning" else note.text)
+                seen[kind] += 1
+                found.setdefault((kind, seen[kind]), {})[label] = note
         weak = sum(any(note.severe for note in notes) for notes in notes_by_label.values())
         return [self._as_one(notes, is_widely_weak=2 * weak > len(self.results)) for notes in found.values()]
 

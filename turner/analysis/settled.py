@@ -47,5 +47,5 @@ def settled(settings: Settings, plans: Sequence[Plan], notes: Iterable[Note]) ->
             arguments[name] = value
     if settings.rows.confirmed:
         tied = [item for item in settings.rows.confirmed if not Reply.parse(item).is_blanket]
-        arguments["confirmed"] = [*tied, *(item for note in notes for item in note.replies)]
+        arguments["confirmed"] = [*tied, *(item for note in notes if note.is_settled for item in note.replies)]
     return Settings.build(**arguments)

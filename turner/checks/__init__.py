@@ -90,7 +90,7 @@ QUESTIONS = tuple(module.CODE for module in CHECKS if hasattr(module, "CODE"))
 def _until_a_question_is_open(notes: Iterator[Note]) -> Iterator[Note]:
     for note in notes:
         yield note
-        if note.code in QUESTIONS and not note.replies:
+        if note.code in QUESTIONS and not note.is_settled:
             return
 
 

@@ -93,13 +93,15 @@ class Answer(ABC, Generic[Analysed]):
     @property
     def replies(self) -> list[Note]:
         """The questions that the user settled. A verdict that rests on them must show them."""
-        return [note for note in self.notes if note.replies]
+        return [note for note in self.notes if note.is_settled]
 
     @property
     def other_notes(self) -> list[Note]:
         """The notes that do not stand with the answer or its verdict."""
         return [
-            note for note in self.notes if note.level == "info" and not note.replies and note.text not in self.caveats
+            note
+            for note in self.notes
+            if note.level == "info" and not note.is_settled and note.text not in self.caveats
         ]
 
 

@@ -104,7 +104,7 @@ class Reading(NamedTuple):
     term: Term
     estimate: float
     se: float
-    spoken: tuple[Term, float] | None = None  # the effect that an answer gives in place of a coefficient
+    changes: Mapping[str, Any] | None = None  # to the arguments, for another reading than the user's
 
     @property
     def z(self) -> float:
@@ -115,10 +115,7 @@ class Reading(NamedTuple):
 
 def readings_of(rough_answer: RoughAnswer) -> dict[str, Reading]:
     figures = zip(rough_answer.terms, rough_answer.estimate, rough_answer.se, strict=True)
-    return {
-        term.name: Reading(term, estimate, se, rough_answer.spoken_effects.get(term.name))
-        for term, estimate, se in figures
-    }
+    return {term.name: Reading(term, estimate, se, rough_answer.changes) for term, estimate, se in figures}
 
 
 def current_reading(inspection: Inspection, term: int) -> Reading:
@@ -151,8 +148,9 @@ def _is_the_same(old: Reading, new: Reading) -> bool:
 
 
 def _both_values(inspection: Inspection, old: Reading, new: Reading) -> str:
-    if new.spoken and (effect := inspection.spoken_effects().get(old.term.name)):
-        old, new = Reading(*effect, se=0), Reading(*new.spoken, se=0)
+    effect = inspection.effects_with({}).get(old.term.name)  # which an answer gives in place of a coefficient
+    if effect and (new_effect := inspection.effects_with(new.changes or {}).get(new.term.name)):
+        old, new = Reading(*effect, se=0), Reading(*new_effect, se=0)
     term, unit = old.term, inspection.table.units.get(old.term.unit_of or "", "")
     precision = min([abs(new.estimate - old.estimate), *filter(None, (old.se, new.se))])
     display = Display(term, precision, unit)

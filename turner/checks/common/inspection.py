@@ -27,7 +27,7 @@ class RoughAnswer(NamedTuple):
     terms: Sequence[Term]
     estimate: np.ndarray
     se: np.ndarray
-    spoken_effects: Mapping[str, tuple[Term, float]]
+    changes: Mapping[str, Any]  # to the arguments, which gave it
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,8 @@ class Inspection:
     rows_to_review: list[int]
     rough_answer_with: Callable[[Mapping[str, Any]], RoughAnswer | None]  # at other arguments; None if they are refused
     criterion_with: Callable[[Mapping[str, Any]], float]  # a regression's BIC; infinite if they are refused
-    spoken_effects: Callable[[], Mapping[str, tuple[Term, float]]]  # a regression's, by the term that each rests on
+    # At other arguments: a regression's effects, by the term that each rests on.
+    effects_with: Callable[[Mapping[str, Any]], Mapping[str, tuple[Term, float]]]
     terms_read: set[int] = field(default_factory=set)  # through `shown`
 
     @property

@@ -30,9 +30,9 @@ def ask(
     replies = [about] if isinstance(about, Reply) else about
     code, items = replies[0].code, tuple(map(str, replies))
     if all(is_confirmed(inspection, reply) for reply in replies):
-        return Note(code, "info", f"{question} Your reply was no.", yes, replies=items)
+        return Note(code, "info", f"{question} Your reply was no.", yes, replies=items, is_settled=True)
     text = f"{question} {consequence.sentence}"
     if not consequence.matters:
-        return Note(code, "info", text, yes)
+        return Note(code, "info", text, yes, replies=items)
     no = remedy(inspection, NO, {"confirmed": [*inspection.selection.settings.confirmed, *items]})
-    return Note(code, "warning", text, yes, severe=severe, confirmation=no)
+    return Note(code, "warning", text, yes, severe=severe, confirmation=no, replies=items)

@@ -43,8 +43,12 @@ def _verdict(answer: Answer, asked: Asked) -> Blocks:
 
 
 def _segment_verdict(answer: Answer, asked: Asked) -> Blocks:
-    """Its reasons, the replies and the caveats are given once, for all the segments."""
+    """The questions, the replies and the caveats are given once, for all the segments."""
     yield Text(" ".join([f"Verdict: {answer.verdict.label}.", answer.basis()]), "hint")
+
+
+def _segment_reasons(answer: Answer, asked: Asked) -> Blocks:
+    yield from (Text(note.text, "item") for note in answer.verdict.reasons if not note.replies)
 
 
 def _chart(answer: Answer, asked: Asked) -> Blocks:
@@ -191,6 +195,7 @@ PARTS = (
     Part(ANSWER, _sentences, Detail.SAID, "answer"),
     Part(ANSWER, _verdict, Detail.SAID, "question"),
     Part(ANSWER, _segment_verdict, Detail.SAID, "segment"),
+    Part(ANSWER, _segment_reasons, Detail.ROWS, "segment"),
     Part(ANSWER, _chart, Detail.ROWS, "answer"),
     Part(ANSWER, _figures_not_said, Detail.SAID, "answer"),
     Part(ANSWER, _figures_said, Detail.TABLES, "answer"),

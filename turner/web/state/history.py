@@ -45,9 +45,7 @@ class Entry:
         if whole is None:
             return replace(self, whole=None, whole_bytes=0)
         answered = replace(self, saved_settings=whole.saved_settings, usual_title=title_of(whole))
-        return replace(
-            answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict_at(self.request.level).label
-        )
+        return replace(answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict.label)
 
     @property
     def is_renamed(self) -> bool:
@@ -165,13 +163,14 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
     for entry in entries:
         try:
             whole = entry.result(meter, host, held)
-            finding = answer_for(whole, entry.request).sentences[0]
+            answer = answer_for(whole, entry.request)
+            finding, verdict = answer.sentences[0], answer.verdict.label
         except (Cancelled, Busy):
             raise
         except TurnerError as error:
             answered.append(replace(entry, finding=str(error)))
             continue
-        entry = replace(entry.with_result(whole), finding=finding)
+        entry = replace(entry.with_result(whole), finding=finding, verdict=verdict)
         answered.append(entry if held + entry.whole_bytes <= MAX_BYTES else entry.with_result(None))
         held += answered[-1].whole_bytes
     return answered
