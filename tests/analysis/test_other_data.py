@@ -9,7 +9,7 @@ from pytest import approx
 
 import turner
 from tests.checks.helpers import ask, bell, estimates, shuffled, warnings_of
-from tests.helpers import note
+from tests.helpers import ROOT, note
 from turner.checks.common.replies import Reply
 
 
@@ -117,3 +117,14 @@ def test_rows_left_out_of_other_data_can_be_put_back(rng, tmp_path):
     restored = turner.analyze(later.table, **later.settings.arguments() | dict(changes))
     assert (later.rows_used, warnings_of(later)) == (59, ["data-changed"])
     assert (restored.rows_used, warnings_of(restored)) == (60, [])
+
+
+def test_a_stored_file_with_its_choices_spelled_out_opens_whole():
+    """That file stands for what users have stored: never edit or regenerate it."""
+    path = ROOT / "tests" / "data" / "saved_v2" / "returns.json"
+    then = pd.read_csv(path.with_suffix(".data.csv"))
+    later = pd.concat([then, pd.DataFrame({"status": ["unknown"] * 10, "rating": 5})])
+    for data, frame in ((None, then), (later, later)):
+        found = turner.reopen(path, data)
+        assert estimates(found) == [approx((frame.status[frame.rating >= 4] == "returned").mean())]
+        assert note(found, "missing-code").is_settled

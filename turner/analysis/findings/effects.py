@@ -196,7 +196,8 @@ def step_of(finding: Finding) -> Step:
 def ranked_effects(run: Bootstrapped, level: float) -> list[Finding]:
     """A finding for every step of every predictor, the largest first."""
     assert run.explanation is not None
-    return [Effect(run, run.explanation, index).at(Request(level=level)) for index in run.explanation.effects.ranking]
+    found = [Effect(run, run.explanation, index).at(Request(level=level)) for index in run.explanation.effects.ranking]
+    return [each for each in found if each.is_clear or not step_of(each).is_span]  # by chance, some gap is the widest
 
 
 def effect_findings(run: Bootstrapped, level: float) -> list[Finding]:
@@ -208,6 +209,5 @@ def effect_findings(run: Bootstrapped, level: float) -> list[Finding]:
         encoding = effect.fit.encoding
         if predictor.is_logged and not (predictor.knots or encoding.partners_of(encoding.place_of(predictor.column))):
             finding = PercentEffect(run, effect.explanation, effect.index).at(finding.request)
-        if finding.is_clear or not effect.step.is_span:  # the widest of many gaps is large by chance alone
-            found.setdefault(predictor.column, finding)
+        found.setdefault(predictor.column, finding)
     return list(found.values())

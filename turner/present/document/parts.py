@@ -205,7 +205,7 @@ PARTS = (
     Part(SURE, _terms, Detail.TABLES, "result"),
     Part(SURE, _histogram, Detail.ROWS, "result"),
     Part(SURE, _main_terms, Detail.ALL, "result"),
-    Part(SURE, _rows_needed, Detail.ALL, "result", extra="margin"),
+    Part(SURE, _rows_needed, Detail.ROWS, "result", extra="margin"),
     Part(CHANCE, _tests, Detail.ALL, "result", extra="tests"),
     Part(CHANCE, _fit_test, Detail.ON_REQUEST, "result", extra="fit_test"),
     Part("Jackknife", _jackknife, Detail.ON_REQUEST, "result", extra="jackknife"),
