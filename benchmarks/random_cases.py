@@ -32,6 +32,8 @@ from turner.errors import Cancelled, TurnerError
 from turner.inference.intervals import INTERVALS, SIDES, Request
 from turner.plugin import Parameter
 from turner.plugin.registry import models
+from turner.prepare import option_kinds as kinds
+from turner.prepare.row_settings import ROW_OPTIONS
 from turner.present.writers import exports
 from turner.resampling.choice import SCHEMES
 from turner.resampling.families import FAMILIES
@@ -152,18 +154,21 @@ PARAMETERS: dict[str, Callable[[Case, Parameter], Any]] = {
     "references": lambda case, each: case.by_column(case.pick(case.predictors("text"))),
 }
 
+# By the kind of row option.
+OPTION_KINDS: dict[type[kinds.Option], Callable[[Case], Any]] = {
+    kinds.ByColumn: lambda case: case.by_column(case.pick(case.used)),
+    kinds.ListByColumn: lambda case: case.by_column(case.pick(case.used)),
+    kinds.Formulas: lambda case: {"new": case.pick(["amount / hits", "score > 0", "log(amount)"])},
+    kinds.Condition: lambda case: case.pick(["score > -1", "side == 'left'", "won != 'no' or count > 1"]),
+    kinds.Switch: lambda case: True,
+    kinds.NumberColumn: lambda case: case.column("count", "hits", "size (m²)"),
+    kinds.Column: lambda case: case.column(*_GROUPS),
+    kinds.Replies: lambda case: [case.pick(QUESTIONS)],
+}
+
 # By the argument of `analyze`.
 OPTIONS: dict[str, Callable[[Case], Any]] = {
-    "blanks": lambda case: case.by_column(case.pick(case.used)),
-    "missing": lambda case: case.by_column(case.pick(case.used)),
-    "compute": lambda case: {"new": case.pick(["amount / hits", "score > 0", "log(amount)"])},
-    "where": lambda case: case.pick(["score > -1", "side == 'left'", "won != 'no' or count > 1"]),
-    "distinct": lambda case: True,
-    "count": lambda case: case.column("count", "hits"),
-    "weights": lambda case: case.column("size (m²)", "count"),
-    "by": lambda case: case.column(*_GROUPS),
-    "confirmed": lambda case: [case.pick(QUESTIONS)],
-    "exact": lambda case: True,
+    **{name: OPTION_KINDS[type(option)] for name, option in ROW_OPTIONS.items()},
     "strata": lambda case: case.column(*_GROUPS),
     "cluster": lambda case: case.column("patient_id", "year"),
     "scheme": lambda case: case.pick(SCHEMES),

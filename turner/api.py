@@ -35,6 +35,7 @@ from turner.reading import Limits, Table, as_table, is_table_like, load, read
 from turner.resampling import remote
 
 Part = TypeVar("Part")
+_NOT_SETTINGS = ("data", "workers", "executor", "progress", "cancel", "parameters")  # among the arguments of `analyze`
 
 
 class _Printed:
@@ -368,7 +369,8 @@ def analyze(
         executor: A concurrent.futures executor, a Dask client or a scheduler's address.
         progress: Called with the share that is done.
         cancel: Set it to end the run with a TurnerError.
-        **parameters: The model's own, such as `y` and `x`. One that is named like `count` or `by` wins.
+        **parameters: The model's own, such as `y` and `x`. One that is named like a row option (`blanks` to
+            `confirmed`, and `exact`) takes its place.
 
     Returns:
         An `Analysis`, or with `by`, `Segments`.
@@ -381,28 +383,8 @@ def analyze(
     >>> a.summary()["estimate"].round(2).tolist()
     [-0.87]
     """
-    settings = Settings.build(
-        model,
-        blanks=blanks,
-        missing=missing,
-        compute=compute,
-        where=where,
-        distinct=distinct,
-        count=count,
-        weights=weights,
-        by=by,
-        confirmed=confirmed,
-        strata=strata,
-        cluster=cluster,
-        scheme=scheme,
-        block_length=block_length,
-        family=family,
-        resamples=resamples,
-        seed=seed,
-        exact=exact,
-        exclude=exclude,
-        **parameters,
-    )
+    asked = {name: value for name, value in locals().items() if name not in _NOT_SETTINGS}
+    settings = Settings.build(**asked, **parameters)
     workers = None if workers is None else in_range("workers", workers, 1, 1024, whole=True)
     with control.controlled(workers=workers, cancel=cancel):
         selection = select(as_table(data), settings.rows)

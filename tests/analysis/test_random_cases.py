@@ -12,7 +12,7 @@ from tests.helpers import ROOT
 from turner.analysis.settings import Settings
 from turner.plugin import parameters
 from turner.plugin.registry import models
-from turner.prepare.row_settings import ROW_ARGUMENTS
+from turner.prepare.row_settings import ROW_OPTIONS
 
 
 def test_only_a_refusal_escapes_and_every_remedy_runs():
@@ -26,8 +26,8 @@ def test_only_a_refusal_escapes_and_every_remedy_runs():
 
 
 def test_every_option_can_be_drawn():
-    declared = {*ROW_ARGUMENTS, *(each.name for each in fields(Settings))} - {"model", "rows", "resamples"}
-    assert declared == OPTIONS.keys()
+    declared = {*ROW_OPTIONS, *(each.name for each in fields(Settings))} - {"model", "rows", "resamples"}
+    assert declared == OPTIONS.keys() <= inspect.signature(turner.analyze).parameters.keys()
 
 
 def test_every_kind_of_parameter_can_be_drawn():

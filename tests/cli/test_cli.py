@@ -10,7 +10,7 @@ from pytest import approx
 import turner
 from tests.helpers import CALLS, ROOT, label, load, mixed_frame
 from turner.inference.intervals import Request
-from turner.present.commands.reproduce import python_call, shell_command, ways_to_repeat
+from turner.present.commands.reproduce import python_call, ways_to_repeat, words_to_repeat
 
 MTCARS = ROOT / "data" / "mtcars.csv"
 
@@ -126,7 +126,7 @@ def test_the_printed_call_and_command_reproduce_the_result(call, cli, rng, tmp_p
     expected = analysis.to_dict(0.9, "basic")
     ways = ways_to_repeat(analysis, request)
     command = ways.get("On the command line") or ways["In sh, bash or zsh"]
-    assert shlex.split(command) == shlex.split(shell_command(analysis, request))
+    assert shlex.split(command) == words_to_repeat(analysis, request)
     code, out, err = cli(*shlex.split(command)[1:], "--json")
     assert (code, err) == (0, "")
     assert json.loads(out) | {"reading": None} == expected | {"reading": None}

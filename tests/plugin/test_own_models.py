@@ -1,5 +1,6 @@
 """A model dropped in a folder works everywhere, with no other change."""
 
+import inspect
 import json
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
@@ -9,7 +10,8 @@ from pytest import approx
 from scipy import stats
 
 from tests.helpers import ROOT, assert_se, load, run
-from turner import TurnerError
+from turner import TurnerError, analyze
+from turner.prepare.row_settings import ROW_OPTIONS
 
 FOLDER = ROOT / "tests" / "data" / "own_models"
 SOURCE = (FOLDER / "trimmed_mean.py").read_text()
@@ -46,7 +48,7 @@ def test_it_is_the_example_in_the_docs():
     [
         ("def broken(", "failed to load"),
         (SOURCE.replace('"trimmed"', '"mean"'), "already is a model named 'mean'"),
-        (SOURCE.replace("cut", "seed"), "reserved name 'seed'"),
+        (SOURCE.replace("cut", "level"), "reserved name 'level'"),
     ],
 )
 def test_a_faulty_file_is_named(source, message, tmp_path, monkeypatch):
@@ -70,3 +72,17 @@ def test_an_outcome_column_of_another_name_does_not_make_y_a_yes_or_no(monkeypat
     monkeypatch.setenv("TURNER_MODELS", str(tmp_path))
     analysis = run({"y": rng.uniform(20, 40, 100), "paid": rng.random(100) < 0.5}, "takings", paid="paid")
     assert analysis.verdict.label == "sound"
+
+
+@pytest.mark.parametrize("name", [name for name in inspect.signature(analyze).parameters if name != "parameters"])
+def test_a_parameter_wins_over_a_row_option_and_any_other_name_of_analyze_is_refused(name, cli, monkeypatch, tmp_path):
+    (tmp_path / "mine.py").write_text(SOURCE.replace("cut:", f"{name}:").replace("self.cut", f"self.{name}"))
+    monkeypatch.setenv("TURNER_MODELS", str(tmp_path))
+    if name not in ROW_OPTIONS:
+        with pytest.raises(TurnerError, match=f"reserved name '{name}'"):
+            analyze("example:mtcars", "trimmed", y="mpg")
+        return
+    result = json.loads(
+        cli("run", "example:mtcars", "trimmed", "--y", "mpg", f"--{name}", 0.2, "--resamples", 99, "--json")[1]
+    )
+    assert result["terms"]["trimmed"]["estimate"] == approx(stats.trim_mean(load("mtcars")["mpg"], 0.2))

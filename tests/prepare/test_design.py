@@ -1,7 +1,6 @@
 """Logarithms, bends, interactions, references and pooling."""
 
 import json
-import shlex
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,7 @@ from tests.checks.helpers import with_remedy
 from tests.helpers import codes, load, note
 from tests.prediction.helpers import fit, peer, shop
 from turner.inference.intervals import Request
-from turner.present.commands.reproduce import shell_command
+from turner.present.commands.reproduce import words_to_repeat
 
 
 def test_the_tips_interaction():
@@ -116,7 +115,7 @@ def test_the_command_and_a_saved_file_repeat_it(rng, cli, tmp_path):
     analysis = fit(str(path), x=["a:b", "z", "c=d"], pool="c=d", **shapes)
     case = {"a:b": 0.5, "z": 1, "c=d": "a"}
     flags = ["--json", "--predict", "a:b=0.5", "--predict", "z=1", "--predict", "`c=d`=a"]
-    printed = json.loads(cli(*shlex.split(shell_command(analysis, Request()))[1:], *flags)[1])
+    printed = json.loads(cli(*words_to_repeat(analysis, Request())[1:], *flags)[1])
     assert printed.pop("prediction") == analysis.predict(case).iloc[0].to_dict()
     assert printed == analysis.to_dict()
     assert printed["effects"]["c=d[a]"] == analysis.effects().loc["c=d[a]"].to_dict()

@@ -68,7 +68,7 @@ def test_a_number_that_the_page_writes_is_read_back(value):
 def test_every_box_reads_a_decimal_comma():
     assert filtered(COMMA, column="x", condition=">", value="20,5").selection.rows.tolist() == [2, 3]
     assert builders.new_column({"recipe": "threshold", "source0": "x", "threshold": "20,5"}, COMMA)[1] == "x >= 20.5"
-    assert edited(COMMA, edits.with_blank(COMMA, "y", "1,250")).prepared.frame["y"][2] == 1.25
+    assert edited(COMMA, edits.with_meaning(COMMA, "blanks", "y", "1,250")).prepared.frame["y"][2] == 1.25
     draft = from_form(models()["loess"], {"y": "y", "x": ["x"], "span": "0,5", "resamples": "2.000"}, COMMA)
     assert (draft["span"], draft["resamples"]) == (0.5, 2000)
 
@@ -92,17 +92,17 @@ def test_typed_totals_are_whole_numbers():
 
 @pytest.mark.parametrize("typed", ["98, 99", "98,99", "98 99", "98;99", "99, 98, 99, 97"])
 def test_several_codes_can_be_typed_at_once(typed):
-    data = edited(POINT, edits.with_codes(POINT, "rating", typed))
+    data = edited(POINT, edits.with_meaning(POINT, "missing", "rating", typed))
     assert data.prepared.frame["rating"].dropna().tolist() == [1, 2, 3]
 
 
 def test_a_code_is_one_of_the_columns_values():
-    assert edits.with_codes(COMMA, "x", "20,5")["missing"] == {"x": [20.5]}
-    assert edits.with_codes(POINT, "flag", "no, never")["missing"] == {"flag": ["no, never"]}
-    assert edits.with_codes(POINT, "flag", "test, ok")["missing"] == {"flag": ["test", "ok"]}
+    assert edits.with_meaning(COMMA, "missing", "x", "20,5")["missing"] == {"x": [20.5]}
+    assert edits.with_meaning(POINT, "missing", "flag", "no, never")["missing"] == {"flag": ["no, never"]}
+    assert edits.with_meaning(POINT, "missing", "flag", "test, ok")["missing"] == {"flag": ["test", "ok"]}
     for column, typed, words in (("flag", "tset", "No row has"), ("x", "7", "No row has"), ("x", "n/a", "needs a")):
         with pytest.raises(TurnerError, match=words):
-            edits.with_codes(POINT, column, typed)
+            edits.with_meaning(POINT, "missing", column, typed)
 
 
 @pytest.mark.parametrize(

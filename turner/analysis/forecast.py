@@ -87,9 +87,8 @@ def _width_and_groups(frame: pd.DataFrame, table: Table, model: Model) -> tuple[
 
 def selection_bytes(table: Table, rows: RowSettings) -> int:
     """The memory that recoding and filtering take: the new columns, and a formula's results so far at its deepest."""
-    if not (rows.blanks or rows.missing or rows.compute or rows.where or rows.distinct or rows.by):
+    if not ((columns := len(rows.edited_columns())) or rows.where or rows.distinct or rows.by):
         return 0
-    columns = len(rows.blanks) + len(rows.missing) + len(rows.compute)
     return FLOAT_BYTES * len(table.frame) * (2 * columns + MAX_DEPTH)
 
 

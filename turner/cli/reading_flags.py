@@ -13,34 +13,27 @@ if TYPE_CHECKING:
     from turner.analysis.saved import Saved
     from turner.reading import Table
 
-_FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "sheet": ("--sheet", {"metavar": "NAME", "help": "The workbook's sheet, by name or position from 1."}),
-    "encoding": ("--encoding", {"metavar": "NAME", "help": "The text's encoding, such as utf-8 or cp1252."}),
-    "separator": (
-        "--separator",
-        {"metavar": "SIGN", "help": "The sign between cells, or tab, space or none."},
-    ),
-    "decimal": ("--decimal", {"metavar": "MARK", "help": "The decimal mark: point or comma."}),
-    "header_row": (
-        "--header-row",
-        {"type": int, "metavar": "N", "help": "The line with the names; 0 for none."},
-    ),
-    "kinds": (
-        "--kind",
-        {"multiple": True, "metavar": "COL=KIND", "help": "Read a column as number, text, yes/no or date."},
-    ),
-    "keep_lines": (
-        "--keep-line",
-        {"multiple": True, "type": int, "metavar": "N", "help": "Keep a line that would be left out."},
-    ),
-    "skip_lines": ("--skip-line", {"multiple": True, "type": int, "metavar": "N", "help": "Leave a line out."}),
+
+def _value(flag: str, metavar: str, help: str, **details: Any) -> tuple[str, dict[str, Any]]:
+    return flag, {"metavar": metavar, "help": help, **details}
+
+
+_FLAGS = {
+    "sheet": _value("--sheet", "NAME", "The workbook's sheet, by name or position from 1."),
+    "encoding": _value("--encoding", "NAME", "The text's encoding, such as utf-8 or cp1252."),
+    "separator": _value("--separator", "SIGN", "The sign between cells, or tab, space or none."),
+    "decimal": _value("--decimal", "MARK", "The decimal mark: point or comma."),
+    "header_row": _value("--header-row", "N", "The line with the names; 0 for none.", type=int),
+    "kinds": _value("--kind", "COL=KIND", "Read a column as number, text, yes/no or date.", multiple=True),
+    "keep_lines": _value("--keep-line", "N", "Keep a line that would be left out.", multiple=True, type=int),
+    "skip_lines": _value("--skip-line", "N", "Leave a line out.", multiple=True, type=int),
     "visible_only": (
         "--visible-only/--no-visible-only",
         {"default": None, "help": "Whether to leave out a sheet's hidden and filtered rows."},
     ),
-    "fill_down": ("--fill-down", {"multiple": True, "metavar": "COL", "help": "Give blanks the label above them."}),
-    "ignore_case": ("--ignore-case", {"multiple": True, "metavar": "COL", "help": "Count m and M as one label."}),
-    "na": ("--na", {"multiple": True, "metavar": "COL=MEANING", "help": "Read NA among text as missing or label."}),
+    "fill_down": _value("--fill-down", "COL", "Give blanks the label above them.", multiple=True),
+    "ignore_case": _value("--ignore-case", "COL", "Count m and M as one label.", multiple=True),
+    "na": _value("--na", "COL=MEANING", "Read NA among text as missing or label.", multiple=True),
     "day_first": ("--day-first/--month-first", {"default": None, "help": "How to read 01/02/2024."}),
 }
 _PAIRS = {"kinds": "a kind, as in --kind zip=text", "na": "a meaning, as in --na perk=missing"}

@@ -32,7 +32,7 @@ def _how(result: Result | SegmentResults, request: Request, reply: Remedy) -> st
 
 
 def _how_to_read(table: Table, reply: Remedy) -> str:
-    """Each reply about the reading adds to the flags that were given."""
+    """The flags that a reply about the reading adds to those that were given."""
     added = {}
     for name, value in reply.changes.items():
         given = table.overrides.get(name, ())

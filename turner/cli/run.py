@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from turner.cli.model_flags import WithModelFlags, as_number, model_arguments, models_flag, split_pair
+from turner.cli.model_flags import WithModelFlags, model_arguments, models_flag
 from turner.cli.reading_flags import open_table, reading_flags
-from turner.cli.row_flags import row_arguments, row_flags
 from turner.cli.terminal import printable
 from turner.errors import TurnerError
+from turner.flag_text import as_number, split_pair
 
 if TYPE_CHECKING:
     from turner.analysis.saved import Saved
 
-_SETTINGS = ("strata", "cluster", "scheme", "block_length", "family", "resamples", "seed", "exclude")
 _FOR_SEVERAL = ("as_json", "report", "tests", "workers", "scheduler", "models")
 _PATH = os.path.expanduser  # no shell on Windows expands ~
 _VIEW = {"interval": "method", "level": "level", "scale": "scale", "side": "side"}
 
 
 def _given(options: dict[str, Any], names: Any) -> dict[str, Any]:
-    return {name: options[name] for name in names if options[name] not in (None, (), {})}
+    """The flags among `names` that were given. One that a model's own flag has replaced is absent."""
+    return {name: options[name] for name in names if options.get(name) not in (None, (), {})}
 
 
 def _sort_out(file: str, model: str | None) -> tuple[str, "list[Saved]"]:
@@ -52,17 +52,13 @@ def _check_outputs(source: str, outputs: list[str]) -> None:
 
 
 def _with_flags(arguments: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    from turner.analysis.settings import SAMPLING
     from turner.plugin.registry import find_model
+    from turner.prepare.row_settings import ROW_OPTIONS
 
-    about_rows = row_arguments(options)
-    # These add to what was saved, as a reply to a warning's question expects.
-    if "confirmed" in about_rows:
-        about_rows["confirmed"] = [*(arguments.get("confirmed") or ()), *about_rows["confirmed"]]
-    for name in about_rows.keys() & {"blanks", "missing", "compute"}:
-        about_rows[name] = {**arguments.get(name, {}), **about_rows[name]}
-    return (
-        arguments | about_rows | _given(options, _SETTINGS) | model_arguments(find_model(arguments["model"]), options)
-    )
+    given = _given(options, ROW_OPTIONS)
+    about_rows = {name: ROW_OPTIONS[name].from_flag(value, arguments.get(name)) for name, value in given.items()}
+    return arguments | about_rows | _given(options, SAMPLING) | model_arguments(find_model(arguments["model"]), options)
 
 
 @contextmanager
@@ -106,7 +102,6 @@ def _run_several(source: str, stored: "list[Saved]", reading: dict[str, Any], op
 @click.command(cls=WithModelFlags, options_metavar="--y COL [OPTIONS]")
 @click.argument("file", type=_PATH)
 @click.argument("model", type=_PATH, required=False)
-@row_flags
 @click.option("--strata", metavar="COL", help="Resample within each value of this column.")
 @click.option("--cluster", metavar="COL", help="Rows with one value here belong together.")
 @click.option("--scheme", metavar="NAME", help="How to resample. By default Turner chooses.")
@@ -156,7 +151,7 @@ def run(file: str, model: str | None, reading: dict[str, Any], **options: Any) -
     request = replace(stored.request if stored else Request(), **view)
     options["predict"] = dict(split_pair(text, "=", "--predict", "COL=VALUE") for text in options.get("predict", ()))
     Settings.build(**_with_flags(stored.arguments if stored else {"model": model}, options))  # before a long read
-    _check_outputs(source, list(_given(options, options.keys() & {"report", "excel", "save"}).values()))
+    _check_outputs(source, list(_given(options, ("report", "excel", "save")).values()))
     table = open_table(source, _given(reading, reading), stored)
     arguments = _with_flags(stored.fitted_to(table).arguments if stored else {"model": model}, options)
     with _progress_line() as progress:

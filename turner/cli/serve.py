@@ -17,7 +17,7 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 def _listen(host: str, port: int | None) -> socket.socket:
-    """Without a port, the usual one or else any that is free."""
+    """A listening socket. Without a port it takes the usual one, or else any that is free."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, DEFAULT_PORT if port is None else port), family=family)
@@ -31,7 +31,7 @@ def _listen(host: str, port: int | None) -> socket.socket:
 
 
 def where_to_listen(host: str | None, port: int | None, public: bool) -> tuple[str, int | None]:
-    """Flags come first. A hosting service names the port in PORT, and reaches it from outside the container."""
+    """The address and port: the flags', or else those of a hosting service, which names the port in PORT."""
     from turner.web.hosting.machine import is_known_host
 
     given = os.environ.get("PORT", "").strip()

@@ -13,7 +13,7 @@ _LOOKS_NUMBERED = re.compile(r"<(?=U\+[0-9A-F]{4,6}>)")
 
 
 def _numbered(signs: str) -> str:
-    """As R prints what a terminal lacks: ≥ is <U+2265>."""
+    """The signs by their numbers, as R prints what a terminal lacks: ≥ is <U+2265>."""
     return "".join(f"<U+{ord(sign):04X}>" for sign in signs)
 
 
@@ -27,7 +27,7 @@ codecs.register_error(_BY_NUMBER, _number_instead)
 
 
 def tolerate_any_text() -> None:
-    """For the output that does not pass through `printable`, such as help and logs."""
+    """Makes safe the output that does not pass through `printable`, such as help and logs."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors=_BY_NUMBER)

@@ -36,7 +36,7 @@ class Declared:
         return cls(**{name: declared[name].checked(value) for name, value in given.items()})
 
     def arguments(self) -> dict[str, Any]:
-        """As JSON values. An advanced parameter appears only when it is set."""
+        """The parameters as JSON values. An advanced parameter appears only when it is set."""
         found = {}
         for parameter in self.parameters():
             value = getattr(self, parameter.name)
@@ -71,7 +71,7 @@ class Declared:
 
     @classmethod
     def name_of_kind(cls, kind: str) -> str | None:
-        """Of the first parameter of that kind."""
+        """The name of the first parameter of that kind."""
         return next((item.name for item in fields(cls) if item.metadata["parameter"].kind == kind), None)  # type: ignore[arg-type]
 
     def value_of_kind(self, kind: str) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from turner.errors import TurnerError, listing
+from turner.flag_text import as_number, join_pair, split_pair
 from turner.plugin.levels import level_label
 from turner.reading import Table
 
@@ -28,6 +29,10 @@ _FITTING = {
 }
 _PICKS = ("logged", "bent", "pooled")  # each picks some of the columns that other parameters name
 SHAPING_KINDS = (*_PICKS, "pairs", "references")
+_NUMBERS = ("number", "numbers", "whole_number")
+_PAIR_SIGNS = {"pairs": ":", "references": "="}
+_FLAG_VALUES = {"shares": "GROUP=SHARE", "pairs": "COL:COL", "references": "COL=VALUE"}
+_FLAG_VALUES |= dict.fromkeys(_PICKS, "COL") | dict.fromkeys(("level", "text"), "VALUE")
 
 
 @dataclass(frozen=True)
@@ -66,7 +71,7 @@ class Parameter:
             return self._shares(value)
         if self.kind == "references":
             return self._references(value)
-        values = _as_list(value)
+        values = as_list(value)
         if self.kind == "pairs":
             return self._pairs(values)
         if self.kind in _PICKS:
@@ -88,6 +93,34 @@ class Parameter:
             return dict(value)
         return [list(pair) for pair in value] if self.kind == "pairs" else list(value)
 
+    @property
+    def flag(self) -> str:
+        return self.name.replace("_", "-")
+
+    def usage(self) -> str:
+        """The flag, as `turner models` lists it."""
+        if self.kind == "flag":
+            return f"[--no-{self.flag}]" if self.default else f"[--{self.flag}]"
+        value = "COL" if self.names_columns else "|".join(self.choices) or _FLAG_VALUES.get(self.kind, "N")
+        usage = f"--{self.flag} {value}" if self.required else f"[--{self.flag} {value}]"
+        repeats = self.several or self.or_one_for_each or self.kind in (*_PAIR_SIGNS, "shares")
+        return f"{usage}..." if repeats else usage
+
+    def from_flag(self, given: Any) -> Any:
+        """The argument that the texts of a repeated flag give."""
+        if self.kind == "shares":
+            return {text.rpartition("=")[0]: as_number(text.rpartition("=")[2]) for text in given}
+        if sign := _PAIR_SIGNS.get(self.kind):
+            pairs = [split_pair(text, sign, f"--{self.flag}", _FLAG_VALUES[self.kind]) for text in given]
+            return pairs if self.kind == "pairs" else dict(pairs)
+        return list(map(as_number, given)) if self.kind in _NUMBERS else given
+
+    def flag_values(self, value: Any) -> Any:
+        """The argument, with each pair spelled as `from_flag` takes it."""
+        if sign := _PAIR_SIGNS.get(self.kind):
+            return [join_pair(name, sign, each) for name, each in (value.items() if isinstance(value, dict) else value)]
+        return value
+
     def _references(self, value: Any) -> tuple[tuple[str, str], ...] | None:
         if not isinstance(value, Mapping):
             raise TurnerError(f"{self.name} takes a value for each category, such as {{'region': 'North'}}.")
@@ -95,7 +128,7 @@ class Parameter:
 
     def _pairs(self, values: list[Any]) -> tuple[tuple[str, ...], ...] | None:
         pairs: dict[frozenset[str], tuple[str, ...]] = {}
-        for pair in (tuple(map(level_label, _as_list(each))) for each in values):
+        for pair in (tuple(map(level_label, as_list(each))) for each in values):
             if len(pair) != 2 or pair[0] == pair[1]:
                 raise TurnerError(f"{self.name} takes pairs of different predictors, such as [['age', 'region']].")
             pairs.setdefault(frozenset(pair), pair)
@@ -110,16 +143,22 @@ class Parameter:
         if self.kind == "choice":
             return one_of(self.name, value, self.choices)
         if self.kind == "flag":
-            if not isinstance(value, bool | np.bool_):
-                raise TurnerError(f"{self.name} must be True or False, not {value!r}.")
-            return bool(value)
-        if self.kind in ("number", "numbers", "whole_number"):
+            return true_or_false(self.name, value)
+        if self.kind in _NUMBERS:
             return in_range(self.name, value, self.low, self.high, whole=self.kind == "whole_number")
         return level_label(value)
 
 
-def _as_list(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
+    if value is None:
+        return []
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def true_or_false(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TurnerError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def one_of(name: str, value: Any, allowed: Iterable[str]) -> str:
@@ -269,6 +308,6 @@ def pooled_columns() -> Any:
 
 
 def success_level(shown_if: tuple[str, Any] | None = None) -> Any:
-    """Under the name `success`: which value of the outcome column `y` counts as 1."""
+    """Which value of the outcome column `y` counts as 1. The field must be named `success`."""
     help = "The value to count. By default yes, 1, or the last value in alphabetical order."
     return declare("level", "Value that counts", help, None, of="y", shown_if=shown_if)

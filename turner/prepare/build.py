@@ -33,7 +33,7 @@ def build_sample(
     exclude: Sequence[int] = (),
     draws_rows: bool = True,
 ) -> Sample:
-    """`draws_rows` is False for a scheme that makes new values or blocks, which needs every copy of a counted row."""
+    """The model's sample. Unless the scheme `draws_rows`, every copy of a counted row is written out."""
     check_columns(selection.table, model, strata, cluster)
     if beyond := [row for row in exclude if row > len(selection.table.frame)]:
         total = len(selection.table.frame)

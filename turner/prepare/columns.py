@@ -75,7 +75,7 @@ class Columns:
         return codes, tuple(level_label(level) for level in levels)
 
     def outcome(self, name: str, success: str | None) -> tuple[np.ndarray, tuple[str, ...]]:
-        """Ones and zeros, and the value that counts as 1."""
+        """An outcome as ones and zeros, and the value that counts as 1."""
         codes, levels = self.categories(name)
         if len(levels) > MAX_OUTCOME_LEVELS and success is None:
             raise TurnerError(
@@ -102,7 +102,7 @@ class Columns:
     def _yes_or_no(
         self, name: str, success: str | None, codes: np.ndarray, levels: tuple[str, ...]
     ) -> tuple[np.ndarray, tuple[str, ...]] | None:
-        """By meaning, since a column may mix spellings such as Y and yes."""
+        """A yes/no outcome, coded by meaning, since a column may mix spellings such as Y and yes."""
         first_rows = [int((codes == code).argmax()) for code in range(len(levels))]
         frame = self.values(name).iloc[first_rows].to_frame().reset_index(drop=True)
         is_yes = Table(frame, {name: "yes/no"}).yes_as_one(name) == 1

@@ -80,7 +80,7 @@ def rare_levels(sizes: np.ndarray) -> np.ndarray:
 
 
 def _pool(reader: Columns, whole: Predictor, sizes: np.ndarray) -> tuple[Predictor, np.ndarray]:
-    """With the new code of each level."""
+    """The category with its rare levels pooled, and the new code of each level."""
     is_rare, name = rare_levels(sizes), whole.column
     if is_rare.sum() < 2:
         return whole, np.arange(len(sizes))
@@ -127,7 +127,7 @@ def _category(reader: Columns, name: str, shapes: Shapes, copies: np.ndarray | N
 
 
 def _knots(name: str, values: np.ndarray, copies: np.ndarray | None) -> tuple[float, ...]:
-    """Values of the data. Where ties would merge them, they are spread over the distinct values instead."""
+    """A spline's knots, at quantiles of the data, or of the distinct values where ties would merge them."""
     observations = len(values) if copies is None else copies.sum()
     shares = next(shares for least, shares in KNOTS.items() if observations >= least)
     knots = np.unique(np.quantile(values, shares, method="inverted_cdf", weights=copies))
@@ -152,7 +152,7 @@ def _amount(reader: Columns, name: str, shapes: Shapes, copies: np.ndarray | Non
 def read_design(
     reader: Columns, names: tuple[str, ...], model: Model, copies: np.ndarray | None
 ) -> tuple[np.ndarray, Encoding]:
-    """Rows x terms, and how they were made."""
+    """The design, as rows x terms, and the encoding that made it."""
     shapes, predictors, values = Shapes.of(model), list[Predictor](), list[np.ndarray]()
     rows, terms, needs_reference = len(reader.kept), 0, getattr(model, "intercept", True)
     for name in names:

@@ -34,7 +34,7 @@ def lay_out(selection: Selection, model: Model, other_columns: list[str]) -> Lay
 
 
 def _stacked(layout: Layout, stacked: Parameter, sides: tuple[str, ...]) -> Layout:
-    """Groups that stand side by side, one under the other."""
+    """The layout with the groups that stood side by side put one under the other."""
     table = layout.table
     if len({table.kinds[name] for name in sides}) > 1:
         raise TurnerError(f"{listing(sides)} are of different kinds, so cannot be compared; give them one kind.")

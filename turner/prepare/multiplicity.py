@@ -58,7 +58,7 @@ def read_weights(reader: Columns, name: str, model: Model) -> np.ndarray:
 
 
 def with_weights(sample: Sample, weights: np.ndarray) -> Sample:
-    """Scaled to an average of 1, so that a sum of weights is about a number of observations."""
+    """The sample with its weights scaled to average 1, so that their sum is about a number of observations."""
     return replace(sample, weight_of_row=weights / np.average(weights, weights=sample.copies_of_row))
 
 
@@ -84,7 +84,7 @@ def is_written_out(observations: float, rows: int, must_be: bool) -> bool:
 
 
 def settle_copies(sample: Sample, must_write_out: bool) -> Sample:
-    """With a row for each copy if they are few, or if the model or the scheme knows no other way."""
+    """The sample with a row for each copy, if the copies are few or the model or scheme knows no other way."""
     copies = sample.copies_of_row
     assert copies is not None
     total, width = copies.sum(), sum(column[0].size for column in sample.columns.values())

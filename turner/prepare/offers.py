@@ -8,7 +8,7 @@ from turner.plugin.levels import likely_level
 
 
 def offers(model: Model, sample: Sample, levels_of: dict[str, tuple[str, ...]]) -> Iterator[Note]:
-    """`levels_of` has the levels of the column parameters that have any."""
+    """A note for each level that was probably meant. `levels_of` has the levels of the column parameters."""
     for parameter in model.parameters():
         if parameter.kind != "level" or getattr(model, parameter.name) is not None or parameter.of not in levels_of:
             continue

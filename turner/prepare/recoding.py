@@ -13,7 +13,8 @@ from turner.expressions import Expression, Value, evaluate, literal, parse, quot
 from turner.notes import Note
 from turner.plugin.levels import level_label
 from turner.prepare.columns import require_column
-from turner.prepare.row_settings import Cell, RowSettings
+from turner.prepare.option_kinds import Cell
+from turner.prepare.row_settings import RowSettings
 from turner.reading import Table
 from turner.text import counted
 

@@ -1,110 +1,93 @@
-"""What the user says the rows mean, checked as far as it can be without the data."""
+"""What the user says the rows mean. Each option is declared here, and its checks, flag, words and control follow."""
 
-import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-import numpy as np
+from turner.prepare import option_kinds as kinds
 
-from turner.errors import TurnerError
-from turner.plugin.levels import level_label
 
-MAX_COMPUTED = 50
-Cell = str | float  # what it means depends on the column's kind
+def _declare(kind: type[kinds.Option], help: str, **details: Any) -> Any:
+    return field(default=kind.unset, metadata={"option": kind(help, **details)})
 
 
 @dataclass(frozen=True)
 class RowSettings:
-    """In the order in which they apply. Mappings are held as pairs, so that settings can be keys."""
+    """The row options, in the order in which they apply. Mappings are held as pairs, so that settings can be keys."""
 
-    blanks: tuple[tuple[str, Cell], ...] = ()
-    missing: tuple[tuple[str, tuple[Cell, ...]], ...] = ()
-    compute: tuple[tuple[str, str], ...] = ()
-    where: str | None = None
-    distinct: bool = False
-    count: str | None = None
-    weights: str | None = None
-    by: str | None = None
-    confirmed: tuple[str, ...] = ()  # the replies of no to the checks' questions
-    exact: bool = False  # whether every resample of the rows is refitted, however many they are
+    blanks: tuple[tuple[str, kinds.Cell], ...] = _declare(
+        kinds.ByColumn,
+        "A blank here stands for this value.",
+        flag="blank",
+        example='{"revenue": 0}',
+        phrase="a blank {column} is {value}",
+        label="A blank stands for",
+    )
+    missing: tuple[tuple[str, tuple[kinds.Cell, ...]], ...] = _declare(
+        kinds.ListByColumn,
+        "This value means no answer.",
+        example='{"rating": [99]}',
+        phrase="{column} = {value} is no answer",
+        label="“No answer” is written as",
+    )
+    compute: tuple[tuple[str, str], ...] = _declare(
+        kinds.Formulas,
+        "Add a column.",
+        example='{"rate": "tip / total_bill"}',
+        phrase="{column} is {value}",
+        chip="{column} = {value}",
+    )
+    where: str | None = _declare(kinds.Condition, "Keep only these rows.")
+    distinct: bool = _declare(
+        kinds.Switch,
+        "Count rows that are equal throughout once.",
+        phrase="equal rows count once",
+        label="Count identical rows once",
+        hint="If the same record was exported more than once.",
+    )
+    count: str | None = _declare(
+        kinds.NumberColumn,
+        "Each row stands for this many equal rows.",
+        phrase="each row counts {column} times",
+        label="Each row stands for",
+        hint="If a column says how many equal rows each row stands for, choose it.",
+    )
+    weights: str | None = _declare(
+        kinds.NumberColumn,
+        "Survey weights.",
+        phrase="rows are weighted by {column}",
+        label="Survey weights",
+        hint="If some rows should count for more than others, choose the column of weights.",
+    )
+    by: str | None = _declare(
+        kinds.Column, "Answer for each value of this column.", label="Separately for each", place="question"
+    )
+    confirmed: tuple[str, ...] = _declare(kinds.Replies, "Reply no to a check's question.", flag="confirm")
+    exact: bool = _declare(
+        kinds.Switch,
+        "Refit every resample, however large the data.",
+        label="Refit every resample exactly",
+        hint="On large data, Turner otherwise takes a shortcut where it has checked that the answer is the same.",
+        place="advanced",
+    )
 
     @classmethod
     def build(cls, given: Mapping[str, Any]) -> "RowSettings":
-        compute = _pairs("compute", given.get("compute"), '{"rate": "tip / total_bill"}')
-        if len(compute) > MAX_COMPUTED:
-            raise TurnerError(f"compute has {len(compute)} columns, over the limit of {MAX_COMPUTED}; use fewer.")
-        where = given.get("where")
-        blanks = _pairs("blanks", given.get("blanks"), '{"revenue": 0}')
-        missing = _pairs("missing", given.get("missing"), '{"rating": [99]}')
-        return cls(
-            blanks=tuple((name, _cell("blanks", value)) for name, value in blanks),
-            missing=tuple((name, tuple(_cell("missing", each) for each in as_list(codes))) for name, codes in missing),
-            compute=tuple((name, _formula("compute", formula)) for name, formula in compute),
-            where=None if where is None else _formula("where", where) or None,
-            distinct=_flag("distinct", given.get("distinct")),
-            count=column_name("count", given.get("count")),
-            weights=column_name("weights", given.get("weights")),
-            by=column_name("by", given.get("by")),
-            confirmed=tuple(sorted(set(map(str, as_list(given.get("confirmed")))))),
-            exact=_flag("exact", given.get("exact")),
-        )
+        """The options among these arguments, checked as far as they can be without the data. None is unset."""
+        options = [each for each in ROW_OPTIONS.values() if given.get(each.name) is not None]
+        return cls(**{each.name: each.checked(given[each.name]) for each in options})
 
     def arguments(self) -> dict[str, Any]:
-        """Those that are in use, as JSON values."""
-        values = vars(self) | {"blanks": dict(self.blanks), "compute": dict(self.compute)}
-        values["missing"] = {name: list(codes) for name, codes in self.missing}
-        values["confirmed"] = list(self.confirmed)
-        return {name: value for name, value in values.items() if value}
+        """The options that are in use, as JSON values."""
+        return {name: ROW_OPTIONS[name].as_json(value) for name, value in vars(self).items() if value}
+
+    def edited_columns(self) -> list[str]:
+        """The columns that are recoded or computed, once for each option that does so."""
+        return [column for value in self.arguments().values() if isinstance(value, dict) for column in value]
 
 
-ROW_ARGUMENTS = tuple(field.name for field in fields(RowSettings))
-
-
-def as_list(value: Any) -> list[Any]:
-    if value is None:
-        return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
-def column_name(argument: str, value: Any) -> str | None:
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        raise TurnerError(f"{argument} takes the name of one column, not {type(value).__name__} values.")
-    return None if value is None else level_label(value)
-
-
-def _flag(argument: str, value: Any) -> bool:
-    if not isinstance(value or False, bool | np.bool_):
-        raise TurnerError(f"{argument} must be True or False, not {value!r}.")
-    return bool(value)
-
-
-def _pairs(argument: str, value: Any, example: str) -> list[tuple[str, Any]]:
-    if value is not None and not isinstance(value, Mapping):
-        raise TurnerError(f"{argument} takes a dictionary by column, such as {example}.")
-    return [(level_label(name), item) for name, item in (value or {}).items()]
-
-
-def _cell(argument: str, value: Any) -> Cell:
-    value = value.item() if isinstance(value, np.number | np.bool_) else value
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, str):
-        return _encodable(argument, value)
-    if isinstance(value, int | float) and abs(value) < 1e300 and math.isfinite(value):
-        return value
-    if hasattr(value, "isoformat"):
-        return level_label(value)
-    raise TurnerError(f"{argument} takes numbers, text or dates as its values, not {value!r}.")
-
-
-def _formula(argument: str, text: Any) -> str:
-    if not isinstance(text, str):
-        raise TurnerError(f'{argument} takes a formula as text, such as "tip > 2", not {type(text).__name__} values.')
-    return _encodable(argument, text).strip()
-
-
-def _encodable(argument: str, text: str) -> str:
-    if text != text.encode(errors="replace").decode():
-        raise TurnerError(f"{argument} holds a sign that is not valid text; type it again.")
-    return text
+_OPTIONS: dict[str, kinds.Option] = {each.name: each.metadata["option"] for each in fields(RowSettings)}
+ROW_OPTIONS = {
+    name: replace(each, name=name, flag=each.flag or name.replace("_", "-")) for name, each in _OPTIONS.items()
+}
+ROW_COLUMNS = [name for name, option in ROW_OPTIONS.items() if isinstance(option, kinds.Column)]

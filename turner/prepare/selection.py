@@ -13,7 +13,7 @@ from turner.notes import Note
 from turner.plugin.levels import level_label
 from turner.prepare.columns import level_codes, require_column
 from turner.prepare.recoding import recode, worked_out
-from turner.prepare.row_settings import RowSettings
+from turner.prepare.row_settings import ROW_COLUMNS, RowSettings
 from turner.reading import Table
 from turner.text import counted
 
@@ -34,19 +34,16 @@ class Selection:
     segment_test: str = ""  # for a segment, the last condition of its filter, which picks it
 
     def own_bytes(self) -> int:
-        """What it holds beyond the user's table."""
-        changed = [
-            name for pairs in (self.settings.blanks, self.settings.missing, self.settings.compute) for name, _ in pairs
-        ]
-        return self.rows.nbytes + sum(int(self.table.frame[name].memory_usage(deep=True)) for name in set(changed))
+        """The memory that the selection holds beyond the user's table."""
+        edited = self.table.kinds.keys() & self.settings.edited_columns()
+        return self.rows.nbytes + sum(int(self.table.frame[name].memory_usage(deep=True)) for name in edited)
 
     def columns_behind(self, names: Iterable[str | None]) -> set[str]:
-        """Those columns, the ones that decide the rows, and all that any of them are computed from."""
-        settings = self.settings
-        return self.sources_of([*names, *self.filtered_on, settings.count, settings.weights, settings.by])
+        """The named columns, the ones that decide the rows, and all that any of them are computed from."""
+        return self.sources_of([*names, *self.filtered_on, *(getattr(self.settings, each) for each in ROW_COLUMNS)])
 
     def sources_of(self, names: Iterable[str | None]) -> set[str]:
-        """Those columns, and all that they are computed from."""
+        """The named columns, and all that they are computed from."""
         found = set(filter(None, names))
         for name in reversed(self.inputs):
             if name in found:
@@ -56,7 +53,7 @@ class Selection:
 
 def select(original: Table, settings: RowSettings) -> Selection:
     table, recoding_notes, inputs = recode(original, settings)
-    for purpose in ("count", "weights", "by"):
+    for purpose in ROW_COLUMNS:
         if (name := getattr(settings, purpose)) is not None:
             require_column(table, name, purpose)
     rows, notes = np.arange(len(table.frame)), list(recoding_notes)
@@ -114,7 +111,7 @@ def joined(where: str | None, condition: str, names: Iterable[str]) -> str:
 
 
 def segments_of(selection: Selection) -> tuple[dict[str, Selection], int]:
-    """By label, each as if a filter had picked it; and how many rows have no label."""
+    """Each segment by its label, as if a filter had picked it, and how many rows have no label."""
     table, name = selection.table, selection.settings.by
     assert name is not None
     column = table.frame[name].iloc[selection.rows].dropna()

@@ -14,7 +14,7 @@ from turner.notes import Remedy
 from turner.numbers import Display
 from turner.plugin import Model, Term
 from turner.plugin.parameters import SHAPING_KINDS
-from turner.prepare.row_settings import ROW_ARGUMENTS
+from turner.prepare.row_settings import ROW_OPTIONS
 
 Changes = dict[str, Any]
 
@@ -27,7 +27,7 @@ NOTABLE_CHANGE_IN_Z = 0.3  # a conclusion that flips on less than this was a tos
 def remedy(inspection: Inspection, label: str, changes: Mapping[str, Any] | None) -> Remedy | None:
     """Keeps the blanks, codes and formulas that are there. None if a model's own parameter has taken a name."""
     current, own = inspection.arguments, {parameter.name for parameter in inspection.model.parameters()}
-    if changes is None or own.intersection(changes, ROW_ARGUMENTS):
+    if changes is None or own.intersection(changes, ROW_OPTIONS):
         return None
     if "model" in changes:
         changes = dict.fromkeys(own) | dict(changes)

@@ -21,12 +21,12 @@ def _for_all(word: str) -> str | None:
 
 
 def _for_sh(word: str) -> str:
-    """Always quoted: shlex.quote leaves =name% bare, which zsh expands."""
+    """The word for sh, always quoted: shlex.quote leaves =name% bare, which zsh expands."""
     return "'" + word.replace("'", "'\\''") + "'"
 
 
 def _for_cmd(word: str) -> str:
-    """Quotes do not stop %NAME%, so % and ! stand outside them, where no variable's name can follow."""
+    """The word for cmd.exe. Quotes do not stop %NAME%, so % and ! stand outside them, where no name can follow."""
     pieces = []
     for piece in re.findall(r'[%!"]|[^%!"]+', word) or [""]:
         if piece == '"':
@@ -40,7 +40,7 @@ def _for_cmd(word: str) -> str:
 
 
 def _for_powershell(word: str) -> str | None:
-    """None for the words that Windows PowerShell and PowerShell 7 pass to a program differently."""
+    """The word for PowerShell, or None if Windows PowerShell and PowerShell 7 would pass it on differently."""
     if not word or '"' in word or (word.endswith("\\") and re.search(r"\s", word)):
         return None
     return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"

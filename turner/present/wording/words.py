@@ -9,7 +9,8 @@ from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
 from turner.checks.common.verdict import Verdict
 from turner.inference.intervals import Request
-from turner.numbers import cell, percent
+from turner.numbers import percent
+from turner.prepare.row_settings import ROW_OPTIONS
 from turner.prepare.selection import Selection
 from turner.reading import Table, examples
 from turner.suggest.wording import question_of
@@ -87,17 +88,9 @@ def left_out_of(settings: Settings, most: int = 8) -> str:
 
 
 def how_rows_count(settings: Settings) -> str:
-    """Empty if each counts once, as it is."""
-    rows = settings.rows
-    parts = [f"a blank {name} is {cell(value)}" for name, value in rows.blanks]
-    parts += [f"{name} = {' or '.join(map(cell, codes))} is no answer" for name, codes in rows.missing]
-    parts += [f"{name} is {formula}" for name, formula in rows.compute]
-    if rows.distinct:
-        parts.append("equal rows count once")
-    if rows.count:
-        parts.append(f"each row counts {rows.count} times")
-    if rows.weights:
-        parts.append(f"rows are weighted by {rows.weights}")
+    """A sentence on the row options in use. It is empty if each row counts once, as it is."""
+    in_use = [(ROW_OPTIONS[name], value) for name, value in settings.rows.arguments().items()]
+    parts = [phrase for option, value in in_use if option.phrase for phrase in option.phrases(value)]
     return f"Here {'; '.join(parts)}." if parts else ""
 
 

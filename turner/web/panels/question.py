@@ -8,9 +8,9 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.settings import DEFAULT_RESAMPLES
 from turner.numbers import duration
-from turner.plugin.parameters import SHAPING_KINDS, Parameter
+from turner.plugin.parameters import SHAPING_KINDS, Parameter, as_list
 from turner.plugin.registry import models
-from turner.prepare.row_settings import as_list
+from turner.prepare.option_kinds import NumberColumn, Option
 from turner.resampling.choice import BLOCK_SCHEMES, SCHEMES
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
@@ -27,10 +27,6 @@ from turner.web.widgets import elements, picker
 from turner.web.widgets.shape_controls import shape_control
 
 LONG_RUN_SECONDS = 3
-_ROW_HELP = {
-    "count": "If a column says how many equal rows each row stands for, choose it.",
-    "weights": "If some rows should count for more than others, choose the column of weights.",
-}
 
 
 @module.ui
@@ -87,10 +83,8 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
         case "choice":
             return elements.select(name, label, elements.options(parameter.choices, value), help)
         case "level":
-            levels = drafts.levels_for(draft, parameter, data)
-            return elements.select(
-                name, label, elements.options({"": "Automatic"} | {each: each for each in levels}, value), help
-            )
+            levels = {each: each for each in drafts.levels_for(draft, parameter, data)}
+            return elements.select(name, label, elements.options({"": "Automatic"} | levels, value), help)
         case "shares":
             return _shares(parameter, draft, data)
         case "flag":
@@ -103,15 +97,19 @@ def _control(parameter: Parameter, draft: Draft, data: Dataset) -> TagChild:
     return elements.entry(name, label, value, help, spellcheck="false")
 
 
-def _row_control(name: str, draft: Draft, data: Dataset) -> Tag:
-    if name == "distinct":
-        help = "If the same record was exported more than once."
-        return elements.checkbox(name, LABELS[name], bool(draft.get(name)), help)
-    if name == "by":
-        columns = [column for column, levels in data.levels.items() if len(levels) >= 2]
-    else:
+def _row_control(option: Option, value: Any, data: Dataset) -> Tag:
+    if option.is_switch:
+        return elements.checkbox(option.name, option.label, bool(value), option.hint)
+    if isinstance(option, NumberColumn):
         columns = [column for column, kind in data.prepared.kinds.items() if kind == "number"]
-    return picker.one_column(name, LABELS[name], columns, draft.get(name), _ROW_HELP.get(name, ""), blank="None")
+    else:
+        columns = [column for column, levels in data.levels.items() if len(levels) >= 2]
+    return picker.one_column(option.name, option.label, columns, value, option.hint, blank="None")
+
+
+def _row_controls(place: str, draft: Draft, data: Dataset) -> dict[str, Tag]:
+    options = drafts.options_on_offer(drafts.model_of(draft))
+    return {name: _row_control(each, draft.get(name), data) for name, each in options.items() if each.place == place}
 
 
 def _folded(name: str, title: str, controls: list[TagChild], in_use: bool) -> TagChild:
@@ -123,7 +121,7 @@ def _fields(draft: Draft, data: Dataset) -> list[TagChild]:
     return [
         _menu(draft["model"]),
         *(_control(each, draft, data) for each in usual if each.kind != "flag"),
-        _row_control("by", draft, data) if "by" in drafts.row_settings_on_offer(drafts.model_of(draft)) else None,
+        *_row_controls("question", draft, data).values(),
         *(_control(each, draft, data) for each in usual if each.kind == "flag"),
     ]
 
@@ -133,19 +131,14 @@ def _shapes(draft: Draft, data: Dataset) -> TagChild:
     controls = [
         shape_control(each, draft.get(each.name), drafts.shape_options(draft, each, data)) for each in parameters
     ]
-    return _folded(
-        "shaping", "Curves, percentages and more", controls, any(draft.get(each.name) for each in parameters)
-    )
+    in_use = any(draft.get(each.name) for each in parameters)
+    return _folded("shaping", "Curves, percentages and more", controls, in_use)
 
 
 def _folds(draft: Draft, data: Dataset) -> list[TagChild]:
-    parameters, settings = drafts.visible_parameters(draft), drafts.row_settings_on_offer(drafts.model_of(draft))
+    parameters, about_rows = drafts.visible_parameters(draft), _row_controls("layout", draft, data)
     special = [each for each in parameters if each.advanced and each.kind not in SHAPING_KINDS]
-    about_rows = [name for name in settings if name not in ("by", "exact")]
-    layout = [
-        *(_control(each, draft, data) for each in special),
-        *(_row_control(name, draft, data) for name in about_rows),
-    ]
+    layout = [*(_control(each, draft, data) for each in special), *about_rows.values()]
     layout_in_use = any(draft.get(name) for name in (*about_rows, *(each.name for each in special)))
     formulas = [each for each in parameters if each.kind == "text" and not each.advanced]
     advanced = [*(_control(each, draft, data) for each in formulas), *_advanced(draft, data)]
@@ -159,49 +152,26 @@ def _folds(draft: Draft, data: Dataset) -> list[TagChild]:
 def _advanced(draft: Draft, data: Dataset) -> list[Tag]:
     scheme, resamples = draft.get("scheme", "auto"), draft.get("resamples", DEFAULT_RESAMPLES)
     schemes = {"auto": "Automatic"} | {name: f"{name}: {SCHEMES[name]}" for name in drafts.schemes_offered(draft)}
+    repeats = "If one customer or store has several rows, choose the column that says which."
+    quotas = "If you fixed how many rows to collect from each region or segment, choose that column."
+    draws = "What Turner draws at random to make new versions of your data."
     fields = [
-        picker.one_column(
-            "cluster",
-            LABELS["cluster"],
-            choices=data.prepared.kinds,
-            chosen=draft.get("cluster"),
-            help="If one customer or store has several rows, choose the column that says which.",
-            blank="None",
-        ),
-        picker.one_column(
-            "strata",
-            LABELS["strata"],
-            choices=data.levels,
-            chosen=draft.get("strata"),
-            help="If you fixed how many rows to collect from each region or segment, choose that column.",
-            blank="None",
-        ),
-        elements.select(
-            "scheme",
-            LABELS["scheme"],
-            elements.options(schemes, scheme),
-            "What Turner draws at random to make new versions of your data.",
-        ),
+        picker.one_column("cluster", LABELS["cluster"], data.prepared.kinds, draft.get("cluster"), repeats, "None"),
+        picker.one_column("strata", LABELS["strata"], data.levels, draft.get("strata"), quotas, "None"),
+        elements.select("scheme", LABELS["scheme"], elements.options(schemes, scheme), draws),
+        *_row_controls("advanced", draft, data).values(),
     ]
-    if "exact" in drafts.row_settings_on_offer(drafts.model_of(draft)):
-        help = "On large data, Turner otherwise takes a shortcut where it has checked that the answer is the same."
-        fields.append(elements.checkbox("exact", LABELS["exact"], bool(draft.get("exact")), help))
     if scheme == "parametric":
-        fields.append(
-            elements.select("family", "Distribution", elements.options(list(FAMILIES), draft.get("family") or "normal"))
-        )
+        families = elements.options(list(FAMILIES), draft.get("family") or "normal")
+        fields.append(elements.select("family", "Distribution", families))
     if scheme in BLOCK_SCHEMES:
         help = "How many neighbouring rows stay together."
         length = written_number(draft.get("block_length"), data.table)
         fields.append(elements.entry("block_length", "Block length", length, help, placeholder="Automatic"))
+    steadier = "Using more makes the last digits steadier. It does not narrow the interval."
     return [
         *fields,
-        elements.entry(
-            "resamples",
-            "Resamples",
-            DEFAULT_RESAMPLES if resamples == "auto" else resamples,
-            "Using more makes the last digits steadier. It does not narrow the interval.",
-        ),
+        elements.entry("resamples", "Resamples", DEFAULT_RESAMPLES if resamples == "auto" else resamples, steadier),
         elements.checkbox("until_stable", "Resample until the digits are stable", resamples == "auto"),
         elements.entry("seed", "Seed", draft.get("seed", 1), "The same seed gives the same answer."),
     ]
@@ -214,7 +184,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "changed")
     def take_form(values: Any) -> None:
-        """The form says which drawing of it the values come from, since a newer one may be on its way."""
+        """Takes the form's values, which say what drawing of it they come from, since a newer may be on its way."""
         data, old = visit.data(), visit.draft()
         if not (data and isinstance(values, dict) and values.get("_data") == data.token):
             return

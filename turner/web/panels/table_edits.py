@@ -8,6 +8,7 @@ from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.errors import TurnerError
+from turner.prepare.row_settings import ROW_OPTIONS
 from turner.text import counted
 from turner.web import untrusted
 from turner.web.state import builders, changes, edits
@@ -20,7 +21,7 @@ from turner.web.widgets import elements, picker
 Form = Mapping[str, Any]
 FORMULA_HELP = "Put text in quotes, and a name with odd signs in `backticks`."
 _AS_DRAWN = "_as_drawn"
-_MEANINGS = {"blanks": "A blank stands for", "missing": "“No answer” is written as"}
+_MEANINGS = {name: option.label for name, option in ROW_OPTIONS.items() if option.edits_data and option.label}
 
 
 def _form(name: str, title: str, action: str, *under_fields: TagChild) -> Tag:
@@ -111,8 +112,7 @@ def _with_meaning(form: Form, data: Dataset) -> dict[str, Any]:
         raise TurnerError("Choose the column first.")
     if not (value := untrusted.text(form.get("meaning_value")).strip()):
         raise TurnerError("“This value” is empty; type the value.")
-    add = edits.with_blank if _chosen(form, "meaning_kind", _MEANINGS) == "blanks" else edits.with_codes
-    return add(data, column, value)
+    return edits.with_meaning(data, _chosen(form, "meaning_kind", _MEANINGS), column, value)
 
 
 def _rows_kept(form: Form, data: Dataset) -> str:

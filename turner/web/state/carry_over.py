@@ -10,8 +10,9 @@ from turner.analysis.settings import Settings
 from turner.checks.common.replies import Reply
 from turner.errors import Cancelled, TurnerError
 from turner.numbers import cell
-from turner.plugin.parameters import SHAPING_KINDS, Parameter
-from turner.prepare.row_settings import as_list
+from turner.plugin.parameters import SHAPING_KINDS, Parameter, as_list
+from turner.prepare.option_kinds import NumberColumn
+from turner.prepare.row_settings import ROW_COLUMNS, ROW_OPTIONS
 from turner.reading import Table
 from turner.web.hosting.queue import Busy
 from turner.web.state import draft as drafts
@@ -42,7 +43,7 @@ def with_chips_that_fit(origin: Origin, table: Table, chips: Sequence[Chip]) -> 
 
 
 def is_other_data(old: Dataset, new: Dataset) -> bool:
-    """Whether they are two uploads or two sheets, rather than two readings of the same cells."""
+    """Whether the datasets are two uploads or two sheets, rather than two readings of the same cells."""
     return old.origin is not new.origin or old.table.decisions.sheet != new.table.decisions.sheet
 
 
@@ -93,8 +94,8 @@ def draft_that_fits(draft: Draft, old: Dataset, new: Dataset) -> Draft:
     }
     for each in (each for each in parameters if not each.names_columns and draft.get(each.name)):
         fitted[each.name] = _value_that_fits(each, fitted, drafts.levels_for(draft, each, old), new)
-    for name in {"strata", "cluster", *drafts.ROW_COLUMNS} - {each.name for each in parameters}:
-        fitting = ("number",) if name in ("count", "weights") else kinds.values()
+    for name in {"strata", "cluster", *ROW_COLUMNS} - {each.name for each in parameters}:
+        fitting = ("number",) if isinstance(ROW_OPTIONS.get(name), NumberColumn) else kinds.values()
         if draft.get(name) and kinds.get(draft[name]) not in fitting:
             fitted[name] = None
     if fitted != draft and draft.get("scheme") not in (None, "auto", *drafts.schemes_offered(fitted)):

@@ -1,10 +1,12 @@
 """A dataset's edits one by one, each with its words."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from turner.expressions import conditions, parse
 from turner.numbers import cell
+from turner.prepare.option_kinds import ByColumn, Condition
+from turner.prepare.row_settings import ROW_OPTIONS
 from turner.prepare.selection import FILTER, Selection
 
 
@@ -16,31 +18,27 @@ class Chip(NamedTuple):
 
     @property
     def key(self) -> str:
-        """By its content, so that a late click cannot remove another."""
+        """A key made from the chip's content, so that a late click cannot remove another."""
         return f"{hash(self) & 0xFFFFFFFFFFFF:x}"
 
 
 def chips_of(selection: Selection) -> list[Chip]:
     """The chips in the order in which their edits apply."""
-    settings = selection.settings
-    chips = [Chip(f"A blank {name} is {cell(value)}", "blanks", name, value) for name, value in settings.blanks]
-    for name, codes in settings.missing:
-        chips += [Chip(f"{name} = {cell(code)} is no answer", "missing", name, code) for code in codes]
-    chips += [Chip(f"{name} = {formula}", "compute", name, formula) for name, formula in settings.compute]
-    if settings.where:
-        parts = conditions(parse(settings.where, selection.table.kinds, FILTER))
-        chips += [Chip(words, "where", "", formula) for formula, words in parts]
+    chips = []
+    for name, value in selection.settings.arguments().items():
+        if isinstance(option := ROW_OPTIONS[name], ByColumn):
+            words = option.chip or option.phrase[:1].upper() + option.phrase[1:]
+            for column, each in option.items(value):
+                chips.append(Chip(words.format(column=column, value=cell(each)), name, column, each))
+        elif isinstance(option, Condition):
+            parts = conditions(parse(value, selection.table.kinds, FILTER))
+            chips += [Chip(words, name, "", formula) for formula, words in parts]
     return chips
 
 
-def edits_of(chips: Iterable[Chip]) -> dict[str, Any]:
+def edits_of(chips: Sequence[Chip]) -> dict[str, Any]:
     """The arguments of `analyze` that these chips stand for."""
-    edits: dict[str, Any] = {"blanks": {}, "missing": {}, "compute": {}, "where": []}
-    for _, argument, column, value in chips:
-        if argument == "where":
-            edits[argument].append(value)
-        elif argument == "missing":
-            edits[argument].setdefault(column, []).append(value)
-        else:
-            edits[argument][column] = value
-    return edits | {"where": " and ".join(edits["where"])}
+    return {
+        name: ROW_OPTIONS[name].from_items([(chip.column, chip.value) for chip in chips if chip.argument == name])
+        for name in {chip.argument for chip in chips}
+    }

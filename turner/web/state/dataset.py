@@ -13,7 +13,7 @@ from turner.analysis.forecast import selection_bytes
 from turner.control import check_cancelled, reserve_memory, take_turn
 from turner.notes import Remedy
 from turner.prepare.columns import levels_of
-from turner.prepare.row_settings import RowSettings
+from turner.prepare.row_settings import ROW_OPTIONS, RowSettings
 from turner.prepare.selection import Selection, select
 from turner.reading import Decisions, Example, Limits, Table, examples, load, memory_needed, read
 from turner.suggest.roles import Roles, roles_in
@@ -22,7 +22,7 @@ from turner.web.state.chips import Chip, chips_of
 MAX_LEVELS = 200
 FEW_ROWS = 5  # so few may be totals, one for each group
 ROW_BYTES = 16  # its line in the file, and its place in the selection
-EDITS = ("blanks", "missing", "compute", "where")  # the arguments of `analyze` that belong to the data, not the form
+EDITS = [name for name, option in ROW_OPTIONS.items() if option.edits_data]  # the data hold these, not the form
 
 
 @dataclass(frozen=True)

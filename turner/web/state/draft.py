@@ -8,10 +8,11 @@ from turner.analysis.settings import Settings
 from turner.errors import TurnerError
 from turner.plugin import Model
 from turner.plugin.levels import likely_level
-from turner.plugin.parameters import SHAPING_KINDS, Parameter
+from turner.plugin.parameters import SHAPING_KINDS, Parameter, as_list
 from turner.plugin.registry import models
 from turner.prepare.design import shapeable
-from turner.prepare.row_settings import as_list
+from turner.prepare.option_kinds import Option
+from turner.prepare.row_settings import ROW_COLUMNS, ROW_OPTIONS
 from turner.resampling.choice import schemes_for
 from turner.suggest.questions import by_group_likeness, by_outcome_likeness
 from turner.web.state.dataset import EDITS, Dataset
@@ -20,18 +21,15 @@ from turner.web.typed_numbers import typed_number
 Draft = dict[str, Any]
 
 _ADVANCED = {"resamples": "Resamples", "seed": "Seed", "block_length": "Block length"}
-ROW_COLUMNS = ("by", "count", "weights")  # with the flags, what the form says about the rows
-ROW_FLAGS = ("distinct", "exact")
 MAX_SHARES = 8
-LABELS = {  # of the settings that are no model's own
-    "by": "Separately for each",
-    "count": "Each row stands for",
-    "weights": "Survey weights",
-    "distinct": "Count identical rows once",
+_IN_THE_FORM = sorted(  # in the order of their controls
+    (option for option in ROW_OPTIONS.values() if option.label and not option.edits_data),
+    key=lambda option: (option.place != "question", option.is_switch),
+)
+LABELS = {option.name: option.label for option in _IN_THE_FORM} | {  # of the settings that are no model's own
     "cluster": "Repeated rows for each (clusters)",
     "strata": "Sampled separately by (strata)",
     "scheme": "Resampling scheme",
-    "exact": "Refit every resample exactly",
 }
 
 
@@ -53,10 +51,10 @@ def visible_parameters(draft: Draft) -> list[Parameter]:
     ]
 
 
-def row_settings_on_offer(model: type[Model]) -> list[str]:
-    """A model's own parameter takes the place of one with its name."""
+def options_on_offer(model: type[Model]) -> dict[str, Option]:
+    """The row options that the form has for this model, whose own parameters take the place of any with their names."""
     own = {parameter.name for parameter in model.parameters()}
-    return [name for name in (*ROW_COLUMNS, *ROW_FLAGS) if name not in own]
+    return {option.name: option for option in _IN_THE_FORM if option.name not in own}
 
 
 def takes_several(draft: Draft, parameter: Parameter) -> bool:
@@ -64,7 +62,7 @@ def takes_several(draft: Draft, parameter: Parameter) -> bool:
 
 
 def levels_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
-    """Those among which a `level` or `shares` parameter chooses: a column's, or the columns that stand for groups."""
+    """The choices of a `level` or `shares` parameter: a column's levels, or the columns that stand for groups."""
     for other in model_of(draft).parameters():
         if other.or_one_for_each == parameter.of and takes_several(draft, other):
             return as_list(draft.get(other.name))
@@ -84,7 +82,7 @@ def shape_options(draft: Draft, parameter: Parameter, data: Dataset) -> dict[str
 
 
 def shape_outline(draft: Draft) -> tuple[Any, ...]:
-    """All that decides those controls."""
+    """All that decides the controls for logarithms, bends and the like."""
     model = model_of(draft)
     named = [as_list(draft.get(model.name_of_kind(kind) or "")) for kind in ("number_column", "predictor_columns")]
     return (draft["model"], *named, len(draft.get(model.name_of_kind("pairs") or "") or ()))
@@ -101,7 +99,7 @@ def with_likely_levels(draft: Draft, data: Dataset, earlier: Draft) -> Draft:
 
 
 def with_replies(draft: Draft, earlier: Draft) -> Draft:
-    """A reply was about one question's columns, and does not carry over to others."""
+    """The draft with the earlier one's replies, if it is about the same model and columns."""
     if not earlier.get("confirmed") or "confirmed" in draft:
         return draft
     about = ["model", *ROW_COLUMNS, *(each.name for each in model_of(draft).parameters() if each.names_columns)]
@@ -150,7 +148,7 @@ def columns_for(draft: Draft, parameter: Parameter, data: Dataset) -> list[str]:
 
 def schemes_offered(draft: Draft) -> list[str]:
     model = model_of(draft)
-    weighted = "weights" in row_settings_on_offer(model) and bool(draft.get("weights"))
+    weighted = "weights" in options_on_offer(model) and bool(draft.get("weights"))
     return schemes_for(_built(draft) or model, bool(draft.get("cluster")), bool(draft.get("strata")), weighted)
 
 
@@ -203,7 +201,7 @@ def suggested(model: type[Model], data: Dataset, earlier: Draft | None = None) -
     earlier = earlier or {}
     draft: Draft = {"model": model.name, **{name: earlier[name] for name in ("resamples", "seed") if name in earlier}}
     draft |= {name: earlier[name] for name in ("strata", "cluster") if earlier.get(name) in data.prepared.kinds}
-    shared = set(row_settings_on_offer(model)) & set(row_settings_on_offer(model_of(earlier)) if earlier else ())
+    shared = options_on_offer(model).keys() & (options_on_offer(model_of(earlier)) if earlier else ())
     draft |= {name: earlier[name] for name in shared if earlier.get(name) in (True, *data.prepared.kinds)}
     kinds = {each.name: each.kind for each in visible_parameters(earlier)} if earlier else {}
     alike = [each for each in model.parameters() if kinds.get(each.name) == each.kind and earlier.get(each.name)]
@@ -252,7 +250,7 @@ def edits_in(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def from_arguments(arguments: Mapping[str, Any]) -> Draft:
-    """Names the scheme that a family or a block length implies, since the form shows those only beside it."""
+    """The draft for these arguments. It names the scheme that a family or a block length implies, to show them."""
     elsewhere = {"exclude", *edits_in(arguments)}
     draft = {name: value for name, value in Settings.build(**arguments).arguments().items() if name not in elsewhere}
     if draft["scheme"] == "auto" and (draft["family"] or draft["block_length"]):

@@ -1,4 +1,4 @@
-"""Changes to a dataset's filter, new columns, blanks and codes. Each gives all four, as arguments of `analyze`."""
+"""Changes to a dataset's filter, new columns, blanks and codes. Each gives all its edits, as arguments of `analyze`."""
 
 from typing import Any
 
@@ -6,8 +6,9 @@ from turner.analysis.forecast import selection_bytes
 from turner.errors import Cancelled, TurnerError
 from turner.expressions import literal, parse, quoted_name
 from turner.numbers import cell
+from turner.prepare.option_kinds import Cell, ListByColumn
 from turner.prepare.recoding import worked_out
-from turner.prepare.row_settings import Cell, RowSettings
+from turner.prepare.row_settings import ROW_OPTIONS, RowSettings
 from turner.prepare.selection import FILTER, joined
 from turner.reading import Table, shorten
 from turner.web.state.dataset import Dataset
@@ -22,11 +23,6 @@ def with_column(data: Dataset, name: str, formula: str) -> dict[str, Any]:
     if name in data.prepared.kinds:
         raise TurnerError(f"There already is a column called {name!r}; give the new one another name.")
     return data.edits | {"compute": {**data.edits.get("compute", {}), name: formula}}
-
-
-def with_blank(data: Dataset, column: str, typed: str) -> dict[str, Any]:
-    value = typed_number(typed, "This value", data.table) if data.table.kinds[column] == "number" else typed
-    return data.edits | {"blanks": {**data.edits.get("blanks", {}), column: value}}
 
 
 def _occurs(table: Table, column: str, value: Cell) -> bool:
@@ -60,14 +56,19 @@ def _codes_in(typed: str, table: Table, column: str) -> list[Cell]:
     )
 
 
-def with_codes(data: Dataset, column: str, typed: str) -> dict[str, Any]:
-    codes = data.edits.get("missing", {})
-    by_label = {cell(code): code for code in (*codes.get(column, []), *_codes_in(typed, data.table, column))}
-    return data.edits | {"missing": {**codes, column: list(by_label.values())}}
+def with_meaning(data: Dataset, name: str, column: str, typed: str) -> dict[str, Any]:
+    """The edits with what was typed for one column of an option such as `blanks`. A list of codes grows."""
+    entries = data.edits.get(name, {})
+    if isinstance(ROW_OPTIONS[name], ListByColumn):
+        codes = (*entries.get(column, []), *_codes_in(typed, data.table, column))
+        value: Any = list({cell(code): code for code in codes}.values())
+    else:
+        value = typed_number(typed, "This value", data.table) if data.table.kinds[column] == "number" else typed
+    return data.edits | {name: {**entries, column: value}}
 
 
 def rows_kept(data: Dataset, condition: str) -> int:
-    """Of those that the filter keeps so far."""
+    """How many of the rows that the filter keeps so far meet the condition."""
     value, _ = worked_out(data.prepared, parse(condition, data.prepared.kinds, FILTER))
     if value.kind != "yes/no":
         raise TurnerError("That is not a condition yet; compare it with a value.")
@@ -75,5 +76,5 @@ def rows_kept(data: Dataset, condition: str) -> int:
 
 
 def bytes_needed(data: Dataset) -> int:
-    """For trying one more condition."""
+    """The memory that it takes to try one more condition."""
     return selection_bytes(data.table, RowSettings(where="any"))

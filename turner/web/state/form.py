@@ -9,26 +9,16 @@ from turner.plugin import Model
 from turner.plugin.parameters import SHAPING_KINDS, Parameter
 from turner.resampling.choice import BLOCK_SCHEMES
 from turner.web import untrusted
+from turner.web.state import draft as drafts
 from turner.web.state.dataset import Dataset
-from turner.web.state.draft import (
-    MAX_SHARES,
-    ROW_FLAGS,
-    Draft,
-    levels_for,
-    outcome_of,
-    row_settings_on_offer,
-    schemes_offered,
-    shape_options,
-    takes_several,
-    visible_parameters,
-)
+from turner.web.state.draft import MAX_SHARES, Draft
 from turner.web.typed_numbers import number_or_text, parts_of
 
 PLACES = range(MAX_TERMS)  # of the controls for interactions and references, each of which takes a term
 
 
 def _shape(parameter: Parameter, values: Mapping[str, Any], allowed: Mapping[str, list[str]]) -> Any:
-    """Without the columns that are no longer in the question."""
+    """A shaping parameter's value, without the columns that are no longer in the question."""
     name = parameter.name
     if parameter.several:
         sent = values.get(name)
@@ -44,31 +34,30 @@ def _shape(parameter: Parameter, values: Mapping[str, Any], allowed: Mapping[str
 
 
 def _parameter_value(parameter: Parameter, values: Mapping[str, Any], data: Dataset, columns: Draft) -> Any:
-    """`columns` has the model's name, and the column parameters that have been read."""
+    """One parameter's value. `columns` has the model's name, and the column parameters that have been read."""
     value = values.get(parameter.name)
     if parameter.names_columns:
         # One column or several, since the form may have been drawn for the other.
         sent = value if isinstance(value, list | tuple) else [value]
         names = list(dict.fromkeys(name for name in sent if untrusted.among(name, data.prepared.kinds)))
         if parameter.several:
-            names = [name for name in names if name != outcome_of(columns)]
-        if takes_several(dict(values), parameter):
+            names = [name for name in names if name != drafts.outcome_of(columns)]
+        if drafts.takes_several(dict(values), parameter):
             return names if names or parameter.required else None
         return names[0] if names else None
     if parameter.kind in SHAPING_KINDS:
-        return _shape(parameter, values, shape_options(columns, parameter, data)) or None
+        return _shape(parameter, values, drafts.shape_options(columns, parameter, data)) or None
     match parameter.kind:
         case "choice":
             return untrusted.among(value, parameter.choices)
         case "flag":
             return value if isinstance(value, bool) else None
         case "level":
-            return untrusted.among(value, levels_for(columns, parameter, data))
+            return untrusted.among(value, drafts.levels_for(columns, parameter, data))
         case "shares":
-            levels = enumerate(levels_for(columns, parameter, data)[:MAX_SHARES])
-            shares = {
-                level: number_or_text(values.get(f"{parameter.name}_{place}"), data.table) for place, level in levels
-            }
+            levels = drafts.levels_for(columns, parameter, data)[:MAX_SHARES]
+            typed = {level: values.get(f"{parameter.name}_{place}") for place, level in enumerate(levels)}
+            shares = {level: number_or_text(text, data.table) for level, text in typed.items()}
             is_for_these = values.get(f"{parameter.name}_of") == str(columns.get(parameter.of))
             return {level: share for level, share in shares.items() if share is not None and is_for_these} or None
         case "number" | "whole_number":
@@ -82,12 +71,12 @@ def from_form(model: type[Model], values: Mapping[str, Any], data: Dataset) -> D
     draft: Draft = {"model": model.name}
     for parameter in sorted(model.parameters(), key=lambda each: not each.names_columns):
         draft[parameter.name] = _parameter_value(parameter, values, data, draft)
-    draft = {"model": model.name, **{each.name: draft[each.name] for each in visible_parameters(draft)}}
+    draft = {"model": model.name, **{each.name: draft[each.name] for each in drafts.visible_parameters(draft)}}
     draft |= {name: untrusted.among(values.get(name), data.prepared.kinds) for name in ("strata", "cluster")}
-    for name in row_settings_on_offer(model):
+    for name, option in drafts.options_on_offer(model).items():
         sent = values.get(name)
-        draft[name] = sent is True if name in ROW_FLAGS else untrusted.among(sent, data.prepared.kinds)
-    scheme = untrusted.among(values.get("scheme"), schemes_offered(draft)) or "auto"
+        draft[name] = sent is True if option.is_switch else untrusted.among(sent, data.prepared.kinds)
+    scheme = untrusted.among(values.get("scheme"), drafts.schemes_offered(draft)) or "auto"
     resamples, seed = (number_or_text(values.get(name), data.table, whole=True) for name in ("resamples", "seed"))
     if values.get("until_stable") is True:
         resamples = "auto"
