@@ -23,6 +23,11 @@ def test_a_search_finds_text_in_part_a_number_in_full_and_a_date_by_its_period(s
     assert rows_in_view(TABLE, ALL, search, None, False).tolist() == rows
 
 
+@pytest.mark.parametrize(("search", "rows"), [("1.2", [2]), ("1,2", [2]), ("1,3", []), ("nan", [])])
+def test_a_number_is_found_by_either_decimal_mark_and_a_blank_by_neither(search, rows):
+    assert rows_in_view(TABLE, ALL, search, None, False).tolist() == rows
+
+
 def test_sorting_is_stable_ignores_case_and_puts_blanks_last():
     assert rows_in_view(TABLE, ALL, "", "name", False).tolist() == [1, 0, 4, 2, 3]
     assert rows_in_view(TABLE, ALL, "", "spend", True).tolist() == [3, 0, 4, 2, 1]

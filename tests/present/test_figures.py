@@ -14,6 +14,7 @@ from turner.present.families import answer_for
 from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.data import data_figure
 from turner.present.figures.estimates import resamples_figure
+from turner.present.figures.figure import axis
 from turner.present.figures.influence import influence_figure
 from turner.present.figures.svg import as_svg
 from turner.present.tables import grids
@@ -170,3 +171,16 @@ def test_dates_are_drawn_as_dates(rng, call):
     assert dots["x"] == [str(frame["day"][row - 1].date()) for row in dots["customdata"]]
     assert all("2019-12-01" <= date <= "2023-12-01" for trace in spec["data"] for date in filter(None, trace["x"]))
     assert re.findall(r">(20\d\d)<", as_svg(figure)) == ["2020", "2021", "2022", "2023", "2024"]
+
+
+def test_a_long_title_is_cut_before_its_unit():
+    title = axis("internet_service: Fiber optic vs No", "percentage points")["title"]["text"]
+    assert title.startswith("internet_service") and title.endswith("vs No (percentage points)")
+
+
+def test_rows_to_review_at_one_value_under_a_histogram_do_not_hide_each_other_s_names(rng):
+    values = np.append(rng.normal(size=200), [99] * 4)
+    analysis = turner.analyze(pd.DataFrame({"y": values}), "mean", y="y", resamples=999)
+    (named,) = (trace for trace in answer_for(analysis, Request()).chart().data if "text" in trace)
+    shown = [y for y, text in zip(named["y"], named["text"], strict=True) if text]
+    assert len(named["text"]) == 4 and shown and (np.diff(sorted(shown)) > 0.45).all()

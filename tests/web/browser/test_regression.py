@@ -13,6 +13,8 @@ def test_shape_a_regression_read_its_effects_and_ask_what_to_expect(visitor):
     expect(visitor.chart("main")).to_contain_text("contract: Two years vs Monthly")
     visitor.unfold("Odds ratios")
     expect(page.locator(".answer .headlines")).to_contain_text("for each extra unit of months")
+    first, *_, last = page.locator(".answer .headlines tbody tr").first.locator("td").all()
+    expect(last).to_have_css("color", first.evaluate("cell => getComputedStyle(cell).color"))
 
     visitor.unfold("Curves, percentages")
     page.get_by_role("group", name="Allow a curve").get_by_label("support_calls").check()

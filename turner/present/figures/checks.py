@@ -9,6 +9,7 @@ from turner.inference.significance import Test
 from turner.inference.summaries import histogram
 from turner.numbers import percent
 from turner.present.figures import figure as marks
+from turner.present.figures.data import group_names
 from turner.present.figures.figure import Figure, axis, label, line, markers
 from turner.present.wording.chance import test_title
 from turner.present.wording.words import capitalised, scope
@@ -40,11 +41,10 @@ def tilted_figure(result: Result, test: Test) -> Figure | None:
     if test.chances is None:
         return None
     sample, model = result.plan.sample, result.plan.model
-    key = next(parameter.name for parameter in model.parameters() if parameter.kind == "group_column")
     edges = np.histogram_bin_edges(sample.y, 2 if model.binary else int(np.clip(np.sqrt(len(sample)) * 1.5, 6, 30)))
     styles = ((marks.ACCENT, "solid"), (marks.CAUTION, "dash"))
     traces = []
-    for rows, name, (color, dash) in zip(sample.group_slices(), sample.labels[key], styles, strict=True):
+    for rows, name, (color, dash) in zip(sample.group_slices(), group_names(result), styles, strict=True):
         chances = 100 * np.histogram(sample.y[rows], edges, weights=test.chances[rows])[0]
         traces.append(line(np.repeat(edges, 2), [0, *np.repeat(chances, 2), 0], color, label(name, 20), dash=dash))
     ticks = {"tickvals": [0.25, 0.75], "ticktext": ["other", label(sample.labels["y"][0])]} if model.binary else {}
@@ -58,7 +58,7 @@ def tilted_figure(result: Result, test: Test) -> Figure | None:
 
 
 def qq_figure(result: Result, family: str, level: float) -> Figure:
-    """Resamples, to find the envelope."""
+    """The values against those that the distribution expects. It resamples, to find the envelope."""
     points = result.qq(family, level)
     x, y, low, high, outside = (points[name].to_numpy() for name in ("expected", "observed", "low", "high", "outside"))
     traces = [

@@ -19,6 +19,7 @@ from turner.present.wording.words import scope
 
 TITLE = "Your data"
 ZOOMABLE = {"dragmode": "zoom"}
+STRIP_HEIGHT = 0.14  # the share of a histogram's height over which the dots under it are spread
 
 
 class Variable(NamedTuple):
@@ -38,7 +39,7 @@ _remembered: WeakKeyDictionary[Result, dict[int, _Drawn | None]] = WeakKeyDictio
 
 
 def data_figure(result: Result, finding: Finding) -> Figure | None:
-    """None if there is no column to draw, or regression.py draws them. May resample, to find a curve's band."""
+    """The data's chart, unless there is no column to draw or it is a regression's. A curve's band may resample."""
     if result.explanation:
         return None
     by_term = _remembered.setdefault(result, {})
@@ -55,12 +56,11 @@ def data_figure(result: Result, finding: Finding) -> Figure | None:
 
 
 def _column_axis(result: Result, column: str, values: np.ndarray) -> Spec:
-    """For the column's `values` in the sample, where a date is a number of days."""
+    """The axis for the column's `values` in the sample, where a date is a number of days."""
     if result.prepared.kinds.get(column) == "date":
         date = result.prepared.frame[column].iloc[result.plan.sample.rows[values.argmin()] - 1]
         return marks.date_axis(column, date - np.timedelta64(round(values.min() * 86_400e6), "us"))
-    unit = result.prepared.units.get(column)
-    return axis(f"{column} ({unit})" if unit else column)
+    return axis(column, result.prepared.units.get(column))
 
 
 def _outcome(result: Result) -> Variable | None:
@@ -86,15 +86,12 @@ def _outcome(result: Result) -> Variable | None:
     if table.kinds[column] == "number" and not np.array_equal(values, table.frame[column].to_numpy()[sample.rows - 1]):
         # The model has made its own values from the columns, such as each row's difference.
         term = result.terms[0]
-        unit = table.units.get(term.unit_of or "")
-        return Variable(
-            values, term.name, axis(f"each row's {term.name} ({unit})" if unit else f"each row's {term.name}")
-        )
+        return Variable(values, term.name, axis(f"each row's {term.name}", table.units.get(term.unit_of or "")))
     return Variable(values, column, _column_axis(result, column, values))
 
 
 def _is_position(result: Result, outcome: Variable, term: int) -> bool:
-    """True for a mean or a median, which move with the values; false for a spread or a rate, which do not."""
+    """Whether the term moves with the values, as a mean or a median does, and a spread or a rate does not."""
     sample, step = result.plan.sample, float(np.ptp(outcome.values)) or 1.0
     moved = {name: values + step for name, values in sample.columns.items() if values is outcome.values}
     with np.errstate(all="ignore"):
@@ -106,14 +103,13 @@ def _is_position(result: Result, outcome: Variable, term: int) -> bool:
 
 
 def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
-    y, index = outcome.values, rows_to_draw(result, outcome.values)
-    rows, distinct = result.plan.sample.rows[index], np.unique(y)
+    sample, y, index = result.plan.sample, outcome.values, rows_to_draw(result, outcome.values)
+    rows, distinct = sample.rows[index], np.unique(y)
     edges = np.histogram_bin_edges(y, int(np.clip(2 * np.sqrt(len(y)), 6, 40)))
     if 1 < len(distinct) <= 40 and np.ptp(distinct) <= 40 and (distinct % 1 == 0).all():
         edges = np.arange(distinct[0] - 0.5, distinct[-1] + 1)
-    sample = result.plan.sample
     counts = np.histogram(y, edges, weights=sample.total_weights() if sample.is_weighted else None)[0]
-    dots = [trace | {"yaxis": "y2"} for trace in row_traces(result, y[index], jitter(rows, 1), rows)]
+    dots = [trace | {"yaxis": "y2"} for trace in row_traces(result, y[index], jitter(rows, 1), rows, STRIP_HEIGHT)]
     layout = {
         "xaxis": {**outcome.axis, "anchor": "y2"},
         "yaxis": axis(
@@ -133,7 +129,7 @@ def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
 def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     sample = result.plan.sample
     groups = sample.group_slices()
-    names = ["All rows"] if sample.groups is None else _group_names(result)
+    names = ["All rows"] if sample.groups is None else group_names(result)
     shares, sizes = 100 * sample.group_means(outcome.values), sample.group_observations()
     counts = [
         f"{significant(share)}% ({share * size / 100:,.0f} of {size:,.0f})"
@@ -145,7 +141,7 @@ def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     trace |= {"text": counts, "textposition": "auto", "insidetextanchor": "start", "textfont": {"color": marks.INK}}
     trace |= {"marker": {"color": marks.BARS}, "hoverinfo": "skip", "showlegend": False}
     layout = {
-        "xaxis": axis(f"{outcome.name} (%)", rangemode="tozero"),
+        "xaxis": axis(outcome.name, "%", rangemode="tozero"),
         "yaxis": {**named_ticks(names), "range": [len(groups) - 0.4, -0.6]},
         "height": int(np.clip(130 + 40 * len(groups), 260, 900)),
     }
@@ -157,7 +153,7 @@ def _shares(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
     return _Drawn(figure, (0, 100) if finding.display.term.shown_as == "percent" and len(groups) == 1 else None)
 
 
-def _group_names(result: Result) -> tuple[str, ...]:
+def group_names(result: Result) -> tuple[str, ...]:
     key = next(each.name for each in result.plan.model.parameters() if each.kind == "group_column")
     return result.plan.sample.labels[key]
 
@@ -177,7 +173,7 @@ def _groups(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
         return _values(result, outcome, finding)
     drawn = result.plan.model.groups_drawn(sample) or _plain_groups(result, y)
     y, y_axis = drawn.dots, axis(drawn.name) if drawn.name else outcome.axis
-    index, names = rows_to_draw(result, np.nan_to_num(y)), _group_names(result)
+    index, names = rows_to_draw(result, np.nan_to_num(y)), group_names(result)
     rows = sample.rows[index]
     across = [place for code in range(len(names)) for place in (code - 0.32, code + 0.32, None)]
     traces = row_traces(result, sample.groups[index] + jitter(rows, 0.45), y[index], rows)
@@ -192,7 +188,7 @@ def _groups(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
 
 
 def _predictor(result: Result, finding: Finding) -> Variable | None:
-    """The term's own column if it has one, else the first."""
+    """The predictor to draw along: the term's own column if it has one, or else the first."""
     sample = result.plan.sample
     if (x := sample.columns.get("x")) is None:
         return None

@@ -13,6 +13,7 @@ from turner.present.figures.figure import Figure, label, line, markers, term_axi
 from turner.present.wording.words import scope
 
 MAX_TERMS_DRAWN = 30
+MAX_ON_A_SCREEN = 8  # lines of a forest; under more, its axis would be out of sight
 _READ_OFF_THE_BARS = ("percentile", "expanded", "bca", "double")
 
 
@@ -21,7 +22,7 @@ def _no_difference(place: float) -> marks.Spec:
 
 
 def resamples_figure(result: Result, finding: Finding) -> Figure:
-    """Draws the run that the interval came from, which need not be the one that gave the standard error."""
+    """The histogram of the run behind the interval, which need not be the one that gave the standard error."""
     finding = marks.drawable(finding)
     display, values = finding.display, finding.quantity.replicates(finding.request)
     on_logs = display.term.shown_as == "log"
@@ -36,7 +37,9 @@ def resamples_figure(result: Result, finding: Finding) -> Figure:
         f"Turner worked the answer out again on {len(values):,} resamples: new versions of your data, drawn at random. "
         f"The wider they spread, the less sure the answer.{marks.beyond_the_edges(binned)}"
     )
-    if finding.method not in _READ_OFF_THE_BARS:
+    outside = np.mean((values < finding.low) | (values > finding.high))
+    is_widened = outside < (1 - finding.request.level) / 2
+    if is_widened or finding.method not in _READ_OFF_THE_BARS:
         caption += " This kind of interval is not read straight off the bars, so it may not line up with them."
     layout = {"xaxis": term_axis(finding), "yaxis": {"visible": False, "rangemode": "tozero"}, "shapes": shapes}
     traces = [marks.bars(edges, binned.heights), line(curve_x, binned.curve_y)]
@@ -51,7 +54,7 @@ def intervals_figure(result: Result, shown: list[Finding], on_one_scale: bool) -
     shared_axis = None
     if on_one_scale and not shown[0].display.logarithmic:
         kind = "Lift" if shown[0].display.term.shown_as == "lift" else "Difference"
-        shared_axis = marks.axis(f"{kind}{_unit(shown[0])}")
+        shared_axis = marks.axis(kind, shown[0].display.unit)
     else:
         caption += " Each line has its own scale, so compare their numbers, not their lengths."
     title = "How far apart the groups are" if on_one_scale else "Each term and its interval"
@@ -64,7 +67,7 @@ def compared_figure(result: Result, compared: list[Finding]) -> Figure:
     caption = f"Each line is a {shown[0].interval_name}. Two can overlap and the gap still be clear."
     if len(shown) < len(compared):
         caption += f" {len(shown)} of {len(compared)} groups are drawn."
-    x_axis = marks.axis(f"{shown[0].label}{_unit(shown[0])}")
+    x_axis = marks.axis(shown[0].label, shown[0].display.unit)
     return Figure(shown[0].label, caption, *forest(shown, x_axis, longest_name=30), footnote=scope(result))
 
 
@@ -109,11 +112,9 @@ def forest(
         "shapes": [] if null is None else [_no_difference(null) | {"layer": "below"}],
         "showlegend": True,
     }
+    if shared_axis and len(shown) > MAX_ON_A_SCREEN:
+        layout |= {"xaxis": x_axis | {"side": "top"}, "showlegend": False}
     return traces, layout
-
-
-def _unit(finding: Finding) -> str:
-    return f" ({finding.display.unit})" if finding.display.unit else ""
 
 
 def _row_caption(finding: Finding, longest_name: int) -> str:
@@ -123,7 +124,7 @@ def _row_caption(finding: Finding, longest_name: int) -> str:
 
 
 def _on_own_scale(finding: Finding, places: np.ndarray) -> np.ndarray:
-    """From -1 to 1 with "no difference" at 0: slopes per pound and per horsepower cannot share an axis."""
+    """The places from -1 to 1, with "no difference" at 0, since slopes in different units cannot share an axis."""
     null = finding.display.term.null
     distances = places - (finding.estimate if null is None else null)
     return distances / (np.abs(distances[np.isfinite(distances)]).max() or 1)

@@ -21,6 +21,8 @@ INK, MUTED, SURFACE, ACCENT = "var(--ink)", "var(--muted)", "var(--surface)", "v
 BAND, BARS, POINTS = "var(--chart-band)", "var(--chart-bars)", "var(--chart-points)"
 CAUTION, ALARM = "var(--caution)", "var(--alarm)"
 
+LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
+MAX_LABEL_LENGTH = 44  # characters, which fit along the side of a small chart
 REVIEW_MARKER = {"symbol": "diamond", "size": 12, "color": ALARM, "line": {"width": 1, "color": SURFACE}}
 
 
@@ -43,7 +45,7 @@ class Figure:
         return replace(self, layout={**self.layout, "height": height})
 
     def ringing(self, rows: Collection[int]) -> "Figure":
-        """With a ring around every point of these rows."""
+        """The figure with a ring around every point of these rows."""
         chosen = [
             (x, y, trace.get("yaxis", "y"))
             for trace in self.data
@@ -85,7 +87,7 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def label(text: str, most: int = 44) -> str:
+def label(text: str, most: int = MAX_LABEL_LENGTH) -> str:
     """Users' text, cut to fit and made safe for Plotly, which would render its tags."""
     text = " ".join(text.split())
     if len(text) > most:
@@ -93,12 +95,14 @@ def label(text: str, most: int = 44) -> str:
     return html.escape(text, quote=False)
 
 
-def axis(title: str, **options: Any) -> Spec:
-    return {"title": {"text": label(title)}, **options}
+def axis(title: str, unit: str | None = None, **options: Any) -> Spec:
+    """An axis whose title is cut to fit before the unit is added, so that the unit can still be read."""
+    ending = f" ({label(unit, MAX_LABEL_LENGTH // 2)})" if unit else ""
+    return {"title": {"text": label(title, max(MAX_LABEL_LENGTH - len(ending), 20)) + ending}, **options}
 
 
 def date_axis(title: str, origin: Any) -> Spec:
-    """For traces that hold days since `origin`. They become dates as the figure is written out."""
+    """An axis for traces that hold days since `origin`. They become dates as the figure is written out."""
     return axis(title, type="date", origin=origin)
 
 
@@ -124,8 +128,7 @@ def term_axis(finding: Finding) -> Spec:
     elif display.term.null is not None and display.term.unit_of:
         title = f"Estimate for {title}"  # a slope's name alone would read as the column's own values
     unit = "lift in %" if display.term.shown_as == "lift" else display.unit
-    scale = {"type": "log", "minorloglabels": "complete", "nticks": 6} if display.logarithmic else {}
-    return axis(f"{title} ({unit})" if unit else title, **scale)
+    return axis(title, unit, **(LOG_AXIS if display.logarithmic else {}))
 
 
 def _named(name: str) -> Spec:
@@ -153,7 +156,7 @@ def ribbon(x: np.ndarray, low: np.ndarray, high: np.ndarray, name: str) -> Spec:
 
 
 def bars(edges: np.ndarray, heights: np.ndarray, name: str = "") -> Spec:
-    """One outline rather than a bar trace, whose widths go wrong on a log axis."""
+    """A histogram's bars, as one outline rather than a bar trace, whose widths go wrong on a log axis."""
     floor = np.zeros(len(heights))
     across = np.column_stack([edges[:-1], edges[:-1], edges[1:], edges[1:]]).ravel()
     up = np.column_stack([floor, heights, heights, floor]).ravel()

@@ -37,7 +37,7 @@ def _thinned(plot: Plot, selected: Collection[int]) -> np.ndarray:
 def influence_figure(
     result: Result, plot: Plot, finding: Finding | None, quantile: float, selected: Collection[int] = ()
 ) -> Figure:
-    """`finding` is None for several terms together."""
+    """The plot of each unit's influence on the finding, or on all terms together if that is None."""
     finding = finding and marks.drawable(finding)
     kind, kept = result.plan.choice.units.kind, _thinned(plot, selected)
     points = plot.points.iloc[kept]

@@ -23,9 +23,7 @@ from turner.present.wording.words import scope
 from turner.reading import shorten
 
 MAX_STEP_LENGTH = 42  # characters, in the name of an effect
-MAX_ON_A_SCREEN = 8
 _SLICE_STYLES = ((marks.INK, "dash"), (marks.CAUTION, "dot"), (marks.MUTED, "dashdot"), (marks.INK, "longdash"))
-_LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
 _BIN_MARKER = {"color": marks.INK, "size": 9, "symbol": "square"}
 
 _Data = tuple[list[Spec], dict[int, str], str]  # the traces, their hover cards, and what they are
@@ -34,7 +32,7 @@ _drawn_data: WeakKeyDictionary[Explanation, dict[int, _Data]] = WeakKeyDictionar
 
 
 def _short_name(effect: Finding) -> str:
-    """Each part is cut by itself, since a cut across them would read as one label."""
+    """The effect's name with each part cut by itself, since a cut across them would read as one label."""
     if len(effect.name) <= MAX_STEP_LENGTH:
         return effect.name
     step = step_of(effect)
@@ -50,8 +48,6 @@ def effects_figure(result: Result, fit: Fit, effects: list[Finding]) -> Figure:
         caption += f" The largest {MAX_TERMS_DRAWN} of {len(effects)} are drawn."
     title = f"Difference in {label(outcome_name(fit), 24)}" + (f" ({label(unit)})" if unit else "")
     traces, layout = forest(shown, {"title": {"text": title}}, longest_name=2 * MAX_STEP_LENGTH)
-    if len(shown) > MAX_ON_A_SCREEN:  # the axis would be out of sight
-        layout |= {"xaxis": layout["xaxis"] | {"side": "top"}, "showlegend": False}
     return Figure("What matters most", caption, traces, layout, footnote=scope(result))
 
 
@@ -59,14 +55,11 @@ def _shown(fit: Fit, values: np.ndarray) -> np.ndarray:
     return 100 * np.clip(values, 0, 1) if fit.is_of_chances else fit.unlogged(values)
 
 
-def _with_unit(fit: Fit, column: str) -> str:
-    return f"{column} ({unit})" if (unit := fit.table.units.get(column)) else column
-
-
 def _outcome_axis(fit: Fit, prefix: str = "") -> Spec:
+    name = outcome_name(fit)
     if fit.is_of_chances:
-        return axis(f"{prefix}{outcome_name(fit)} (%)", rangemode="tozero")
-    return axis(prefix + _with_unit(fit, outcome_name(fit)), **(_LOG_AXIS if fit.encoding.logs_outcome else {}))
+        return axis(prefix + name, "%", rangemode="tozero")
+    return axis(prefix + name, fit.table.units.get(name), **(marks.LOG_AXIS if fit.encoding.logs_outcome else {}))
 
 
 def _along_a_number(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
@@ -74,7 +67,8 @@ def _along_a_number(profile: Profile, ends: np.ndarray, band: str) -> tuple[list
     traces = [marks.ribbon(grid, ends[:, 1], ends[:, 2], band), line(grid, ends[:, 0], name="Fit", width=2.5)]
     if predictor.first_date is not None:
         return traces, marks.date_axis(predictor.column, predictor.first_date)
-    return traces, axis(_with_unit(profile.fit, predictor.column), **(_LOG_AXIS if predictor.is_logged else {}))
+    unit = profile.fit.table.units.get(predictor.column)
+    return traces, axis(predictor.column, unit, **(marks.LOG_AXIS if predictor.is_logged else {}))
 
 
 def _along_levels(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[Spec], Spec]:
@@ -140,7 +134,7 @@ def misses_figure(result: Result, fit: Fit) -> Figure:
     bins = binned(fit, predictions, residuals)
     y_axis = axis("Observed less predicted (points)" if fit.is_of_chances else "Observed less predicted")
     if fit.encoding.logs_outcome:
-        y_axis = axis("Observed over predicted", **_LOG_AXIS)
+        y_axis = axis("Observed over predicted", **marks.LOG_AXIS)
 
     def heights(values: np.ndarray) -> np.ndarray:
         return 100 * values if fit.is_of_chances else fit.unlogged(values)

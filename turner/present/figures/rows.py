@@ -17,7 +17,7 @@ CARD_COLUMNS = 8
 
 
 def hover_cards(result: Result, rows: Sequence[int] | np.ndarray) -> dict[int, str]:
-    """The columns that the analysis uses, then as many others as fit."""
+    """Each row's hover text: the columns that the analysis uses, then as many others as fit."""
     table, numbers = result.prepared, np.asarray(rows, int)
     names = list(dict.fromkeys([*result.plan.model.columns_used(), *table.kinds]))[:CARD_COLUMNS]
     columns = [
@@ -50,8 +50,8 @@ def selection_caveat(drawn: int, total: int) -> str:
     return f" Only {drawn:,} of {total:,} rows are drawn: the most influential, the extremes and a random selection."
 
 
-def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
-    """Where there is room, among all of `x` and `y`: two names that overlap cannot be read."""
+def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray, height: float = 1) -> Spec:
+    """The trace with names on those points that have room. All of `y` spans this share of the chart's `height`."""
     rows = trace["customdata"]
     if len(rows) > MAX_LABELLED or not np.isfinite(x + y).any():
         return trace
@@ -62,7 +62,7 @@ def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
     names = [
         label(name, MAX_LABEL_LENGTH) or f"row {row}" for row, name in zip(rows, row_names(result, rows), strict=True)
     ]
-    is_near = (np.abs(across - across[:, None]) < 0.25) & (np.abs(up - up[:, None]) < 0.07)
+    is_near = (np.abs(across - across[:, None]) < 0.25) & (height * np.abs(up - up[:, None]) < 0.07)
     rank = np.argsort(np.argsort(up))
     is_under_another = (is_near & (rank > rank[:, None])).any(axis=1)
     return trace | {
@@ -72,23 +72,25 @@ def _named(result: Result, trace: Spec, x: np.ndarray, y: np.ndarray) -> Spec:
     }
 
 
-def review_trace(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, review: np.ndarray) -> Spec:
+def review_trace(
+    result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, review: np.ndarray, height: float = 1
+) -> Spec:
     trace = markers(x[review], y[review], REVIEW_MARKER, "Review this", customdata=rows[review], cliponaxis=False)
-    return _named(result, trace, x, y)
+    return _named(result, trace, x, y, height)
 
 
 def ends_trace(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, ends: list[int]) -> Spec:
-    """Names some points without marking them."""
+    """A trace that names some points without marking them."""
     trace = markers(x[ends], y[ends], {"color": POINTS, "size": 4}, customdata=rows[ends], cliponaxis=False)
     return _named(result, trace, x, y)
 
 
-def row_traces(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray) -> list[Spec]:
+def row_traces(result: Result, x: np.ndarray, y: np.ndarray, rows: np.ndarray, height: float = 1) -> list[Spec]:
     """A point for each row, with the rows to review in another shape."""
     review = np.isin(rows, result.rows_to_review)
     dot = {"color": POINTS, "size": 8 if len(rows) < 150 else 6}
     plain = markers(x[~review], y[~review], dot, customdata=rows[~review])
-    return [plain, review_trace(result, x, y, rows, review)] if review.any() else [plain]
+    return [plain, review_trace(result, x, y, rows, review, height)] if review.any() else [plain]
 
 
 def jitter(rows: np.ndarray, width: float) -> np.ndarray:

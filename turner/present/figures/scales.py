@@ -16,7 +16,7 @@ SECONDS_A_DAY = 86_400
 
 
 def measured(axis: Spec, values: Sequence[Any]) -> np.ndarray:
-    """On the axis's own linear scale: logarithms, or days. NaN where there is no value."""
+    """The values on the axis's own linear scale: logarithms, or days. A missing one is NaN."""
     if axis.get("type") == "date":
         dates = pd.to_datetime(pd.Series(values, dtype=object), format="ISO8601", errors="coerce")
         return (dates - pd.Timestamp(0)).dt.total_seconds().to_numpy() / SECONDS_A_DAY
@@ -31,7 +31,7 @@ def _round_values(low: float, high: float, most: int) -> np.ndarray:
 
 
 def _tick_texts(values: np.ndarray) -> list[str]:
-    """With the fewest digits that tell them apart."""
+    """The values written with the fewest digits that tell them apart."""
     for digits in range(3, 16):
         texts = [significant(value, digits) for value in values]
         if len(set(texts)) == len(texts):
@@ -41,7 +41,7 @@ def _tick_texts(values: np.ndarray) -> list[str]:
 
 
 def _date_ticks(low: float, high: float, most: int) -> list[tuple[float, str]]:
-    """At the starts of years, months, days, hours, minutes or seconds: the longest of which there are three."""
+    """Ticks at the starts of years, months, days, hours, minutes or seconds: the longest of which there are three."""
     ends = np.array([low * SECONDS_A_DAY, high * SECONDS_A_DAY]).astype("datetime64[s]")
     for unit in "YMDhms":
         first, last = ends.astype(f"datetime64[{unit}]") + 1
@@ -78,7 +78,7 @@ class Scale:
         return self.pixel(measured(self.axis, values))
 
     def ticks(self, most: int = 6) -> list[tuple[float, str]]:
-        """Each one's place, as `measured` gives it, and its text."""
+        """Each tick's place, as `measured` gives it, and its text."""
         if not (self.axis.get("visible", True) and self.axis.get("showticklabels", True)):
             return []
         if "tickvals" in self.axis:

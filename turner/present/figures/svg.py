@@ -29,7 +29,7 @@ def _light_colours() -> dict[str, str]:
 
 
 def _tag(name: str, content: str = "", **attributes: Any) -> str:
-    """Colours are written out, since mail programs drop style sheets."""
+    """An SVG element. Its colours are written out, since mail programs drop style sheets."""
     written = ""
     for key, value in attributes.items():
         if isinstance(value, str) and value.startswith("var(") and key in ("fill", "stroke"):
@@ -41,7 +41,7 @@ def _tag(name: str, content: str = "", **attributes: Any) -> str:
 
 
 def _text(markup: str, x: float, y: float, anchor: str = "middle", colour: str = INK, **more: Any) -> str:
-    """Every text in a figure is already escaped for Plotly. It is done afresh, so that none can slip through."""
+    """A text element. The markup is already escaped for Plotly, but is done afresh so that none can slip through."""
     parts = [html.escape(html.unescape(part)) for part in re.split("</?b>", markup)]
     content = "".join(
         _tag("tspan", part, font_weight="bold") if place % 2 else part for place, part in enumerate(parts)
@@ -117,7 +117,7 @@ def _shape(shape: Spec, across: Scale, up: Scale, frame: dict[str, tuple[float, 
 
 
 def _legend(named: list[Spec]) -> tuple[list[str], float]:
-    """Its marks, and the height that they take."""
+    """The legend's marks, and the height that they take."""
     marks, x, y = [], 8.0, LINE_HEIGHT / 2
     for each in named:
         if x + 26 + _width_of(each["name"]) > WIDTH:
@@ -134,7 +134,7 @@ def _legend(named: list[Spec]) -> tuple[list[str], float]:
 
 
 def _scale(figure: Spec, name: str) -> Scale:
-    """For "x", "y" or "y2", wide enough for every mark on it."""
+    """The scale of the axis "x", "y" or "y2", wide enough for every mark on it."""
     key, layout = name[0], figure["layout"]
     values = [value for trace in figure["data"] if trace.get(f"{key}axis", key) == name for value in trace[key]]
     on_it = [shape for shape in layout.get("shapes", ()) if shape.get(f"{key}ref", key) == name]

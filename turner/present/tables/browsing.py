@@ -5,21 +5,24 @@ from contextlib import suppress
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from turner.control import check_cancelled
 from turner.reading import Table
+from turner.reading.values.numerals import parse_numbers
 
 ROW_BYTES = 64  # for a copy of one column, its order and the rows found
 _DATE = re.compile(r"\d{4}(-\d\d){0,2}")
 
 
 def _matches(column: pd.Series, kind: str, wanted: str) -> np.ndarray | bool:
-    """Text that holds it, a number that equals it, or a date in that year, month or day."""
+    """Text that holds it, a number that equals it by either decimal mark, or a date in that year, month or day."""
     if kind in ("text", "yes/no"):
         return column.str.contains(wanted, case=False, regex=False).fillna(False).to_numpy(bool)
+    if kind == "number":
+        readings = [float(parse_numbers(pa.array([wanted]), mark)[0][0]) for mark in ".,"]
+        return ((column == readings[0]) | (column == readings[1])).to_numpy()
     with suppress(ValueError):
-        if kind == "number":
-            return (column == float(wanted)).to_numpy()
         if _DATE.fullmatch(wanted):
             period = pd.Period(wanted)
             return column.between(period.start_time, period.end_time).to_numpy()

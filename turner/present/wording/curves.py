@@ -46,8 +46,9 @@ def _leg(stretch: Stretch, found: list[Stretch], curves: Curves, place: Callable
 
 
 def shape_sentence(outcome: str, predictor: Predictor, curves: Curves, found: list[Stretch]) -> str:
+    passes = "grows" if predictor.first_date is None else "advances"
     if not found:
-        return f"These data show no clear rise or fall in {outcome} as {predictor.column} grows."
+        return f"These data show no clear rise or fall in {outcome} as {predictor.column} {passes}."
     place = _placer(predictor, curves.grid)
     legs = [_leg(each, found, curves, place) for each in found]
     if len(found) > MAX_STRETCHES:
@@ -55,5 +56,4 @@ def shape_sentence(outcome: str, predictor: Predictor, curves: Curves, found: li
         legs = [
             f"goes up and down several times. It is highest near {place(turns[-1])} and lowest near {place(turns[0])}"
         ]
-    passes = "grows" if predictor.first_date is None else "advances"
     return f"As {predictor.column} {passes}, {outcome} {', then '.join(legs)}."

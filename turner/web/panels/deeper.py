@@ -124,7 +124,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def all_intervals() -> TagChild:
-        return _table(methods, "explained")
+        return _table(methods, "annotated")
 
     @elements.live
     def jackknife_table() -> TagChild:

@@ -79,7 +79,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def figures() -> TagChild:
         if not shows_figures() or (answer := visit.answer()) is None:
             return None
-        one = elements.grid(grids.term_grid(answer.result, answer.term(visit.term())), class_="explained")
+        one = elements.grid(grids.term_grid(answer.result, answer.term(visit.term())), class_="annotated")
         if len(answer.terms) == 1:
             return one
         return [one, elements.grid(grids.terms_grid(answer.result, answer.terms), class_="rows")]
