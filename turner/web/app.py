@@ -70,14 +70,14 @@ _PANELS = {
 
 
 def _plotly_script() -> Path:
-    """Found without importing plotly, which is slow."""
+    """Plotly's script, found without importing plotly, which is slow."""
     spec = find_spec("plotly")
     assert spec and spec.origin
     return Path(spec.origin).with_name("package_data") / "plotly.min.js"
 
 
 def _files(name: str, folder: Path, scripts: list[str], styles: list[str]) -> HTMLDependency:
-    """Shiny serves these at a relative address, so that the page works under any path."""
+    """Scripts and styles, which Shiny serves at a relative address, so that the page works under any path."""
     return HTMLDependency(
         name,
         __version__,
@@ -144,13 +144,12 @@ def _tabs() -> TagChild:
 
 
 def _dialog(name: str, title: str, text: str, buttons: dict[str, str]) -> Tag:
-    """static/connection.js opens these. Each button reloads the page, with the same visit or "afresh"."""
+    """A dialog for static/connection.js to open. Each button reloads the page, with the same visit or "afresh"."""
     actions = [tags.button(label, type="button", class_="action", data_reload=how) for label, how in buttons.items()]
     actions[0].add_class("primary")
     heading = tags.h2(title, id=f"{name}-title")
-    return tags.dialog(
-        heading, tags.p(text), tags.div(*actions, class_="actions"), id=name, aria_labelledby=f"{name}-title"
-    )
+    content = [heading, tags.p(text), tags.div(*actions, class_="actions")]
+    return tags.dialog(*content, id=name, aria_labelledby=f"{name}-title")
 
 
 def _connection(settings: HostSettings) -> TagChild:
@@ -214,7 +213,7 @@ def page(settings: HostSettings) -> Tag:
 
 
 class GuardedApp(App):
-    """Still a Shiny App, since hosts look for one."""
+    """The app behind its guard. It is still a Shiny App, since hosts look for one."""
 
     def __init__(self, settings: HostSettings) -> None:
         host = Host(settings)
@@ -234,7 +233,7 @@ class GuardedApp(App):
 
 
 def create_app(settings: HostSettings | None = None, warm_up: bool = True, *, public: bool = False) -> App:
-    """The settings come from the environment unless given. `public` is for hosts that let no variable be set."""
+    """The app, with the environment's settings unless given. `public` is for hosts that let no variable be set."""
     if not log.hasHandlers():
         handler = logging.StreamHandler()
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))

@@ -16,7 +16,7 @@ log = logging.getLogger("turner")
 
 
 def for_the_visitor(error: Exception) -> TurnerError:
-    """Logs where it happened but not its message, which may quote the user's data."""
+    """The error to show. An unexpected one is logged with its place but not its message, which may quote data."""
     if isinstance(error, TurnerError):
         return error
     if isinstance(error, MemoryError):
@@ -32,7 +32,7 @@ def _notify(text: str) -> None:
 
 @contextmanager
 def contained(show: Callable[[str], Any] = _notify) -> Iterator[None]:
-    """For effects and outputs. Shiny would log the error's message, and in an effect end the visit too."""
+    """Catches an effect's or output's error, whose message Shiny would log, and which could end the visit."""
     try:
         yield
     except (SilentException, SilentCancelOutputException):

@@ -53,7 +53,7 @@ def written_number(value: Any, table: Table | None = None) -> str:
 
 
 def number_or_text(typed: Any, table: Table | None = None, *, whole: bool = False) -> float | str | None:
-    """For a form that is still being filled in. What is no number stays text, so that an error can quote it."""
+    """The typed number, for a form that is still being filled in. Other text is kept, for an error to quote."""
     with suppress(TurnerError):
         return typed_number(typed, "", table, whole=whole)
     return untrusted.text(typed).strip() or None

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from tempfile import gettempdir
-from typing import Any
+from typing import Any, TypeVar
 
 from shiny import Inputs, Session, reactive
 
 from turner.web import faults
+
+T = TypeVar("T")
 
 MAX_TEXT_LENGTH = 10_000
 
@@ -26,6 +28,18 @@ def on(input: Inputs, name: str) -> Callable[[Callable[[Any], Any]], Any]:
         return handler
 
     return register
+
+
+def on_form(input: Inputs, name: str) -> Callable[[Callable[[dict[str, Any]], Any]], Any]:
+    """Calls the function with the values of each form that is sent under that name."""
+    return lambda handler: on(input, name)(lambda sent: isinstance(sent, dict) and handler(sent))
+
+
+def setting(input: Inputs, name: str, clean: Callable[[Any], T]) -> reactive.Value[T]:
+    """The last value that was sent under that name, cleaned. It starts as what `clean` makes of None."""
+    value = reactive.value(clean(None))
+    on(input, name)(lambda sent: value.set(clean(sent)))
+    return value
 
 
 def text(value: Any) -> str:
@@ -47,6 +61,11 @@ def within(value: Any, low: float, high: float) -> float | None:
 def whole(value: Any, low: int, high: int) -> int | None:
     number = within(value, low, high)
     return int(number) if number is not None and number.is_integer() else None
+
+
+def place(value: Any) -> int:
+    """The place in a list at which a page starts."""
+    return whole(value, 0, 10**8) or 0
 
 
 def _upload_folder(session: Session) -> str | None:

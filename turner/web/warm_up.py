@@ -16,7 +16,7 @@ HEAD_START_SECONDS = 0.5  # for the server to begin listening, since compiling h
 
 
 def warm_up() -> None:
-    """Through the examples, in the order of the menu, which has the commonest questions first."""
+    """Runs the examples in the order of the menu, which has the commonest questions first."""
     in_order = sorted(examples().values(), key=lambda each: models()[each.call["model"]].menu_order)
     calls = [(each.name, each.call) for each in in_order]
     for name, call in calls + [(each.name, call) for each in examples().values() for call in each.variations]:

@@ -27,7 +27,10 @@ def test_upload_run_slide_and_read_the_flagged_row(visitor):
     assert visitor.answer == expected(orders(), "mean", y="amount")
     expect(page.locator(".verdict")).to_contain_text(f"row {PLANTED_ROW}")
 
+    verdict = page.locator(".answer .verdict").element_handle()
     visitor.fill("Confidence", 80)
+    assert verdict.evaluate("verdict => verdict.isConnected")  # it has not changed, so it is not drawn again
+    expect(visitor.field("Confidence")).to_be_focused()
     assert visitor.answer == expected(orders(), "mean", Request(level=0.8), y="amount")
     expect(visitor.chart("resamples")).to_contain_text("80% confidence interval")
 
@@ -99,6 +102,8 @@ def test_other_intervals_tests_and_details(visitor):
         visitor.unfold(title)
     expect(page.locator("#deeper-all_intervals tbody tr")).to_have_count(10)
     expect(page.locator("#deeper-simulation_error")).to_contain_text("±")
+    visitor.field("How many to leave out at a time").fill("2.5")
+    expect(page.locator("#deeper-jackknife_table")).to_contain_text("needs a whole number, such as 250, not '2.5'")
     visitor.field("How many to leave out at a time").fill("3")
     expect(page.locator("#deeper-jackknife_table")).to_contain_text("Leaving out 3 rows at a time")
     visitor.chart("spread")

@@ -47,12 +47,10 @@ def tilted_figure(result: Result, test: Test) -> Figure | None:
     for rows, name, (color, dash) in zip(sample.group_slices(), group_names(result), styles, strict=True):
         chances = 100 * np.histogram(sample.y[rows], edges, weights=test.chances[rows])[0]
         traces.append(line(np.repeat(edges, 2), [0, *np.repeat(chances, 2), 0], color, label(name, 20), dash=dash))
-    ticks = {"tickvals": [0.25, 0.75], "ticktext": ["other", label(sample.labels["y"][0])]} if model.binary else {}
-    layout = {
-        "xaxis": axis(name if isinstance(name := getattr(model, "y", ""), str) else "Value", **ticks),
-        "yaxis": axis("Chance (%)", rangemode="tozero"),
-        "height": 260,
-    }
+    x_axis = axis(name if isinstance(name := getattr(model, "y", ""), str) else "Value")
+    if model.binary:
+        x_axis |= {"tickvals": [0.25, 0.75], "ticktext": ["other", label(sample.labels["y"][0])]}
+    layout = {"xaxis": x_axis, "yaxis": axis("Chance (%)", rangemode="tozero"), "height": 260}
     caption = "The test draws from these: each group's own values, reweighted just enough for the averages to agree."
     return Figure("The two tilted distributions", caption, traces, layout, footnote=scope(result))
 

@@ -110,14 +110,10 @@ def _values(result: Result, outcome: Variable, finding: Finding) -> _Drawn:
         edges = np.arange(distinct[0] - 0.5, distinct[-1] + 1)
     counts = np.histogram(y, edges, weights=sample.total_weights() if sample.is_weighted else None)[0]
     dots = [trace | {"yaxis": "y2"} for trace in row_traces(result, y[index], jitter(rows, 1), rows, STRIP_HEIGHT)]
+    y_axis = axis("Observations" if result.is_counted else "Rows", domain=[0.3, 1], rangemode="tozero")
     layout = {
         "xaxis": {**outcome.axis, "anchor": "y2"},
-        "yaxis": axis(
-            "Observations" if result.is_counted else "Rows",
-            domain=[0.3, 1],
-            rangemode="tozero",
-            **({"dtick": 1} if counts.max() < 6 else {}),
-        ),
+        "yaxis": y_axis | ({"dtick": 1} if counts.max() < 6 else {}),
         "yaxis2": {"domain": [0, 0.27], "visible": False, "range": [-0.8, 1.1]},
     }
     caption = "The bars count the rows, and each dot is one row." + selection_caveat(len(rows), len(y))

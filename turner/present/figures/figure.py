@@ -21,7 +21,7 @@ INK, MUTED, SURFACE, ACCENT = "var(--ink)", "var(--muted)", "var(--surface)", "v
 BAND, BARS, POINTS = "var(--chart-band)", "var(--chart-bars)", "var(--chart-points)"
 CAUTION, ALARM = "var(--caution)", "var(--alarm)"
 
-LOG_AXIS = {"type": "log", "minorloglabels": "complete", "nticks": 6}
+LOG_AXIS: Spec = {"type": "log", "minorloglabels": "complete", "nticks": 6}
 MAX_LABEL_LENGTH = 44  # characters, which fit along the side of a small chart
 REVIEW_MARKER = {"symbol": "diamond", "size": 12, "color": ALARM, "line": {"width": 1, "color": SURFACE}}
 

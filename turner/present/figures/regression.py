@@ -79,7 +79,7 @@ def _along_levels(profile: Profile, ends: np.ndarray, band: str) -> tuple[list[S
         line(np.repeat(places, 3), spans, name=band, width=4),
         markers(places, ends[:, 0], dot, "Fit", hoverinfo="skip"),
     ]
-    turning = {"autotickangles": [0, -45, -90], "ticklabeloverflow": "allow", "range": [-0.6, len(ends) - 0.4]}
+    turning: Spec = {"autotickangles": [0, -45, -90], "ticklabeloverflow": "allow", "range": [-0.6, len(ends) - 0.4]}
     return traces, axis(profile.predictor.column, **named_ticks(names, 16), **turning)
 
 

@@ -103,7 +103,7 @@ class Guard:
         return await (response or self.app)(scope, receive, send)
 
     async def _download(self, scope: Scope, receive: Receive, send: Send) -> None:
-        """Shiny announces success before it has the file. That is held back, so that a refusal can be given."""
+        """Serves a download, holding back the success that Shiny announces too early, so that it can be refused."""
         held: list[Message] = []
 
         async def once_there_is_content(message: Message) -> None:
@@ -131,7 +131,7 @@ class Guard:
         return None
 
     async def _upload(self, guest: Guest, scope: Scope, receive: Receive, send: Send) -> Response | None:
-        """Counts the bytes as they arrive, whatever length was declared. None if Shiny has answered."""
+        """Counts an upload's bytes as they arrive, whatever length was declared. Gives None if Shiny has answered."""
         size, refusal = 0, None
 
         async def counting() -> Message:

@@ -11,7 +11,7 @@ POLL_SECONDS = 0.1
 
 
 class Busy(TurnerError):
-    """Refused because of other visitors, so worth trying again."""
+    """A refusal because of other visitors, and so worth trying again."""
 
 
 def is_worth_retrying(error: TurnerError | None) -> bool:
@@ -26,7 +26,7 @@ class Entrant(Protocol):
 
 
 class RunQueue:
-    """First come, first served. All of one visit's work shares one place."""
+    """The line for heavy work: first come, first served. All of one visit's work shares one place."""
 
     def __init__(self, settings: HostSettings) -> None:
         self.settings = settings
@@ -35,7 +35,7 @@ class RunQueue:
         self._changed = threading.Condition()
 
     def place_of(self, visit: KeptVisit) -> int:
-        """From 1; 0 if none of the visit's work is waiting."""
+        """The visit's place in the line, from 1, or 0 if none of its work is waiting."""
         visits = list(dict.fromkeys(entrant.visit for entrant in list(self.waiting)))
         return visits.index(visit) + 1 if visit in visits else 0
 

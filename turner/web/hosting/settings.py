@@ -65,7 +65,7 @@ class HostSettings:
 
     @property
     def message_bytes(self) -> int:
-        """Pasted cells at most double when their tabs and line ends are escaped."""
+        """The size of the largest message. Pasted cells at most double when their tabs and line ends are escaped."""
         return int(2 * self.paste_mb * MB) + 200_000
 
 

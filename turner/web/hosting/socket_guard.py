@@ -42,7 +42,7 @@ class _Watch:
         self._wants_heartbeat = False
 
     async def send(self, message: Message) -> None:
-        """Never waits: Shiny sends under the lock that all visitors share, so one stalled tab would stop all."""
+        """Queues a message and never waits: Shiny sends under a lock, so one stalled tab would stop all visitors."""
         if not self.session_id and message.get("text"):
             self.session_id = json.loads(message["text"])["config"]["sessionId"]
             self.host.guests[self.session_id] = self.guest

@@ -13,7 +13,7 @@ from turner.web.hosting.visits import KeptVisit
 
 
 class Ticket:
-    """Light work asks for neither a turn nor memory, and so never waits."""
+    """The claim of one task. Light work asks for neither a turn nor memory, and so never waits."""
 
     def __init__(self, host: Host, visit: KeptVisit) -> None:
         self.host, self.visit = host, visit

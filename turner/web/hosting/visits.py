@@ -25,7 +25,7 @@ class KeptVisit:
 
 
 class Visits:
-    """Used from the event loop, and from the threads that need memory."""
+    """The kept visits by token. Both the event loop and the threads that need memory use them."""
 
     def __init__(self, keep_seconds: float) -> None:
         self.keep_seconds = keep_seconds
@@ -49,7 +49,7 @@ class Visits:
         return visit
 
     def drop(self, visit: KeptVisit, expired: Callable[[], None]) -> None:
-        """Its tab has gone. `expired` is called if it is never claimed again."""
+        """Notes that the visit's tab has gone. `expired` is called if it is never claimed again."""
         with self._lock:
             visit.evict_tab, visit.dropped_at = None, time.monotonic()
         if visit.state is None:

@@ -1,6 +1,5 @@
 """The first screen of an answer: its sentence, its verdict and one chart."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +8,6 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.findings.finding import Finding
 from turner.analysis.findings.terms import OwnTerm
-from turner.analysis.result import Result
 from turner.present.answer import Answer, Estimate
 from turner.present.document import document
 from turner.present.document.blocks import Detail
@@ -18,18 +16,19 @@ from turner.present.tables import grids
 from turner.present.wording import glossary, methods, words
 from turner.present.writers.text import for_the_clipboard
 from turner.web import untrusted
+from turner.web.panels.outputs import live_when_changed, showing
 from turner.web.state import changes
-from turner.web.state.derived import Derived, fold_is_open, steady
+from turner.web.state.derived import fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
-from turner.web.widgets.chart import chart, fill_chart
+from turner.web.widgets.chart import DRAWING, chart, fill_chart
 from turner.web.widgets.said import blocks_of, said
 
 
 @module.ui
 def card_ui(report_button: Tag, more_rows: Tag) -> Tag:
-    said = tags.div(
+    told = tags.div(
         ui.output_ui("details", aria_live="polite"),
         ui.output_ui("verdict", aria_live="polite"),
         tags.div(ui.output_ui("copy"), report_button, class_="actions"),
@@ -39,16 +38,15 @@ def card_ui(report_button: Tag, more_rows: Tag) -> Tag:
     title = ui.output_ui("table_title", inline=True)
     return elements.card(
         ui.output_ui("headline", aria_live="polite"),
-        tags.div(said, drawn, class_="charts"),
+        tags.div(told, drawn, class_="charts"),
         elements.disclosure("table", title, ui.output_ui("table"), sends=True, needs=".titled"),
         more_rows,
         class_="answer",
     )
 
 
-def verdict_buttons(answer: Answer) -> list[TagChild]:
-    again = elements.button("Ask me again", "ask_again").add_class("small")
-    return [again] if answer.replies else []
+def ask_again_button(answer: Answer) -> Tag | None:
+    return elements.button("Ask me again", "ask_again").add_class("small") if answer.replies else None
 
 
 def copy_button(label: str, answer: Answer) -> Tag:
@@ -80,66 +78,56 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     take_replies(input, visit)
     _chart(input, visit)
     shows_table = fold_is_open(input, "table")
-    opening = steady(lambda: blocks_of(answer, "caution", "finding") if (answer := visit.answer()) else None)
-    judgement = steady(lambda: blocks_of(answer, "verdict", "hint") if (answer := visit.answer()) else None)
-    title_of_table = steady(lambda: _table_title(answer) if (answer := visit.answer()) else "")
 
     @untrusted.on(input, "level")
     def _level(value: Any) -> None:
         if level := untrusted.within(value, 50, 99.99):
-            visit.request.set(replace(visit.request(), level=round(level / 100, 6)))
+            visit.change_request(level=round(level / 100, 6))
 
-    @elements.live
+    @live_when_changed
     def headline() -> TagChild:
-        if (result := visit.result()) is None or (blocks := opening()) is None:
-            return elements.trouble(visit.answer.error()) or elements.waiting()
-        return [tags.h2(words.question(result)), said(blocks)]
-
-    @elements.live
-    def details() -> TagChild:
         if (answer := visit.answer()) is None:
-            return None
+            return elements.trouble(visit.answer.error()) or elements.waiting()
+        finding = said(blocks_of(answer, "caution", "finding"), asks=visit.segments() is None)
+        return [tags.h2(words.question(answer.result)), finding]
+
+    @showing(visit.answer)
+    def details(answer: Estimate) -> Tag:
         # Sentences that begin with a column's name are easier to read on lines of their own.
-        return tags.div(
-            said(blocks_of(answer, "statement")), class_="listed" if answer.result.explanation else "run-on"
-        )
+        layout = "listed" if answer.result.explanation else "run-on"
+        return tags.div(said(blocks_of(answer, "statement")), class_=layout)
 
-    @elements.live
-    def verdict() -> TagChild:
-        result, blocks = visit.result(), judgement()
-        with reactive.isolate():
-            answer = visit.answer()
-        if result is None or blocks is None or answer is None:
-            return None
-        is_alone = not result.selection.segment_test
+    @showing(visit.answer)
+    def verdict(answer: Estimate) -> TagChild:
+        result, is_alone = answer.result, visit.segments() is None
         review = elements.button("See the rows", "review").add_class("small") if result.rows_to_review else None
+        again = ask_again_button(answer) if is_alone else None
         settings = tags.p(methods.settings_line(result.settings), class_="eyebrow")
-        return [said(blocks, review, verdict_buttons(answer) if is_alone else None, asks=is_alone), settings]
+        return [said(blocks_of(answer, "verdict", "hint"), review, again, asks=is_alone), settings]
 
-    @elements.live
-    def copy() -> TagChild:
-        return copy_button("Copy the answer", answer) if (answer := visit.answer()) else None
+    @showing(visit.answer)
+    def copy(answer: Estimate) -> Tag:
+        return copy_button("Copy the answer", answer)
 
     @elements.live
     def confidence() -> Tag:
         visit.view_revision()  # not the request: redrawing a control would take it from under the user's hand
         with reactive.isolate():
             level = visit.request().level
-        return elements.slider(
-            "level", "Confidence", level, 50, 99, "More confidence takes a wider range. 95% is usual."
-        )
+        help = "More confidence takes a wider range. 95% is usual."
+        return elements.slider("level", "Confidence", level, 50, 99, help)
 
-    @elements.live
-    def table_title() -> TagChild:
-        return tags.span(title, class_="titled") if (title := title_of_table()) else None
+    @showing(visit.answer)
+    def table_title(answer: Estimate) -> TagChild:
+        return tags.span(title, class_="titled") if (title := _table_title(answer)) else None
 
-    @elements.live
-    def table() -> TagChild:
-        return _table(answer) if shows_table() and title_of_table() and (answer := visit.answer()) else None
+    @showing(visit.answer)
+    def table(answer: Estimate) -> TagChild:
+        return _table(answer) if shows_table() else None
 
 
 def apply_reply(visit: Visit, key: Any) -> None:
-    """A segment's own remedy changes the whole question too."""
+    """Acts on the reply whose button sent this key. A segment's own remedy changes the whole question too."""
     answer, overview = visit.answer(), visit.overview()
     notes = [*overview.notes] if overview else []
     for note in [] if answer is None or visit.is_stale() else notes + answer.notes:
@@ -160,17 +148,15 @@ def take_replies(input: Inputs, visit: Visit) -> None:
 
 
 def _chart(input: Inputs, visit: Visit) -> None:
-    def recipe(result: Result) -> Task[Figure] | None:
-        if (answer := visit.answer()) is None:
-            return None
+    @visit.from_answer
+    def drawn(answer: Estimate) -> Task[Figure]:
         name = answer.finding(visit.term()).name
-        return Task("Drawing the charts", partial(answer.chart, name), scratch_bytes(result), remembered_as=name)
+        return Task(DRAWING, partial(answer.chart, name), scratch_bytes(answer.result), remembered_as=name)
 
-    drawn = Derived(visit.jobs, visit.result, recipe)
-    is_drawing = steady(lambda: drawn.running() and not drawn())
-    fill_chart("main_chart", lambda: (figure := drawn()) and figure.ringing(visit.selected()))
+    fill_chart("main_chart", drawn, visit.selected)
     untrusted.on(input, "pick")(visit.pick)
 
-    @elements.live
+    @live_when_changed
     def chart_trouble() -> TagChild:
-        return elements.waiting("Drawing your data…") if is_drawing() else elements.trouble(drawn.error())
+        is_drawing = drawn.running() and not drawn()
+        return elements.waiting("Drawing your data…") if is_drawing else elements.trouble(drawn.error())

@@ -14,7 +14,7 @@ from turner.web import untrusted
 from turner.web.panels.searching import search_box
 from turner.web.state import builders, changes, edits
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived, steady
+from turner.web.state.derived import steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -109,8 +109,7 @@ def _card(column: ColumnProfile, place: int, data: Dataset, is_picked: bool) -> 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     source = steady(visit.source)
-    search, first = search_box(input, visit, "Find a column"), reactive.value(0)
-    untrusted.on(input, "page")(lambda place: first.set(untrusted.whole(place, 0, 10**6) or 0))
+    search, first = search_box(input, visit, "Find a column"), untrusted.setting(input, "page", untrusted.place)
 
     @reactive.effect(priority=2)
     def _start_at_the_first() -> None:
@@ -119,15 +118,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "pick")
     def _pick(name: Any) -> None:
-        """A third takes the place of the second, so that one outcome can be tried against several columns."""
+        """A third column takes the place of the second, so that one outcome can be tried against several."""
         if (data := visit.data()) and untrusted.among(name, data.prepared.kinds):
             others = [each for each in visit.picked() if each != name and each in data.prepared.kinds]
             visit.picked.set(tuple(others) if name in visit.picked() else (*others[: MAX_PICKED - 1], name))
 
-    @untrusted.on(input, "kind")
-    def _change_kind(change: Any) -> None:
-        if isinstance(change, dict):
-            changes.change_kind(visit, untrusted.text(change.get("about")), untrusted.text(change.get("value")))
+    @untrusted.on_form(input, "kind")
+    def _change_kind(change: dict[str, Any]) -> None:
+        changes.change_kind(visit, untrusted.text(change.get("about")), untrusted.text(change.get("value")))
 
     @untrusted.on(input, "only")
     def _keep_only(sent: Any) -> None:
@@ -137,12 +135,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             form = {"filter_column": column, "filter_condition": "in", "filter_labels": [label]}
             visit.edit_table(lambda data: edits.with_filter(data, builders.filter_formula(form, data)))
 
-    def recipe(data: Dataset) -> Task[_Page]:
-        return Task(
-            "Looking at the columns", partial(_page, data, search(), first()), ROW_BYTES * len(data.table.frame)
-        )
-
-    page = Derived(visit.jobs, visit.data, recipe)
+    @visit.from_data
+    def page(data: Dataset) -> Task[_Page]:
+        work = partial(_page, data, search(), first())
+        return Task("Looking at the columns", work, ROW_BYTES * len(data.table.frame))
 
     @elements.live
     def cards() -> TagChild:

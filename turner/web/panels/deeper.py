@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from htmltools import Tag, TagChild, tags
-from shiny import Inputs, Outputs, Session, module, reactive, ui
+from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
@@ -18,29 +18,29 @@ from turner.present.tables import grids
 from turner.present.wording import chance, glossary
 from turner.resampling.families import FAMILIES
 from turner.web import untrusted
-from turner.web.state.derived import Derived, fold_is_open
+from turner.web.state.derived import Derived, fold_is_open, given
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
-from turner.web.typed_numbers import number_or_text
+from turner.web.typed_numbers import typed_number
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
 
 T = TypeVar("T")
 
+DELETE_LABEL = "How many to leave out at a time"
+NO_SPREAD = "This check needs a formula for the standard error, and this statistic has none that works on these data."
+NO_FIT = "This needs one column of measurements. Ask for its average, without strata, clusters or blocks."
+
 
 @module.ui
 def card_ui(*first: TagChild) -> Tag:
-    delete = elements.entry("delete", "How many to leave out at a time", 1, glossary.JACKKNIFE, sends=True)
+    delete = elements.entry("delete", DELETE_LABEL, 1, glossary.JACKKNIFE, sends=True)
     families = tags.div(
-        elements.select("family", "Distribution", elements.options(list(FAMILIES), "normal"), sends=True),
-        elements.select(
-            "rival",
-            "Test it against",
-            elements.options({"": "No test"} | {name: name for name in FAMILIES}, None),
-            sends=True,
-        ),
+        elements.menu("family", "Distribution", list(FAMILIES), "normal"),
+        elements.menu("rival", "Test it against", {"": "No test"} | {name: name for name in FAMILIES}, None),
         class_="fields",
     )
+    spread = [ui.output_ui("spread_status"), chart("spread_chart")]
     fit = [
         families,
         ui.output_ui("fit_status"),
@@ -52,13 +52,7 @@ def card_ui(*first: TagChild) -> Tag:
         elements.disclosure("methods", "Compare all interval methods", ui.output_ui("all_intervals"), sends=True),
         elements.disclosure("jackknife", "The jackknife", delete, ui.output_ui("jackknife_table"), sends=True),
         elements.disclosure("seeds", "Would another seed change it?", ui.output_ui("simulation_error"), sends=True),
-        elements.disclosure(
-            "spread",
-            "Does the uncertainty depend on the value?",
-            ui.output_ui("spread_status"),
-            chart("spread_chart"),
-            sends=True,
-        ),
+        elements.disclosure("spread", "Does the uncertainty depend on the value?", *spread, sends=True),
         elements.disclosure("fit", "Does a distribution fit?", *fit, sends=True),
         title="Dig deeper",
         class_="deeper",
@@ -74,9 +68,13 @@ def _table(derived: Derived[grids.Grid], class_: str) -> TagChild:
     return _status(derived) or (elements.grid(content, class_=class_) if content else None)
 
 
-def _spread(result: Result, finding: Finding) -> Figure | None:
-    spread = spreads(result.bootstrap)[finding.index]
-    return spread_figure(result, finding, spread) if spread else None
+def _jackknife(result: Result, typed: str) -> grids.Grid:
+    return grids.jackknife_grid(result, int(typed_number(typed, DELETE_LABEL, whole=True)))
+
+
+def _spread(answer: Estimate, term: Finding) -> Figure | None:
+    spread = spreads(answer.result.bootstrap)[term.index]
+    return spread_figure(answer.result, term, spread) if spread else None
 
 
 def _rival_test(result: Result, family: str, rival: str) -> tuple[str, Figure]:
@@ -86,12 +84,9 @@ def _rival_test(result: Result, family: str, rival: str) -> tuple[str, Figure]:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    delete, family, rival = reactive.value(1), reactive.value("normal"), reactive.value[str | None](None)
-    untrusted.on(input, "delete")(
-        lambda value: delete.set(untrusted.whole(number_or_text(value, whole=True), 1, 10**7) or 1)
-    )
-    untrusted.on(input, "family")(lambda value: family.set(untrusted.among(value, FAMILIES) or "normal"))
-    untrusted.on(input, "rival")(lambda value: rival.set(untrusted.among(value, FAMILIES)))
+    delete = untrusted.setting(input, "delete", lambda sent: untrusted.text(sent).strip() or "1")
+    family = untrusted.setting(input, "family", lambda sent: untrusted.among(sent, FAMILIES) or "normal")
+    rival = untrusted.setting(input, "rival", lambda sent: untrusted.among(sent, FAMILIES))
 
     def while_open(section: str, recipe: Callable[[Result], Callable[[], T] | None]) -> Derived[T]:
         is_open = fold_is_open(input, section)
@@ -100,7 +95,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             work = recipe(result) if is_open() else None
             return Task("Digging deeper", work, scratch_bytes(result)) if work else None
 
-        return Derived(visit.jobs, visit.result, task)
+        return visit.from_result(task)
 
     def with_intervals(work: Callable[[Estimate, Finding], Any]) -> Callable[[Result], Any]:
         return lambda _: (answer := visit.answer()) and partial(work, answer, answer.term(visit.term()))
@@ -109,18 +104,18 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return lambda result: recipe(result) if can_fit_distribution(result.bootstrap) else None
 
     methods = while_open("methods", with_intervals(lambda answer, term: grids.all_intervals_grid(answer.result, term)))
-    jackknife = while_open("jackknife", lambda result: partial(grids.jackknife_grid, result, delete()))
+    jackknife = while_open("jackknife", lambda result: partial(_jackknife, result, delete()))
     seeds = while_open(
         "seeds", with_intervals(lambda answer, _: grids.simulation_error_grid(answer.result, answer.request))
     )
-    spread = while_open("spread", with_intervals(lambda answer, term: _spread(answer.result, term)))
+    spread = while_open("spread", with_intervals(_spread))
     qq = while_open("fit", if_it_can_fit(lambda result: partial(qq_figure, result, family(), 0.95)))
     test = while_open(
         "fit", if_it_can_fit(lambda result: (other := rival()) and partial(_rival_test, result, family(), other))
     )
     fill_chart("spread_chart", spread)
     fill_chart("qq_chart", qq)
-    fill_chart("rival_chart", lambda: found[1] if (found := test()) else None)
+    fill_chart("rival_chart", given(test, lambda found: found[1]))
 
     @elements.live
     def all_intervals() -> TagChild:
@@ -136,16 +131,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @elements.live
     def spread_status() -> TagChild:
-        text = (
-            "This check needs a formula for the standard error, and this statistic has none that works on these data."
-        )
-        return _status(spread) or (None if spread() else elements.hint(text))
+        return _status(spread) or (None if spread() else elements.hint(NO_SPREAD))
 
     @elements.live
     def fit_status() -> TagChild:
         if (result := visit.result()) and not can_fit_distribution(result.bootstrap):
-            text = "This needs one column of measurements. Ask for its average, without strata, clusters or blocks."
-            return elements.hint(text)
+            return elements.hint(NO_FIT)
         return _status(qq)
 
     @elements.live

@@ -14,6 +14,7 @@ from turner.present.wording import methods, words
 from turner.present.writers import exports
 from turner.text import counted
 from turner.web import untrusted
+from turner.web.panels.outputs import live_when_changed
 from turner.web.state import changes, history
 from turner.web.state.derived import steady
 from turner.web.state.downloads import offer_download
@@ -65,11 +66,7 @@ def _item(entry: Entry, source: str, is_shown: bool) -> Tag:
     verdict = tags.strong(
         f"Verdict: {entry.verdict}." if entry.verdict else "No answer.", data_verdict=entry.verdict or "unreliable"
     )
-    about = [
-        source,
-        methods.settings_line(entry.settings),
-        words.how_rows_count(entry.settings),
-    ]
+    about = [source, methods.settings_line(entry.settings), words.how_rows_count(entry.settings)]
     actions = [
         elements.button("Open", "open", entry.key, aria_label=f"Open: {entry.title}").add_class("small"),
         elements.button("Remove", "remove", entry.key, aria_label=f"Remove: {entry.title}").add_class("small quiet"),
@@ -94,14 +91,14 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     on_entry("open", visit.reopen)
     on_entry("remove", partial(changes.remove_answer, visit))
 
-    @untrusted.on(input, "tick")
-    def _tick(sent: Any) -> None:
-        if isinstance(sent, dict) and (entry := visit.history().find(sent.get("about"))):
+    @untrusted.on_form(input, "tick")
+    def _tick(sent: dict[str, Any]) -> None:
+        if entry := visit.history().find(sent.get("about")):
             change(entry, is_chosen=sent.get("value") is True)
 
-    @untrusted.on(input, "rename")
-    def _rename(sent: Any) -> None:
-        entry = visit.history().find(sent.get("about")) if isinstance(sent, dict) else None
+    @untrusted.on_form(input, "rename")
+    def _rename(sent: dict[str, Any]) -> None:
+        entry = visit.history().find(sent.get("about"))
         if entry and (title := " ".join(untrusted.text(sent.get("value")).split())[:MAX_TITLE_LENGTH]):
             change(entry, title=title)
 
@@ -112,15 +109,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             if answer and (entry := visit.shown_entry()):
                 change(entry, request=answer.request, finding=answer.sentences[0], verdict=answer.verdict.label)
 
-    how_many = steady(lambda: len(visit.history().entries))
-
-    @elements.live
+    @live_when_changed
     def count() -> TagChild:
-        return tags.span(how_many(), class_="count") if how_many() else None
+        return tags.span(len(kept), class_="count") if (kept := visit.history().entries) else None
 
     @steady
     def outline() -> Any:
-        """Without the titles, since drawing the list again would take one from under the hand that types it."""
+        """What the list is drawn from, but for the titles: a redraw would take one from the hand that types it."""
         if visit.step() != "history":
             return None
         entries, shown = visit.history().entries, visit.shown_entry()
@@ -142,19 +137,13 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         items = [_item(each, sources[each.key], each is shown) for each in kept.entries]
         return [tags.ol(*items, class_="entries"), elements.hint(dropped) if kept.dropped else None]
 
-    @steady
-    def ticked_state() -> tuple[int, bool]:
-        chosen = visit.history().chosen()
-        return sum(bool(each.verdict) for each in chosen), bool(chosen) and history.share_one_file(chosen)
-
-    @elements.live
+    @live_when_changed
     def ticked() -> TagChild:
-        """page.css hides each link that would have nothing to give."""
-        answers, can_be_saved = ticked_state() or (0, False)
-        if not answers:
+        """A hint on what to tick, by which page.css hides each link that would have nothing to give."""
+        if not any(each.verdict for each in visit.history().chosen()):
             return elements.hint("Tick answers to put them in one report, or one saved file.", data_ticked="none")
         mixed = "To save them in one file, tick only answers from one data file."
-        return None if can_be_saved else elements.hint(mixed, data_ticked="mixed")
+        return None if history.share_one_file(visit.history().chosen()) else elements.hint(mixed, data_ticked="mixed")
 
     def chosen() -> list[Entry]:
         if not any(each.verdict for each in visit.history().chosen()):
@@ -162,14 +151,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return visit.history().chosen()
 
     def offer(name: str, ending: str, write: Callable[[list[Entry]], str]) -> None:
-        offer_download(
-            visit,
-            name,
-            file_name=lambda: exports.file_name(chosen()[-1].table, "answers", ending),
-            task=lambda: Task(
-                "Preparing the download", partial(write, chosen()), sum(each.whole_bytes for each in chosen())
-            ),
-        )
+        def task() -> Task[str]:
+            return Task("Preparing the download", partial(write, chosen()), sum(each.whole_bytes for each in chosen()))
+
+        offer_download(visit, name, lambda: exports.file_name(chosen()[-1].table, "answers", ending), task)
 
     offer("report", "report.html", partial(history.joint_report, host=visit.settings))
     offer("save", "analysis.json", history.joint_saved_file)

@@ -8,9 +8,10 @@ from shiny import Inputs, Outputs, Session, module, reactive, ui
 from turner.analysis.findings.finding import Finding
 from turner.analysis.result import Result
 from turner.errors import TurnerError
+from turner.present.answer import Estimate
 from turner.present.wording import more_rows
 from turner.web import untrusted
-from turner.web.state.derived import Derived, fold_is_open
+from turner.web.state.derived import fold_is_open
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.typed_numbers import typed_number
@@ -33,8 +34,7 @@ def _sentence(result: Result, finding: Finding, typed: str) -> str:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    is_open, typed = fold_is_open(input, "asking"), reactive.value("")
-    untrusted.on(input, "margin")(lambda value: typed.set(untrusted.text(value)))
+    is_open, typed = fold_is_open(input, "asking"), untrusted.setting(input, "margin", untrusted.text)
     unit = reactive.value[tuple[str, str] | None](None)
 
     @reactive.effect(priority=2)
@@ -46,12 +46,10 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
                     unit.set((finding.meaning, finding.display.margin_unit))
                     typed.set("")
 
-    def recipe(result: Result) -> Task[str] | None:
-        if not is_open() or (answer := visit.answer()) is None:
-            return None
-        return Task("Working out the rows", partial(_sentence, result, answer.finding(visit.term()), typed()))
-
-    sentence = Derived(visit.jobs, visit.result, recipe)
+    @visit.from_answer
+    def sentence(answer: Estimate) -> Task[str] | None:
+        work = partial(_sentence, answer.result, answer.finding(visit.term()), typed())
+        return Task("Working out the rows", work) if is_open() else None
 
     @elements.live
     def margin_entry() -> TagChild:

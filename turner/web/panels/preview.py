@@ -11,7 +11,9 @@ from turner.present.wording.words import source_name
 from turner.reading import Table
 from turner.text import counted
 from turner.web import untrusted
+from turner.web.panels.outputs import showing
 from turner.web.state import changes
+from turner.web.state.dataset import Dataset
 from turner.web.state.derived import steady
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -44,14 +46,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         data = visit.data()
         return data.table.overrides if data else {}
 
-    @untrusted.on(input, "read")
-    def _read(form: Any) -> None:
-        if isinstance(form, dict):
-            changes.read_again(visit, overrides_from(form, overrides()))
-
-    @untrusted.on(input, "reset")
-    def _reset(_: Any) -> None:
-        changes.read_again(visit, {})
+    untrusted.on_form(input, "read")(lambda form: changes.read_again(visit, overrides_from(form, overrides())))
+    untrusted.on(input, "reset")(lambda _: changes.read_again(visit, {}))
 
     @untrusted.on(input, "keep")
     def _keep(line: Any) -> None:
@@ -73,10 +69,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     def heading() -> TagChild:
         return tags.h2(source_name(table)) if (table := source()) else None
 
-    @elements.live
-    def summary() -> TagChild:
-        if (data := visit.data()) is None:
-            return None
+    @showing(visit.data)
+    def summary(data: Dataset) -> TagChild:
         example = data.origin.example
         return [
             elements.hint(reading_summary(data.table), f" Source: {example.credit}" if example else ""),
@@ -88,7 +82,6 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if (data := visit.data()) is None:
             return None
         given = data.table.overrides
-        form = override_form(
-            data.table.decisions, given, elements.button("Back to automatic", "reset") if given else None
-        )
+        reset = elements.button("Back to automatic", "reset") if given else None
+        form = override_form(data.table.decisions, given, reset)
         return elements.disclosure("reading", "Change how the file is read", form, _left_out_lines(data.table))

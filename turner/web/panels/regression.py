@@ -16,12 +16,13 @@ from turner.present.figures.figure import Figure
 from turner.present.figures.regression import misses_figure
 from turner.present.wording.expectations import Expectation, expectation
 from turner.web import untrusted
+from turner.web.panels.outputs import showing
 from turner.web.state.answer import case_of
-from turner.web.state.derived import Derived, fold_is_open, steady
+from turner.web.state.derived import fold_is_open, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
-from turner.web.widgets.chart import DRAWN, chart, fill_chart
+from turner.web.widgets.chart import DRAWING, DRAWN, chart, fill_chart
 
 
 @module.ui
@@ -43,12 +44,8 @@ def _predictors(result: Result | None) -> tuple[Predictor, ...]:
     return result.explanation.fit.encoding.predictors if result and result.explanation else ()
 
 
-def _columns_by_size(answer: Estimate | None) -> list[str]:
-    return answer.columns_by_size if isinstance(answer, Regression) else []
-
-
 def _picture(answer: Regression, column: str) -> Figure | None:
-    """None where it is the answer's main chart already."""
+    """The chart along this column, unless it is the answer's main chart already."""
     return answer.picture(column) if len(answer.effects) > 1 or len(answer.columns_by_size) > 1 else None
 
 
@@ -71,39 +68,35 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
 
 def _charts(input: Inputs, visit: Visit) -> None:
-    chosen, shows_misses = reactive.value(""), fold_is_open(input, "misses")
-    untrusted.on(input, "predictor")(lambda name: chosen.set(untrusted.text(name)))
+    chosen, shows_misses = untrusted.setting(input, "predictor", untrusted.text), fold_is_open(input, "misses")
     untrusted.on(input, "pick")(visit.pick)
 
     def column_among(columns: list[str]) -> str:
         return untrusted.among(chosen(), columns) or columns[0]
 
-    def draw_pictures(result: Result) -> Task[Figure | None] | None:
-        if not isinstance(answer := visit.answer(), Regression):
+    @visit.from_answer
+    def pictures(answer: Estimate) -> Task[Figure | None] | None:
+        if not isinstance(answer, Regression):
             return None
-        column = column_among(_columns_by_size(answer))
-        return Task(
-            "Drawing the charts", partial(_picture, answer, column), scratch_bytes(result), remembered_as=column
-        )
+        column = column_among(answer.columns_by_size)
+        return Task(DRAWING, partial(_picture, answer, column), scratch_bytes(answer.result), remembered_as=column)
 
-    def draw_misses(result: Result) -> Task[Figure] | None:
+    @visit.from_result
+    def misses(result: Result) -> Task[Figure] | None:
         if result.explanation is None or not shows_misses():
             return None
-        return Task("Drawing the charts", partial(misses_figure, result, result.explanation.fit), scratch_bytes(result))
+        return Task(DRAWING, partial(misses_figure, result, result.explanation.fit), scratch_bytes(result))
 
-    pictures, misses = Derived(visit.jobs, visit.result, draw_pictures), Derived(visit.jobs, visit.result, draw_misses)
-    fill_chart("predictor_chart", lambda: (figure := pictures()) and figure.ringing(visit.selected()))
-    fill_chart("misses_chart", lambda: (figure := misses()) and figure.ringing(visit.selected()))
-
-    on_the_menu = steady(lambda: _columns_by_size(visit.answer()))
+    fill_chart("predictor_chart", pictures, visit.selected)
+    fill_chart("misses_chart", misses, visit.selected)
+    on_the_menu = steady(lambda: answer.columns_by_size if isinstance(answer := visit.answer(), Regression) else [])
 
     @elements.live
     def predictor_menu() -> TagChild:
         if len(columns := on_the_menu() or []) < 2:
             return None
         with reactive.isolate():
-            options = elements.options(columns, column_among(columns))
-        return elements.select("predictor", "Draw the data for", options, sends=True).add_class("inline")
+            return elements.menu("predictor", "Draw the data for", columns, column_among(columns)).add_class("inline")
 
     @elements.live
     def trouble() -> TagChild:
@@ -114,33 +107,29 @@ def _expectations(input: Inputs, visit: Visit) -> None:
     def drawn_for() -> str:
         return repr([each.column for each in _predictors(visit.result())])
 
-    @untrusted.on(input, "case")
-    def _take_case(values: Any) -> None:
-        if (case := typical()) and isinstance(values, dict) and values.get("_for") == drawn_for():
+    @untrusted.on_form(input, "case")
+    def _take_case(values: dict[str, Any]) -> None:
+        if (case := typical()) and values.get("_for") == drawn_for():
             places = enumerate(_predictors(visit.result()))
             typed = {each.column: untrusted.text(values.get(f"value_{place}")) for place, each in places}
             # Only what was changed is kept, so that the rest follows the next answer's typical values.
             visit.case.set({name: text or None for name, text in typed.items() if text != cell(case[name])})
 
-    def find_typical(result: Result) -> Task[dict[str, Any]] | None:
+    @visit.from_result
+    def typical(result: Result) -> Task[dict[str, Any]] | None:
         if (explanation := result.explanation) is None:
             return None
         return Task("Finding typical values", lambda: explanation.typical_case)
 
-    typical = Derived(visit.jobs, visit.result, find_typical)
-
-    def predict(result: Result) -> Task[Expectation] | None:
+    @visit.from_result
+    def found(result: Result) -> Task[Expectation] | None:
         if result.explanation is None or (case := typical()) is None:
             return None
         work = partial(_expected, result, case, visit.case(), visit.request().level)
         return Task("Predicting", work, scratch_bytes(result), remembered_as="a case")
 
-    found = Derived(visit.jobs, visit.result, predict)
-
-    @elements.live
-    def case_fields() -> TagChild:
-        if (case := typical()) is None:
-            return None
+    @showing(typical)
+    def case_fields(case: dict[str, Any]) -> TagChild:
         with reactive.isolate():
             case, mark = case | visit.case(), tags.input(type="hidden", name="_for", value=drawn_for())
             places = enumerate(_predictors(visit.result()))

@@ -17,7 +17,8 @@ from turner.present.tables import grids
 from turner.present.wording import glossary, words
 from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
-from turner.web.state.derived import Derived, steady
+from turner.web.panels.outputs import live_when_changed, showing
+from turner.web.state.derived import given, steady
 from turner.web.state.jobs import Job, Task
 from turner.web.state.visit import ALL_TERMS, InfluenceView, Visit, scratch_bytes
 from turner.web.widgets import elements
@@ -53,7 +54,7 @@ def _influence(answer: Estimate, view: InfluenceView, selected: frozenset[int]) 
 
 
 def unit_picker(visit: Visit) -> Callable[[Any], None]:
-    """What a click on an influence plot does: it selects the row, or all of its cluster or block."""
+    """The handler of clicks on an influence plot, which selects the row, or all of its cluster or block."""
     finding_the_unit = Job(visit.jobs)
 
     def pick(row: Any) -> None:
@@ -115,28 +116,26 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     untrusted.on(input, "term")(lambda name: change_view(term=untrusted.text(name)))
     untrusted.on(input, "pick")(unit_picker(visit))
 
-    def recipe(result: Result) -> Task[_Influence] | None:
-        if visit.step() != "rows" or (answer := visit.answer()) is None:
+    @visit.from_answer
+    def influence(answer: Estimate) -> Task[_Influence] | None:
+        if visit.step() != "rows":
             return None
         work = partial(_influence, answer, visit.influence_view(), visit.selected())
         # The plot follows a fixed number of units. Only finding the rows of a cluster or block goes through all.
-        size = 0 if result.plan.choice.units.kind == "row" else scratch_bytes(result)
+        size = 0 if answer.result.plan.choice.units.kind == "row" else scratch_bytes(answer.result)
         return Task("Drawing the rows' influence", work, size, remembered_as=visit.selected())
 
-    influence = Derived(visit.jobs, visit.result, recipe)
-    fill_chart("influence_chart", lambda: found.figure if (found := influence()) else None)
+    fill_chart("influence_chart", given(influence, lambda found: found.figure))
 
-    @elements.live
-    def summary() -> TagChild:
-        if (result := visit.result()) is None:
-            return None
+    @showing(visit.result)
+    def summary(result: Result) -> TagChild:
         finding, remark = review_summary(result)
         return [elements.hint(words.question(result)), said([Text(finding, "finding"), Text(remark, "statement")])]
 
-    @elements.live
-    def key() -> Tag:
+    @showing(visit.result)
+    def key(result: Result) -> Tag:
         meanings = {"review": glossary.REVIEW, "outside": glossary.OUTSIDE_BAND}
-        if not ((result := visit.result()) and result.rows_to_review):
+        if not result.rows_to_review:
             del meanings["review"]
         items = [
             tags.div(tags.dt(grids.FLAG_LABELS[flag], class_=flag), tags.dd(text)) for flag, text in meanings.items()
@@ -145,7 +144,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             *items, tags.div(tags.dt("Relative influence"), tags.dd(glossary.RELATIVE_INFLUENCE)), class_="key"
         )
 
-    on_the_menu = steady(lambda: answer.figure_names if (answer := visit.answer()) else [])
+    on_the_menu = steady(given(visit.answer, lambda answer: answer.figure_names))
 
     @elements.live
     def term_menu() -> TagChild:
@@ -155,8 +154,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
                 return None
             subject = visit.influence_view().subject(answer)
         choices = {name: name for name in names} | {ALL_TERMS: "All terms together"}
-        options = elements.options(choices, subject.name if subject else ALL_TERMS)
-        return elements.select("term", "Influence on", options, sends=True)
+        return elements.menu("term", "Influence on", choices, subject.name if subject else ALL_TERMS)
 
     with reactive.isolate():
         at_first = visit.influence_view()
@@ -171,7 +169,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         help = "A higher one widens the band, so fewer rows fall outside."
         return elements.slider("threshold", "Threshold", at_first.threshold, 50, 99.5, help, step=0.5)
 
-    @elements.live
+    @live_when_changed
     def table() -> TagChild:
         if (found := influence()) is None:
             return elements.trouble(influence.error()) or elements.waiting()

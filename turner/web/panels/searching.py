@@ -13,8 +13,7 @@ from turner.web.widgets import elements
 
 def search_box(input: Inputs, visit: Visit, label: str) -> Callable[[], str]:
     """What is typed in the box, which fills the output "search_box" and is emptied when other data come in."""
-    typed, source = reactive.value(""), steady(visit.source)
-    untrusted.on(input, "search")(lambda text: typed.set(untrusted.text(text)))
+    typed, source = untrusted.setting(input, "search", untrusted.text), steady(visit.source)
 
     @reactive.effect(priority=3)
     def _empty() -> None:

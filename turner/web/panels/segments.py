@@ -3,9 +3,13 @@
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
+from turner.analysis.segments import SegmentResults
+from turner.present.families.segments import BySegment
 from turner.present.wording import words
 from turner.web import untrusted
-from turner.web.panels.answer import copy_button, take_replies, verdict_buttons
+from turner.web.panels.answer import ask_again_button, copy_button, take_replies
+from turner.web.panels.outputs import showing
+from turner.web.state.derived import given
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 from turner.web.widgets.chart import chart, fill_chart
@@ -33,13 +37,11 @@ def chooser_ui(place: str) -> Tag:
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     overview = visit.overview
     take_replies(input, visit)
-    fill_chart("segments_chart", lambda: answer.chart(visit.term()) if (answer := overview()) else None)
+    fill_chart("segments_chart", given(overview, lambda answer: answer.chart(visit.term())))
     untrusted.on(input, "term")(lambda name: visit.term.set(untrusted.text(name)))
 
-    @elements.live
-    def headline() -> TagChild:
-        if (results := visit.segments()) is None:
-            return None
+    @showing(visit.segments)
+    def headline(results: SegmentResults) -> TagChild:
         heading = tags.h2(words.question(results))
         if (answer := overview()) is None:
             return [heading, elements.trouble(overview.error()) or elements.waiting()]
@@ -47,36 +49,34 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             heading,
             said(blocks_of(answer, "caution", "finding")),
             tags.div(said(blocks_of(answer, "statement")), class_="run-on"),
-            said(blocks_of(answer, "verdict", "hint"), verdict_buttons(answer)),
+            said(blocks_of(answer, "verdict", "hint"), ask_again_button(answer)),
         ]
 
-    @elements.live
-    def table() -> TagChild:
-        return elements.grid(answer.table(visit.term()), class_="rows") if (answer := overview()) else None
+    @showing(overview)
+    def table(answer: BySegment) -> Tag:
+        return elements.grid(answer.table(visit.term()), class_="rows")
 
-    @elements.live
-    def copy() -> TagChild:
-        return copy_button("Copy all the answers", answer) if (answer := overview()) else None
+    @showing(overview)
+    def copy(answer: BySegment) -> Tag:
+        return copy_button("Copy all the answers", answer)
 
-    @elements.live
-    def term_menu() -> TagChild:
-        if (answer := overview()) is None or len(answer.result.shared_terms) == 1:
-            return None
+    @showing(overview)
+    def term_menu(answer: BySegment) -> TagChild:
         names = [term.name for term, _ in answer.result.shared_terms]
         chosen = untrusted.among(visit.term(), names) or answer.main_terms[0].name
-        return elements.select("term", "Chart", elements.options(names, chosen), sends=True).add_class("inline")
+        return elements.menu("term", "Chart", names, chosen).add_class("inline") if len(names) > 1 else None
 
-    def chooser(place: str) -> None:
-        def drawn() -> TagChild:
-            if (results := visit.segments()) is None:
-                return None
-            choices = {label: f"{results.by} = {label}" for label in results.results}
-            options = elements.options(choices, visit.segment_label())
-            return elements.select(place, "One segment in detail", options, sends=True).add_class("inline")
+    def chooser(place: str, results: SegmentResults) -> Tag:
+        choices = {label: f"{results.by} = {label}" for label in results.results}
+        return elements.menu(place, "One segment in detail", choices, visit.segment_label()).add_class("inline")
 
-        drawn.__name__ = f"chooser_{place}"
-        elements.live(drawn)
-        untrusted.on(input, place)(lambda label: visit.choose_segment(untrusted.text(label)))
+    @showing(visit.segments)
+    def chooser_answer(results: SegmentResults) -> Tag:
+        return chooser("answer", results)
+
+    @showing(visit.segments)
+    def chooser_rows(results: SegmentResults) -> Tag:
+        return chooser("rows", results)
 
     for place in ("answer", "rows"):
-        chooser(place)
+        untrusted.on(input, place)(lambda label: visit.choose_segment(untrusted.text(label)))

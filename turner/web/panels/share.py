@@ -18,6 +18,7 @@ from turner.present.families import by_segment
 from turner.present.writers import exports
 from turner.present.writers.html import as_report
 from turner.present.writers.workbook import as_workbook
+from turner.web.panels.outputs import showing
 from turner.web.state.answer import case_of
 from turner.web.state.dataset import Origin
 from turner.web.state.downloads import offer_download
@@ -78,6 +79,11 @@ def tab_ui() -> TagChild:
     ]
 
 
+def _to_copy(title: str, text: str) -> TagChild:
+    copy = elements.copy_button("Copy", text, aria_label=f"Copy: {title}").add_class("small")
+    return [tags.div(tags.h3(title), copy, class_="heading"), tags.pre(text)]
+
+
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     def current() -> Estimate:
@@ -135,19 +141,6 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         lambda answer: partial(saved.dumps, whole_of(answer), answer.request, answer.finding(visit.term()).name),
     )
 
-    @elements.live
-    def code() -> TagChild:
-        if visit.step() != "share" or (answer := visit.answer()) is None:
-            return None
-        texts = ways_to_repeat(whole_of(answer), answer.request)
-        return [
-            [
-                tags.div(
-                    tags.h3(title),
-                    elements.copy_button("Copy", text, aria_label=f"Copy: {title}").add_class("small"),
-                    class_="heading",
-                ),
-                tags.pre(text),
-            ]
-            for title, text in texts.items()
-        ]
+    @showing(lambda: visit.answer() if visit.step() == "share" else None)
+    def code(answer: Estimate) -> TagChild:
+        return [_to_copy(title, text) for title, text in ways_to_repeat(whole_of(answer), answer.request).items()]

@@ -1,7 +1,7 @@
 """The tests under the answer, for the models that offer any."""
 
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
@@ -13,7 +13,8 @@ from turner.present.figures.checks import null_figure, tilted_figure
 from turner.present.figures.figure import Figure
 from turner.present.wording import chance, glossary
 from turner.web import untrusted
-from turner.web.state.derived import Derived, fold_is_open
+from turner.web.panels.outputs import showing
+from turner.web.state.derived import fold_is_open, given
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
@@ -51,32 +52,26 @@ def fold_ui() -> Tag:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    name, alternative = reactive.value(""), reactive.value("two-sided")
-    is_open = fold_is_open(input, "testing")
+    name, is_open = untrusted.setting(input, "test", untrusted.text), fold_is_open(input, "testing")
+    alternative = untrusted.setting(input, "direction", lambda sent: untrusted.among(sent, ALTERNATIVES) or "two-sided")
 
     @reactive.effect(priority=2)
     def _start_two_sided() -> None:
         visit.data()
         alternative.set("two-sided")
 
-    untrusted.on(input, "test")(lambda value: name.set(untrusted.text(value)))
-
-    @untrusted.on(input, "alternative")
-    def _alternative(value: Any) -> None:
-        alternative.set(untrusted.among(value, ALTERNATIVES) or "two-sided")
-
-    def recipe(result: Result) -> Task[_Tested] | None:
+    @visit.from_result
+    def tested(result: Result) -> Task[_Tested] | None:
         if not (is_open() and _offers_tests(result)):
             return None
         return Task("Running the tests", partial(_test, result, name(), alternative()), scratch_bytes(result))
 
-    tested = Derived(visit.jobs, visit.result, recipe)
-    fill_chart("null_chart", lambda: found.null if (found := tested()) else None)
-    fill_chart("tilted_chart", lambda: found.tilted if (found := tested()) else None)
+    fill_chart("null_chart", given(tested, lambda found: found.null))
+    fill_chart("tilted_chart", given(tested, lambda found: found.tilted))
 
-    @elements.live
-    def offered() -> TagChild:
-        return tags.span(class_="has-tests") if (result := visit.result()) and _offers_tests(result) else None
+    @showing(visit.result)
+    def offered(result: Result) -> TagChild:
+        return tags.span(class_="has-tests") if _offers_tests(result) else None
 
     @elements.live
     def reading() -> TagChild:
@@ -90,22 +85,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             elements.hint(" ".join([*others, *found.tests.skipped, glossary.P_VALUE if found.chosen else ""])),
         ]
 
-    @elements.live
-    def menus() -> TagChild:
-        if (found := tested()) is None or found.chosen is None:
+    @showing(tested)
+    def menus(found: _Tested) -> TagChild:
+        if found.chosen is None:
             return None
         titles = {test.name: chance.test_title(test) for test in found.tests.done}
-        fields = []
-        if len(titles) > 1:
-            fields.append(elements.select("test", "Test", elements.options(titles, found.chosen.name), sends=True))
-        if found.chosen.has_direction:
-            fields.append(
-                elements.select(
-                    "alternative",
-                    "Direction",
-                    elements.options(ALTERNATIVES, alternative()),
-                    "Choose one only if you had decided on it before seeing the data.",
-                    sends=True,
-                )
-            )
-        return tags.div(*fields, class_="fields")
+        test = elements.menu("test", "Test", titles, found.chosen.name) if len(titles) > 1 else None
+        help = "Choose one only if you had decided on it before seeing the data."
+        direction = elements.menu("direction", "Direction", ALTERNATIVES, alternative(), help)
+        return tags.div(test, direction if found.chosen.has_direction else None, class_="fields")

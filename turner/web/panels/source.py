@@ -37,8 +37,9 @@ def sidebar_ui(settings: HostSettings) -> Tag:
         data_most_bytes=settings.message_bytes - 1000,
         class_="paste",
     )
-    choices = elements.options({"": "Examples…", **{name: each.title for name, each in examples().items()}}, None)
-    example_menu = elements.select("example", "Or try an example", choices, sends=True).add_class("once-loaded menu")
+    choices = {"": "Examples…", **{name: each.title for name, each in examples().items()}}
+    example_menu = elements.menu("example", "Or try an example", choices, None).add_class("once-loaded menu")
+    upload = ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here")
     forget = tags.button(
         "Forget my data",
         type="button",
@@ -50,13 +51,7 @@ def sidebar_ui(settings: HostSettings) -> Tag:
     return tags.section(
         tags.div(tags.h2(tags.span("1", class_="number", aria_hidden="true"), "Your data"), forget, class_="heading"),
         ui.output_ui("current"),
-        tags.div(
-            tags.div(
-                ui.input_file("file", "Upload a file", button_label="Choose a file or drop it here"), class_="upload"
-            ),
-            example_menu,
-            class_="sources",
-        ),
+        tags.div(tags.div(upload, class_="upload"), example_menu, class_="sources"),
         elements.hint(
             f"CSV, Excel, OpenDocument, Parquet or a saved analysis, up to {settings.reading_limits.bytes / MB:g} MB. "
             "The file is deleted once it is read. Its contents stay in the server's memory, for this tab alone, "
@@ -138,6 +133,9 @@ def _excerpt(refused: Refused) -> TagChild:
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     opener = Opener(visit)
+    untrusted.on_form(input, "totals")(opener.open_totals)
+    untrusted.on(input, "forget")(lambda _: visit.waiting.set(None))
+    untrusted.on(input, "give_up")(lambda _: visit.message.set(None))
 
     @reactive.effect
     @reactive.event(input.file)
@@ -155,41 +153,24 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         else:
             visit.complain("There is nothing in the box yet; copy some cells from your spreadsheet and paste them in.")
 
-    @untrusted.on(input, "totals")
-    def _totals(form: Any) -> None:
-        if isinstance(form, dict):
-            opener.open_totals(form)
-
     @untrusted.on(input, "example")
     def _example(name: Any) -> None:
         if known := untrusted.among(name, examples()):
             opener.open_example(known)
 
-    @untrusted.on(input, "forget")
-    def _forget(_: Any) -> None:
-        visit.waiting.set(None)
-
-    def refused() -> Refused | None:
-        message = visit.message()
-        return message.refused if message else None
-
-    @untrusted.on(input, "read")
-    def _read(form: Any) -> None:
-        if (file := refused()) and isinstance(form, dict):
+    @untrusted.on_form(input, "read")
+    def _read(form: dict[str, Any]) -> None:
+        if file := visit.refused_file():
             opener.retry(file, overrides_from(form, file.overrides))
 
     @untrusted.on(input, "remedy")
     def _remedy(_: Any) -> None:
-        if (file := refused()) and file.remedy:
+        if (file := visit.refused_file()) and file.remedy:
             opener.retry(file, file.remedy.changes)
-
-    @untrusted.on(input, "give_up")
-    def _give_up(_: Any) -> None:
-        visit.message.set(None)
 
     @elements.live
     def retry() -> TagChild:
-        if (file := refused()) is None:
+        if (file := visit.refused_file()) is None:
             return None
         return elements.card(
             tags.p("If Turner guessed a setting wrongly, change it here. If not, mend the file and bring it again."),
@@ -215,9 +196,5 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return loaded
         name = re.split(r"[/\\]", saved[0].source)[-1][:100] or "its data"
         request = tags.p("The saved analysis is open. Now upload ", tags.strong(name), " to run it.")
-        return [
-            loaded,
-            tags.div(
-                request, elements.button("Forget it", "forget").add_class("small"), class_="banner", role="status"
-            ),
-        ]
+        forget = elements.button("Forget it", "forget").add_class("small")
+        return [loaded, tags.div(request, forget, class_="banner", role="status")]

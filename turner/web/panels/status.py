@@ -7,9 +7,9 @@ from shiny import Inputs, Outputs, Session, module, ui
 
 from turner.numbers import duration
 from turner.web import untrusted
+from turner.web.panels.outputs import live_when_changed
 from turner.web.state import changes
 from turner.web.state.clock import CLOCK
-from turner.web.state.derived import steady
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
 
@@ -50,28 +50,20 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         for ticket in visit.tickets_on_show():
             ticket.cancelled.set()
 
-    @untrusted.on(input, "retry")
-    def _retry(_: Any) -> None:
-        visit.jobs.retries.set(visit.jobs.retries() + 1)
-
-    @untrusted.on(input, "dismiss")
-    def _dismiss(_: Any) -> None:
-        visit.message.set(None)
-
+    untrusted.on(input, "retry")(lambda _: visit.jobs.retries.set(visit.jobs.retries() + 1))
+    untrusted.on(input, "dismiss")(lambda _: visit.message.set(None))
     untrusted.on(input, "undo")(lambda _: changes.undo(visit))
     untrusted.on(input, "noted")(lambda _: visit.notice.set(None))
-
-    @untrusted.on(input, "again")
-    def _again(_: Any) -> None:
-        visit.run(step=None)
+    untrusted.on(input, "again")(lambda _: visit.run(step=None))
 
     @untrusted.on(input, "revert")
     def _revert(_: Any) -> None:
         if (whole := visit.whole()) is not None:
             visit.ask(whole.settings.arguments())
 
-    @steady
-    def state_names() -> str:
+    @live_when_changed
+    def flags() -> Tag:
+        """The states by which static/page.css shows, hides and fades, in the same update as the content."""
         states = {
             "holding": visit.holds_anything(),
             "typed": bool((data := visit.data()) and data.origin.is_typed),
@@ -83,12 +75,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             "working": working(),
             "busy": visit.jobs.busy(),
         }
-        return " ".join(name for name, holds in states.items() if holds)
-
-    @elements.live
-    def flags() -> Tag:
-        """static/page.css shows, hides and fades by these, in the same update as the content."""
-        return tags.span(id="state", hidden=True, class_=state_names() or "")
+        return tags.span(id="state", hidden=True, class_=" ".join(name for name, holds in states.items() if holds))
 
     @elements.live
     def progress() -> TagChild:
@@ -96,10 +83,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return None
         CLOCK.redraw_soon()
         text, share = _progress(visit)
-        return [
-            tags.span(text),
-            tags.progress(value=None if share is None else f"{share:.3f}", max=1, aria_label="Progress"),
-        ]
+        bar = tags.progress(value=None if share is None else f"{share:.3f}", max=1, aria_label="Progress")
+        return [tags.span(text), bar]
 
     @elements.live
     def message() -> TagChild:
@@ -121,8 +106,6 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         if not visit.is_stale() or working():
             return None
         text = tags.p(tags.strong("Out of date."), " The results below are for your earlier settings.", role="status")
-        actions = [
-            elements.button("Run again", "again", primary=True),
-            elements.button("Restore those settings", "revert"),
-        ]
-        return tags.div(text, tags.div(*actions, class_="actions"), class_="banner caution")
+        again = elements.button("Run again", "again", primary=True)
+        actions = tags.div(again, elements.button("Restore those settings", "revert"), class_="actions")
+        return tags.div(text, actions, class_="banner caution")

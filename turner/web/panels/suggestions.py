@@ -11,7 +11,6 @@ from turner.text import joined
 from turner.web import untrusted
 from turner.web.state import draft as drafts
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -28,8 +27,7 @@ def picked_ui() -> Tag:
 
 
 def _key(question: Question) -> str:
-    """By its content, so that a late click cannot ask another."""
-    return f"{hash(repr(question)) & 0xFFFFFFFFFFFF:x}"
+    return elements.key_of(repr(question))
 
 
 def _suggest(data: Dataset) -> list[Question]:
@@ -49,12 +47,12 @@ def _why_none(data: Dataset, names: tuple[str, ...]) -> str:
 
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
-    def for_the_picked(data: Dataset) -> Task[tuple[tuple[str, ...], list[Question]]] | None:
+    @visit.from_data
+    def fitting(data: Dataset) -> Task[tuple[tuple[str, ...], list[Question]]] | None:
         names = tuple(name for name in visit.picked() if name in data.roles.columns)
         return Task("Choosing the question", partial(_ask_about, data, names)) if names else None
 
-    for_the_table = Derived(visit.jobs, visit.data, lambda data: Task("Finding questions", partial(_suggest, data)))
-    fitting = Derived(visit.jobs, visit.data, for_the_picked)
+    for_the_table = visit.from_data(lambda data: Task("Finding questions", partial(_suggest, data)))
     with reactive.isolate():
         in_the_form = reactive.value(visit.picked())  # a visit that comes back keeps its form
 

@@ -12,7 +12,7 @@ from turner.present.tables.grids import rows_grid
 from turner.web import untrusted
 from turner.web.panels.searching import search_box
 from turner.web.state.dataset import Dataset
-from turner.web.state.derived import Derived, steady
+from turner.web.state.derived import steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
@@ -38,14 +38,12 @@ def _heading(name: str, place: int, way: str | None) -> Tag:
 @module.server
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     search, source = search_box(input, visit, "Search the rows"), steady(visit.source)
-    first_row, first_column = reactive.value(0), reactive.value(0)
+    first_row, first_column = (untrusted.setting(input, name, untrusted.place) for name in ("page", "across"))
     order = reactive.value[tuple[str | None, bool]]((None, False))  # the column, and whether it descends
-    untrusted.on(input, "page")(lambda place: first_row.set(untrusted.whole(place, 0, 10**8) or 0))
-    untrusted.on(input, "across")(lambda place: first_column.set(untrusted.whole(place, 0, 10**6) or 0))
 
     @untrusted.on(input, "sort")
     def _sort(name: Any) -> None:
-        """Up, then down, then as in the file."""
+        """Each click on a heading moves on: ascending, descending, then as in the file."""
         name = untrusted.text(name)
         order.set({(name, False): (name, True), (name, True): (None, False)}.get(order(), (name, False)))
 
@@ -60,13 +58,12 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         visit.data(), search(), order()
         first_row.set(0)
 
-    def recipe(data: Dataset) -> Task[np.ndarray]:
+    @visit.from_data
+    def in_view(data: Dataset) -> Task[np.ndarray]:
         column, descending = untrusted.among(order()[0], data.prepared.kinds), order()[1]
         work = partial(rows_in_view, data.prepared, data.selection.rows, search(), column, descending)
         is_as_it_is = not (column or search())
         return Task("Going through the rows", work, 0 if is_as_it_is else ROW_BYTES * len(data.table.frame))
-
-    in_view = Derived(visit.jobs, visit.data, recipe)
 
     @elements.live
     def rows() -> TagChild:

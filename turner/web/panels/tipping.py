@@ -11,10 +11,16 @@ from turner.analysis.forecast import size_of
 from turner.analysis.result import Result
 from turner.present.wording import tipping
 from turner.web import untrusted
-from turner.web.state.derived import Derived
+from turner.web.panels.outputs import showing
+from turner.web.state.derived import Derived, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit
 from turner.web.widgets import elements
+
+
+class _Subject(NamedTuple):
+    result: Result
+    finding: Finding
 
 
 class _Found(NamedTuple):
@@ -37,33 +43,32 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     asked_for = reactive.value[Result | None](None)  # a slow search waits to be asked
     untrusted.on(input, "search")(lambda _: asked_for.set(visit.result()))
 
-    def subject(result: Result) -> Finding | None:
+    @steady
+    def subject() -> _Subject | None:
+        """The finding to tip over. It is steady, or each move of the plot's sliders would start the search again."""
         if visit.step() != "rows" or (answer := visit.answer()) is None:
             return None
-        candidates = [visit.influence_view().subject(answer), answer.finding(), *answer.findings]
-        return next((each for each in candidates if each and each.null_is_plausible is not None), None)
+        candidates = filter(None, [visit.influence_view().subject(answer), answer.finding(), *answer.findings])
+        return next((_Subject(answer.result, each) for each in candidates if each.null_is_plausible is not None), None)
 
     def is_wanted(result: Result) -> bool:
         return tipping.is_quick(result) or asked_for() is result
 
-    def recipe(result: Result) -> Task[_Found] | None:
-        if (finding := subject(result)) is None or not is_wanted(result):
+    def recipe(about: _Subject) -> Task[_Found] | None:
+        if not is_wanted(about.result):
             return None
-        work, size = partial(_find, result, finding), size_of(result.plan).peak_bytes
-        return Task("Finding the tipping point", work, size, remembered_as=(finding.name, finding.request.level))
+        return Task("Finding the tipping point", partial(_find, *about), size_of(about.result.plan).peak_bytes)
 
-    found = Derived(visit.jobs, visit.result, recipe)
+    found = Derived(visit.jobs, subject, recipe)
 
     @untrusted.on(input, "see")
     def _see(_: Any) -> None:
         if (point := found()) and not found.running():
             visit.leave_out(point.rows)
 
-    @elements.live
-    def point() -> TagChild:
-        if (result := visit.result()) is None or subject(result) is None:
-            return None
-        if not is_wanted(result):
+    @showing(subject)
+    def point(about: _Subject) -> TagChild:
+        if not is_wanted(about.result):
             return tags.p(elements.button("Find the fewest rows that would change the conclusion", "search"))
         if (current := found()) is None or found.running():
             return elements.trouble(found.error()) or elements.waiting("Looking for the tipping point…")

@@ -1,14 +1,13 @@
 """What an answer rests on: the resamples and each row's influence, with their figures and the checks folded away."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 from turner.analysis.result import Result
 from turner.inference.intervals import INTERVALS, SIDES
+from turner.present.answer import Estimate
 from turner.present.figures.estimates import resamples_figure
 from turner.present.figures.figure import Figure
 from turner.present.figures.influence import leading_influence_figure
@@ -17,14 +16,15 @@ from turner.present.wording import glossary, words
 from turner.present.wording.leaning import review_summary
 from turner.web import untrusted
 from turner.web.panels.answer import apply_reply
+from turner.web.panels.outputs import showing
 from turner.web.panels.rows import unit_picker
-from turner.web.state.derived import Derived, fold_is_open, steady
+from turner.web.state.derived import fold_is_open, given, steady
 from turner.web.state.jobs import Task
 from turner.web.state.visit import Visit, scratch_bytes
 from turner.web.widgets import elements
-from turner.web.widgets.chart import chart, fill_chart
+from turner.web.widgets.chart import DRAWING, chart, fill_chart
 
-CHART_HEIGHT = 300
+HEIGHT = 300  # of the two charts, in pixels
 
 
 @module.ui
@@ -54,49 +54,35 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     _charts(input, visit)
     _method(input, visit)
     shows_figures = fold_is_open(input, "figures")
-    menu = steady(
-        lambda: (answer.figure_names, answer.finding(visit.term()).name) if (answer := visit.answer()) else None
-    )
-    checked = steady(lambda: (answer.verdict, answer.other_notes) if (answer := visit.answer()) else None)
     untrusted.on(input, "term")(lambda name: visit.term.set(untrusted.text(name)))
     untrusted.on(input, "remedy")(partial(apply_reply, visit))
     untrusted.on(input, "explore")(lambda _: visit.go_to("rows"))
 
-    @elements.live
-    def term_menu() -> TagChild:
-        if (found := menu()) is None or len(found[0]) == 1:
-            return None
-        return elements.select("term", "Details for", elements.options(*found), sends=True).add_class("inline")
+    @showing(visit.answer)
+    def term_menu(answer: Estimate) -> TagChild:
+        names, chosen = answer.figure_names, answer.finding(visit.term()).name
+        return elements.menu("term", "Details for", names, chosen).add_class("inline") if len(names) > 1 else None
 
-    @elements.live
-    def leaning() -> TagChild:
-        if (result := visit.result()) is None:
-            return None
+    @showing(visit.result)
+    def leaning(result: Result) -> Tag:
         explore = elements.button("See each row", "explore").add_class("small")
         return tags.p(f"{review_summary(result)[0]} ", explore, class_="leaning")
 
-    @elements.live
-    def figures() -> TagChild:
-        if not shows_figures() or (answer := visit.answer()) is None:
-            return None
+    @showing(lambda: visit.answer() if shows_figures() else None)
+    def figures(answer: Estimate) -> TagChild:
         one = elements.grid(grids.term_grid(answer.result, answer.term(visit.term())), class_="annotated")
         if len(answer.terms) == 1:
             return one
         return [one, elements.grid(grids.terms_grid(answer.result, answer.terms), class_="rows")]
 
-    @elements.live
-    def checks() -> TagChild:
-        if (found := checked()) is None:
-            return None
-        verdict, notes = found
-        notes = [note for note in notes if not note.code.startswith("interval")]
-        return [tags.p(f"{glossary.CHECKS} {words.warning_count(verdict)}"), elements.note_list(notes, "remedy")]
+    @showing(visit.answer)
+    def checks(answer: Estimate) -> TagChild:
+        notes = [note for note in answer.other_notes if not note.code.startswith("interval")]
+        return [tags.p(f"{glossary.CHECKS} {words.warning_count(answer.verdict)}"), elements.note_list(notes, "remedy")]
 
 
 def _method(input: Inputs, visit: Visit) -> None:
-    def ask_for(**changes: Any) -> None:
-        visit.request.set(replace(visit.request(), **changes))
-
+    ask_for = visit.change_request
     untrusted.on(input, "interval")(lambda name: ask_for(method=untrusted.among(name, INTERVALS) or "recommended"))
     untrusted.on(input, "side")(lambda name: ask_for(side=untrusted.among(name, SIDES) or "two-sided"))
     untrusted.on(input, "scale")(lambda name: ask_for(scale=untrusted.among(name, glossary.SCALES)))
@@ -108,79 +94,61 @@ def _method(input: Inputs, visit: Visit) -> None:
             request, titles = visit.request(), {name: glossary.INTERVALS[name][0] for name in INTERVALS}
         scales = {"": "Automatic", **glossary.SCALES}
         return tags.div(
-            elements.select("interval", "Interval method", elements.options(titles, request.method), sends=True),
-            elements.select("side", "Ends", elements.options(glossary.SIDES, request.side), sends=True),
-            elements.select("scale", "Scale", elements.options(scales, request.scale), sends=True),
+            elements.menu("interval", "Interval method", titles, request.method),
+            elements.menu("side", "Ends", glossary.SIDES, request.side),
+            elements.menu("scale", "Scale", scales, request.scale),
             class_="fields",
         )
 
-    @steady
-    def why_this_interval() -> str | None:
-        """Empty while another is being worked out."""
-        if (answer := visit.answer()) is None:
-            return None
+    @showing(visit.answer)
+    def method_reason(answer: Estimate) -> Tag:
+        if answer.request.method != visit.request().method:
+            return elements.waiting("Working out that interval…")
         found = answer.result.intervals(answer.request)
-        is_current = answer.request.method == visit.request().method
-        return " ".join([found.reason, *(note.text for note in found.fallbacks)]) if is_current else ""
+        return elements.hint(" ".join([found.reason, *(note.text for note in found.fallbacks)]))
 
-    @elements.live
-    def method_reason() -> TagChild:
-        if (text := why_this_interval()) is None:
-            return None
-        return elements.hint(text) if text else elements.waiting("Working out that interval…")
+
+def _has_more_charts(answer: Estimate) -> bool:
+    """Whether the fold of further charts has any. A regression's have a card of their own."""
+    return not answer.result.explanation and (len(answer.findings) > 1 or bool(answer.tables()))
 
 
 def _charts(input: Inputs, visit: Visit) -> None:
     shows_more = fold_is_open(input, "charts")
     untrusted.on(input, "pick")(visit.pick)
     untrusted.on(input, "pick_unit")(unit_picker(visit))
+    shown_name = steady(given(visit.answer, lambda answer: answer.finding(visit.term()).name))
 
-    def draw_resamples(result: Result) -> Task[Figure] | None:
-        if (answer := visit.answer()) is None:
-            return None
-        finding = answer.finding(visit.term())
-        return Task(
-            "Drawing the charts",
-            lambda: resamples_figure(result, finding).sized(CHART_HEIGHT),
-            remembered_as=finding.name,
-        )
+    @visit.from_answer
+    def resamples(answer: Estimate) -> Task[Figure]:
+        shown = answer.finding(visit.term())
+        return Task(DRAWING, lambda: resamples_figure(answer.result, shown).sized(HEIGHT), remembered_as=shown.name)
 
-    shown_name = steady(lambda: answer.finding(visit.term()).name if (answer := visit.answer()) else None)
-
-    def draw_influence(result: Result) -> Task[Figure] | None:
+    @visit.from_result
+    def influence(result: Result) -> Task[Figure] | None:
         name = shown_name()  # and not the level, which does not move it
         with reactive.isolate():
             if (answer := visit.answer()) is None:
                 return None
-        return Task(
-            "Drawing the charts", lambda: leading_influence_figure(result, answer.finding(name)).sized(CHART_HEIGHT)
-        )
+        return Task(DRAWING, lambda: leading_influence_figure(result, answer.finding(name)).sized(HEIGHT))
 
-    def draw_more(result: Result) -> Task[list[Figure]] | None:
-        if not (shows_more() and has_more()) or (answer := visit.answer()) is None:
+    @visit.from_answer
+    def more(answer: Estimate) -> Task[list[Figure]] | None:
+        if not (shows_more() and _has_more_charts(answer)):
             return None
-        return Task("Drawing the charts", answer.more_charts, scratch_bytes(result), remembered_as="more")
-
-    @steady
-    def has_more() -> bool:
-        """A regression's further charts have a card of their own."""
-        if (answer := visit.answer()) is None or answer.result.explanation:
-            return False
-        return len(answer.findings) > 1 or bool(answer.tables())
+        return Task(DRAWING, answer.more_charts, scratch_bytes(answer.result), remembered_as="more")
 
     def further(place: int) -> Figure | None:
-        return figures[place].ringing(visit.selected()) if place < len(figures := more() or []) else None
+        return figures[place] if place < len(figures := more() or []) else None
 
-    resamples, influence = (Derived(visit.jobs, visit.result, draw) for draw in (draw_resamples, draw_influence))
-    more = Derived(visit.jobs, visit.result, draw_more)
     fill_chart("resamples_chart", resamples)
-    fill_chart("leaning_chart", lambda: (figure := influence()) and figure.ringing(visit.selected()))
-    fill_chart("data_chart", partial(further, 0))
-    fill_chart("intervals_chart", partial(further, 1))
+    fill_chart("leaning_chart", influence, visit.selected)
+    fill_chart("data_chart", partial(further, 0), visit.selected)
+    fill_chart("intervals_chart", partial(further, 1), visit.selected)
 
-    @elements.live
-    def has_charts() -> TagChild:
-        return tags.span(class_="has-charts") if has_more() else None
+    @showing(visit.answer)
+    def has_charts(answer: Estimate) -> TagChild:
+        return tags.span(class_="has-charts") if _has_more_charts(answer) else None
 
     @elements.live
     def trouble() -> TagChild:

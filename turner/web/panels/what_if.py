@@ -1,7 +1,5 @@
 """Leaving the selected rows out, comparing the answer with and without them, and undoing it."""
 
-from typing import Any
-
 from htmltools import Tag, TagChild, tags
 from shiny import Inputs, Outputs, Session, module, ui
 
@@ -29,21 +27,15 @@ def comparison_ui() -> Tag:
 def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> None:
     untrusted.on(input, "leave_out")(lambda _: visit.leave_out(visit.selected()))
     untrusted.on(input, "clear")(lambda _: visit.selected.set(frozenset()))
-
-    @untrusted.on(input, "undo")
-    def _undo(extent: Any) -> None:
-        visit.put_back(everything=extent == "all")
+    untrusted.on(input, "undo")(lambda extent: visit.put_back(everything=extent == "all"))
 
     @elements.live
     def selection() -> TagChild:
         if not (rows := sorted(visit.selected())):
             return None
         text = tags.p(tags.strong(f"Selected: {row_list(rows, 5)}."), f" {words.CHECK_FIRST}", role="status")
-        actions = [
-            elements.button("Leave these rows out", "leave_out", primary=True),
-            elements.button("Clear", "clear"),
-        ]
-        return tags.div(text, tags.div(*actions, class_="actions"), class_="banner")
+        leave_out = elements.button("Leave these rows out", "leave_out", primary=True)
+        return tags.div(text, tags.div(leave_out, elements.button("Clear", "clear"), class_="actions"), class_="banner")
 
     @elements.live
     def comparison() -> TagChild:

@@ -50,7 +50,7 @@ def conditions_for(column: str, data: Dataset) -> dict[str, str]:
 
 
 def labels_to_tick(column: str, condition: str, data: Dataset) -> list[str] | None:
-    """None if the value has to be typed."""
+    """The column's labels to offer as tick boxes, or None if the value has to be typed."""
     kind, labels = data.prepared.kinds[column], data.levels.get(column)
     if condition not in _EQUALITY or labels is None or kind == "date":
         return None
@@ -69,7 +69,7 @@ def _typed_formula(typed: Any, subject: str, label: str, data: Dataset) -> str:
 
 
 def filter_formula(form: Mapping[str, Any], data: Dataset) -> str:
-    """Raises TurnerError while the form is incomplete."""
+    """The formula for the filter in the form. Raises TurnerError while the form is incomplete."""
     kinds = data.prepared.kinds
     if (column := untrusted.among(form.get("filter_column"), kinds)) is None:
         if formula := _typed_formula(form.get("filter_formula"), FILTER, "Condition", data):
@@ -102,7 +102,7 @@ def filter_formula(form: Mapping[str, Any], data: Dataset) -> str:
 
 
 def new_column(form: Mapping[str, Any], data: Dataset) -> tuple[str, str]:
-    """Its name and formula. It may go through a whole column, so call it in a thread."""
+    """The name and formula of the form's new column. It may go through a whole column, so call it in a thread."""
     kinds, name = data.prepared.kinds, untrusted.text(form.get("new_name")).strip()
     if (recipe := RECIPES.get(untrusted.text(form.get("recipe")))) is None:
         formula = _typed_formula(form.get("new_formula"), "The formula", "Formula", data)

@@ -21,7 +21,7 @@ class Clock:
         self._ticking: asyncio.Task | None = None
 
     def redraw_soon(self) -> None:
-        """Like Shiny's invalidate_later, which logs a traceback if it is overtaken while waiting for the lock."""
+        """Redraws the caller at the next tick. Shiny's invalidate_later logs a traceback if it is overtaken."""
         self._ticks()
         self._watchers += 1
         if self._ticking is None or self._ticking.get_loop().is_closed():

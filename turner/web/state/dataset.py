@@ -61,7 +61,7 @@ class Dataset:
 
     @property
     def prepared(self) -> Table:
-        """With the new columns: what the question can be about."""
+        """The table with its new columns, which is what the question can be about."""
         return self.selection.table
 
     @property
@@ -77,7 +77,7 @@ class Dataset:
         return replace(self, selection=replace(self.selection, original=original, table=table))
 
     def numbers_rows_as(self, other: "Dataset") -> bool:
-        """For two readings of one file: whether a row number means the same row in both."""
+        """Whether a row number means the same row in these two readings of one file."""
         mine, theirs = self.table, other.table
         if mine.lines is None or theirs.lines is None:
             return len(mine.frame) == len(theirs.frame)

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 
 class Derived(Generic[T]):
-    """`recipe` takes the subject, reads the settings and returns the task, or None if nothing is wanted.
+    """The value of a task. `recipe` takes the subject, reads the settings and returns the task, or None for no value.
 
     While a setting changes the last value stays, so that a slider does not flicker. It outlasts a failure only
     with `keep_after_failure`. A value made from another subject is never given out.
@@ -83,6 +83,11 @@ class Derived(Generic[T]):
         return self._error() if self._made_from() is self._subject() else None
 
 
+def given(subject: Callable[[], S | None], read: Callable[[S], T]) -> Callable[[], T | None]:
+    """A function that reads from the subject's value, and gives None while there is none."""
+    return lambda: None if (value := subject()) is None else read(value)
+
+
 def steady(read: Callable[[], T]) -> Callable[[], T | None]:
     """The same value, but what depends on it is redrawn only when it differs, and not at each move of a slider."""
     value = reactive.value[T | None](None)
@@ -99,7 +104,5 @@ def steady(read: Callable[[], T]) -> Callable[[], T | None]:
 
 
 def fold_is_open(input: Inputs, name: str) -> Callable[[], bool]:
-    """For a fold that reports itself, so that what it holds is worked out only while it can be seen."""
-    is_open = reactive.value(False)
-    untrusted.on(input, name)(lambda value: is_open.set(value is True))
-    return is_open.get
+    """Whether a fold that reports itself is open, so that what it holds is worked out only while it can be seen."""
+    return untrusted.setting(input, name, lambda sent: sent is True).get

@@ -77,7 +77,7 @@ class Entry:
         return Order(arguments, self.settings.exclude, history=(), step="answer")
 
     def result(self, meter: Meter, host: HostSettings, beside: int) -> Analysed:
-        """It is run again if it was let go."""
+        """The answer's result, which is run again if it was let go."""
         return self.whole or analyse(self.table, self.order(), [], meter, host, beside).whole
 
 
@@ -103,7 +103,7 @@ class History:
         return [each for each in self.entries if each.is_chosen]
 
     def having(self, entry: Entry) -> "History":
-        """In the place of the one with its key, or else at the end."""
+        """The history with this entry in the place of the one with its key, or else at the end."""
         if self.find(entry.key):
             return replace(self, entries=tuple(entry if each.key == entry.key else each for each in self.entries))
         return replace(self, entries=(*self.entries, entry))
@@ -139,14 +139,14 @@ class History:
         return earlier
 
     def own_bytes(self, table: Table | None, outcome: Outcome | None) -> int:
-        """Beyond the table and the outcome on show."""
+        """The memory that the history holds beyond the table and the outcome on show."""
         shown = outcome.wholes if outcome else []
         files = {id(each.table.frame): each.table_bytes for each in self.entries}
         files.pop(id(table and table.frame), None)
         return sum(files.values()) + sum(each.whole_bytes for each in self.entries if each.whole not in shown)
 
     def within_bounds(self, table: Table, outcome: Outcome | None) -> "History":
-        """Old results go first, since they can be had again. Then the answers from earlier files, with those files."""
+        """The history cut to size. Old results go first, as they can be had again; then earlier files' answers."""
         kept = History(self.entries[-saved.MAX_ANSWERS :])
         for entry in kept.entries:
             if kept.own_bytes(table, outcome) > MAX_BYTES and not (outcome and entry.whole in outcome.wholes):
@@ -177,7 +177,7 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
 
 
 def source_names(entries: Sequence[Entry]) -> dict[str, str]:
-    """By key, words for each entry's data that tell apart two sheets, or two files of one name."""
+    """Words for each entry's data, by key, that tell apart two sheets or two files of one name."""
     names = {}
     for entry in entries:
         name, read = source_name(entry.table), entry.table.decisions

@@ -91,7 +91,7 @@ class Jobs:
                 self.host.budget.give_back_soon()
 
     async def carry_out(self, task: Task[T], ticket: Ticket) -> T:
-        """Raises only TurnerError. The caller releases the ticket, and calls `no_longer_slow`."""
+        """The task's value, or a TurnerError. The caller releases the ticket, and calls `no_longer_slow`."""
         return await self._wait(self._submit(task, ticket), task, ticket)
 
     def no_longer_slow(self, ticket: Ticket) -> None:
@@ -99,7 +99,7 @@ class Jobs:
             self.slow.set({each: doing for each, doing in self.slow().items() if each is not ticket})
 
     async def download(self, task: Task[T]) -> T:
-        """Raises only TurnerError. Never await it in an effect or an output, which hold the lock."""
+        """The task's value, or a TurnerError. Never await it in an effect or an output, which hold the lock."""
         async with self._one_download:
             ticket = self.ticket()
             submitted = self._submit(task, ticket)
@@ -111,7 +111,7 @@ class Jobs:
                 await asyncio.shield(self.update(lambda: self.no_longer_slow(ticket)))
 
     async def update(self, change: Callable[[], Any]) -> None:
-        """Set reactive values from outside an effect, and show the result."""
+        """Sets reactive values from outside an effect, and shows the result."""
         async with reactive.lock():
             if self.closed:
                 return
@@ -135,7 +135,7 @@ class Job:
         jobs.all.append(self)
 
     def start(self, task: Task[T], done: Callable[[T], Any], failed: Callable[[TurnerError], Any]) -> None:
-        """`done` and `failed` may read and set reactive values. Cancel reaches `failed` once the work has stopped."""
+        """Starts the task. `done` and `failed` may use reactive values; Cancel reaches `failed` once work stops."""
         self.drop()
         self.ticket = self._jobs.ticket()
         self.running.set(True)

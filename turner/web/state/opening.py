@@ -36,14 +36,14 @@ class _Opened(NamedTuple):
 
 
 def _fitting(origin: Origin, table: Table, saved: Saved) -> Dataset:
-    """Refuses data that do not fit the saved question."""
+    """The data with the saved edits. Those that do not fit the saved question are refused."""
     data = dataset_of(origin, table, drafts.edits_in(saved.arguments))
     plan_within_budget(table, Settings.build(**saved.arguments), data.bytes)
     return data
 
 
 def _table_for(origin: Origin, saved: Saved, reading: Mapping[str, Any], limits: Limits) -> Table:
-    """Another month's workbook may have no sheet of the saved name. Its own is then chosen as for any upload."""
+    """The file, read as saved. A workbook with no sheet of the saved name has its own chosen as for any upload."""
     try:
         return read_as_saved(saved, lambda changes: read_table(origin, {**reading, **changes}, limits))
     except Refusal as refusal:
@@ -53,7 +53,7 @@ def _table_for(origin: Origin, saved: Saved, reading: Mapping[str, Any], limits:
 
 
 def _with_saved(origin: Origin, saved: list[Saved], table: Table) -> _Opened:
-    """The first answer that fits the data is put first."""
+    """The data, opened with the first saved answer that fits them."""
     saved = [each.fitted_to(table) for each in saved]
     tables, refusals = [each.noted(table) for each in saved], []
     for first, own in zip(saved, tables, strict=True):
@@ -91,7 +91,10 @@ def _with_waiting(origin: Origin, saved: list[Saved], reading: Mapping[str, Any]
 
 
 def _on_open_data(current: Dataset, saved: list[Saved], limits: Limits) -> _Opened:
-    """A sheet that the user chose stays. So do their other choices, unless the saved reading gives the saved data."""
+    """Saved answers, opened on the data that are in the page.
+
+    A sheet that the user chose stays. So do their other choices, unless the saved reading gives the saved data.
+    """
     origin, chosen, first = current.origin, current.table.overrides, saved[0]
     as_saved = dict(first.reading)
     if "sheet" in chosen or as_saved.get("sheet") not in (None, *current.table.decisions.sheets):
@@ -113,7 +116,7 @@ def _on_open_data(current: Dataset, saved: list[Saved], limits: Limits) -> _Open
 
 
 def _is_newer_copy(origin: Origin, table: Table, earlier: Dataset) -> bool:
-    """A corrected or newer copy of a file should not cost the user their settings."""
+    """Whether this is a corrected or newer copy of the earlier file, which should not cost the user their settings."""
     return not (earlier.origin.example or origin.example) and carry_over.has_columns_of(earlier.table, table)
 
 
@@ -177,7 +180,7 @@ class Opener:
         visit.read(work, self._done, visit.complain_of_new_data)
 
     def retry(self, refused: Refused, overrides: Mapping[str, Any]) -> None:
-        """Whatever goes wrong, the file stays for another try."""
+        """Reads a refused file with other settings. Whatever goes wrong, it stays for another try."""
         visit = self.visit
         work = partial(
             _open_data, refused.origin, overrides, visit.waiting(), visit.data(), visit.settings.reading_limits

@@ -59,7 +59,7 @@ def kept_bytes(whole: Analysed) -> int:
 
 @dataclass
 class Meter:
-    """Written by the thread and polled by the page."""
+    """A run's progress, which its thread writes and the page polls."""
 
     share: float = 0.0
     expected_seconds: float | None = None
@@ -95,9 +95,9 @@ def plan_within_budget(table: Table, settings: Settings, beside: int = 0) -> Pla
 def analyse(
     table: Table, order: Order, earlier: Sequence[Analysed], meter: Meter, host: HostSettings, beside: int = 0
 ) -> Outcome:
-    """A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing.
+    """The outcome of the order, for work that already holds `beside` bytes.
 
-    The work already holds `beside` bytes.
+    A result in `earlier` with the same settings is used again, so undoing a what-if costs nothing.
     """
     settings = Settings.build(**order.draft, exclude=order.exclude)
     with_all_rows = replace(settings, exclude=())

@@ -47,7 +47,7 @@ def typed_totals(form: Mapping[str, Any]) -> tuple[Origin, dict[str, Any], dict[
 
 
 def _question(reference: str) -> dict[str, Any]:
-    """For the first model on the menu that compares groups' totals."""
+    """The question about the totals, for the first model on the menu that can compare them."""
     for name, model in models().items():
         by_kind = {parameter.kind: parameter.name for parameter in model.parameters()}
         if {"trials_column", "group_column"} <= by_kind.keys():

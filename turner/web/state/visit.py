@@ -1,6 +1,7 @@
 """The state of one visit, and every way in which it changes."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -48,7 +49,7 @@ class Notice(NamedTuple):
 
 
 def scratch_bytes(result: Result) -> int:
-    """For work that goes through a result's rows again."""
+    """The memory for work that goes through a result's rows again."""
     return size_of(result.plan).scratch_bytes
 
 
@@ -102,22 +103,33 @@ class Visit:
                     if fallback != self.request():
                         self.show_view(fallback, self.term())
 
-    def _refused_file(self) -> Refused | None:
-        message = self.message()
-        return message.refused if message else None
+    def from_data(self, recipe: Callable[[Dataset], Task[T] | None]) -> Derived[T]:
+        """A decorator that turns a recipe into the value that it derives from the data."""
+        return Derived(self.jobs, self.data, recipe)
+
+    def from_result(self, recipe: Callable[[Result], Task[T] | None]) -> Derived[T]:
+        """A decorator that turns a recipe into the value that it derives from the result."""
+        return Derived(self.jobs, self.result, recipe)
+
+    def from_answer(self, recipe: Callable[[Estimate], Task[T] | None]) -> Derived[T]:
+        """As `from_result`, for a value that follows the interval too. The last one stays while the next is made."""
+        return self.from_result(lambda _: recipe(answer) if (answer := self.answer()) else None)
+
+    def refused_file(self) -> Refused | None:
+        return message.refused if (message := self.message()) else None
 
     def holds_anything(self) -> bool:
-        return bool(self.data() or self.waiting() or self._refused_file() or self.reading.running())
+        return bool(self.data() or self.waiting() or self.refused_file() or self.reading.running())
 
     def held_bytes(self) -> int:
-        data, outcome, refused = self.data(), self.outcome(), self._refused_file()
+        data, outcome, refused = self.data(), self.outcome(), self.refused_file()
         sizes = map(kept_bytes, outcome.wholes) if outcome else []
         earlier = self.history().own_bytes(data.table if data else None, outcome)
         earlier += notice.bytes if (notice := self.notice()) else 0
         return sum(sizes) + earlier + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
 
     async def _refused(self, text: str) -> None:
-        """The guard turned something away. Whatever part of an upload got through is deleted."""
+        """Says what the guard turned away, and deletes whatever part of an upload got through."""
         for path in untrusted.uploads_of(self.session):
             path.unlink(missing_ok=True)
         await self.jobs.update(partial(self.complain_of_new_data, text))
@@ -155,8 +167,7 @@ class Visit:
         )
 
     def whole(self) -> Analysed | None:
-        outcome = self.outcome()
-        return outcome.whole if outcome else None
+        return outcome.whole if (outcome := self.outcome()) else None
 
     def segments(self) -> SegmentResults | None:
         whole = self.whole()
@@ -171,7 +182,7 @@ class Visit:
         self.selected.set(frozenset())
 
     def result(self) -> Result | None:
-        """With segments, the one that is shown in detail."""
+        """The result on show, which with segments is that of the one shown in detail."""
         whole = self.whole()
         return None if whole is None else whole.results[self.segment_label()]
 
@@ -181,11 +192,10 @@ class Visit:
         return {**(data.edits if data else {}), **self.draft()}
 
     def excluded(self) -> Rows:
-        result = self.result()
-        return result.settings.exclude if result else ()
+        return result.settings.exclude if (result := self.result()) else ()
 
     def is_stale(self) -> bool:
-        """True if the result does not answer the question in the form, or another is on its way."""
+        """Whether the result does not answer the question in the form, or another is on its way."""
         if (whole := self.whole()) is None:
             return False
         is_working = self.running.running() or self.reading.running()
@@ -211,6 +221,9 @@ class Visit:
         self.draft.set(draft)
         self.form_revision.set(self.form_revision() + 1)
 
+    def change_request(self, **changes: Any) -> None:
+        self.request.set(replace(self.request(), **changes))
+
     def show_view(self, request: Request, term: str | None) -> None:
         self.request.set(request)
         self.term.set(term)
@@ -224,7 +237,7 @@ class Visit:
         return {name: getattr(self, name)() for name in names}
 
     def use_reading(self, data: Dataset, draft: Draft) -> None:
-        """The result goes with the table that it came from."""
+        """Takes in another reading of the file, and drops the result with the table that it came from."""
         self.running.drop()
         self.data.set(data)
         self.outcome.set(None)
@@ -363,7 +376,7 @@ class Visit:
         return [*started, *self.jobs.slow()]
 
     def pick(self, row: Any) -> None:
-        """A click on a chart's point."""
+        """Selects the row of a point that was clicked, or lets it go."""
         if (result := self.result()) and (number := untrusted.whole(row, 1, len(result.table.frame))):
             self.toggle([number])
 

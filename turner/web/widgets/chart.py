@@ -1,6 +1,6 @@
 """A Plotly chart through shinywidgets. Plotly's own widget would send 5 MB of script with every chart."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import anywidget
 import traitlets
@@ -13,6 +13,7 @@ from turner.present.figures.figure import Figure
 from turner.web import faults
 from turner.web.widgets.elements import register
 
+DRAWING = "Drawing the charts"  # what the page says while that is slow
 DRAWN = "figure:not([hidden])"
 
 
@@ -22,17 +23,16 @@ class _Chart(anywidget.AnyWidget):
 
 
 def chart(name: str, picks: str | None = None) -> Tag:
-    """A click on a point sends its row number to the input `picks`."""
+    """The place for a chart. A click on a point sends its row number to the input `picks`."""
     output = output_widget(name, fill=False, fillable=False)
     # Nothing reads these, and to report them Shiny would restyle every chart after each change to the page.
     output.remove_class("shiny-report-size").remove_class("shiny-report-theme")
     return tags.div(output, class_="chart", data_needs=DRAWN, data_picks=picks and resolve_id(picks))
 
 
-def fill_chart(name: str, figure: Callable[[], Figure | None]) -> None:
-    """One widget for the whole visit, updated in place and hidden while there is no figure."""
+def fill_chart(name: str, figure: Callable[[], Figure | None], ringed: Callable[[], Collection[int]] = tuple) -> None:
+    """Keeps one widget up to date with the figure and its `ringed` rows, and hides it while there is no figure."""
     widget = _Chart()
-
     register(name, render_widget, lambda: widget)
 
     @reactive.effect
@@ -40,5 +40,5 @@ def fill_chart(name: str, figure: Callable[[], Figure | None]) -> None:
         text = ""
         with faults.contained():
             current = figure()
-            text = current.to_json() if current else ""
+            text = current.ringing(ringed()).to_json() if current else ""
         widget.figure = text

@@ -4,7 +4,7 @@ The controls are the browser's own, which work by keyboard and screen reader as 
 the value of one that has `data-sends`, and the `data-value` of a button that has it.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from htmltools import Tag, TagChild, tags
@@ -27,8 +27,8 @@ def register(name: str, renderer: Callable[[Any], Any], function: Callable[[], A
     return require_active_session(None).output(id=name, suspend_when_hidden=False)(output)
 
 
-def live(function: Callable[[], TagChild]) -> Any:
-    """A decorator for an output of HTML."""
+def with_faults_shown(function: Callable[[], TagChild]) -> Callable[[], TagChild]:
+    """The function, made to give a banner in place of its HTML if it fails."""
 
     def drawn() -> TagChild:
         problems: list[str] = []
@@ -36,7 +36,12 @@ def live(function: Callable[[], TagChild]) -> Any:
             return function()
         return tags.p(problems[0], class_="banner problem fault", role="alert")
 
-    return register(function.__name__, render.ui, drawn)
+    return drawn
+
+
+def live(function: Callable[[], TagChild]) -> Any:
+    """A decorator for an output of HTML."""
+    return register(function.__name__, render.ui, with_faults_shown(function))
 
 
 def hint(*text: TagChild, **attributes: Any) -> Tag:
@@ -44,7 +49,7 @@ def hint(*text: TagChild, **attributes: Any) -> Tag:
 
 
 def card(*content: TagChild, title: str = "", class_: str = "", needs: str | None = None) -> Tag:
-    """`needs` is a CSS selector: the card is hidden while nothing in it matches."""
+    """A card, which is hidden while nothing in it matches the CSS selector `needs`."""
     return tags.div(
         tags.h2(title) if title else None, *content, class_=f"card-plain {class_}".strip(), data_needs=needs
     )
@@ -73,7 +78,7 @@ def field(name: str, label: TagChild, control: Tag, help: str) -> Tag:
 
 
 def options(choices: Mapping[str, str] | Iterable[str], selected: Any) -> list[Tag]:
-    """A selected value that is not on offer is added: the browser would otherwise show another in its place."""
+    """A select's options. A selected value that is not on offer is added, or the browser would show another."""
     labels = dict(choices) if isinstance(choices, Mapping) else {name: name for name in choices}
     chosen = "" if selected is None else str(selected)
     labels.setdefault(chosen, chosen or "Choose…")
@@ -84,6 +89,11 @@ def select(name: str, label: str, content: Sequence[Tag], help: str = "", *, sen
     # Without autocomplete="off", Firefox would put back after a reload a choice that the server does not have.
     control = tags.select(*content, class_="form-select", autocomplete="off", **identity(name, sends, help))
     return field(name, label, control, help)
+
+
+def menu(name: str, label: str, choices: Mapping[str, str] | Iterable[str], selected: Any, help: str = "") -> Tag:
+    """A select outside any form, which sends each choice as it is made."""
+    return select(name, label, options(choices, selected), help, sends=True)
 
 
 def entry(name: str, label: str, value: Any, help: str = "", *, sends: bool = False, **attributes: Any) -> Tag:
@@ -102,7 +112,7 @@ def checkbox(name: str, label: str, checked: bool, help: str = "") -> Tag:
 def ticks(
     name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "", last: TagChild = None
 ) -> Tag:
-    """The chosen ones come first and in their order, which the form then sends back unchanged."""
+    """A list of tick boxes. The chosen ones come first and in their order, which the form then sends back unchanged."""
     boxes = [
         tags.label(
             tags.input(
@@ -124,7 +134,7 @@ def ticks(
 
 
 def slider(name: str, label: str, share: float, low: float, high: float, help: str, step: float = 1) -> Tag:
-    """In percent. The reading beside the label follows the thumb at once."""
+    """A slider in percent. The reading beside the label follows the thumb at once."""
     value = f"{100 * share:g}"
     control = tags.input(type="range", min=low, max=high, step=step, value=value, **identity(name, True, help))
     drawn = field(name, label, control, help).add_class("slider")
@@ -133,7 +143,7 @@ def slider(name: str, label: str, share: float, low: float, high: float, help: s
 
 
 def disclosure(name: str, title: TagChild, *content: TagChild, sends: bool = False, needs: str | None = None) -> Tag:
-    """`needs` is as for a card."""
+    """A fold, which is hidden while nothing in it matches the CSS selector `needs`."""
     identifier = resolve_id(name)
     reports = {"data_sends": identifier} if sends else {}
     return tags.details(
@@ -145,34 +155,31 @@ def disclosure(name: str, title: TagChild, *content: TagChild, sends: bool = Fal
     )
 
 
-def scroller(table: Tag, label: str) -> Tag:
-    return tags.div(table, class_="scroller", tabindex="0", role="group", aria_label=label)
-
-
 def grid(
     content: Grid, *, head: Sequence[Tag] | None = None, rows: Sequence[Tag] | None = None, class_: str = ""
 ) -> Tag:
-    """`head` and `rows` replace the grid's plain ones, for a table that has controls in it."""
+    """The grid as a titled table. `head` and `rows` replace its plain ones, for a table that has controls in it."""
     if rows is None:
         rows = [tags.tr(tags.th(first, scope="row"), *map(tags.td, rest)) for first, *rest in content.rows]
     head = head or [tags.th(name, scope="col") for name in content.header]
+    table = tags.table(tags.thead(tags.tr(*head)), tags.tbody(*rows))
     return tags.div(
         tags.h3(content.title),
-        scroller(tags.table(tags.thead(tags.tr(*head)), tags.tbody(*rows)), content.title),
+        tags.div(table, class_="scroller", tabindex="0", role="group", aria_label=content.title),
         hint(content.footnote) if content.footnote else None,
         class_=f"tabulated {class_}".strip(),
     )
 
 
-def note_key(note: Note) -> str:
-    """Names a note by its content, so that a late click cannot land on another result's note."""
-    return f"{hash((note.code, note.text)) & 0xFFFFFFFFFFFF:x}"
+def key_of(content: Hashable) -> str:
+    """The value for a button that stands for this content, so that a late click cannot land on something else."""
+    return f"{hash(content) & 0xFFFFFFFFFFFF:x}"
 
 
 def replies_to(note: Note) -> dict[str, Remedy]:
-    """By the value that their buttons send."""
-    keyed = {note_key(note): note.remedy, f"{note_key(note)}-no": note.confirmation}
-    return {key: reply for key, reply in keyed.items() if reply}
+    """The note's replies, by the value that their buttons send."""
+    replies = enumerate((note.remedy, note.confirmation))
+    return {key_of((note.code, note.text, place)): reply for place, reply in replies if reply}
 
 
 def _replies(note: Note, sends: str) -> TagChild:
@@ -193,7 +200,7 @@ def note_list(notes: Iterable[Note], sends: str, *, mark_warnings: bool = False)
 
 
 def pager(name: str, first: int, step: int, total: int, things: str) -> TagChild:
-    """Its buttons send the place of the first one to show, from 0."""
+    """Buttons to turn the pages of a list. Each sends the place of the first thing to show, from 0."""
     if total <= step:
         return None
     last = (total - 1) // step * step

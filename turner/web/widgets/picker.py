@@ -31,7 +31,7 @@ def _box(name: str, help: str, choices: Iterable[str], others: Mapping[str, str]
 def one_column(
     name: str, label: str, choices: Iterable[str], chosen: str | None, help: str = "", blank: str | None = None
 ) -> Tag:
-    """`blank` is the label of choosing no column, if that is allowed."""
+    """A picker of one column. `blank` is the label of choosing none, if that is allowed."""
     shown = chosen or blank or ""
     others = {} if blank is None else {"": blank}
     box = _box(name, help, choices, others, value=shown, data_shown=shown, placeholder="Choose…")
@@ -41,7 +41,7 @@ def one_column(
 
 
 def several_columns(name: str, label: str, choices: Iterable[str], chosen: Sequence[str], help: str = "") -> Tag:
-    """The script adds further chips like these."""
+    """A picker with a chip for each chosen column. The script adds further chips like these."""
     chips = [
         tags.li(
             tags.span(each),

@@ -38,7 +38,7 @@ _RESHAPING = ("sheet", "encoding", "separator", "header_row")
 
 
 def override_form(decided: Decisions, given: Mapping[str, Any], *other_actions: TagChild) -> Tag:
-    """Submits to the input "read" of the module that draws it."""
+    """The form of reading settings, which submits to the input "read" of the module that draws it."""
 
     def choice(name: str, label: str, choices: Mapping[str, str], selected: Any, found: Any = None) -> Tag:
         detected = "Automatic" if found is None or name in given else f"Automatic ({choices.get(found, found)})"
@@ -68,7 +68,7 @@ def override_form(decided: Decisions, given: Mapping[str, Any], *other_actions: 
 
 
 def overrides_from(form: Mapping[str, Any], earlier: Mapping[str, Any]) -> dict[str, Any]:
-    """`read` checks the values."""
+    """The reading settings that the form asks for. They are not checked here, since `read` does that."""
     chosen: dict[str, Any] = {
         name: untrusted.text(form.get(name)) or None for name in ("sheet", "encoding", "separator", "decimal")
     }

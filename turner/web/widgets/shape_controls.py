@@ -9,7 +9,7 @@ from turner.web.widgets import elements
 
 
 def _pairs(parameter: Parameter, pairs: list[list[str]], columns: list[str]) -> list[Tag]:
-    """One line more than there are, to add another."""
+    """A line of two menus for each pair, and one more to add another."""
     choices = {"": "None"} | {name: name for name in columns}
     return [
         tags.div(
@@ -31,7 +31,7 @@ def _references(parameter: Parameter, chosen: dict[str, str], levels: dict[str, 
 
 
 def shape_control(parameter: Parameter, value: Any, columns: dict[str, list[str]]) -> TagChild:
-    """`columns` are those that it can apply to, with their levels."""
+    """The control for this parameter. `columns` are those that it can apply to, with their levels."""
     if len(columns) < (2 if parameter.kind == "pairs" else 1):
         return None
     if parameter.several:

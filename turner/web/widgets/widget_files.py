@@ -17,7 +17,7 @@ _ASSET_BASE = re.compile(rb'(?<=\.p=")https://[^"]+')
 
 @cache
 def _script() -> bytes:
-    """Without the outside address from which it would fetch an icon font."""
+    """The widgets' script, without the outside address from which it would fetch an icon font."""
     return _ASSET_BASE.sub(b"./", files(shinywidgets).joinpath("static", NAME).read_bytes())
 
 
