@@ -61,7 +61,7 @@ class Tab(Visit):
         self.do(changes.remove_edit, next(chip for chip in self.data().chips if chip.text == text))
 
     def saved_file(self):
-        return saved.dumps(self.whole(), self.request())
+        return saved.dumps(self.analysis(), self.request())
 
     @property
     def estimate(self):
@@ -116,7 +116,7 @@ def test_a_reply_replaces_its_entry_and_stays_with_its_data(tab):
     tab.upload(prices(99))
     tab.answers(y="price")
     tab.do(changes.apply_remedy, tab.note("missing-code").confirmation)
-    assert [each.settings for each in tab.entries] == [tab.whole().settings]
+    assert [each.settings for each in tab.entries] == [tab.analysis().settings]
     file = tab.saved_file()
     tab.do(changes.change_kind, "shelf", "text")
     assert tab.note("missing-code").level == "info" and len(tab.entries) == 1
@@ -185,18 +185,18 @@ def test_removing_a_new_column_touches_only_what_uses_it(tab):
 def test_changing_a_kind_touches_only_what_uses_it(tab):
     tab.upload(SHOPS)
     tab.answers(y="sales", where="zip > 11 and staff >= 2")
-    first = tab.whole()
+    first = tab.analysis()
     tab.do(changes.change_kind, "zip", "text")
     assert tab.chips == ["staff is at least 2"] and "“zip is over 11”" in tab.notice().text
     assert tab.estimate == pytest.approx(62 / 9)
     tab.do(changes.undo)
-    assert tab.whole() is first and tab.data().table.kinds["zip"] == "number" and not tab.is_stale()
+    assert tab.analysis() is first and tab.data().table.kinds["zip"] == "number" and not tab.is_stale()
 
     tab.do(changes.change_kind, "sales", "text")
-    assert (tab.draft()["model"], tab.draft()["y"], tab.whole(), len(tab.chips)) == ("mean", None, None, 2)
+    assert (tab.draft()["model"], tab.draft()["y"], tab.analysis(), len(tab.chips)) == ("mean", None, None, 2)
     assert "“Values: sales”" in tab.notice().text
     tab.do(changes.undo)
-    assert tab.whole() is first and tab.shown_entry().whole is first
+    assert tab.analysis() is first and tab.shown_entry().analysis is first
 
 
 def test_the_menu_carries_a_setting_over_or_says_that_it_is_lost(tab):
@@ -220,7 +220,7 @@ def test_a_rerun_replaces_its_entry_unless_the_user_named_it(tab):
         {"missing": {"sales": [12]}},
         {"where": "staff > 1"},
     ]
-    tab.history.set(tab.history().having(replace(tab.entries[0], title="Without 12")))
+    tab.history.set(tab.history().with_entry(replace(tab.entries[0], title="Without 12")))
     tab.answers(y="sales")
     assert len(tab.entries) == 3
 
@@ -231,7 +231,7 @@ def test_a_removed_answer_comes_back_in_its_place(tab):
         tab.answers(y=column)
     first, second, third = tab.entries
     tab.do(changes.remove_answer, second)
-    tab.history.set(tab.history().having(replace(third, is_chosen=False)))
+    tab.history.set(tab.history().with_entry(replace(third, is_chosen=False)))
     tab.do(changes.undo)
     assert [(each.key, each.is_chosen) for each in tab.entries] == [
         (first.key, True),
@@ -263,7 +263,7 @@ def test_saved_questions_are_listed_once_and_outlast_a_reload(tab):
     before.upload(file, steps=1)
     assert before.running.running() and not before.entries
     after.do(keeping._restore, keeping._snapshot(before))
-    assert [each.whole.plan.estimate[0] for each in after.entries] == pytest.approx([73 / 13, 31 / 13])
+    assert [each.analysis.plan.estimate[0] for each in after.entries] == pytest.approx([73 / 13, 31 / 13])
     assert "The data have changed" in after.notice().text
 
 

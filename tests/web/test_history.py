@@ -25,9 +25,9 @@ def entry(title="Tips", table=TIPS, level=0.95, **arguments):
 
 
 def test_old_results_are_let_go_before_any_answer_is():
-    entries = [replace(entry(seed=seed), whole_bytes=int(0.4 * MAX_BYTES)) for seed in range(5)]
-    kept = History(tuple(entries)).within_bounds(TIPS, Outcome(entries[0].whole, None, ()))
-    assert [each.whole is not None for each in kept.entries] == [True, False, False, True, True]
+    entries = [replace(entry(seed=seed), analysis_bytes=int(0.4 * MAX_BYTES)) for seed in range(5)]
+    kept = History(tuple(entries)).within_bounds(TIPS, Outcome(entries[0].analysis, None, ()))
+    assert [each.analysis is not None for each in kept.entries] == [True, False, False, True, True]
     assert kept.dropped == 0
 
 
@@ -59,7 +59,7 @@ def test_a_saved_file_reruns_every_answer_on_new_data_and_names_the_one_that_no_
     entries = [entry("Dinner", where="time == 'Dinner'", level=0.8), entry("Days", by="day"), entry("Size", y="size")]
     (path := tmp_path / "answers.json").write_text(joint_saved_file(entries))
     assert json.loads(STORED.read_text())["answers"] == json.loads(path.read_text())["answers"]
-    assert turner.reopen(STORED)["Days"].summary().equals(entries[1].whole.summary())
+    assert turner.reopen(STORED)["Days"].summary().equals(entries[1].analysis.summary())
 
     newer = TIPS.frame.drop(columns="size").assign(tip=TIPS.frame["tip"] * 2)
     answers = turner.reopen(path, newer)

@@ -141,8 +141,8 @@ def take_replies(input: Inputs, visit: Visit) -> None:
 
     @untrusted.on(input, "ask_again")
     def _ask_again(_: Any) -> None:
-        if (whole := visit.whole()) and not visit.is_stale():
-            visit.ask({**whole.settings.arguments(), "confirmed": None}, corrects=True)
+        if (analysis := visit.analysis()) and not visit.is_stale():
+            visit.ask({**analysis.settings.arguments(), "confirmed": None}, corrects=True)
 
     untrusted.on(input, "review")(lambda _: visit.go_to("rows"))
 

@@ -86,7 +86,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     def change(entry: Entry, **values: Any) -> None:
         if any(getattr(entry, name) != value for name, value in values.items()):
-            visit.history.set(visit.history().having(replace(entry, **values)))
+            visit.history.set(visit.history().with_entry(replace(entry, **values)))
 
     on_entry("open", visit.reopen)
     on_entry("remove", partial(changes.remove_answer, visit))
@@ -152,7 +152,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     def offer(name: str, ending: str, write: Callable[[list[Entry]], str]) -> None:
         def task() -> Task[str]:
-            return Task("Preparing the download", partial(write, chosen()), sum(each.whole_bytes for each in chosen()))
+            size = sum(each.analysis_bytes for each in chosen())
+            return Task("Preparing the download", partial(write, chosen()), size)
 
         offer_download(visit, name, lambda: exports.file_name(chosen()[-1].table, "answers", ending), task)
 

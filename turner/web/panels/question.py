@@ -233,8 +233,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
             return _shapes(visit.draft(), data) if (data := visit.data()) else None
 
     def forecast_time(data: Dataset) -> Task[float] | None:
-        whole, question = visit.whole(), visit.question()
-        if visit.running.running() or (whole is not None and drafts.same_question(question, whole.settings)):
+        analysis, question = visit.analysis(), visit.question()
+        if visit.running.running() or (analysis is not None and drafts.same_question(question, analysis.settings)):
             return None
         return Task("Forecasting the time", partial(runs.expected_seconds, data.table, question))
 

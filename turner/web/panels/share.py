@@ -107,7 +107,7 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         term = answer.term(view.term).name if view.subject(answer) else None
         return partial(exports.influence_csv, answer.result, term, view.quantile, view.threshold)
 
-    def whole_of(answer: Estimate) -> Analysed:
+    def analysis(answer: Estimate) -> Analysed:
         return visit.segments() or answer.result
 
     def as_shown(answer: Estimate) -> Answer:
@@ -118,7 +118,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
         return answer
 
     def report(answer: Estimate) -> Callable[[], str]:
-        return partial(lambda whole: as_report(document(whole, Detail.ALL)), as_shown(answer))
+        shown = as_shown(answer)
+        return lambda: as_report(document(shown, Detail.ALL))
 
     def origin() -> Origin:
         data = visit.data()
@@ -131,16 +132,16 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
     for name in ("report", "quick_report", "segments_report"):
         offer(name, "report.html", report)
     offer("workbook", "answer.xlsx", lambda answer: partial(as_workbook, as_shown(answer)))
-    offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, whole_of(answer), answer.request))
-    offer("effects", "effects.csv", lambda answer: partial(exports.effects_csv, whole_of(answer), answer.request.level))
+    offer("summary", "summary.csv", lambda answer: partial(exports.summary_csv, analysis(answer), answer.request))
+    offer("effects", "effects.csv", lambda answer: partial(exports.effects_csv, analysis(answer), answer.request.level))
     offer("replicates", "resamples.csv", lambda answer: partial(exports.replicates_csv, answer.result, answer.request))
     offer("influence", "influence.csv", influence)
     offer(
         "save",
         "analysis.json",
-        lambda answer: partial(saved.dumps, whole_of(answer), answer.request, answer.finding(visit.term()).name),
+        lambda answer: partial(saved.dumps, analysis(answer), answer.request, answer.finding(visit.term()).name),
     )
 
     @showing(lambda: visit.answer() if visit.step() == "share" else None)
     def code(answer: Estimate) -> TagChild:
-        return [_to_copy(title, text) for title, text in ways_to_repeat(whole_of(answer), answer.request).items()]
+        return [_to_copy(title, text) for title, text in ways_to_repeat(analysis(answer), answer.request).items()]

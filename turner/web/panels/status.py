@@ -58,8 +58,8 @@ def server(input: Inputs, output: Outputs, session: Session, visit: Visit) -> No
 
     @untrusted.on(input, "revert")
     def _revert(_: Any) -> None:
-        if (whole := visit.whole()) is not None:
-            visit.ask(whole.settings.arguments())
+        if (analysis := visit.analysis()) is not None:
+            visit.ask(analysis.settings.arguments())
 
     @live_when_changed
     def flags() -> Tag:

@@ -38,7 +38,7 @@ def undo(visit: Visit) -> None:
 def remove_answer(visit: Visit, entry: Entry) -> None:
     before, data = visit.values("history"), visit.data()
     visit.history.set(visit.history().without(entry))
-    held = entry.whole_bytes + (0 if data and data.table.frame is entry.table.frame else entry.table_bytes)
+    held = entry.analysis_bytes + (0 if data and data.table.frame is entry.table.frame else entry.table_bytes)
     visit.announce([f"Removed “{entry.title}”."], before, held)
 
 
@@ -54,11 +54,11 @@ def change_question(visit: Visit, model: type[Model]) -> None:
 
 def _carried(visit: Visit, new: Dataset, but_for: Chip | None = None) -> tuple[Draft, list[str]]:
     """The form's question for the new data, and sentences on what was kept and lost."""
-    old, draft, whole = visit.data(), visit.draft(), visit.whole()
+    old, draft, analysis = visit.data(), visit.draft(), visit.analysis()
     assert old is not None
-    is_untouched = whole is None and draft == drafts.first_draft(old)
-    if whole is not None and carry_over.is_other_data(old, new):
-        draft = carry_over.with_levels_of(whole.saved_settings, draft, old)
+    is_untouched = analysis is None and draft == drafts.first_draft(old)
+    if analysis is not None and carry_over.is_other_data(old, new):
+        draft = carry_over.with_levels_of(analysis.saved_settings, draft, old)
     if is_untouched:  # it is only Turner's guess, so it is guessed again
         draft = drafts.first_draft(new)
     return carry_over.carried(draft, old, new, but_for)
@@ -129,5 +129,5 @@ def apply_remedy(visit: Visit, reply: Remedy, step: str | None = "answer") -> No
     """A remedy changes either how the file is read or the question, whichever list its note stands in."""
     if reply.changes.keys() <= OVERRIDES:
         read_again(visit, reply.changes, step)
-    elif (whole := visit.whole()) is not None:
-        visit.ask({**whole.settings.arguments(), **reply.changes}, corrects=True)
+    elif (analysis := visit.analysis()) is not None:
+        visit.ask({**analysis.settings.arguments(), **reply.changes}, corrects=True)

@@ -36,16 +36,16 @@ class Entry:
     usual_title: str = ""
     finding: str = ""  # or why there is no answer
     verdict: str = ""
-    whole: Analysed | None = None  # without it, the same seed gives it again
-    whole_bytes: int = 0
+    analysis: Analysed | None = None  # without it, the same seed gives it again
+    analysis_bytes: int = 0
     is_chosen: bool = True
     key: str = field(default_factory=lambda: secrets.token_hex(4))
 
-    def with_result(self, whole: Analysed | None) -> "Entry":
-        if whole is None:
-            return replace(self, whole=None, whole_bytes=0)
-        answered = replace(self, saved_settings=whole.saved_settings, usual_title=title_of(whole))
-        return replace(answered, whole=whole, whole_bytes=kept_bytes(whole), verdict=whole.verdict.label)
+    def with_result(self, analysis: Analysed | None) -> "Entry":
+        if analysis is None:
+            return replace(self, analysis=None, analysis_bytes=0)
+        answered = replace(self, saved_settings=analysis.saved_settings, usual_title=title_of(analysis))
+        return replace(answered, analysis=analysis, analysis_bytes=kept_bytes(analysis), verdict=analysis.verdict.label)
 
     @property
     def is_renamed(self) -> bool:
@@ -78,7 +78,7 @@ class Entry:
 
     def result(self, meter: Meter, host: HostSettings, beside: int) -> Analysed:
         """The answer's result, which is run again if it was let go."""
-        return self.whole or analyse(self.table, self.order(), [], meter, host, beside).whole
+        return self.analysis or analyse(self.table, self.order(), [], meter, host, beside).analysis
 
 
 @dataclass(frozen=True)
@@ -96,13 +96,13 @@ class History:
         twins = (each for each in self.entries if (each.source, each.to_save) == (entry.source, entry.to_save))
         return self.answering(entry.table, entry.settings) or next(twins, None)
 
-    def wholes(self) -> list[Analysed]:
-        return [each.whole for each in self.entries if each.whole is not None]
+    def analyses(self) -> list[Analysed]:
+        return [each.analysis for each in self.entries if each.analysis is not None]
 
     def chosen(self) -> list[Entry]:
         return [each for each in self.entries if each.is_chosen]
 
-    def having(self, entry: Entry) -> "History":
+    def with_entry(self, entry: Entry) -> "History":
         """The history with this entry in the place of the one with its key, or else at the end."""
         if self.find(entry.key):
             return replace(self, entries=tuple(entry if each.key == entry.key else each for each in self.entries))
@@ -120,37 +120,37 @@ class History:
         runs = (each for each in reversed(self.entries) if not each.is_renamed and each.question() == entry.question())
         old = self.twin_of(entry) or corrected or next(runs, None)
         if old and old.table is entry.table and old.settings == entry.settings:
-            entry = old.with_result(entry.whole)
-        return self.without(None if corrected is old else corrected).having(entry.in_place_of(old))
+            entry = old.with_result(entry.analysis)
+        return self.without(None if corrected is old else corrected).with_entry(entry.in_place_of(old))
 
     def with_saved(self, entries: Iterable[Entry]) -> "History":
         """Each answer of a saved file gets an entry, and one that is listed already keeps its place."""
         history = unmatched = self
         for entry in entries:
             twin = unmatched.twin_of(entry)
-            history, unmatched = history.having(entry.in_place_of(twin)), unmatched.without(twin)
+            history, unmatched = history.with_entry(entry.in_place_of(twin)), unmatched.without(twin)
         return history
 
     def restoring(self, earlier: "History") -> "History":
         """The earlier list, with the answers, titles and ticks that have come since."""
         for entry in self.entries:
             old = earlier.find(entry.key)
-            earlier = earlier.having(entry if old is None or old.table is entry.table else old.in_place_of(entry))
+            earlier = earlier.with_entry(entry if old is None or old.table is entry.table else old.in_place_of(entry))
         return earlier
 
     def own_bytes(self, table: Table | None, outcome: Outcome | None) -> int:
         """The memory that the history holds beyond the table and the outcome on show."""
-        shown = outcome.wholes if outcome else []
+        shown = outcome.analyses if outcome else []
         files = {id(each.table.frame): each.table_bytes for each in self.entries}
         files.pop(id(table and table.frame), None)
-        return sum(files.values()) + sum(each.whole_bytes for each in self.entries if each.whole not in shown)
+        return sum(files.values()) + sum(each.analysis_bytes for each in self.entries if each.analysis not in shown)
 
     def within_bounds(self, table: Table, outcome: Outcome | None) -> "History":
         """The history cut to size. Old results go first, as they can be had again; then earlier files' answers."""
         kept = History(self.entries[-saved.MAX_ANSWERS :])
         for entry in kept.entries:
-            if kept.own_bytes(table, outcome) > MAX_BYTES and not (outcome and entry.whole in outcome.wholes):
-                kept = kept.having(entry.with_result(None))
+            if kept.own_bytes(table, outcome) > MAX_BYTES and not (outcome and entry.analysis in outcome.analyses):
+                kept = kept.with_entry(entry.with_result(None))
         for entry in sorted(kept.entries, key=lambda each: each.table_bytes <= MAX_BYTES):
             if kept.own_bytes(table, outcome) > MAX_BYTES and entry.table.frame is not table.frame:
                 kept = kept.without(entry)
@@ -162,17 +162,17 @@ def answer_all(entries: Iterable[Entry], meter: Meter, host: HostSettings) -> li
     answered, held = [], 0
     for entry in entries:
         try:
-            whole = entry.result(meter, host, held)
-            answer = answer_for(whole, entry.request)
+            analysis = entry.result(meter, host, held)
+            answer = answer_for(analysis, entry.request)
             finding, verdict = answer.sentences[0], answer.verdict.label
         except (Cancelled, Busy):
             raise
         except TurnerError as error:
             answered.append(replace(entry, finding=str(error)))
             continue
-        entry = replace(entry.with_result(whole), finding=finding, verdict=verdict)
-        answered.append(entry if held + entry.whole_bytes <= MAX_BYTES else entry.with_result(None))
-        held += answered[-1].whole_bytes
+        entry = replace(entry.with_result(analysis), finding=finding, verdict=verdict)
+        answered.append(entry if held + entry.analysis_bytes <= MAX_BYTES else entry.with_result(None))
+        held += answered[-1].analysis_bytes
     return answered
 
 
@@ -207,7 +207,7 @@ def joint_report(entries: Sequence[Entry], host: HostSettings) -> str:
             unanswered[title] = entry.finding
             continue
         answers[title] = answer_for(entry.result(Meter(), host, held), entry.request)
-        held += 0 if entry.whole else kept_bytes(answers[title].result)
+        held += 0 if entry.analysis else kept_bytes(answers[title].result)
     return as_report(joint_document(answers, unanswered, Detail.ALL))
 
 

@@ -43,17 +43,17 @@ class Order:
 
 @dataclass(frozen=True)
 class Outcome:
-    whole: Analysed
+    analysis: Analysed
     baseline: Analysed | None  # with no rows left out, if some are
     history: tuple[Rows, ...]
 
     @property
-    def wholes(self) -> list[Analysed]:
-        return [self.whole] if self.baseline is None else [self.whole, self.baseline]
+    def analyses(self) -> list[Analysed]:
+        return [self.analysis] if self.baseline is None else [self.analysis, self.baseline]
 
 
-def kept_bytes(whole: Analysed) -> int:
-    plans = [result.plan for result in whole.results.values()]
+def kept_bytes(analysis: Analysed) -> int:
+    plans = [result.plan for result in analysis.results.values()]
     return plans[0].selection.own_bytes() + sum(size_of(plan).kept_bytes for plan in plans)
 
 

@@ -123,7 +123,7 @@ class Visit:
 
     def held_bytes(self) -> int:
         data, outcome, refused = self.data(), self.outcome(), self.refused_file()
-        sizes = map(kept_bytes, outcome.wholes) if outcome else []
+        sizes = map(kept_bytes, outcome.analyses) if outcome else []
         earlier = self.history().own_bytes(data.table if data else None, outcome)
         earlier += notice.bytes if (notice := self.notice()) else 0
         return sum(sizes) + earlier + (data.bytes if data else 0) + (refused.origin.size if refused else 0)
@@ -166,12 +166,12 @@ class Visit:
             remembered_as=request.method,
         )
 
-    def whole(self) -> Analysed | None:
-        return outcome.whole if (outcome := self.outcome()) else None
+    def analysis(self) -> Analysed | None:
+        return outcome.analysis if (outcome := self.outcome()) else None
 
     def segments(self) -> SegmentResults | None:
-        whole = self.whole()
-        return whole if isinstance(whole, SegmentResults) else None
+        analysis = self.analysis()
+        return analysis if isinstance(analysis, SegmentResults) else None
 
     def segment_label(self) -> str:
         labels = list(segments.results) if (segments := self.segments()) else [""]
@@ -183,8 +183,8 @@ class Visit:
 
     def result(self) -> Result | None:
         """The result on show, which with segments is that of the one shown in detail."""
-        whole = self.whole()
-        return None if whole is None else whole.results[self.segment_label()]
+        analysis = self.analysis()
+        return None if analysis is None else analysis.results[self.segment_label()]
 
     def question(self) -> Draft:
         """The form and the data's edits, as arguments of `analyze`."""
@@ -196,10 +196,10 @@ class Visit:
 
     def is_stale(self) -> bool:
         """Whether the result does not answer the question in the form, or another is on its way."""
-        if (whole := self.whole()) is None:
+        if (analysis := self.analysis()) is None:
             return False
         is_working = self.running.running() or self.reading.running()
-        return is_working or not drafts.same_question(self.question(), whole.settings)
+        return is_working or not drafts.same_question(self.question(), analysis.settings)
 
     def complain(self, text: str) -> None:
         self.message.set(Message(text))
@@ -327,7 +327,7 @@ class Visit:
         self.message.set(None)
 
         def done(outcome: Outcome) -> None:
-            if last and type(last.whole.settings.model) is not type(outcome.whole.settings.model):
+            if last and type(last.analysis.settings.model) is not type(outcome.analysis.settings.model):
                 self.show_view(Request(level=self.request().level), None)
             self.outcome.set(outcome)
             self._keep(data, outcome, order)
@@ -341,19 +341,19 @@ class Visit:
             else:
                 self.complain(drafts.in_form_words(str(error), order.draft))
 
-        earlier = [*self.history().wholes(), *(last.wholes if last else [])]
+        earlier = [*self.history().analyses(), *(last.analyses if last else [])]
         work = partial(analyse, data.table, order, earlier, self.meter, self.settings)
         self.running.start(Task("Resampling", work), done, failed)
 
     def _keep(self, data: Dataset, outcome: Outcome, order: Order) -> None:
-        whole = outcome.whole
-        entry = Entry(title_of(whole), data.origin, data.table, data.bytes, whole.settings, self.request())
-        history = self.history().recording(entry.with_result(whole), order.corrects)
+        analysis = outcome.analysis
+        entry = Entry(title_of(analysis), data.origin, data.table, data.bytes, analysis.settings, self.request())
+        history = self.history().recording(entry.with_result(analysis), order.corrects)
         self.history.set(history.within_bounds(data.table, outcome))
 
     def shown_entry(self) -> Entry | None:
-        whole = self.whole()
-        return None if whole is None else self.history().answering(whole.table, whole.settings)
+        analysis = self.analysis()
+        return None if analysis is None else self.history().answering(analysis.table, analysis.settings)
 
     def reopen(self, entry: Entry) -> None:
         old, order = self.data(), entry.order()
