@@ -252,28 +252,18 @@ class Compare(Summary):
         if self.relative:
             low = 0 if sample.y.min() >= 0 and self.y_stands_alone else -math.inf
             like = Term("", low=low, null=1, shown_as="lift")
-            return [
-                replace(
-                    like,
-                    name=f"{other} / {base}",
-                    meaning=f"the lift in the {subject} from {base} to {other}",
-                    group=other,
-                )
-                for other in others
-            ]
-        own = self._own_figure(sample)
-        like = Term("", low=own.low - own.high, high=own.high - own.low, null=0, unit_of=own.unit_of)
-        if self.binary:
-            like = replace(like, shown_as="points")
-        return [
-            replace(
-                like,
-                name=f"{other} - {base}",
-                meaning=f"the difference in the {subject}, {other} minus {base},",
-                group=other,
-            )
-            for other in others
-        ]
+        else:
+            own = self._own_figure(sample)
+            like = Term("", low=own.low - own.high, high=own.high - own.low, null=0, unit_of=own.unit_of)
+            like = replace(like, shown_as="points") if self.binary else like
+
+        def against_reference(other: str) -> Term:
+            name, meaning = f"{other} - {base}", f"the difference in the {subject}, {other} minus {base},"
+            if self.relative:
+                name, meaning = f"{other} / {base}", f"the lift in the {subject} from {base} to {other}"
+            return replace(like, name=name, meaning=meaning, group=other)
+
+        return [against_reference(other) for other in others]
 
     def estimate(self, sample: Sample) -> np.ndarray:
         return self._contrast(sample, self._plain_levels(sample))

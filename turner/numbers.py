@@ -15,9 +15,8 @@ NO_VALUE = "–"
 POINTS = "percentage points"
 _CURRENCIES = frozenset("$€£¥₹₩₽₺₪")
 _MAX_DIGITS = 15
-MAX_LOG_ODDS = _MAX_DIGITS * math.log(
-    10
-)  # beyond it an odds ratio is written as a power of ten; a float may not hold it
+# Beyond this an odds ratio is written as a power of ten, since a float may not hold it.
+MAX_LOG_ODDS = _MAX_DIGITS * math.log(10)
 
 
 class Shown(str):

@@ -19,12 +19,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def row_list(rows: Sequence[int] | Any, most: int = 8) -> str:
-    """Such as "row 3", "rows 3 and 9" or "rows 1, 2 and 40 more"."""
+def row_list(rows: Sequence[int] | Any, most: int = 8, noun: str = "row") -> str:
+    """Row numbers in words, such as "row 3", "rows 3 and 9" or "rows 1, 2 and 40 more"."""
     shown = [str(row) for row in rows[:most]]
     if len(rows) > most:
         shown.append(f"{len(rows) - most:,} more")
-    return f"row {shown[0]}" if len(shown) == 1 else f"rows {', '.join(shown[:-1])} and {shown[-1]}"
+    return f"{noun} {shown[0]}" if len(shown) == 1 else f"{noun}s {', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def joined(names: Sequence[str], last: str = "and", most: int = 4) -> str:

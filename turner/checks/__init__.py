@@ -45,7 +45,7 @@ from turner.checks import (
     uneven_split,
     unpaired_columns,
 )
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
 

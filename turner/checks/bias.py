@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.notes import Note
 
 LARGE_BIAS = 0.5  # in standard errors; it takes a normal interval's coverage from 95% to 92%

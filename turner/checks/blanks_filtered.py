@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.alternatives import consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Inspection, Reply, ask, consequence_of, remedy
 from turner.expressions import parse
 from turner.expressions.rewriting import keeping_blanks
 from turner.notes import Note

@@ -5,12 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks.common import misfit, names
-from turner.checks.common.alternatives import Consequence, remedy, replacing, unused_name
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Consequence, Inspection, Reply, ask, misfit, names, remedy
+from turner.checks.common.alternatives import replacing, unused_name
 from turner.checks.common.predictors import Design, Predictor, slopes_designs
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
 from turner.expressions import quoted_name
 from turner.notes import Note, Remedy
 
@@ -41,8 +38,7 @@ def _as_categories(inspection: Inspection, name: str) -> Remedy | None:
         new = unused_name(inspection, f"{name}_category")
         formula = f"category({quoted_name(name, inspection.table.kinds)})"
         changes = {"compute": {new: formula}, **replacing(inspection, name, new)}
-    yes = remedy(inspection, "Yes, treat them as categories", changes)
-    return yes if yes and inspection.rough_answer_with(yes.changes) else None
+    return remedy(inspection, "Yes, treat them as categories", changes)
 
 
 def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) -> Note | None:
@@ -67,19 +63,17 @@ def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) 
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    predictors, asked = [], set()
+    predictors, asked = set(), set()
     for design in slopes_designs(inspection):
-        for predictor in (
-            each for each in design.predictors if each.is_amount and each.column in inspection.measured_columns
-        ):
-            predictors.append(predictor)
-            if note := _of_predictor(inspection, design, predictor):
-                asked.add(predictor.column)
-                yield note
+        for predictor in design.predictors:
+            if predictor.is_amount and predictor.column in inspection.measured_columns:
+                predictors.add(predictor.column)
+                if note := _of_predictor(inspection, design, predictor):
+                    asked.add(predictor.column)
+                    yield note
     for name in inspection.measured_columns:
         if name not in asked and _is_named_as_code(name) and _count_of_codes(inspection.numbers(name)):
-            is_predictor = any(each.column == name for each in predictors)
             question = f"{name!r} is named like a code, but was read as an amount. Are its numbers only labels?"
             then = Consequence(True, "Then arithmetic on them means nothing.")
-            yes = _as_categories(inspection, name) if is_predictor else None
+            yes = _as_categories(inspection, name) if name in predictors else None
             yield ask(inspection, Reply(CODE, (name,)), question, then, yes=yes)

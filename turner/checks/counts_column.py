@@ -6,11 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Inspection, Reply, ask, consequence_of, names, remedy
 from turner.notes import Note
 
 CODE = "counts-column"

@@ -2,12 +2,9 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common import misfit
-from turner.checks.common.alternatives import Changes, Consequence, remedy
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Consequence, Inspection, Reply, ask, misfit, remedy
+from turner.checks.common.alternatives import Changes
 from turner.checks.common.predictors import Design, Predictor, slopes_designs
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
 from turner.notes import Note, Remedy
 from turner.prepare.design import Shapes
 
@@ -34,8 +31,7 @@ def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy |
     label, changes = A_CURVE, inspection.model.instead("curve", name)
     if changes is None and (shapes := list(_other_shapes(inspection, design, name))):
         label, changes = min(shapes, key=lambda each: inspection.criterion_with(each[1]))
-    yes = remedy(inspection, label, changes)
-    return yes if yes and inspection.rough_answer_with(yes.changes) else None
+    return remedy(inspection, label, changes)
 
 
 def _large_bends(inspection: Inspection, design: Design) -> list[tuple[Predictor, misfit.Misfit]]:

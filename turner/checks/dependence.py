@@ -5,11 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import NOTABLE_WIDTH, Consequence, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, names, remedy
+from turner.checks.common.alternatives import NOTABLE_WIDTH
 from turner.control import check_cancelled
 from turner.notes import Note, Remedy
 

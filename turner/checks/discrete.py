@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note, Remedy
 from turner.resampling.choice import schemes_for
@@ -39,13 +39,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
             "has no width. That may only mean that the data are too few or too coarse to show any uncertainty. "
             "Check the columns, or ask about an average."
         )
-        yield Note(
-            "discrete",
-            "warning",
-            text,
-            remedy,
-            severe=not (can_smooth and sample.observation_count >= ENOUGH_TO_SMOOTH),
-        )
+        is_a_finding = can_smooth and sample.observation_count >= ENOUGH_TO_SMOOTH
+        yield Note("discrete", "warning", text, remedy, severe=not is_a_finding)
         return
     lumps = {term: _lumps(inspection.replicates[:, term]) for term in inspection.resampled_terms}
     if found := [term for term, each in lumps.items() if each.values <= FEW_VALUES]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.notes import Note
 
 WARNING_SHARE = 0.02  # about one tail of a 95% interval, which is where they might all have fallen

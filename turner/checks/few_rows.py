@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.inference.bootstrap import Bootstrap
 from turner.notes import Note
 from turner.text import counted

@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.alternatives import Consequence, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, remedy
 from turner.inference.intervals import intervals
 from turner.notes import Note
 

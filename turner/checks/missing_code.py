@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.alternatives import consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask, is_confirmed
-from turner.checks.common.replies import Reply
+from turner.checks.common import Inspection, Reply, ask, consequence_of, remedy
+from turner.checks.common.questions import is_confirmed
 from turner.notes import Note
 from turner.numbers import cell
 from turner.plugin.levels import level_label
@@ -73,16 +71,16 @@ class Suspect(NamedTuple):
 
 
 def _suspects(inspection: Inspection, name: str) -> Iterator[Suspect]:
-    rows, count = inspection.rows_to_judge(name), inspection.selection.settings.count
+    rows = inspection.rows_to_judge(name)
     column = inspection.numbers(name, rows)
     if np.fmax.reduce(column) not in HIGH_CODES and np.fmin.reduce(column) not in {0, *LOW_CODES}:
         return
-    copies = None if count is None else np.nan_to_num(inspection.numbers(count, rows))
-    known = ~np.isnan(column) if copies is None else ~np.isnan(column) & (copies > 0)
+    copies = inspection.copies(rows)
+    known = ~np.isnan(column) & (copies > 0)
     values, places = np.unique(column[known], return_inverse=True)
     if not len(values):
         return
-    times = np.bincount(places, None if copies is None else copies[known])
+    times = np.bincount(places, copies[known])
     codes = np.concatenate([find(values, times) for find in (_low_codes, _zero_code, _high_codes)])
     rest, offered = np.setdiff1d(values, codes), inspection.numbers(name, inspection.offered_rows)
     for code in codes.tolist() if len(rest) else ():

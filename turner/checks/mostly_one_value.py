@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.common.alternatives import Consequence
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask
 from turner.notes import Note
 from turner.numbers import cell
 from turner.plugin.levels import level_label

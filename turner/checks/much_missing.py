@@ -6,11 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import Consequence, consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, consequence_of, names, remedy
 from turner.notes import Note, Remedy
 from turner.numbers import cell
 
@@ -39,11 +35,8 @@ def _filling(inspection: Inspection, name: str, values: pd.Series, blank_share: 
     elif kind in ("yes/no", "text"):
         is_yes = kind == "yes/no" and np.nanmin(inspection.table.yes_as_one(name)) == 1
         if is_yes or (kind == "text" and values.nunique() == 1):
-            counted = (
-                {"success": values.iloc[0]}
-                if kind == "text" and name == inspection.columns[0] and hasattr(model, "success")
-                else {}
-            )
+            is_outcome_label = kind == "text" and name == inspection.columns[0] and hasattr(model, "success")
+            counted = {"success": values.iloc[0]} if is_outcome_label else {}
             return "no", remedy(inspection, "Yes, a blank is no", {"blanks": {name: "no"}, **counted})
     return "", None
 
@@ -68,18 +61,13 @@ def _unequal_loss(inspection: Inspection, is_lost: np.ndarray, copies: np.ndarra
 
 def _blank_as_value(inspection: Inspection, name: str, *, only_if_it_matters: bool) -> Iterator[Note]:
     rows = inspection.rows_to_judge(name)
-    values, copies = inspection.cells(name, rows), _copies(inspection, rows)
+    values, copies = inspection.cells(name, rows), inspection.copies(rows)
     if not values.hasnans or name == inspection.group_column or not copies[values.notna()].any():
         return
     meaning, yes = _filling(inspection, name, values.dropna(), np.average(values.isna(), weights=copies))
     if (consequence := consequence_of(inspection, yes)) and (consequence.matters or not only_if_it_matters):
         question = f"{name!r} is blank in {values.isna().sum():,} of {len(rows):,} rows. Does a blank mean {meaning}?"
         yield ask(inspection, Reply(CODE, (name,), meaning), question, consequence, yes=yes)
-
-
-def _copies(inspection: Inspection, rows: np.ndarray) -> np.ndarray:
-    count = inspection.selection.settings.count
-    return np.ones(len(rows)) if count is None else np.nan_to_num(inspection.numbers(count, rows)).clip(0)
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
@@ -96,7 +84,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     is_lost = np.any(list(blanks.values()), axis=0)
     if not is_lost.any():
         return
-    copies = _copies(inspection, rows)
+    copies = inspection.copies(rows)
     worst = max(blanks, key=lambda name: np.average(blanks[name], weights=copies))
     unequal = _unequal_loss(inspection, is_lost, copies)
     is_serious = bool(unequal) or np.average(is_lost, weights=copies) >= MUCH

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.diagnostics.pivot import NOTABLE_RATIO, spreads
 from turner.notes import Note
 

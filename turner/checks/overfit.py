@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.notes import Note
 from turner.plugin import Regression
 from turner.plugin.formulas import rarest_outcome

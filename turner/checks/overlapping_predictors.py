@@ -4,11 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.common.alternatives import Consequence, compared, readings_of, remedy, replacing
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Consequence, Inspection, Reply, ask, remedy
+from turner.checks.common.alternatives import compared, readings_of, replacing
 from turner.checks.common.predictors import Design, Predictor, slopes_design, solved
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
 from turner.notes import Note
 from turner.prepare.design import Shapes
 
@@ -52,9 +50,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
     about = Reply(CODE, (kept.column, partner.column))
     rough_answer = inspection.rough_answer_with(yes.changes) if yes and hidden else None
     alone = readings_of(rough_answer).get(inspection.bootstrap.terms[kept.term].name) if rough_answer else None
+    then = Consequence(False, "Each one's figure holds the other fixed, which makes its range wide.")
     if alone and abs(alone.z) > PLAINLY_CLEAR_Z:
-        then = f"Together each hides the other, so keep one. {compared(inspection, kept.term, alone).sentence}"
-        yield ask(inspection, about, question, Consequence(True, then), yes=yes)
-    else:
-        then = "Each one's figure holds the other fixed, which makes its range wide."
-        yield ask(inspection, about, question, Consequence(False, then), yes=yes)
+        without_partner = compared(inspection, kept.term, alone).sentence
+        then = Consequence(True, f"Together each hides the other, so keep one. {without_partner}")
+    yield ask(inspection, about, question, then, yes=yes)

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from turner.checks.common.alternatives import remedy
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection, remedy
 from turner.notes import Note
 from turner.prepare.design import Shapes, rare_levels
 

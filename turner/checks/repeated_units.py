@@ -11,11 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import NOTABLE_WIDTH, consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Inspection, Reply, ask, consequence_of, names, remedy
+from turner.checks.common.alternatives import NOTABLE_WIDTH
 from turner.notes import Note
 
 CODE = "repeated-units"

@@ -10,19 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import (
-    Consequence,
-    adding_predictor,
-    compared,
-    current_reading,
-    readings_of,
-    remedy,
-)
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Consequence, Inspection, Reply, ask, names, remedy
+from turner.checks.common.alternatives import adding_predictor, compared, current_reading, readings_of
 from turner.checks.common.predictors import Design, Predictor, any_design, solved
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
 from turner.notes import Note, Remedy
 from turner.numbers import Display
 from turner.plugin.model import estimate_or_nan

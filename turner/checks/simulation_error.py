@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.inference.simulation_error import simulation_error
 from turner.limits import MAX_RESAMPLES
 from turner.notes import Note, Remedy

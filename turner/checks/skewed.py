@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.notes import Note, Remedy
 
 SEVERE_SHARE = 0.25  # of the units; that much of the variance is then missing

@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from turner.checks.common.alternatives import consequence_of, converting, remedy, unused_name
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Inspection, Reply, ask, consequence_of, remedy
+from turner.checks.common.alternatives import converting, unused_name
 from turner.expressions import quoted_name
 from turner.notes import Note
 from turner.numbers import significant

@@ -6,10 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import special
 
-from turner.checks.common.alternatives import Consequence, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, remedy
 from turner.notes import Note
 from turner.plugin import Batch, Counts, Model
 from turner.resampling.engine import Resampling, Stream

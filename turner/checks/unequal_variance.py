@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from turner.checks.common.inspection import Inspection
+from turner.checks.common import Inspection
 from turner.inference.bootstrap import MAX_FAILED_SHARE
 from turner.notes import Note, Remedy
 from turner.resampling.choice import WHITE_LEVEL
@@ -13,7 +13,7 @@ _ASSUME_EQUAL_SCATTER = ("residual", "residual-raw", "parametric")
 
 def check(inspection: Inspection) -> Iterator[Note]:
     bootstrap = inspection.bootstrap
-    choice, sample = bootstrap.choice, bootstrap.sample
+    choice, model, sample = bootstrap.choice, bootstrap.model, bootstrap.sample
     if choice.white_p is not None and choice.white_p <= WHITE_LEVEL:
         found = "The scatter around the fit is wider in some places than in others (White's test)."
         if choice.name in _ASSUME_EQUAL_SCATTER:
@@ -25,11 +25,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
             yield Note("unequal-variance", "warning", text, remedy)
         else:
             yield Note("unequal-variance", "info", f"{found} The interval allows for that; a textbook one would not.")
-    elif (
-        sample.groups is not None
-        and bootstrap.model.y_stands_alone
-        and not (bootstrap.model.binary or sample.is_weighted)
-    ):
+    elif sample.groups is not None and model.y_stands_alone and not (model.binary or sample.is_weighted):
         spreads = [sample.y[rows].std(ddof=1) for rows in sample.group_slices()]
         if max(spreads) > SPREAD_RATIO * min(spreads):
             text = (

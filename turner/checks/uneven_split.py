@@ -5,11 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import Consequence
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, names
 from turner.notes import Note
 from turner.plugin import match_level
 

@@ -4,11 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from turner.checks.common import names
-from turner.checks.common.alternatives import Consequence, consequence_of, remedy
-from turner.checks.common.inspection import Inspection
-from turner.checks.common.questions import ask
-from turner.checks.common.replies import Reply
+from turner.checks.common import Consequence, Inspection, Reply, ask, consequence_of, names, remedy
 from turner.notes import Note
 
 CODE = "unpaired-columns"

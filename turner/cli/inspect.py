@@ -30,7 +30,7 @@ def inspect(file: str, reading: Mapping[str, Any], as_json: bool) -> None:
 
 
 def _describe(table: "Table") -> Iterator[str]:
-    from turner.reading import counted
+    from turner.text import counted
 
     rows, columns = table.frame.shape
     yield printable(f"{table.source}: {counted(rows, 'row')}, {counted(columns, 'column')}")

@@ -37,26 +37,23 @@ def _natural_scale(term: Term) -> str | None:
     return "log" if term.low >= 0 else None
 
 
+def _spread(term: Term, values: np.ndarray, errors: np.ndarray) -> Spread | None:
+    values, errors = values[errors > 0], errors[errors > 0]
+    if len(values) < MIN_USED:
+        return None
+    (trend, ratio), natural = _trend(values, errors), _natural_scale(term)
+    mends = (
+        natural
+        and SCALES[natural].holds(values)
+        and _trend(values, errors * SCALES[natural].slope(values))[1] < min(ratio, NOTABLE_RATIO)
+    )
+    return Spread(values, errors, trend, ratio, natural if mends else None)
+
+
 def spreads(bootstrap: Bootstrap) -> list[Spread | None]:
-    """For each term; None where the model has no formula for a resample's standard error."""
+    """Each term's spread, or None where the model has no formula for a resample's standard error."""
     if bootstrap.formula_error is None:
         return [None] * len(bootstrap.terms)
     run = bootstrap.preferred.with_errors(RESAMPLES)
     assert run.known_errors is not None
-    found: list[Spread | None] = []
-    for term, values, errors in zip(
-        bootstrap.terms, run.values[:MAX_USED].T, run.known_errors[:MAX_USED].T, strict=True
-    ):
-        values, errors = values[errors > 0], errors[errors > 0]
-        if len(values) < MIN_USED:
-            found.append(None)
-            continue
-        trend, ratio = _trend(values, errors)
-        natural = _natural_scale(term)
-        mends = (
-            natural
-            and SCALES[natural].holds(values)
-            and _trend(values, errors * SCALES[natural].slope(values))[1] < min(ratio, NOTABLE_RATIO)
-        )
-        found.append(Spread(values, errors, trend, ratio, natural if mends else None))
-    return found
+    return list(map(_spread, bootstrap.terms, run.values[:MAX_USED].T, run.known_errors[:MAX_USED].T))

@@ -55,8 +55,6 @@ def outlook(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.nda
     else:
         clusters = sample.once(rows_or_clusters).of_row
         totals = np.bincount(clusters, copies * shifts)
-        variance, lost = (
-            totals @ totals,
-            np.bincount(of_row, copies * shifts * (2 * totals[clusters] - copies * shifts)),
-        )
+        variance = totals @ totals
+        lost = np.bincount(of_row, copies * shifts * (2 * totals[clusters] - copies * shifts))
     return Outlook(float(np.sqrt(variance)), rows, together, np.sqrt(np.maximum(variance - lost, 1e-12 * variance)))

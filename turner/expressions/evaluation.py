@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
@@ -153,11 +154,9 @@ class _Evaluator:
         if value.kind == kind or (value.kind, kind) == ("yes/no", "number"):
             return value
         if isinstance(value.data, str) and kind == "date":
-            try:
+            with suppress(ValueError):
                 if _ISO_DATE.fullmatch(value.data):
                     return Value("date", np.datetime64(value.data, "us").astype("int64").astype(float))
-            except ValueError:
-                pass
             self.fail(node, f"{value.data!r} is not a date; write one as '2024-01-31'.")
         remedy = "write a date in quotes, as '2024-01-31'" if kind == "date" else "check the column and its kind"
         self.fail(node, f"it needs {_KIND_WORDS[kind]} there, but has {_KIND_WORDS[value.kind]}; {remedy}.")

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from turner.expressions.syntax import FUNCTIONS, KEYWORDS, Expression, Node
+from turner.text import joined
 
 _VERBS = {"==": "is", "!=": "is not", "<": "is under", "<=": "is at most", ">": "is over", ">=": "is at least"}
 _VERBS |= {"in": "is", "not in": "is not"}
@@ -68,9 +69,8 @@ def _said(expression: Expression, node: Node) -> str:
     shown = [_operand(expression, value) for value in values[:MAX_LABELS]]
     if len(values) > MAX_LABELS:
         shown.append(f"{len(values) - MAX_LABELS} others")
-    wanted = shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} or {shown[-1]}"
     verbs = _DATE_VERBS if values[0].kind == "text" else _VERBS  # of text, only dates have an order
-    return f"{_operand(expression, subject)} {verbs[node.value]} {wanted}"
+    return f"{_operand(expression, subject)} {verbs[node.value]} {joined(shown, 'or', most=len(shown))}"
 
 
 def conditions(expression: Expression) -> list[tuple[str, str]]:
@@ -84,10 +84,8 @@ def conditions(expression: Expression) -> list[tuple[str, str]]:
 
 def in_words(expression: Expression) -> str:
     """Such as "time is Dinner and size is at least 2"."""
-    nodes = _all_of(expression.root)
-    return " and ".join(
-        f"({_said(expression, node)})"
-        if len(nodes) > 1 and _is_either(node) and not _keeps_blanks(expression, node)
-        else _said(expression, node)
-        for node in nodes
-    )
+    nodes, parts = _all_of(expression.root), []
+    for node in nodes:
+        needs_brackets = len(nodes) > 1 and _is_either(node) and not _keeps_blanks(expression, node)
+        parts.append(f"({_said(expression, node)})" if needs_brackets else _said(expression, node))
+    return " and ".join(parts)

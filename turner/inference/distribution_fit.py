@@ -76,12 +76,8 @@ def qq_envelope(bootstrap: Bootstrap, family: Family, level: float) -> pd.DataFr
     simulated = simulate(bootstrap, scheme, partial(_order_statistics, family, ranks))
     # One rank further out: the simulated samples helped to place the envelope, and the real one did not.
     tail, fit = max(joint_tail(simulated, (1 - level) / 2, 2) - 1 / (len(simulated) + 1), 0), family.fit(y)
-    ends = np.array(
-        [
-            np.quantile(simulated, tail, axis=0, method="lower"),
-            np.quantile(simulated, 1 - tail, axis=0, method="higher"),
-        ]
-    )
+    lowest = np.quantile(simulated, tail, axis=0, method="lower")
+    ends = np.array([lowest, np.quantile(simulated, 1 - tail, axis=0, method="higher")])
     low, high = family.quantile(fit, np.clip(ends, 1e-15, 1 - 1e-15)) if family.continuous else ends
     observed, expected = np.sort(y)[ranks], family.quantile(fit, (ranks + 1) / (len(y) + 1))
     outside = (observed < low) | (observed > high)

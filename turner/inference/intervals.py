@@ -118,12 +118,8 @@ def _candidates(
         yield method, scale
     yield method, None
     units = bootstrap.choice.units
-    if (
-        recommended
-        and units.kind == "row"
-        and bootstrap.sample.strata is None
-        and units.stratum_sizes.min() < TINY_STRATUM
-    ):
+    has_tiny_group = bootstrap.sample.strata is None and units.stratum_sizes.min() < TINY_STRATUM
+    if recommended and units.kind == "row" and has_tiny_group:
         yield "textbook", None
     yield "expanded", None
 

@@ -13,7 +13,6 @@ from turner.plugin.hypotheses import Hypothesis
 from turner.resampling.engine import Resampling, Stream, generator
 from turner.resampling.scheme import Scheme
 
-CONVENTIONAL_LEVEL = 0.05
 ALTERNATIVES = ("two-sided", "greater", "less")
 MAX_DRAWS = 2e8  # rows x resamples for one test; large data get fewer resamples, and a coarser p-value
 MIN_RESAMPLES = 199

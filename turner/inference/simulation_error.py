@@ -1,5 +1,7 @@
 """How much the standard error and the interval's ends would move with another seed."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from turner.inference.bootstrap import Bootstrap
@@ -23,10 +25,8 @@ def simulation_error(bootstrap: Bootstrap, found: Intervals) -> np.ndarray:
             continue
         ends = []
         for _ in range(REDRAWS):
-            try:
+            with suppress(Undefined):
                 ends.append(ends_from(interval.draws.redrawn(rng), interval.method, interval.scale, interval.levels))
-            except Undefined:
-                continue
         if len(ends) > 1:
             kept = np.clip(ends, term.low, term.high) if found.request.method == "recommended" else np.array(ends)
             errors[index, 1:] = (kept - kept[0]).std(axis=0, ddof=1)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from turner.plugin.parameters import Parameter
 
 Role = Literal["amount", "two values", "category", "time", "successes", "identifier", "other"]
-USUAL, ALSO, POSSIBLE = 1, 2, 3
+USUAL, POSSIBLE = 1, 3  # the first and the last of an offer's ranks
 
 _ROLES_OF_KIND: dict[str, tuple[Role, ...]] = {
     "number_column": ("amount",),

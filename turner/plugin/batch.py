@@ -141,12 +141,8 @@ class Counts(Batch):
         drawn = self.drawn if order is None else self.drawn.take(order, axis=1)
         groups = self.sample.group_slices()
         if self.sample.weight_of_row is not None:
-            return np.column_stack(
-                [
-                    weighted_quantiles(drawn[:, rows], values[rows], self.times[:, rows].sum(axis=1), q)
-                    for rows in groups
-                ]
-            )
+            parts = ((drawn[:, rows], values[rows], self.times[:, rows].sum(axis=1)) for rows in groups)
+            return np.column_stack([weighted_quantiles(*part, q) for part in parts])
         return np.column_stack([sorted_quantiles(drawn, values, rows.start, rows.stop, q) for rows in groups])
 
     def _sum(self, features: Features) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from turner.caching import cached_property
-from turner.control import blocks_of, check_cancelled
+from turner.control import check_cancelled
 from turner.prediction.fit import Fit
 
 MIN_SPREAD = 0.25  # of the average; a straight line through the spreads can reach zero
@@ -78,9 +78,8 @@ def scatter_of(fit: Fit) -> Scatter:
     """The residuals' sizes are fitted on the predictors, and that fit is shrunk as far as chance could explain it."""
     sample, basis = fit.sample, fit.model.basis(fit.sample)
     weights, copies, columns = fit.weights, sample.copies_or_ones(), basis.columns
-    inverse, leverage = np.linalg.pinv(basis.information(weights)), weights / copies
-    for rows in blocks_of(len(sample), len(columns)):
-        leverage[rows] *= np.einsum("ji,ji->i", columns[:, rows], inverse @ columns[:, rows])
+    inverse = np.linalg.pinv(basis.information(weights))
+    leverage = weights / copies * basis.quadratic_forms(inverse)
     left = np.maximum(1 - leverage, 1e-9)
     residuals = fit.residuals / np.sqrt(left)
     is_free = left > 1e-6  # the only row of its category is fitted exactly, whatever it is

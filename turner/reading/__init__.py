@@ -16,7 +16,6 @@ from turner.reading.overrides import OVERRIDES, SEPARATORS
 from turner.reading.reader import as_table, is_table_like, read
 from turner.reading.table import ColumnSummary, Table
 from turner.reading.values.spellings import NO, YES
-from turner.text import counted
 
 __all__ = [
     "KINDS",
@@ -37,7 +36,6 @@ __all__ = [
     "Refusal",
     "Table",
     "as_table",
-    "counted",
     "examples",
     "is_table_like",
     "load",

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.control import check_cancelled
+from turner.control import blocks_of
 
 SPACES = " \t\n\r\v\f\xa0\u2002\u2003\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 CACHED_BYTES = 1 << 18  # a scan is quickest in pieces that stay in the processor's cache
@@ -20,11 +20,7 @@ def in_slices(work: Callable[[pa.Array], pa.Array], cells: pa.Array) -> pa.Array
     if cells.nbytes <= _SLICE_BYTES:
         return work(cells)
     step = len(cells) * _SLICE_BYTES // cells.nbytes + 1
-    results = []
-    for start in range(0, len(cells), step):
-        check_cancelled()
-        results.append(work(cells.slice(start, step)))
-    return pa.concat_arrays(results)
+    return pa.concat_arrays([work(cells[part]) for part in blocks_of(len(cells), 1, step)])
 
 
 def _offsets(cells: pa.Array) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from turner.errors import TurnerError
 from turner.notes import Note, Remedy
 from turner.reading.limits import Limits
+from turner.text import row_list
 
 Kind = Literal["number", "text", "yes/no", "date"]
 KINDS: tuple[Kind, ...] = ("number", "text", "yes/no", "date")
@@ -138,13 +139,7 @@ class Journal:
         self.inform(reason.replace(" ", "-"), text, remedy if reversible else None, sure=sure)
 
     def name_lines(self, lines: Sequence[int] | np.ndarray, most: int = 5) -> str:
-        """ "line 4", "lines 4 and 9" or "lines 1, 2, 3, 4, 5 and 7 more"."""
-        if len(lines) == 1:
-            return f"{self.line_word} {lines[0]}"
-        shown = [str(line) for line in lines[:most]]
-        if len(lines) > most:
-            shown.append(f"{len(lines) - most:,} more")
-        return f"{self.line_word}s {', '.join(shown[:-1])} and {shown[-1]}"
+        return row_list(lines, most, self.line_word)
 
 
 def shorten(text: str, most: int = 80) -> str:

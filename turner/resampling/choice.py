@@ -12,7 +12,7 @@ from turner.resampling.cases import case_scheme
 from turner.resampling.families import FAMILIES, find_family
 from turner.resampling.responses import Parametric, Residuals, Smoothed
 from turner.resampling.scheme import Scheme
-from turner.resampling.units import Units, blocks, rows_or_clusters, stratum_rows
+from turner.resampling.units import Units, block_units, rows_or_clusters, stratum_rows
 from turner.resampling.white import white_p_value
 
 SCHEMES = {
@@ -120,9 +120,7 @@ def _implied(name: str, sample: Sample, block_length: float | None, family: str 
 def _explanation(name: str, sample: Sample, block_length: float | None, family: str | None, reason: str) -> str:
     what = SCHEMES[name]
     if block_length is not None:
-        what += (
-            f" ({block_length:g} rows long on average)" if name == "stationary" else f" ({block_length:g} rows long)"
-        )
+        what += f" ({block_length:g} rows long{' on average' if name == 'stationary' else ''})"
     elif name == "parametric":
         what += f" ({family or 'normal'})"
     if sample.strata is not None:
@@ -146,7 +144,7 @@ def choose_scheme(model: Model, sample: Sample, name: str, block_length: float |
 
     if name in BLOCK_SCHEMES:
         block_length = _block_length(model, sample, name, block_length)
-        units = blocks(sample, block_length)
+        units = block_units(sample, block_length)
         cases: Scheme = Blocks(sample, name, block_length, units)
     else:
         units = sample.once(rows_or_clusters)

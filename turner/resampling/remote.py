@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -54,10 +54,8 @@ def connected(executor: Any) -> Iterator[Any]:
             f"No Dask scheduler answered at {executor!r}; check the address and that it is running, or leave it out "
             "to run on this machine."
         ) from error
-    try:
+    with closing(client):
         yield client
-    finally:
-        client.close()
 
 
 def fetched(task: Any) -> Future:

@@ -86,7 +86,7 @@ def time_ranks(sample: Sample) -> np.ndarray:
     return ranks
 
 
-def blocks(sample: Sample, length: float) -> Units:
+def block_units(sample: Sample, length: float) -> Units:
     """The series cut into equal pieces of about `length` rows."""
     count = max(2, int(len(sample) // length))
     return Units("block", sample.once(time_ranks) * count // len(sample), np.zeros(count, int))

@@ -117,6 +117,11 @@ class Inspection:
         check_cancelled()
         return self.table.frame[name].to_numpy()[self.sample.rows - 1 if rows is None else rows].astype(float)
 
+    def copies(self, rows: np.ndarray) -> np.ndarray:
+        """How many observations each of these rows of the table stands for."""
+        count = self.selection.settings.count
+        return np.ones(len(rows)) if count is None else np.nan_to_num(self.numbers(count, rows)).clip(0)
+
     @cached_property
     def residuals(self) -> np.ndarray | None:
         return self.sample.once(self.model.residuals)

@@ -32,6 +32,11 @@ class Basis:
             total += (self.columns[:, rows] * weights[rows]) @ self.columns[:, rows].T
         return total
 
+    def quadratic_forms(self, matrix: np.ndarray) -> np.ndarray:
+        """x' matrix x for each row x of the basis. With the inverse information, it is the row's leverage."""
+        parts = (self.columns[:, rows] for rows in blocks_of(self.columns.shape[1], len(self.columns)))
+        return np.concatenate([np.einsum("ji,ji->i", part, matrix @ part) for part in parts])
+
 
 def orthonormal_basis(sample: Sample, intercept: bool) -> Basis:
     x, names = sample.x, sample.labels["x"]

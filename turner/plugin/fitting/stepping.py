@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from turner.control import blocks_of
 from turner.kernels import stepping
 from turner.kernels.deletion import gather
 from turner.kernels.regression import HUBER_K, MAD_OF_NORMAL
@@ -59,14 +58,6 @@ def _tiles(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return order, in_use
 
 
-def _largest_leverage(basis: Basis, information: np.ndarray, curvatures: np.ndarray) -> float:
-    inverse, columns = np.linalg.inv(information), basis.columns
-    return max(
-        (curvatures[rows] * np.einsum("ji,ji->i", columns[:, rows], inverse @ columns[:, rows])).max()
-        for rows in blocks_of(len(curvatures), len(columns))
-    )
-
-
 def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -> Stepper | None:
     """`predictions` are the full fit's, as log odds for the logistic loss. None if part of it rests on few rows."""
     weights, fit, median = sample.total_weights(), predictions, 0.0
@@ -88,12 +79,9 @@ def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -
         jacobian[-1] = *np.einsum("ji,i->j", basis.columns, signed * density), (weights * density).sum()
     jacobian[:-1, :-1] = information = basis.information(weights * curvatures)
     try:
-        if not _largest_leverage(basis, information, curvatures * sample.weights_or_ones()) <= MAX_LEVERAGE:
-            return None
-        if (
-            scores.any()
-            and _largest_leverage(basis, information, (scores * sample.weights_or_ones()) ** 2) > MAX_PULL**2
-        ):
+        forms, one_copy = basis.quadratic_forms(np.linalg.inv(information)), sample.weights_or_ones()
+        leverages, squared_pulls = curvatures * one_copy * forms, (scores * one_copy) ** 2 * forms
+        if not leverages.max() <= MAX_LEVERAGE or squared_pulls.max() > MAX_PULL**2:
             return None
         inverse = np.linalg.inv(jacobian)
     except np.linalg.LinAlgError:

@@ -56,13 +56,12 @@ def read_arrow(data: Any, journal: Journal) -> dict[str, Column]:
         if 0 in table.shape:
             raise TurnerError(_EMPTY)
         names = unique_names(table.column_names, journal)
-        columns = {name: arrow_column(name, table.column(place), journal) for place, name in enumerate(names)}
+        return {name: arrow_column(name, table.column(place), journal) for place, name in enumerate(names)}
     except pa.ArrowException as error:
         raise TurnerError(
             f"Turner cannot read this {type(data).__name__} as a table ({error}); "
             "give a DataFrame with columns of numbers, text or dates."
         ) from None
-    return columns
 
 
 def _without_wide_integers(data: Any) -> Any:

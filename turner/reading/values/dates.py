@@ -1,13 +1,14 @@
 """Dates in their common spellings."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from turner.control import check_cancelled
+from turner.control import blocks_of
 from turner.reading.cells import all_match, as_mask, blank_where, filled, matches, sample_of
 from turner.reading.values.spellings import MONTHS
 from turner.reading.values.zones import ZONE, Zone, zone_of
@@ -86,18 +87,15 @@ def are_dates_in_digits(name: str, sample: pa.Array) -> bool:
 
 def parse_dates(cells: pa.Array) -> Dates:
     if matches(sample_of(cells), ISO).all():
-        try:
+        with suppress(pa.ArrowInvalid):  # some cell is spelled another way
             values = cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False, writable=True)
             if not (values < np.datetime64("0001-01-01")).any():
                 return Dates(values, values)
-        except pa.ArrowInvalid:
-            pass  # some cell is spelled another way
     texts: list[pa.Array] = []
     rows = np.empty(len(cells), np.int32)
-    for start in range(0, len(cells), _CELLS_ENCODED):  # each different cell of a slice is parsed once
-        check_cancelled()
-        encoded = pc.dictionary_encode(cells.slice(start, _CELLS_ENCODED), null_encoding="encode")
-        rows[start : start + _CELLS_ENCODED] = encoded.indices.to_numpy() + sum(map(len, texts))
+    for part in blocks_of(len(cells), 1, _CELLS_ENCODED):  # each different cell of a slice is parsed once
+        encoded = pc.dictionary_encode(cells[part], null_encoding="encode")
+        rows[part] = encoded.indices.to_numpy() + sum(map(len, texts))
         texts.append(pc.utf8_lower(pc.fill_null(encoded.dictionary, "")))
     distinct = _parse_distinct(pa.concat_arrays(texts))
     return replace(distinct, day_first=distinct.day_first[rows], month_first=distinct.month_first[rows])
@@ -121,11 +119,9 @@ def _parse_distinct(texts: pa.Array) -> Dates:
         if (has_full_dates and not has_day) or (form == _MONTH_AND_SHORT_YEAR and not waiting.all()):
             continue
         candidates = np.flatnonzero(waiting)
-        for start in range(0, len(candidates), _CELLS_AT_ONCE):
-            check_cancelled()
-            batch = candidates[start : start + _CELLS_AT_ONCE]
-            found = pc.extract_regex(texts.take(batch), form)
-            rows = batch[filled(found)]
+        for part in blocks_of(len(candidates), 1, _CELLS_AT_ONCE):
+            found = pc.extract_regex(texts.take(candidates[part]), form)
+            rows = candidates[part][filled(found)]
             if len(rows):
                 waiting[rows] = False
                 has_full_dates |= has_day

@@ -1,5 +1,6 @@
 """Numbers as people write them. The patterns work in both Arrow's RE2 and Python's re."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -97,10 +98,8 @@ def parse_numbers(cells: pa.Array, decimal: str) -> tuple[np.ndarray, list[str]]
         plain = blank_where(cells, matches(cells, "\\.")) if contains(cells, ".") else cells
         plain = pc.replace_substring(plain, ",", ".")
     if plain.null_count == cells.null_count and matches(sample_of(plain, 50), PLAIN_NUMBER).all():
-        try:
+        with suppress(pa.ArrowInvalid):  # a word somewhere, so each cell has to be looked at
             return _finite(plain), []
-        except pa.ArrowInvalid:
-            pass  # a word somewhere, so each cell has to be looked at
     is_plain = matches(plain, PLAIN_NUMBER)
     values = _finite(blank_where(plain, ~is_plain))
     rest = np.flatnonzero(~is_plain)

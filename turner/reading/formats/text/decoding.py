@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from turner.control import check_cancelled
+from turner.control import blocks_of, check_cancelled
 from turner.reading.journal import Journal, Refusal, quote_some
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
@@ -105,9 +105,8 @@ def _decoded_blocks(data: bytes, encoding: str, errors: str) -> Iterator[str]:
     if encoding in ("utf-16", "utf-32") and not data.startswith(tuple(mark for mark, of in _MARKS if of == encoding)):
         encoding += "-le"  # as Windows writes it
     decoder = codecs.getincrementaldecoder(encoding)(errors)
-    for start in range(0, len(data), _BLOCK):
-        check_cancelled()
-        yield decoder.decode(data[start : start + _BLOCK], final=start + _BLOCK >= len(data))
+    for block in blocks_of(len(data), 1, _BLOCK):
+        yield decoder.decode(data[block], final=block.stop == len(data))
 
 
 def _transcode(data: bytes, encoding: str, errors: str = "strict") -> bytes:

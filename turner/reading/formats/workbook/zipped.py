@@ -200,7 +200,7 @@ class _OdsSurveyor:
         elif tag in ("table-cell", "covered-table-cell"):
             self.width = max(1, int(attributes.get("number-columns-repeated", 1)))
             if attributes.keys() & {"value-type", "value", "formula"}:
-                self._cover(self.width, *self._format_and_days(attributes))
+                self._cover(*self._format_and_days(attributes))
             self.survey.uncalculated += "formula" in attributes and "value-type" not in attributes
             self.column += self.width
         elif (
@@ -218,11 +218,11 @@ class _OdsSurveyor:
         is_clock = style not in self.duration_styles and all(found.groups()[2:]) and not found[2]
         return "clock" if is_clock else "duration", days
 
-    def _cover(self, width: int, shown_as: Format | None, days: float) -> None:
-        rows, columns = range(self.row, self.row + self.height), range(self.column, self.column + width)
-        self.survey.cover(rows, columns, self.height * width)
-        self.cells += self.height * width
-        if self.height * width > 1:
+    def _cover(self, shown_as: Format | None, days: float) -> None:
+        rows, columns = range(self.row, self.row + self.height), range(self.column, self.column + self.width)
+        self.survey.cover(rows, columns, self.height * self.width)
+        self.cells += self.height * self.width
+        if self.height * self.width > 1:
             if why := self.survey.refusal(self.name, self.limits):
                 raise TurnerError(why)
             self.limits.check_unpacked(self.cells * SLOT_BYTES)  # all sheets are loaded together
