@@ -237,7 +237,7 @@ class Compare(Summary):
         return f" among rows alike in {' and '.join(self.adjust)}" if self.adjust else ""
 
     def _own_figure(self, sample: Sample) -> Term:
-        """What every group's own figure is like."""
+        """The term, still without a name, that describes any one group's own figure."""
         low, high = -math.inf, math.inf
         if self.y_stands_alone:
             low, high = (0, 1) if self._is_share(sample) else formulas.possible_range(sample.y)
@@ -272,7 +272,7 @@ class Compare(Summary):
         return self._contrast(batch.sample, self._batch_levels(batch))
 
     def _variances(self, batch: Batch) -> np.ndarray:
-        """Of each group's figure."""
+        """The variance of each group's figure, as resamples x groups."""
         if self.per:
             return formulas.ratio_errors(batch, per="per") ** 2
         size, _, variance = batch.moments()
@@ -320,7 +320,7 @@ class Compare(Summary):
         return Textbook("welch", low, high)
 
     def _combined_wilson(self, sample: Sample, tail: float) -> Textbook:
-        """Newcombe's way of joining two Wilson intervals, and Donner and Zou's form of it for a ratio."""
+        """Two Wilson intervals joined by Newcombe's method, or for a ratio by Donner and Zou's form of it."""
         _, lows, highs, _ = formulas.share_interval(sample, tail)
         (p1, p0), (low1, low0), (high1, high0) = (self._split(sample, v) for v in (self._levels(sample), lows, highs))
         if not self.relative:

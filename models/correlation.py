@@ -72,7 +72,7 @@ def _pearson(batch: Batch) -> np.ndarray:
 
 
 def _weighted_spearman(batch: Counts) -> np.ndarray:
-    """The kernel counts in small whole numbers. Here a rank is the weight below a value, and half of that at it."""
+    """Spearman's correlation for any weights. A rank is the weight below a value, and half of that at it."""
     weights, ranks = batch.counts, []
     for name in "xy":
         groups, order, in_order = batch.sample.once(_tie_groups, name)
@@ -168,7 +168,7 @@ class Correlation(Summary):
         return _pearson(Responses(sample.once(_ranked), rankdata(batch.responses, axis=1)))
 
     def standard_errors(self, batch: Batch) -> np.ndarray | None:
-        """The delta method, which does not assume that the data are normal."""
+        """Standard errors by the delta method, which does not assume that the data are normal."""
         if self.method != "pearson":
             return None
         size, *sums = batch.sums(_fourth_products)

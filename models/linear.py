@@ -72,7 +72,7 @@ class Linear(LeastSquares):
         return "squares" if self.fit == "ols" else "huber"
 
     def _huber(self, batch: Batch) -> np.ndarray:
-        """The weights, then the scale."""
+        """Each resample's Huber fit: the weights of the basis, then the scale."""
         counts = batch.drawn if isinstance(batch, Counts) else Counts.everything(batch.sample).drawn
         return huber_fits(self.basis(batch.sample).columns, counts, self.centred_y(batch))
 

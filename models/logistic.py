@@ -76,7 +76,7 @@ class Logistic(Regression):
         return "logistic"
 
     def _fit(self, sample: Sample) -> np.ndarray:
-        """NaN under separation."""
+        """The weights of the basis on the whole sample, or NaN under separation."""
         columns = self.basis(sample).columns
         return logistic_fits(columns, Counts.everything(sample).drawn, sample.y, np.zeros(len(columns)))[0]
 

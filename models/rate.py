@@ -41,7 +41,7 @@ class Rate(Summary):
 
     @classmethod
     def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
-        """Nothing in a column's values says that they are times between events."""
+        """No offers, since nothing in a column's values says that they are times between events."""
         return []
 
     def asked_of(self, sample: Sample) -> str:

@@ -44,7 +44,7 @@ def _centred(sample: Sample) -> tuple[np.ndarray, float]:
 
 
 def _fit(batch: Counts, targets: np.ndarray, penalty: float = np.nan) -> np.ndarray:
-    """Resamples x (lambda, df, then the curve at `targets`). Without a `penalty`, each chooses its own."""
+    """Each resample's lambda, df and curve at `targets`. Without a `penalty`, each chooses its own lambda."""
     edges, knots = batch.sample.once(_knots)
     y, centre = batch.sample.once(_centred)
     first, span = knots[0], knots[-1] - knots[0]
@@ -56,10 +56,10 @@ def _fit(batch: Counts, targets: np.ndarray, penalty: float = np.nan) -> np.ndar
 
 def _curve_penalty(sample: Sample) -> float:
     """The estimate of lambda, or a stiffer one if that follows single rows, as when neighbours move together."""
-    everything, most_df = Counts.everything(sample), max(MAX_CURVE_DF, len(sample) / MIN_ROWS_PER_DF)
+    everything, max_df = Counts.everything(sample), max(MAX_CURVE_DF, len(sample) / MIN_ROWS_PER_DF)
     penalty, df = _fit(everything, np.empty(0))[0]
-    while df > most_df:
-        penalty *= (1.01 * df / most_df) ** 4  # df falls as the fourth root of lambda, or more slowly
+    while df > max_df:
+        penalty *= (1.01 * df / max_df) ** 4  # df falls as the fourth root of lambda, or more slowly
         df = _fit(everything, np.empty(0), penalty)[0, 1]
     return float(penalty)
 

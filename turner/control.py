@@ -63,7 +63,7 @@ def controlled(**changes: Any) -> Iterator[None]:
 
 @contextmanager
 def _flag_following(signal: Signal) -> Iterator[Flag]:
-    """Another thread has to watch the signal, since this one may be deep in a kernel."""
+    """A flag that is set when the signal is. Another thread watches it, since this one may be deep in a kernel."""
     flag, finished = Flag(), threading.Event()
 
     def watch() -> None:
@@ -80,7 +80,7 @@ def _flag_following(signal: Signal) -> Iterator[Flag]:
 
 
 def check_cancelled() -> None:
-    """Call this between steps whose time grows with the data."""
+    """Raise Cancelled if the work is to stop. Call it between steps whose time grows with the data."""
     control = current()
     if any(signal is not None and signal.is_set() for signal in (control.cancel, control.flag)):
         raise Cancelled
@@ -95,13 +95,13 @@ def blocks_of(rows: int, width: int, cells: int = 2**21) -> Iterator[slice]:
 
 
 def take_turn() -> None:
-    """Call this before work that grows with the data. A server may make it wait."""
+    """Wait for a turn, if a server says so. Call it before work that grows with the data."""
     if wait := current().before_heavy_work:
         wait()
 
 
 def reserve_memory(size: int) -> None:
-    """Call this before the work's memory grows to `size` bytes in all. A server may wait, or refuse."""
+    """Ask for `size` bytes in all, before the work's memory grows to that. A server may wait, or refuse."""
     if reserve := current().reserve:
         reserve(size)
 

@@ -23,7 +23,7 @@ def nearest(wanted: str, names: Iterable[str]) -> str | None:
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:
-    """Quote a few names for a message: "'a', 'b' and 3 more"."""
+    """A few names, quoted for a message: "'a', 'b' and 3 more"."""
     quoted = [repr(str(item)) for item in items]
     if len(quoted) > most:
         return f"{', '.join(quoted[:most])} and {len(quoted) - most} more"

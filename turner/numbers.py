@@ -27,7 +27,7 @@ class Shown(str):
 
 
 def as_shown(text: str, digits: str, unit: str = "") -> str:
-    """`text` is the `digits` with their `unit`. It stays plain text if a spreadsheet has no pattern for that."""
+    """`text`, which is `digits` with their `unit`, as a `Shown`, unless a spreadsheet has no pattern for that."""
     if not digits.strip("+-").replace(",", "").replace(".", "").isdigit() or unit not in {"", "%", *_CURRENCIES}:
         return text
     figure, decimals = Shown(text), "." + "0" * _decimals(digits) if "." in digits else ""
@@ -56,7 +56,7 @@ def _decimals(text: str) -> int:
 
 
 def significant(value: float, digits: int = 3) -> str:
-    """For a number whose uncertainty is unknown. Whole digits are never rounded away."""
+    """A number of unknown uncertainty, to so many significant digits. Whole digits are never rounded away."""
     if math.isnan(value):
         return NO_VALUE
     if math.isinf(value):
@@ -70,7 +70,7 @@ def significant(value: float, digits: int = 3) -> str:
 
 
 def rounded(value: float, se: float, *, apart_from: Iterable[float] = ()) -> str:
-    """To the second digit of the standard error, with more where it would pass for a value in `apart_from`.
+    """A value to its standard error's second digit, or further where it would pass for one in `apart_from`.
 
     >>> rounded(20833.5, 512), rounded(-0.86766, 0.0343)
     ('20,830', '-0.868')
@@ -85,17 +85,17 @@ def rounded(value: float, se: float, *, apart_from: Iterable[float] = ()) -> str
 
 
 def percent(share: float) -> str:
-    """A level or quantile that the user set, so it is exact."""
+    """A level or quantile as a percentage. The user set it, so it is exact."""
     return f"{100 * share:g}%"
 
 
 def p_value(p: float) -> str:
-    """Two digits, or enough more to tell which side of 0.05 and 0.01 it is on."""
+    """A p-value to two digits, or enough more to tell which side of 0.05 and 0.01 it is on."""
     return rounded(p, min(p, 0.99), apart_from=(0.01, 0.05, 1))
 
 
 def duration(seconds: float) -> str:
-    """As roughly as a forecast deserves."""
+    """A length of time in words, as rough as a forecast deserves."""
     if seconds < 55:
         return f"about {counted(max(1, round(seconds)) if seconds < 10 else 5 * round(seconds / 5), 'second')}"
     minutes = round(seconds / 60)
@@ -168,7 +168,7 @@ class Display:
         )
 
     def digits(self, value: float, beside: float | None = None) -> str:
-        """With at least the decimals of the value that it stands `beside`, as the other end of a range does."""
+        """A value's digits, with at least the decimals of the one it stands `beside`, such as a range's other end."""
         shown, text = float(self.scaled(value)), self._rounded(value)
         if beside is not None and math.isfinite(shown):
             other = self._rounded(beside)
@@ -178,7 +178,7 @@ class Display:
         return f"+{text}" if is_change and shown > 0 else text
 
     def short(self, value: float, beside: float | None = None) -> str:
-        """With a sign such as $ or %, but without a unit that is a word."""
+        """A value with its sign, such as $ or %, but without a unit that is a word."""
         text = self.digits(value, beside)
         if not math.isfinite(value):
             return text
@@ -187,7 +187,7 @@ class Display:
         return f"{text}%" if self.unit == "%" else text
 
     def _for_cents(self, se: float) -> float:
-        """Money has two decimals or none."""
+        """The standard error to round by, so that money has two decimals or none."""
         return se / 10 if self.unit in _CURRENCIES and 1 <= se < 10 else se
 
     def _as_money(self, text: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 
 def printable(text: str) -> str:
-    """Spell out the characters with which a file's text could move the cursor or reorder a line."""
+    """The text, with the characters spelled out that could move the cursor or reorder a line."""
     return "".join(ascii(sign)[1:-1] if _is_control(sign) else sign for sign in text)
 
 

@@ -13,7 +13,7 @@ import turner
 from tests.helpers import codes, note, run
 from tests.resampling.test_engine import assert_same
 from turner.plugin.registry import find_model
-from turner.resampling.shortcut import MIN_ROWS, TOLERANCE, error_at_the_ends
+from turner.resampling.shortcut import MIN_SHORTCUT_ROWS, TOLERANCE, error_at_the_ends
 
 X = ["a", "b", "c", "d", "kind"]
 LOGISTIC = {"model": "logistic", "y": "won", "x": X, "resamples": 199}
@@ -131,7 +131,7 @@ def test_a_planted_error_is_still_the_row_to_review():
 
 
 def test_small_tables_are_always_refitted(few_rows_tracked):
-    frame = large_frame(MIN_ROWS - 1)
+    frame = large_frame(MIN_SHORTCUT_ROWS - 1)
     assert run(frame, **LOGISTIC).replicates.equals(run(frame, **LOGISTIC, exact=True).replicates)
 
 

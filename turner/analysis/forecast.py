@@ -24,7 +24,7 @@ from turner.reading import MAX_ROWS, Table
 from turner.resampling.cases import ROWS_PER_CELL
 from turner.resampling.engine import Stream
 from turner.resampling.replicates import bootstrap_job
-from turner.resampling.shortcut import MIN_ROWS, MIN_WORK
+from turner.resampling.shortcut import MIN_SHORTCUT_ROWS, MIN_WORK
 
 FLOAT_BYTES = 8
 # One core's time for a row of a mean's resample. The shipped models take 1 to 4 ns for each unit of their `cost`.
@@ -143,7 +143,8 @@ def rough_seconds(table: Table, settings: Settings) -> float:
     if distinct * ROWS_PER_CELL <= len(glimpse.rows) and settings.cluster is None and settings.draws_rows:
         drawn_rows = distinct * ROWS_PER_CELL  # equal rows are pooled
     cost = model.cost(sample)
-    if model.most_steps and not settings.rows.exact and drawn_rows >= MIN_ROWS and drawn_rows * cost >= MIN_WORK:
+    is_large = drawn_rows >= MIN_SHORTCUT_ROWS and drawn_rows * cost >= MIN_WORK
+    if model.most_steps and not settings.rows.exact and is_large:
         cost = min(cost, 1 + len(model.terms(sample)) / TERMS_PER_COST)
     resampling = SECONDS_PER_COST * drawn_rows * cost * settings.first_resamples
     return resampling / _workers() + SECONDS_PER_CELL * rows * len(model.terms(sample))

@@ -13,7 +13,7 @@ from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
 from turner.reading import OVERRIDES, Table
-from turner.resampling.shortcut import MIN_ROWS
+from turner.resampling.shortcut import MIN_SHORTCUT_ROWS
 from turner.text import row_list
 from turner.version import __version__
 
@@ -94,7 +94,7 @@ def _unsettled_outcome(settings: Settings, table: Table) -> str | None:
 
 
 def _could_be_approximated(settings: Settings, table: Table) -> bool:
-    return settings.model.most_steps > 0 and len(table.frame) >= MIN_ROWS
+    return settings.model.most_steps > 0 and len(table.frame) >= MIN_SHORTCUT_ROWS
 
 
 def _version_for(settings: Settings, table: Table) -> int:

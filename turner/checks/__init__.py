@@ -95,7 +95,7 @@ def _until_a_question_is_open(notes: Iterator[Note]) -> Iterator[Note]:
 
 
 def run_checks(inspection: Inspection, memo: dict[str, Any]) -> list[Note]:
-    """`memo` keeps the notes of each check that did not look at the confidence level."""
+    """The notes of all the checks. `memo` keeps those of each check that did not look at the confidence level."""
     notes, explained = [], set[str]()
     for module in CHECKS:
         check_cancelled()

@@ -13,7 +13,7 @@ LARGE_BIAS_IF_JUMPY = 1.0
 
 
 def _terms_missed(inspection: Inspection) -> list[int]:
-    """Those whose interval does not hold their estimate."""
+    """The terms whose interval does not hold their estimate."""
     estimate, rounding = inspection.bootstrap.estimate, 1e-9 * inspection.bootstrap.preferred.se
     by_term = inspection.recommended.by_term
     return [

@@ -14,11 +14,11 @@ from turner.notes import Note, Remedy
 CODE = "code-as-number"
 EXPLAINS = ("curved", "dependence")
 
-FEW_VALUES = 7  # up to here no bend can be told from separate levels, and categories mend both
-MAX_VALUES, MAX_IF_UNNAMED, MIN_ROWS_EACH = 100, 30, 3
+FEW_CODES = 7  # up to here no bend can be told from separate levels, and categories mend both
+MAX_CODES, MAX_CODES_IF_UNNAMED, MIN_ROWS_EACH = 100, 30, 3
 ZIGZAG = 0.5  # with more values, a smooth bend must account for under this share of what the levels do
 NO_GAPS = 0.9  # and they must take up this share of the whole numbers in their range
-LEVEL_IF_NAMED = 0.01
+ALPHA_IF_NAMED = 0.01
 _KINDS = "type region group category class area district department dept kind species channel segment brand"
 
 
@@ -27,7 +27,7 @@ def _is_named_as_code(name: str) -> bool:
 
 
 def _count_of_codes(values: np.ndarray) -> int:
-    """0 unless they are whole numbers, and too many for a yes or no."""
+    """How many distinct values there are, or 0 unless they are whole numbers and too many for a yes or no."""
     count = 0 if (values[:50] % 1 > 0).any() or (values % 1 > 0).any() else len(pd.unique(values))
     return count if count > 2 else 0
 
@@ -44,14 +44,14 @@ def _as_categories(inspection: Inspection, name: str) -> Remedy | None:
 def _of_predictor(inspection: Inspection, design: Design, predictor: Predictor) -> Note | None:
     name = predictor.column
     count = _count_of_codes(inspection.numbers(name))
-    if not 0 < count <= min(MAX_VALUES, inspection.sample.observation_count / MIN_ROWS_EACH):
+    if not 0 < count <= min(MAX_CODES, inspection.sample.observation_count / MIN_ROWS_EACH):
         return None
     is_named = _is_named_as_code(name) or names.is_identifier(name) or names.mentions(name, _KINDS)
     steps = misfit.steps(inspection, design, predictor)
-    if not steps.is_large(inspection.model.binary, LEVEL_IF_NAMED if is_named else misfit.LEVEL):
+    if not steps.is_large(inspection.model.binary, ALPHA_IF_NAMED if is_named else misfit.ALPHA):
         return None
-    if count > FEW_VALUES and not is_named:
-        is_numbering = MAX_IF_UNNAMED >= count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
+    if count > FEW_CODES and not is_named:
+        is_numbering = MAX_CODES_IF_UNNAMED >= count >= NO_GAPS * (np.ptp(design.x[:, predictor.place]) + 1)
         if not is_numbering or misfit.bend(inspection, design, predictor).gain > ZIGZAG * steps.gain:
             return None
     question = (

@@ -23,14 +23,14 @@ def _is_counts(values: np.ndarray) -> bool:
 
 
 def _is_a_tally(inspection: Inspection) -> bool:
-    """Of one column of labels or whole numbers, with at most a column of percentages beside the counts."""
+    """Whether the table counts one column of labels or whole numbers, with at most percentages beside the counts."""
     kinds, others, (name, *rest) = inspection.table.kinds, inspection.other_columns, inspection.columns
     is_discrete = kinds[name] != "number" or not (inspection.numbers(name) * 2 % 1).any()  # halves, as in shoe sizes
     return is_discrete and not rest and len(others) <= 2 and all(kinds[other] == "number" for other in others)
 
 
 def _is_cross_table(inspection: Inspection, rows: np.ndarray, candidate: str) -> bool:
-    """Every column of labels, with the question's own, must be needed to tell the rows apart."""
+    """Whether there is a row for each combination of labels, all of which are needed to tell the rows apart."""
     is_named = names.mentions(candidate, _COUNTS)
     cells, sizes = np.zeros(len(rows), np.int64), []
     for name in [*inspection.columns, *inspection.other_columns]:

@@ -12,11 +12,11 @@ CODE = "curved"
 EXPLAINS = ("influential-rows", "heavy-tail")  # the ends of a curve lie far from any line
 
 A_CURVE = "Yes, fit a curve"
-MAX_TESTED = 30  # predictors; each test goes through the whole design
+MAX_PREDICTORS_TESTED = 30  # predictors; each test goes through the whole design
 
 
 def _other_shapes(inspection: Inspection, design: Design, name: str) -> Iterator[tuple[str, Changes]]:
-    """With the label of each one's reply. Those that the data do not allow are weeded out later."""
+    """The logarithms and bends to try, each with its reply's label. Those that the data refuse are dropped later."""
     model, shapes = inspection.model, Shapes.of(inspection.model)
     if parameter := model.name_of_kind("logged"):
         for columns in ([name], [design.outcome], [design.outcome, name]):
@@ -27,7 +27,7 @@ def _other_shapes(inspection: Inspection, design: Design, name: str) -> Iterator
 
 
 def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy | None:
-    """Another model if this one names one, or else its own logarithms or bend, whichever fits best."""
+    """The remedy for a curve: another model if this one names one, or else its best logarithms or bend."""
     label, changes = A_CURVE, inspection.model.instead("curve", name)
     if changes is None and (shapes := list(_other_shapes(inspection, design, name))):
         label, changes = min(shapes, key=lambda each: inspection.criterion_with(each[1]))
@@ -36,7 +36,7 @@ def _with_a_curve(inspection: Inspection, design: Design, name: str) -> Remedy |
 
 def _large_bends(inspection: Inspection, design: Design) -> list[tuple[Predictor, misfit.Misfit]]:
     """The predictors that the outcome follows in a curve, the most bent first."""
-    amounts = [each for each in design.predictors if each.is_amount][:MAX_TESTED]
+    amounts = [each for each in design.predictors if each.is_amount][:MAX_PREDICTORS_TESTED]
     bends = [(each, misfit.bend(inspection, design, each)) for each in amounts]
     large = [(each, bend) for each, bend in bends if bend.is_large(inspection.model.binary)]
     return sorted(large, key=lambda each: -each[1].gain)

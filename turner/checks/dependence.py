@@ -12,10 +12,10 @@ from turner.notes import Note, Remedy
 
 CODE = "dependence"
 
-MAX_ROWS = 50_000
+MAX_ROWS_TESTED = 50_000
 Z_LIMIT = 3.1  # one data set in a thousand, if the rows are independent
-SMALLEST_LINK = 0.1  # a weaker link changes the standard error by under a tenth
-SEVERE_LINK = 0.8  # the standard error is then three times too small
+MIN_AUTOCORRELATION = 0.1  # a weaker link changes the standard error by under a tenth
+SEVERE_AUTOCORRELATION = 0.8  # the standard error is then three times too small
 SORTED = 0.95  # a rank correlation with the row number, which allows for a few rows out of place
 OUT_OF_ORDER = 0.1  # the share of steps that may go the wrong way in a file that was sorted by hand
 MANY_LABELS = 8  # fewer look like categories that the file was sorted by
@@ -31,7 +31,7 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     return pd.Series(values).rank().to_numpy() - (len(values) + 1) / 2
 
 
-def _link(values: np.ndarray, runs: np.ndarray) -> float:
+def _autocorrelation(values: np.ndarray, runs: np.ndarray) -> float:
     """The rank correlation of neighbours within `runs`; 0 unless it is clearly there."""
     ranks = _ranks(values)
     ranks = ranks - (np.bincount(runs, ranks) / np.maximum(np.bincount(runs), 1))[runs]
@@ -41,7 +41,7 @@ def _link(values: np.ndarray, runs: np.ndarray) -> float:
     link = products.sum() / (ranks * ranks).sum()
     # With rare values a few chance neighbours make a large correlation, so the products set the scale too.
     noise = max(1 / np.sqrt(len(values)), np.sqrt((products**2).sum()) / (ranks * ranks).sum() * _is_binary(values))
-    return float(link) if link > max(SMALLEST_LINK, Z_LIMIT * noise - 1 / len(values)) else 0.0
+    return float(link) if link > max(MIN_AUTOCORRELATION, Z_LIMIT * noise - 1 / len(values)) else 0.0
 
 
 def _is_binary(values: np.ndarray) -> bool:
@@ -60,7 +60,7 @@ def _is_nearly_sorted(values: np.ndarray) -> bool:
 
 
 def _runs(column: pd.Series) -> np.ndarray | None:
-    """Numbers the stretches of equal values, if there are several and they are a few rows long on average."""
+    """Each row's run of equal values, numbered, if there are several and they are a few rows long on average."""
     check_cancelled()
     codes, labels = pd.factorize(column, use_na_sentinel=False)
     runs = np.append(0, np.cumsum(codes[1:] != codes[:-1]))
@@ -127,7 +127,7 @@ def _sort_column(inspection: Inspection, frame: pd.DataFrame, residuals: np.ndar
         if runs is not None:
             are_labels = inspection.table.kinds[name] == "text" or names.is_identifier(name)
             is_grouping = are_labels and not names.is_time(name) and column.nunique() >= SEVERAL_GROUPS
-            if is_grouping or not _matters(_link(residuals, runs)) or _is_sorted(values, runs):
+            if is_grouping or not _matters(_autocorrelation(residuals, runs)) or _is_sorted(values, runs):
                 return name
         if inspection.table.kinds[name] == "number" and not names.is_identifier(name):
             numbers = column.dropna().to_numpy(float)
@@ -137,7 +137,7 @@ def _sort_column(inspection: Inspection, frame: pd.DataFrame, residuals: np.ndar
 
 
 def _widening(link: float) -> float:
-    """As for a first-order autoregression."""
+    """The factor by which this lag-1 correlation widens an interval, as in a first-order autoregression."""
     return float(np.sqrt((1 + link) / max(1 - link, 0.01)))
 
 
@@ -156,7 +156,7 @@ def _question(inspection: Inspection, link: float, seen: str, is_trend: bool, is
         f"{seen} Are the rows in time order?",
         Consequence(_matters(link), then),
         yes=remedy(inspection, "Yes, resample in blocks", changes),
-        severe=is_timed and link > SEVERE_LINK,
+        severe=is_timed and link > SEVERE_AUTOCORRELATION,
     )
 
 
@@ -164,10 +164,10 @@ def check(inspection: Inspection) -> Iterator[Note]:
     sample, units = inspection.sample, inspection.bootstrap.choice.units
     if units.kind != "row" or sample.repeats_rows or inspection.residuals is None or inspection.bootstrap.fits_exactly:
         return
-    early = np.flatnonzero(sample.positions < sample.positions.min() + MAX_ROWS)
+    early = np.flatnonzero(sample.positions < sample.positions.min() + MAX_ROWS_TESTED)
     order = early[np.argsort(sample.positions[early])]
     residuals, strata = inspection.residuals[order], units.stratum[order]
-    if not (link := _link(residuals, strata)):
+    if not (link := _autocorrelation(residuals, strata)):
         return
     frame = inspection.table.frame[[*inspection.columns, *inspection.other_columns]].iloc[sample.rows[order] - 1]
     outcome = frame.pop(inspection.columns[0])

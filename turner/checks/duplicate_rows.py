@@ -22,7 +22,7 @@ MAX_COPIES = 12  # on average. More are a price list or the like, met many times
 
 
 def _chance_of_a_tie(values: pd.Series) -> float:
-    """Between two of these rows, which differ from each other. For fine numbers, that is what rounding allows."""
+    """The chance that two different rows share a value in this column. For fine numbers, rounding sets it."""
     counts = values.value_counts(dropna=False).to_numpy()
     ties = (counts * (counts - 1)).sum() / (len(values) * (len(values) - 1))
     if values.dtype.kind not in "iuf" or len(counts) < MIN_DISTINCT:
@@ -35,8 +35,8 @@ def _chance_of_a_tie(values: pd.Series) -> float:
 
 def _are_copies(inspection: Inspection, kinds: np.ndarray) -> bool:
     copies = np.bincount(kinds)
-    least = REPEATED_SHARE if inspection.other_columns else REPEATED_SHARE_IF_BARE
-    if len(copies) < MIN_DISTINCT or (copies > 1).mean() < least:
+    min_share = REPEATED_SHARE if inspection.other_columns else REPEATED_SHARE_IF_BARE
+    if len(copies) < MIN_DISTINCT or (copies > 1).mean() < min_share:
         return False
     if np.gcd.reduce(copies) > 1 and len(copies) >= 3 * MIN_DISTINCT:  # the whole table, several times over
         return True

@@ -11,17 +11,17 @@ from turner.notes import Note
 from turner.text import counted
 
 
-class Least(NamedTuple):
-    """Fewer than `enough` is a warning, and fewer than `usable` a severe one."""
+class Minimum(NamedTuple):
+    """The smallest counts that will do. Fewer than `enough` is a warning, and fewer than `usable` a severe one."""
 
     enough: int
     usable: int
 
 
 # The coverage benchmark starts at 15 rows, where skewed data already fall short. A block holds many rows.
-UNITS = {"row": Least(20, 8), "cluster": Least(20, 6), "block": Least(6, 3)}
-UNITS_IN_A_GROUP = Least(10, 4)  # half of that, since two groups make an answer
-ROWS_PER_TERM = Least(5, 2)  # the low end of the textbooks' 5 to 10
+UNITS = {"row": Minimum(20, 8), "cluster": Minimum(20, 6), "block": Minimum(6, 3)}
+UNITS_IN_A_GROUP = Minimum(10, 4)  # half of that, since two groups make an answer
+ROWS_PER_TERM = Minimum(5, 2)  # the low end of the textbooks' 5 to 10
 EVENTS_PER_TERM = 5  # the same, for the rarer outcome; fewer than this in all is severe
 
 

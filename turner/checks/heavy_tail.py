@@ -9,19 +9,19 @@ from turner.control import check_cancelled
 from turner.notes import Note
 from turner.resampling.units import Units
 
-MIN_UNITS = 10
+MIN_UNITS_FOR_A_TAIL = 10
 ONE_IN, MIN_TOP, MAX_TOP = 20, 2, 10  # how many of the units count as "a few"
-MOST = 0.5  # of the variance: the least that is ever worth a warning
+MIN_TOP_SHARE = 0.5  # of the variance: the least that is ever worth a warning
 
 
 def lumpy_share(units: int) -> float:
-    """Tuned: the share of the variance that the top few of so many normal values seldom reach."""
-    return max(MOST, 0.42 + 4.5 / units)
+    """The share of the variance that the top few of so many normal values seldom reach (tuned)."""
+    return max(MIN_TOP_SHARE, 0.42 + 4.5 / units)
 
 
 def extreme_share(units: int) -> float:
-    """Tuned: the same for a slope's influence, which is lumpier than a mean's even on normal data."""
-    return max(MOST, min(0.97, 0.45 + 3.5 / np.sqrt(units)))
+    """The share that the top few seldom reach of a slope's variance, which is lumpier than a mean's (tuned)."""
+    return max(MIN_TOP_SHARE, min(0.97, 0.45 + 3.5 / np.sqrt(units)))
 
 
 def _top_share(squares: np.ndarray, units: Units, top: int, total: float) -> float:
@@ -32,7 +32,7 @@ def _top_share(squares: np.ndarray, units: Units, top: int, total: float) -> flo
 
 
 def _share_to_warn_at(inspection: Inspection, top: int) -> float:
-    """Either the residuals must be lumpy too, or the share must be extreme."""
+    """The top few's share of the variance that earns a warning. It is lower if the residuals are lumpy too."""
     units, residuals = inspection.jackknife.units, inspection.residuals
     if residuals is not None and not inspection.bootstrap.model.binary:
         sample = inspection.bootstrap.sample
@@ -45,7 +45,7 @@ def _share_to_warn_at(inspection: Inspection, top: int) -> float:
 
 
 def _share_beyond_review(inspection: Inspection, term: int, top: int) -> float:
-    """Without the rows to review, which have a warning of their own."""
+    """The top few's share of the variance without the rows to review, which have a warning of their own."""
     if not inspection.rows_to_review or inspection.jackknife.accuracy == "sampled":
         return 1.0
     units, squares = inspection.jackknife.units, np.nan_to_num(inspection.jackknife.deviations(terms=term) ** 2)
@@ -58,7 +58,7 @@ def _is_of_a_category(inspection: Inspection, term: int) -> bool:
 
 
 def _is_wild(replicates: np.ndarray) -> bool:
-    """A normal distribution's middle 90% spans 3.3 standard deviations; here it spans less than one."""
+    """Whether the replicates' middle 90% spans less than one standard deviation. A normal's spans 3.3."""
     check_cancelled()
     low, high = np.quantile(replicates, [0.05, 0.95])
     return bool(replicates.std() > high - low > 0)
@@ -67,7 +67,7 @@ def _is_wild(replicates: np.ndarray) -> bool:
 def check(inspection: Inspection) -> Iterator[Note]:
     bootstrap, jackknife = inspection.bootstrap, inspection.jackknife
     units = jackknife.units
-    if units.total < MIN_UNITS or not bootstrap.model.smooth:
+    if units.total < MIN_UNITS_FOR_A_TAIL or not bootstrap.model.smooth:
         return
     top = int(np.clip(round(units.total / ONE_IN), MIN_TOP, MAX_TOP))
     terms = [term for term in inspection.resampled_terms if bootstrap.terms[term].shown_as != "log"]

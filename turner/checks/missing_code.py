@@ -19,20 +19,20 @@ _NINES = {10**digits - step for digits in range(2, 10) for step in (1, 2, 3)}  #
 _REPEATS = {int(digit * times) for digit in "678" for times in range(2, 6)}  # 88, 777 ...
 HIGH_CODES = {7, 8, 9, 9.9, 9.99, 99.9, 99.99, 999.9, 999.99, 9999.9, *_NINES, *_REPEATS}
 LOW_CODES = {*range(-9, 0), *(-code for code in HIGH_CODES)}
-GAP = 0.5  # between the code and the nearest real value, as a share of the real values' range
+MIN_GAP_TO_CODE = 0.5  # between the code and the nearest real value, as a share of the real values' range
 MIN_GAP_TO_ONE_DIGIT = 3  # 9 after 1 to 5 stands apart, but after 1 to 7 it may be one more step
 FEW_ZEROS, ZERO_DISTANCE = 0.1, 4  # a 0 among measurements: its share of the rows, and standard deviations from them
 MAX_COLUMNS_ASKED = 3  # that the question describes
 
 
 def _high_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """`values` are distinct and ascending. Real values may look like codes too, so the fewest that stand apart."""
+    """The codes at the top of ascending `values`: the fewest that stand apart, as real ones may look like codes too."""
     for start in range(len(values) - 1, max(len(values) - 5, 1), -1):
         if values[start] not in HIGH_CODES:
             break
         gap, span = values[start] - values[start - 1], values[start - 1] - values[0]
         is_repeated = times[start:].sum() > 1
-        if gap >= (GAP if is_repeated else 4 * GAP) * span and (
+        if gap >= (MIN_GAP_TO_CODE if is_repeated else 4 * MIN_GAP_TO_CODE) * span and (
             values[start] > 10 or (is_repeated and gap >= MIN_GAP_TO_ONE_DIGIT)
         ):
             return values[start:]
@@ -43,7 +43,7 @@ def _low_codes(values: np.ndarray, times: np.ndarray) -> np.ndarray:
     rest = int(np.argmin(np.isin(values, list(LOW_CODES))))
     if not 0 < rest <= min(4, len(values) - 2):
         return values[:0]
-    if values[0] + GAP * np.ptp(values[1:]) < values[1] and values[0] <= -9:
+    if values[0] + MIN_GAP_TO_CODE * np.ptp(values[1:]) < values[1] and values[0] <= -9:
         return values[:1]
     # The only negative values, unless they carry on a scale such as -2 to 2 or the tail of a count.
     carries_on = values[rest - 1] == -1 and values[rest] == 0 and times[rest - 1] <= times[rest] and values[-1] <= 10

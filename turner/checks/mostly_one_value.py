@@ -13,16 +13,16 @@ CODE = "mostly-one-value"
 EXPLAINS = ("influential-rows", "heavy-tail", "discrete", "bias", "failed-resamples", "simulation-error")
 
 FEW_OTHERS = 5  # tuned on benchmarks/real_coverage.py
-MIN_ROWS = 10  # fewer are the `few-rows` check's business
+MIN_ROWS_TO_ASK = 10  # fewer are the `few-rows` check's business
 
 
 def _commonest(values: np.ndarray, copies: np.ndarray) -> tuple[float, int] | None:
-    """That value and the number of others, if they are few."""
+    """The commonest value and the number of observations that differ from it, if those are few."""
     order = np.argsort(copies)[-1:] if copies.max() > FEW_OTHERS else slice(2 * FEW_OTHERS)
     candidates, times = np.unique(values[order], return_counts=True)
     value = candidates[times.argmax()]
     others = int(copies[values != value].sum())
-    return (float(value), others) if others < FEW_OTHERS and copies.sum() >= MIN_ROWS else None
+    return (float(value), others) if others < FEW_OTHERS and copies.sum() >= MIN_ROWS_TO_ASK else None
 
 
 def check(inspection: Inspection) -> Iterator[Note]:

@@ -17,7 +17,7 @@ MUCH = 1 / 3  # of the rows. If they were half a standard deviation off, that is
 MOSTLY = 0.5  # so many blanks are seldom an accident
 NEAR_ZERO = 0.2  # of the median: values that come down this far could go on to 0
 NARROW = 0.03  # a standard deviation over the mean; such values, as years are, have nothing to do with 0
-UNEQUAL_LOSS, UNEQUAL_LEVEL = 0.1, 0.005  # between two groups' shares of blanks, and the test of it
+UNEQUAL_LOSS, UNEQUAL_ALPHA = 0.1, 0.005  # between two groups' shares of blanks, and the test of it
 _AMOUNTS = (
     "revenue sale sold spend spent spending purchase order amount cost claim refund discount tip donation bonus fee "
     "payment paid profit count click visit conversion unit quantity qty error defect complaint"
@@ -54,7 +54,7 @@ def _unequal_loss(inspection: Inspection, is_lost: np.ndarray, copies: np.ndarra
     if shares[most] - shares[least] < UNEQUAL_LOSS:
         return ""
     statistic = np.nansum(sizes * (shares - overall) ** 2) / (overall * (1 - overall))
-    if special.chdtrc(len(labels) - 1, statistic) >= UNEQUAL_LEVEL:
+    if special.chdtrc(len(labels) - 1, statistic) >= UNEQUAL_ALPHA:
         return ""
     return f"{shares[most]:.0%} of {cell(labels[most])}, against {shares[least]:.0%} of {cell(labels[least])}"
 

@@ -6,13 +6,13 @@ from turner.checks.common import Inspection
 from turner.diagnostics.pivot import NOTABLE_RATIO, spreads
 from turner.notes import Note
 
-MAX_WORK = 2e4  # rows x cost at which the check still resamples unasked; the effect fades as rows grow
+MAX_UNASKED_WORK = 2e4  # rows x cost at which the check still resamples unasked; the effect fades as rows grow
 _SCALES = {"fisher": "Fisher", "log": "log"}
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
     bootstrap = inspection.bootstrap
-    if bootstrap.preferred.known_errors is None and len(bootstrap.sample) * bootstrap.main.job.cost > MAX_WORK:
+    if bootstrap.preferred.known_errors is None and len(bootstrap.sample) * bootstrap.main.job.cost > MAX_UNASKED_WORK:
         return
     by_term = spreads(bootstrap)
     notable = {

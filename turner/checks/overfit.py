@@ -8,7 +8,7 @@ from turner.plugin import Regression
 from turner.plugin.formulas import rarest_outcome
 from turner.prediction.quality import fit_quality
 
-OBSERVATIONS_EACH = 10  # for each term, the textbooks' least; of a yes or no, only the rarer outcome counts
+MIN_OBSERVATIONS_PER_TERM = 10  # for each term, the textbooks' least; of a yes or no, only the rarer outcome counts
 MIN_TERMS = 3  # with fewer, the trouble is the few rows, which has its own check
 LARGE_CORRECTION = 0.1  # of the way from no fit to a perfect one
 
@@ -18,9 +18,9 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if not (isinstance(model, Regression) and model.outcome_link):
         return
     terms, size = sample.x.shape[1], rarest_outcome(sample) if model.binary else sample.effective_size()
-    if terms < MIN_TERMS or size >= OBSERVATIONS_EACH * terms:
+    if terms < MIN_TERMS or size >= MIN_OBSERVATIONS_PER_TERM * terms:
         return
-    if not (quality := fit_quality(model, inspection.bootstrap)).flattery >= LARGE_CORRECTION:
+    if not (quality := fit_quality(model, inspection.bootstrap)).optimism_share >= LARGE_CORRECTION:
         return
     seems, would = quality.apparent, max(quality.corrected, quality.by_chance)
     figures = (

@@ -48,8 +48,8 @@ def check(inspection: Inspection) -> Iterator[Note]:
     question = f"{kept.column!r} and {partner.column!r} move almost in step. Do they measure the same thing?"
     yes = remedy(inspection, f"Yes, leave out {partner.column}", replacing(inspection, partner.column, None))
     about = Reply(CODE, (kept.column, partner.column))
-    rough_answer = inspection.rough_answer_with(yes.changes) if yes and hidden else None
-    alone = readings_of(rough_answer).get(inspection.bootstrap.terms[kept.term].name) if rough_answer else None
+    without_it = inspection.rough_answer_with(yes.changes) if yes and hidden else None
+    alone = readings_of(without_it).get(inspection.bootstrap.terms[kept.term].name) if without_it else None
     then = Consequence(False, "Each one's figure holds the other fixed, which makes its range wide.")
     if alone and abs(alone.z) > PLAINLY_CLEAR_Z:
         without_partner = compared(inspection, kept.term, alone).sentence

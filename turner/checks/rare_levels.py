@@ -9,7 +9,7 @@ from turner.checks.common import Inspection, remedy
 from turner.notes import Note
 from turner.prepare.design import Shapes, rare_levels
 
-MANY = 3  # pooling two saves only one term
+MIN_RARE_LEVELS = 3  # pooling two saves only one term
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
@@ -17,10 +17,10 @@ def check(inspection: Inspection) -> Iterator[Note]:
     if parameter is None or sample.encoding_of_x is None:
         return
     pooled = Shapes.of(inspection.model).pooled
-    for name in (each.column for each in sample.encoding_of_x.predictors if len(each.levels) > MANY):
+    for name in (each.column for each in sample.encoding_of_x.predictors if len(each.levels) > MIN_RARE_LEVELS):
         sizes = np.bincount(pd.factorize(inspection.cells(name))[0], sample.copies_of_row)
         is_rare = rare_levels(sizes)
-        if name not in pooled and MANY <= is_rare.sum() < len(sizes):
+        if name not in pooled and MIN_RARE_LEVELS <= is_rare.sum() < len(sizes):
             text = (
                 f"{is_rare.sum():,} of the {len(sizes):,} values of {name!r} have at most {sizes[is_rare].max():,.0f} "
                 "rows each, so their own figures are shaky. They can count as one, 'Other'."

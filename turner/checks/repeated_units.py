@@ -18,12 +18,12 @@ from turner.notes import Note
 CODE = "repeated-units"
 EXPLAINS = ("dependence", "reversal")
 
-LEVEL = 0.002  # for each column
+ALPHA_PER_COLUMN = 0.002  # for each column
 # Labels that look like identifiers need fewer. A dozen plain words are more often categories, such as occupations.
-MIN_LABELS, MIN_IF_WORDS = 8, 20
-MIN_ROWS_EACH = 1.3  # on average; with fewer, even equal values could not widen the interval by much
+MIN_LABELS, MIN_LABELS_IF_WORDS = 8, 20
+MIN_ROWS_PER_LABEL = 1.3  # on average; with fewer, even equal values could not widen the interval by much
 MIN_ROWS_IF_UNNAMED = 3  # for numbers; fewer are a measurement's chance ties
-MAX_BLANK = 0.05
+MAX_BLANK_LABELS = 0.05
 SMOOTH_LINK = 0.3  # between the averages at neighbouring numbers; more, and the number is a measurement
 UNEVEN_SIZES = 0.6  # the standard deviation of the labels' sizes over their mean; measurements thin out at the ends
 MAX_TERMS_TESTED = 10
@@ -38,7 +38,7 @@ class Candidate(NamedTuple):
 
 
 def _influences(inspection: Inspection) -> np.ndarray | None:
-    """Rows x terms."""
+    """Each row's influence on the answer, as rows x terms, or None if it is unknown."""
     if inspection.model.smooth and inspection.jackknife.accuracy != "sampled":
         return np.nan_to_num(inspection.jackknife.deviations(terms=inspection.headline_terms[:MAX_TERMS_TESTED]))
     if inspection.residuals is None:
@@ -52,17 +52,17 @@ def _influences(inspection: Inspection) -> np.ndarray | None:
 
 
 def _label_codes(inspection: Inspection, name: str) -> np.ndarray | None:
-    """For a column that could name a unit; numbers get codes in their order."""
+    """The codes of a column's labels, if it could name a unit. Numbers get codes in their order."""
     kind = inspection.table.kinds[name]
     if kind not in ("text", "number") or (names.is_time(name) and not names.is_identifier(name)):
         return None
     if kind == "number" and (inspection.numbers(name, inspection.sample.rows[:50] - 1) % 1 > 0).any():
         return None
     codes, labels = pd.factorize(inspection.cells(name), sort=kind == "number")
-    if not MIN_LABELS <= len(labels) <= len(codes) / MIN_ROWS_EACH or (codes < 0).mean() > MAX_BLANK:
+    if not MIN_LABELS <= len(labels) <= len(codes) / MIN_ROWS_PER_LABEL or (codes < 0).mean() > MAX_BLANK_LABELS:
         return None
-    are_serials = kind == "text" and all(_LIKE_A_SERIAL.fullmatch(label) for label in labels[:MIN_IF_WORDS])
-    if len(labels) < MIN_IF_WORDS and not (are_serials or names.is_identifier(name)):
+    are_serials = kind == "text" and all(_LIKE_A_SERIAL.fullmatch(label) for label in labels[:MIN_LABELS_IF_WORDS])
+    if len(labels) < MIN_LABELS_IF_WORDS and not (are_serials or names.is_identifier(name)):
         return None
     return np.where(codes < 0, len(labels), codes)
 
@@ -83,14 +83,14 @@ def _candidate(inspection: Inspection, name: str, codes: np.ndarray, influences:
     if not len(ratios):
         return None
     is_named, groups = names.is_identifier(name), inspection.sample.groups
-    level = LEVEL / len(ratios)
+    level = ALPHA_PER_COLUMN / len(ratios)
     is_wider = ratios.max() > max(NOTABLE_WIDTH**2, special.chdtri(df, level) / df)
     # Units that are in every group make a comparison sharper.
     is_narrower = groups is not None and ratios.min() < min(NOTABLE_WIDTH**-2, special.chdtri(df, 1 - level) / df)
     if not (is_wider or is_narrower):
         return None
     # Even a name can mislead: a few values of "school" may be years of it.
-    if inspection.table.kinds[name] == "number" and not (is_named and df >= MIN_IF_WORDS):
+    if inspection.table.kinds[name] == "number" and not (is_named and df >= MIN_LABELS_IF_WORDS):
         values = influences[:, 0] if inspection.residuals is None else inspection.residuals
         if _is_measurement(codes, values, is_named):
             return None

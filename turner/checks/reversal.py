@@ -27,10 +27,10 @@ VANISHED = 0.25  # of the gap is left
 STILL_LARGE = 0.5  # of it, in the model's own fit: then only its range has grown
 CLEAR_Z = 3.0  # for an effect that is new, or has turned round
 SAME_THING = 0.8  # a column that accounts for this share of the outcome or the predictor is another name for it
-MAX_BLANK = 0.1
-MIN_ROWS_EACH = 5
-FEW_NUMBERS = 6  # a column with so few can make segments
-MAX_PREDICTORS = 25
+MAX_BLANK_IN_COVARIATE = 0.1
+MIN_ROWS_IN_A_SEGMENT = 5
+MAX_NUMBERED_SEGMENTS = 6  # a column with so few can make segments
+MAX_TERMS_SCREENED = 25
 MAX_CONFIRMED = 2
 
 
@@ -43,19 +43,19 @@ class Suspect(NamedTuple):
 
 
 def _values(inspection: Inspection, name: str) -> np.ndarray | None:
-    """Codes for labels, and floats for amounts."""
+    """A column as codes for labels or floats for amounts, or None if it is not worth screening."""
     kind = inspection.table.kinds[name]
     if kind in ("text", "yes/no"):
         codes, labels = pd.factorize(inspection.cells(name))
-        most = min(MAX_SEGMENTS, inspection.sample.observation_count / MIN_ROWS_EACH)
-        return codes + 1 if 2 <= len(labels) <= most and (codes < 0).mean() <= MAX_BLANK else None
+        most = min(MAX_SEGMENTS, inspection.sample.observation_count / MIN_ROWS_IN_A_SEGMENT)
+        return codes + 1 if 2 <= len(labels) <= most and (codes < 0).mean() <= MAX_BLANK_IN_COVARIATE else None
     if kind == "date":
         dates = inspection.cells(name)
         values = ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy(float)
     else:
         values = inspection.numbers(name)
     is_blank = np.isnan(values)
-    if names.is_identifier(name) or is_blank.mean() > MAX_BLANK:
+    if names.is_identifier(name) or is_blank.mean() > MAX_BLANK_IN_COVARIATE:
         return None
     return np.where(is_blank, values[~is_blank].mean(), values) if is_blank.any() else values
 
@@ -72,7 +72,7 @@ def _accounted_for(design: Design, weighted: np.ndarray, values: np.ndarray) -> 
 
 
 def _slopes(covariance: np.ndarray, rows: float) -> tuple[np.ndarray, np.ndarray]:
-    """With their standard errors. y is last."""
+    """Least-squares slopes and their standard errors. The last column is the outcome."""
     inverse = solved(covariance[:-1, :-1], np.eye(len(covariance) - 1))
     slopes = inverse @ covariance[:-1, -1]
     unexplained = max(covariance[-1, -1] - slopes @ covariance[:-1, -1], 1e-12 * covariance[-1, -1])
@@ -107,7 +107,7 @@ def _suspects(inspection: Inspection, design: Design) -> Iterator[Suspect]:
 
 
 def _restates(inspection: Inspection, design: Design, suspect: Suspect) -> bool:
-    """Whether it is the outcome or the predictor on another scale, such as its logarithm."""
+    """Whether the suspect is the outcome or the predictor on another scale, such as its logarithm."""
     values = _values(inspection, suspect.name)
     if values is None or values.dtype.kind != "f":
         return False
@@ -121,7 +121,7 @@ def _within_each(inspection: Inspection, suspect: Suspect) -> list[float]:
     sample, term = inspection.sample, suspect.predictor.term
     codes, found = pd.factorize(inspection.cells(suspect.name))[0], []
     for part in (sample.take(np.flatnonzero(codes == code)) for code in range(codes.max() + 1)):
-        if part.group_observations()[_groups_behind(inspection, term)].min() >= MIN_ROWS_EACH:
+        if part.group_observations()[_groups_behind(inspection, term)].min() >= MIN_ROWS_IN_A_SEGMENT:
             with np.errstate(all="ignore"):
                 found.append(np.broadcast_to(estimate_or_nan(inspection.model, part), len(inspection.bootstrap.terms)))
     return [each[term] for each in found if np.isfinite(each[term])]
@@ -155,15 +155,15 @@ def _by_segment(inspection: Inspection, suspect: Suspect, sentence: str) -> Cons
 def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | None, Consequence | None]:
     name, term, label = suspect.name, suspect.predictor.term, f"Yes, allow for {suspect.name}"
     yes = remedy(inspection, label, adding_predictor(inspection, name))
-    if rough_answer := yes and inspection.rough_answer_with(yes.changes):
-        old, new = current_reading(inspection, term), readings_of(rough_answer)[inspection.bootstrap.terms[term].name]
+    if adjusted := yes and inspection.rough_answer_with(yes.changes):
+        old, new = current_reading(inspection, term), readings_of(adjusted)[inspection.bootstrap.terms[term].name]
         null = new.term.null or 0
         has_shrunk = (new.estimate - null) * np.sign(suspect.before) < STILL_LARGE * abs(old.estimate - null)
         is_confirmed = (has_shrunk and new.z * np.sign(suspect.before) < CLEAR_Z) or not inspection.is_clear(term)
         return yes, compared(inspection, term, new) if is_confirmed else None
     direction = "all but vanishes" if abs(suspect.after) < 2 else "is positive" if suspect.after > 0 else "is negative"
     sentence = f"Among rows alike in it, the {'link' if suspect.predictor.is_amount else 'gap'} {direction}."
-    if inspection.table.kinds[name] in ("text", "yes/no") or inspection.cells(name).nunique() <= FEW_NUMBERS:
+    if inspection.table.kinds[name] in ("text", "yes/no") or inspection.cells(name).nunique() <= MAX_NUMBERED_SEGMENTS:
         changes = None if inspection.selection.segment_test else {"by": name}
         yes = remedy(inspection, f"Yes, answer for each {name}", changes)
         return yes, _by_segment(inspection, suspect, sentence)
@@ -171,7 +171,7 @@ def _other_reading(inspection: Inspection, suspect: Suspect) -> tuple[Remedy | N
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
-    if not inspection.other_columns or len(inspection.bootstrap.terms) > MAX_PREDICTORS:
+    if not inspection.other_columns or len(inspection.bootstrap.terms) > MAX_TERMS_SCREENED:
         return
     if (design := any_design(inspection)) is None:
         return

@@ -8,8 +8,8 @@ from turner.checks.common import Inspection
 from turner.control import check_cancelled
 from turner.notes import Note
 
-SKEWED = 1.0  # the usual line between moderate and high skewness
-MAX_COLUMNS = 30  # of a design
+HIGHLY_SKEWED = 1.0  # the usual line between moderate and high skewness
+MAX_COLUMNS_TESTED = 30  # of a design
 
 
 def _skewness(values: np.ndarray) -> float:
@@ -28,7 +28,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     arrays = [
         each for each in inspection.model.as_measured(inspection.sample).columns.values() if each.dtype.kind == "f"
     ]
-    columns = [column for each in arrays for column in each.reshape(len(each), -1).T[:MAX_COLUMNS]]
-    if abs(worst := max(map(_skewness, columns), key=abs, default=0)) > SKEWED:
+    columns = [column for each in arrays for column in each.reshape(len(each), -1).T[:MAX_COLUMNS_TESTED]]
+    if abs(worst := max(map(_skewness, columns), key=abs, default=0)) > HIGHLY_SKEWED:
         way = "larger" if worst > 0 else "smaller"
         yield Note("skewed", "info", f"The data are skewed, so the range assumes no far {way} values than those seen.")

@@ -16,12 +16,12 @@ EXPLAINS = ("influential-rows", "heavy-tail", "curved", "reversal", "dependence"
 
 # Pounds to the kilogram, centimetres to the inch, then dozens, minutes, hundreds and thousands.
 FACTORS = (2.2046, 2.54, 10, 12, 60, 100, 1000, 3600, 10**6)
-MIN_DISTINCT = 8  # in the larger clump; fewer may be a list of doses or prices
+MIN_VALUES = 8  # distinct ones in the larger clump; fewer may be a list of doses or prices
 # The empty stretch between the clumps, in standard deviations of the larger one's logarithms. Nature makes clumps
 # that are a few times apart, and a long tail makes a few stragglers, so those need the wider one.
-GAP, WIDE_GAP = 2.0, 5.0
+MIN_GAP, MIN_WIDE_GAP = 2.0, 5.0
 LARGE_FACTOR, SEVERAL = 100, 5
-WIDEST, WIDEST_IF_NEAR = 0.9, 0.35  # that standard deviation; values that span more leave gaps by chance
+MAX_SPREAD, MAX_SPREAD_IF_NEAR = 0.9, 0.35  # that standard deviation; values that span more leave gaps by chance
 STANDS_OUT = 2.5  # times the other large gaps
 
 
@@ -40,16 +40,16 @@ def _split(values: np.ndarray) -> Split | None:
     few, many = sorted((logs[:edge], logs[edge:]), key=len)
     spread, distance = many.std(), abs(np.median(many) - np.median(few))
     factor = min(FACTORS, key=lambda each: abs(np.log(each) - distance))
-    least_gap = GAP if factor >= LARGE_FACTOR and len(few) >= SEVERAL else WIDE_GAP
+    min_gap = MIN_GAP if factor >= LARGE_FACTOR and len(few) >= SEVERAL else MIN_WIDE_GAP
     # Three standard errors of a median, and room for the rows in the other unit to be somewhat different.
     tolerance = spread * (0.5 + 3.75 / np.sqrt(len(few)))
-    if gaps[edge - 1] < least_gap * spread or abs(np.log(factor) - distance) > tolerance:
+    if gaps[edge - 1] < min_gap * spread or abs(np.log(factor) - distance) > tolerance:
         return None
-    is_wide = spread > (WIDEST if factor >= LARGE_FACTOR else WIDEST_IF_NEAR)
-    if is_wide or gaps[edge - 1] < STANDS_OUT * np.median(np.sort(gaps)[-4:-1]) or len(np.unique(many)) < MIN_DISTINCT:
+    is_wide = spread > (MAX_SPREAD if factor >= LARGE_FACTOR else MAX_SPREAD_IF_NEAR)
+    if is_wide or gaps[edge - 1] < STANDS_OUT * np.median(np.sort(gaps)[-4:-1]) or len(np.unique(many)) < MIN_VALUES:
         return None
     # A change of unit keeps the spread of the logarithms.
-    if few.std() > 3 * spread or np.ptp(few) == 0 or (factor < 10 and len(few) < MIN_DISTINCT):
+    if few.std() > 3 * spread or np.ptp(few) == 0 or (factor < 10 and len(few) < MIN_VALUES):
         return None
     middle = np.exp((logs[edge - 1] + logs[edge]) / 2)
     return Split(float(f"{middle:.2g}"), factor, are_small=few[0] < many[0], rows=len(few))

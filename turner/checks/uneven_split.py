@@ -11,9 +11,9 @@ from turner.plugin import match_level
 
 CODE = "uneven-split"
 
-LEVEL = 0.001  # a fair split is doubted once in a thousand tests
+SPLIT_ALPHA = 0.001  # a fair split is doubted once in a thousand tests
 # Without a stated plan, an uneven split that fits one of these shares for the largest group was probably meant.
-ROUND_SHARES, FITS = (0.4, 0.5, 0.6, 2 / 3, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99), 0.05
+ROUND_SHARES, PLAN_ALPHA = (0.4, 0.5, 0.6, 2 / 3, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98, 0.99), 0.05
 MAX_ARMS = 5
 _TESTS = "variant variation arm bucket experiment ab"
 _ARMS = "control ctrl holdout placebo variant"
@@ -34,7 +34,7 @@ def _looks_like_an_even_test(column: str, levels: tuple[str, ...], sizes: np.nda
         return False
     is_largest = np.arange(len(sizes)) == sizes.argmax()
     plans = (np.where(is_largest, share, (1 - share) / (len(sizes) - 1)) for share in ROUND_SHARES)
-    return all(_p_value(sizes, plan) < FITS for plan in plans)
+    return all(_p_value(sizes, plan) < PLAN_ALPHA for plan in plans)
 
 
 def check(inspection: Inspection) -> Iterator[Note]:
@@ -48,7 +48,7 @@ def check(inspection: Inspection) -> Iterator[Note]:
     planned, split = np.ones(len(levels)), getattr(model, parameter.name)
     for name, share in split or ():
         planned[match_level(name, levels)] = share
-    if _p_value(sizes, planned) >= LEVEL:
+    if _p_value(sizes, planned) >= SPLIT_ALPHA:
         return
     seen = f"The groups came out as {_percentages(levels, sizes / sizes.sum())}"
     if split:

@@ -19,7 +19,7 @@ LEVELS = (0.05, 0.5, 0.95)
 
 
 def on_working_scale(terms: Sequence[Term], values: np.ndarray) -> np.ndarray:
-    """Terms that span orders of magnitude, as their base-10 logarithms."""
+    """The values, with the terms that span orders of magnitude as their base-10 logarithms."""
     logged = [index for index, term in enumerate(terms) if term.shown_as == "log"]
     if logged:
         values = values.copy()
@@ -35,7 +35,7 @@ def working_jackknife(terms: Sequence[Term], jackknife: Jackknife) -> Jackknife:
 
 
 class Deletion(NamedTuple):
-    """Of one term, at some quantiles."""
+    """Some quantiles of one term's replicates, with all units and without each tracked one."""
 
     full: np.ndarray  # levels
     without: np.ndarray  # tracked units x levels
@@ -88,7 +88,7 @@ class AfterBootstrap:
 
     @cached_property
     def standard(self) -> list[Deletion]:
-        """Each term at LEVELS."""
+        """Each term's deletion quantiles at LEVELS."""
         return [self.deletion(term, LEVELS) for term in range(len(self.terms))]
 
     def replicates_without(self, position: int, term: int) -> np.ndarray:
@@ -102,5 +102,5 @@ class AfterBootstrap:
 
 
 def disruption_limit(terms: int, threshold: float) -> float:
-    """For one term at 0.95 this is 1.96 squared: the edge of the band."""
+    """The disruption at the edge of the band. For one term at 0.95 it is 1.96 squared."""
     return float(special.chdtri(terms, 1 - threshold))

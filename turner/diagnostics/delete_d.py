@@ -15,11 +15,11 @@ from turner.resampling.units import Units
 
 MAX_SUBSETS = 10_000
 MIN_SUBSETS = 200
-MAX_CELLS = 20_000_000  # subsets x d held at once
+MAX_SUBSET_CELLS = 20_000_000  # subsets x d held at once
 
 
 def _subsets(members: np.ndarray, d: int, most: int, rng: np.random.Generator) -> tuple[np.ndarray, bool]:
-    """All of them when they are few, else a random selection; and whether they are all."""
+    """Subsets of d members, and whether they are all that exist. If those are many, some are drawn at random."""
     if min(d, len(members) - d) < 20 and math.comb(len(members), d) <= most:
         return np.array(list(combinations(members, d))), True
     subsets = np.empty((most, d), np.int32)
@@ -32,12 +32,12 @@ def _subsets(members: np.ndarray, d: int, most: int, rng: np.random.Generator) -
 def delete_d(
     model: Model, sample: Sample, units: Units, estimate: np.ndarray, d: int, seed: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, bool]:
-    """The mean, variance and bias, and whether every subset was used. Strata are treated one at a time."""
+    """The jackknife's mean, variance and bias, and whether it used every subset. It takes one stratum at a time."""
     if units.copies is not None:
         raise TurnerError("With such large counts, the jackknife can leave out only one observation at a time; use 1.")
     sizes = units.stratum_sizes
     d = in_range("delete", d, 1, sizes[sizes > 1].min() - 1, whole=True)
-    most = max(MIN_SUBSETS, min(MAX_SUBSETS // len(sizes), MAX_CELLS // d, int(2e9 / len(sample))))
+    most = max(MIN_SUBSETS, min(MAX_SUBSETS // len(sizes), MAX_SUBSET_CELLS // d, int(2e9 / len(sample))))
     rng, complete = generator(seed, Stream.SUBSETS), True
     mean, variance, bias = np.zeros((3, len(estimate)))
     for stratum in np.flatnonzero(sizes > 1):

@@ -55,7 +55,7 @@ class Influence:
         return rows if units.kind == "row" else pd.Series(rows).groupby(units.of_row).min().to_numpy()
 
     def _one_for_each_row(self, rows: np.ndarray, units: np.ndarray) -> np.ndarray:
-        """Indexes by ascending row number. Of a row that is in several units, the most influential speaks for it."""
+        """One index for each row number, ascending. A row that is in several units gets its most influential."""
         if not self.sample.repeats_rows:
             return np.argsort(rows)
         sizes = np.abs(self._sizes(range(self.review.shape[1]), True, units)[1])

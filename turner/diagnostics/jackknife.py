@@ -60,7 +60,7 @@ class Jackknife:
 
     @cached_property
     def _weights(self) -> np.ndarray:
-        """Units x 1: how many units each stands for."""
+        """How many units each one stands for, as units x 1."""
         weights = np.isfinite(self.without[:, :1]).astype(float)
         if self.accuracy == "sampled":
             chosen = self.tracked[self.typical]
@@ -109,13 +109,13 @@ class Jackknife:
 
     @property
     def bias(self) -> np.ndarray:
-        """NaN unless exact: n times a small difference magnifies any approximation."""
+        """The jackknife's bias, or NaN unless it is exact: n times a small difference magnifies any approximation."""
         bias = (self.units.stratum_sizes - 1) @ self._mean_shifts
         return bias if self.accuracy == "exact" else np.full_like(bias, np.nan)
 
     @cached_property
     def acceleration(self) -> np.ndarray:
-        """BCa's; NaN where every leave-one-out estimate is the same."""
+        """BCa's acceleration, or NaN where every leave-one-out estimate is the same."""
         by_stratum = self._by_stratum(lambda block: _cubed(self.deviations(block)))
         cubes = (self._shrink**3 * by_stratum).sum(axis=0)
         with np.errstate(all="ignore"):
@@ -134,7 +134,7 @@ class Jackknife:
 
     @property
     def effective_df(self) -> np.ndarray:
-        """About the number of units if their deviations are normal, and 3 if one unit carries all the variance."""
+        """Degrees of freedom: about n if the deviations are normal, and 3 if one unit carries all the variance."""
         with np.errstate(all="ignore"):
             fourths = self._by_stratum(lambda block: np.square((self.deviations(block) / self.spread) ** 2)).sum(axis=0)
             return np.where(fourths > 0, 3.0 * (self.units.total - 1) ** 2 / fourths, np.inf)
@@ -183,14 +183,14 @@ def _unusual(model: Model, sample: Sample, units: Units) -> np.ndarray:
 
 
 def _agree(rough: np.ndarray, exact: np.ndarray, typical: np.ndarray, count: int) -> bool:
-    """`typical` are the estimates without some of the `count` units, drawn at random, which give a standard error."""
+    """Whether rough estimates are close to exact ones. `typical`, a random few of `count`, give a standard error."""
     return bool((np.abs(rough - exact) <= CLOSE_ENOUGH * typical.std(axis=0) * np.sqrt(count)).all())
 
 
 def jackknife(
     model: Model, sample: Sample, units: Units, estimate: np.ndarray, seed: int, rough: bool = False
 ) -> Jackknife:
-    """With `rough`, the tracked units are refitted only if the most influential show that their shortcut is off."""
+    """The jackknife. With `rough`, tracked units are refitted only if the shortcut is off for the most influential."""
     count = len(units)
     if count <= MAX_TRACKED:
         everyone = np.arange(count)

@@ -16,7 +16,7 @@ MIN_POSITIVE = 10  # values, to judge a column's shape by
 
 
 def _robust_distances(values: np.ndarray, sample: Sample | None = None) -> np.ndarray:
-    """From the median, in scaled median absolute deviations. A group's own spread counts only if it is wider."""
+    """Distances from the median, in scaled median absolute deviations. A group's own spread counts only if wider."""
     check_cancelled()
     by_group = sample.per_group if sample else lambda summary, values: summary(values)
     distances = np.abs(values - by_group(np.median, values))
@@ -45,7 +45,7 @@ def _raised(values: np.ndarray, power: float) -> np.ndarray:
     return values**power if power else np.log(values)
 
 
-def _evened_out(values: np.ndarray, is_doubted: np.ndarray, is_outcome: bool) -> np.ndarray:
+def _symmetrised(values: np.ndarray, is_doubted: np.ndarray, is_outcome: bool) -> np.ndarray:
     """An amount on a scale that makes its undoubted values symmetric. Any other column as it is."""
     check_cancelled()
     usual = values[~is_doubted & (values > 0)]
@@ -73,7 +73,7 @@ def in_ordinary_tail(model: Model, sample: Sample, units: Units, doubted: np.nda
     for name, values in sample.columns.items():
         if values.dtype.kind == "f":
             for place, column in enumerate(values.reshape(len(sample), -1).T):
-                if (evened := _evened_out(column, is_doubted, is_outcome=name == "y")) is not column:
+                if (evened := _symmetrised(column, is_doubted, is_outcome=name == "y")) is not column:
                     if name not in columns:
                         columns[name] = values.copy()
                     columns[name].reshape(len(sample), -1)[:, place] = evened

@@ -8,7 +8,7 @@ from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import SCALES
 from turner.plugin import Term
 
-RESAMPLES = 400
+SPREAD_RESAMPLES = 400
 MAX_USED, MIN_USED = 2000, 40  # resamples
 BINS = 8
 NOTABLE_RATIO = 1.8  # the spread at one end of the replicates over that at the other
@@ -54,6 +54,6 @@ def spreads(bootstrap: Bootstrap) -> list[Spread | None]:
     """Each term's spread, or None where the model has no formula for a resample's standard error."""
     if bootstrap.formula_error is None:
         return [None] * len(bootstrap.terms)
-    run = bootstrap.preferred.with_errors(RESAMPLES)
+    run = bootstrap.preferred.with_errors(SPREAD_RESAMPLES)
     assert run.known_errors is not None
     return list(map(_spread, bootstrap.terms, run.values[:MAX_USED].T, run.known_errors[:MAX_USED].T))

@@ -35,7 +35,7 @@ SECOND_LOOKS = 3
 
 
 def _beyond_chance(without: np.ndarray, everything: np.ndarray, cuts: np.ndarray) -> bool:
-    """Beside a gross error the replicates fall in clumps, and any row's quantile can hop a gap by luck."""
+    """Whether a quantile moved by more than luck. Beside a gross error the replicates clump, and any can hop a gap."""
     theirs, usual = ((values[:, None] <= cuts).mean(axis=0) for values in (without, everything))
     return bool((np.abs(theirs - usual) > CHANCE_SIGMAS * np.sqrt(usual * (1 - usual) / len(without))).any())
 
@@ -43,7 +43,7 @@ def _beyond_chance(without: np.ndarray, everything: np.ndarray, cuts: np.ndarray
 def _flagged(
     after: AfterBootstrap, model: Model, sample: Sample, units: Units, tracked: np.ndarray, only_odd: bool
 ) -> np.ndarray:
-    """Tracked units x terms."""
+    """Whether each tracked unit moves each term unusually far, and far enough to matter."""
     terms, count = len(after.terms), units.total
     limit = -special.stdtrit(DF_PER_UNIT * count, FALSE_ALARMS / (2 * count * len(LEVELS) * terms))
     if_plain = np.inf if only_odd else IMPORTANT
@@ -83,7 +83,7 @@ def _without(bootstrap: Bootstrap, aside: np.ndarray) -> tuple[Sample, Units, np
 
 
 def _look_again(bootstrap: Bootstrap, jackknife: Jackknife, aside: np.ndarray) -> np.ndarray:
-    """Units x terms: the odd ones that are flagged in a fresh run without those set aside."""
+    """Which outlying units a fresh run flags once others are set aside, as units x terms."""
     model, first = bootstrap.model, bootstrap.choice.cases
     sample, fewer, remaining = _without(bootstrap, aside)
     scheme = replace(first, sample=sample, units=fewer) if isinstance(first, Blocks) else Cases(sample, fewer)
@@ -115,8 +115,8 @@ def _is_odd_alone(bootstrap: Bootstrap, unit: int, aside: np.ndarray) -> bool:
         return False
 
 
-def _hidden(bootstrap: Bootstrap, jackknife: Jackknife, flagged: np.ndarray) -> None:
-    """Errors that occur together hide each other: set the worst aside and look again. Adds to `flagged`."""
+def _flag_masked(bootstrap: Bootstrap, jackknife: Jackknife, flagged: np.ndarray) -> None:
+    """Add to `flagged` the errors that mask each other, found by setting the worst aside and looking again."""
     suspects = _suspects(jackknife)
     if len(suspects) < 2:
         return
@@ -141,7 +141,7 @@ def _hidden(bootstrap: Bootstrap, jackknife: Jackknife, flagged: np.ndarray) -> 
 
 
 def to_review(bootstrap: Bootstrap, jackknife: Jackknife, after: AfterBootstrap) -> np.ndarray:
-    """Units x terms. `jackknife` is on the working scale."""
+    """Which units to review, as units x terms. `jackknife` is on the working scale."""
     model, units, tracked = bootstrap.model, jackknife.units, jackknife.tracked
     flagged = np.zeros((len(units), len(bootstrap.terms)), bool)
     # Rounding noise is no mistake, and nor are the few rows that have a rare outcome.
@@ -150,7 +150,7 @@ def to_review(bootstrap: Bootstrap, jackknife: Jackknife, after: AfterBootstrap)
     if units.total >= MIN_UNITS and len(after.values) >= MIN_REPLICATES and np.isfinite(jackknife.without).any():
         flagged[tracked] = _flagged(after, model, bootstrap.sample, units, tracked, only_odd=False)
         if model.smooth and units.copies is None:
-            _hidden(bootstrap, jackknife, flagged)
+            _flag_masked(bootstrap, jackknife, flagged)
     if flagged.any():
         flagged[in_ordinary_tail(model, bootstrap.sample, units, doubted=flagged.max(axis=1))] = False
     return flagged

@@ -33,7 +33,7 @@ def _shifts(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.nda
 
 
 def _smoothed_shifts(model: Model, sample: Sample, estimate: np.ndarray, contrast: np.ndarray) -> np.ndarray:
-    """For a difference of medians, which single rows move alike or not at all. Only their order has a meaning."""
+    """Stand-in shifts for medians, which single rows move alike or not at all. Only their order has a meaning."""
     above, codes = sample.y - sample.median_of_group(), sample.group_codes()
     raised = [sample.with_columns(y=sample.y + (codes == code) * sample.y.std()) for code in range(sample.group_count)]
     effects = np.sign([(whole_estimate(model, each) - estimate) @ contrast for each in raised])

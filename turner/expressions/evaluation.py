@@ -31,10 +31,10 @@ _KIND_WORDS = {"number": "a number", "text": "text", "yes/no": "a yes or no", "d
 
 @dataclass(frozen=True)
 class Value:
-    """Text is an Arrow array, or a str. All else is floats with NaN for blank: yes is 1, and a date microseconds."""
+    """A column or a literal in a formula."""
 
     kind: Literal["number", "text", "yes/no", "date"]
-    data: Any
+    data: Any  # text is an Arrow array or a str; all else is floats: NaN for blank, 1 for yes, microseconds for a date
     meanings: Mapping[str, float] = field(default_factory=dict)  # of a yes/no column's own labels, in lower case
     typed: str = ""  # a number's digits in the formula, which may be more than a float holds
 
@@ -67,7 +67,7 @@ def _yes_or_no(holds: Any, *unless_blank: Value) -> Value:
 
 
 def _rounded(values: Any, digits: Any = 0.0) -> Any:
-    """Halves go away from zero, as in a spreadsheet. 2.675 is a half, though its float falls just short."""
+    """The values rounded with halves away from zero, as in a spreadsheet. 2.675 is a half, though its float is less."""
     scale = 10.0 ** np.trunc(digits)
     return np.sign(values) * np.floor(np.round(np.abs(values) * scale, 9) + 0.5) / scale
 
@@ -144,7 +144,7 @@ class _Evaluator:
         return self.defined(result, *numbers, pole=numbers[0] == 0 if name == "log" else False)
 
     def defined(self, result: Any, *inputs: Any, pole: Any = False) -> Value:
-        """Blank at a pole. An overflow stays infinite, since 1 / (1 + exp(1000)) is a fair way to write 0."""
+        """A result, blank at a pole. An overflow stays infinite, since 1 / (1 + exp(1000)) is a fair way to write 0."""
         undefined = (np.isnan(result) | pole) & ~reduce(np.logical_or, map(np.isnan, inputs))
         self.undefined |= undefined
         is_blank = reduce(np.logical_or, map(np.isnan, inputs), undefined)
@@ -232,7 +232,7 @@ class _Evaluator:
         return Value("yes/no", found)
 
     def refuse_split_numbers(self, node: Node, values: Any) -> None:
-        """In a list, 20,5 is two numbers, unless the column holds 20.5 and lacks one of the two."""
+        """Refuse 20,5 in a list, if the column holds 20.5 and lacks one of 20 and 5."""
         for first, second in pairwise(node.operands[1:]):
             digits = self.source_of(first), self.source_of(second)
             if second.start == first.start + len(digits[0]) + 1 and "".join(digits).isdigit():
@@ -244,7 +244,7 @@ class _Evaluator:
         return pa.repeat(pa.scalar(value.data, pa.large_string()), self.rows) if value.is_literal else value.data
 
     def category(self, node: Node, value: Value) -> Value:
-        """Numbers as labels."""
+        """A column of numbers, as labels."""
         codes, numbers = pd.factorize(np.broadcast_to(self.as_kind(node, value, "number").data, self.rows))
         labels = pc.cast(pa.array(numbers + 0.0), pa.large_string())
         return Value("text", labels.take(pa.array(codes, mask=codes < 0)))

@@ -45,7 +45,7 @@ _QUOTED = {quote: re.compile(f"{quote}((?:[^{quote}]|{quote}{quote})*+){quote}")
 
 @dataclass(frozen=True)
 class Node:
-    """A chain, such as a - b + c, is one node with all its operators: a long formula must not make a deep tree."""
+    """A part of a formula. A chain such as a - b + c is one node, since a long formula must not make a deep tree."""
 
     kind: Literal["number", "text", "name", "call", "chain"]
     value: Any  # the number, text or name; the function or operator; or a chain's operators
@@ -175,7 +175,7 @@ class _Parser:
                 self.fail(f"cannot be read: {COMMA_IN_NUMBER.format(found[0])}")
 
     def bare_name(self) -> str | None:
-        """Longest first, so that names may hold spaces and signs. One that reads as a number needs backticks."""
+        """The longest name that starts here, so names may hold spaces and signs. One like a number needs backticks."""
         for name in self.longest_first:
             is_here = self.text.startswith(name, self.at) and not _NAME_GOES_ON.match(self.text, self.at + len(name))
             if name and is_here and not _NUMBER.fullmatch(name):
@@ -239,7 +239,7 @@ class _Parser:
 def parse(
     text: str, names: Collection[str], subject: str, *, noun: str = "column", most: int = MAX_LENGTH
 ) -> Expression:
-    """`subject` begins each error, and `noun` says what the `names` are."""
+    """The tree of a formula. `subject` begins each error, and `noun` says what the `names` are."""
     parser = _Parser(text.strip(), names, subject, noun)
     if len(text) > most:
         parser.fail(f"is longer than {most:,} characters; shorten it.")

@@ -8,11 +8,11 @@ from turner.text import joined
 _VERBS = {"==": "is", "!=": "is not", "<": "is under", "<=": "is at most", ">": "is over", ">=": "is at least"}
 _VERBS |= {"in": "is", "not in": "is not"}
 _DATE_VERBS = _VERBS | {"<": "is before", "<=": "is on or before", ">": "is after", ">=": "is on or after"}
-MAX_LABELS = 6
+MAX_LABELS_LISTED = 6
 
 
 def quoted_name(name: str, names: Collection[str]) -> str:
-    """Bare only where it could be nothing else, such as the start of a longer one of the `names`."""
+    """A name as a formula needs it: bare only if it could be nothing else, such as the start of a longer name."""
     is_plain = name.isidentifier() and name.lower() not in (*KEYWORDS, *FUNCTIONS)
     if is_plain and not any(other.startswith((f"{name} ", f"{name})", f"{name},")) for other in names):
         return name
@@ -40,7 +40,7 @@ def _operand(expression: Expression, node: Node) -> str:
 
 
 def _keeps_blanks(expression: Expression, node: Node) -> bool:
-    """Whether it has the form of `flag != 'test' or is_blank(flag)`, which is said as one condition."""
+    """Whether a node has the form `flag != 'test' or is_blank(flag)`, which is said as one condition."""
     if not _is_either(node) or [each.kind for each in node.operands] != ["call", "call"]:
         return False
     test, blank = node.operands
@@ -49,7 +49,7 @@ def _keeps_blanks(expression: Expression, node: Node) -> bool:
 
 
 def _said(expression: Expression, node: Node) -> str:
-    """One condition. What has no plain wording stays as it was typed."""
+    """One condition in words. What has no plain wording stays as it was typed."""
     if _keeps_blanks(expression, node):  # that a blank "is not test" goes without saying
         test = node.operands[0]
         return _said(expression, test) + (" or blank" if test.value in ("==", "in") else "")
@@ -66,9 +66,9 @@ def _said(expression: Expression, node: Node) -> str:
         return f"{_operand(expression, subject.operands[0])} is not blank"
     if node.value not in _VERBS:
         return expression.source_of(node)
-    shown = [_operand(expression, value) for value in values[:MAX_LABELS]]
-    if len(values) > MAX_LABELS:
-        shown.append(f"{len(values) - MAX_LABELS} others")
+    shown = [_operand(expression, value) for value in values[:MAX_LABELS_LISTED]]
+    if len(values) > MAX_LABELS_LISTED:
+        shown.append(f"{len(values) - MAX_LABELS_LISTED} others")
     verbs = _DATE_VERBS if values[0].kind == "text" else _VERBS  # of text, only dates have an order
     return f"{_operand(expression, subject)} {verbs[node.value]} {joined(shown, 'or', most=len(shown))}"
 
@@ -83,7 +83,7 @@ def conditions(expression: Expression) -> list[tuple[str, str]]:
 
 
 def in_words(expression: Expression) -> str:
-    """Such as "time is Dinner and size is at least 2"."""
+    """A filter in words, such as "time is Dinner and size is at least 2"."""
     nodes, parts = _all_of(expression.root), []
     for node in nodes:
         needs_brackets = len(nodes) > 1 and _is_either(node) and not _keeps_blanks(expression, node)

@@ -14,13 +14,13 @@ from turner.plugin.model import evaluated
 from turner.resampling.units import Units, rows_or_clusters
 
 MAX_UNITS = 20_000  # each takes two evaluations, so this is the work of four default runs
-STEP = 0.005  # of a unit's own weight, for central differences
+WEIGHT_STEP = 0.005  # of a unit's own weight, for central differences
 STEP_ALONG = 0.005  # in standard errors, for the curvature in the least favourable direction
 
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """Of each term."""
+    """The quadratic expansion of each term in the units' weights."""
 
     at: Callable[[np.ndarray], np.ndarray]  # the terms, for each row of weights of the units
     weights: np.ndarray
@@ -58,7 +58,7 @@ def _expansion(sample: Sample, model: Model) -> Expansion:
         chosen, stratum = np.arange(block.start, block.stop), units.stratum[block]
         moves = (stratum[:, None] == units.stratum) * -weights / units.stratum_sizes[stratum, None]
         moves[np.arange(len(chosen)), chosen] += 1
-        steps = STEP * weights[chosen, None]
+        steps = WEIGHT_STEP * weights[chosen, None]
         more, less = at(weights + steps * moves), at(weights - steps * moves)
         slopes[block], curvatures[block] = (more - less) / (2 * steps), (more - 2 * centre + less) / steps**2
     se = np.sqrt(weights @ slopes**2)

@@ -51,7 +51,7 @@ class Bootstrap:
 
     @property
     def preferred(self) -> Replicates:
-        """White's test misses unequal variance in small samples, so its choice does not decide the interval."""
+        """The run behind the recommended interval. White's test is weak in small samples, so it has no say here."""
         usable = self.choice.automatic and self.case_run.failed_share <= MAX_FAILED_SHARE
         return self.case_run if usable else self.main
 

@@ -11,9 +11,9 @@ from turner.plugin import Counts
 from turner.resampling.engine import Resampling, Stream
 
 GRID_POINTS = 50
-MAX_RESAMPLES = 2000
-MIN_RESAMPLES = 200
-MAX_WORK = 4e9  # rows x cost x resamples: a few seconds
+MAX_CURVE_RESAMPLES = 2000
+MIN_CURVE_RESAMPLES = 200
+MAX_CURVE_WORK = 4e9  # rows x cost x resamples: a few seconds
 GRID_COST = 10
 
 
@@ -32,8 +32,8 @@ def resample_curves(bootstrap: Bootstrap) -> Curves | None:
     grid = np.unique(axis)
     grid = grid if len(grid) == 2 else np.linspace(grid[0], grid[-1], GRID_POINTS)
     cost = job.cost + GRID_COST
-    affordable = max(MIN_RESAMPLES, int(MAX_WORK / (len(job.scheme.sample) * cost)))
-    resamples = min(job.resamples, MAX_RESAMPLES, affordable)
+    affordable = max(MIN_CURVE_RESAMPLES, int(MAX_CURVE_WORK / (len(job.scheme.sample) * cost)))
+    resamples = min(job.resamples, MAX_CURVE_RESAMPLES, affordable)
     curves = Resampling(
         job.scheme, partial(model.curve, grid=grid), resamples, cost=cost, seed=job.seed, stream=Stream.MAIN
     )
@@ -42,7 +42,7 @@ def resample_curves(bootstrap: Bootstrap) -> Curves | None:
 
 
 def band(bootstrap: Bootstrap, curves: Curves, level: float) -> np.ndarray:
-    """Grid x (low, high): the expanded percentile interval at each point. NaN where most resamples fail."""
+    """The expanded percentile interval at each point, as grid x (low, high). NaN where most resamples fail."""
     levels, ends = np.array([1 - level, 1 + level]) / 2, np.full((len(curves.grid), 2), np.nan)
     for point, (fitted, values) in enumerate(zip(curves.fitted, curves.replicates.T, strict=True)):
         if (defined := np.isfinite(values)).mean() >= 0.5:

@@ -9,7 +9,7 @@ MIN_SIDE = 0.25  # of the interval's width
 
 
 def heterogeneity(estimates: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> tuple[float, float]:
-    """Q and its p-value.
+    """Cochran's Q and its p-value.
 
     Each estimate's distance from the common value is measured by the side of its interval that faces that value. So
     the test inherits what the intervals know of skew, few rows and rare outcomes, and agrees with a chart of them.

@@ -13,7 +13,7 @@ from turner.plugin import Batch, Responses
 from turner.resampling.families import Family
 from turner.resampling.responses import Parametric
 
-MAX_POINTS = 100
+MAX_QQ_POINTS = 100
 
 
 def can_fit_distribution(bootstrap: Bootstrap) -> bool:
@@ -63,16 +63,16 @@ def family_test(bootstrap: Bootstrap, family: Family, rival: Family) -> Test:
 
 
 def _order_statistics(family: Family, ranks: np.ndarray, batch: Batch) -> np.ndarray:
-    """As probabilities under each resample's own fit, since the data are judged against their own fit too."""
+    """Each resample's values at `ranks`, as probabilities under its own fit, since the data are judged by theirs."""
     assert isinstance(batch, Responses)
     chosen = np.sort(batch.responses, axis=1)[:, ranks]
     return family.below(family.fit(batch.responses), chosen) if family.continuous else chosen
 
 
 def qq_envelope(bootstrap: Bootstrap, family: Family, level: float) -> pd.DataFrame:
-    """`low` and `high` hold a whole sample from the family, every point of it, with about chance `level`."""
+    """A Q-Q plot's points, and an envelope that holds a whole sample from the family with about chance `level`."""
     y, scheme = bootstrap.sample.y, _scheme(bootstrap, family)
-    ranks = np.unique(np.linspace(0, len(y) - 1, MAX_POINTS).round().astype(int))
+    ranks = np.unique(np.linspace(0, len(y) - 1, MAX_QQ_POINTS).round().astype(int))
     simulated = simulate(bootstrap, scheme, partial(_order_statistics, family, ranks))
     # One rank further out: the simulated samples helped to place the envelope, and the real one did not.
     tail, fit = max(joint_tail(simulated, (1 - level) / 2, 2) - 1 / (len(simulated) + 1), 0), family.fit(y)

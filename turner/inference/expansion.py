@@ -10,7 +10,7 @@ MAX_AUTOCORRELATION = 0.95  # as an AR(1) coefficient; at 1 the widening would b
 
 
 def for_strata(sizes: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From each stratum's part of each term's variance (Satterthwaite). One gives sqrt(n / (n - 1)) and n - 1."""
+    """The widening and Satterthwaite's df, from the strata's variances. One stratum gives sqrt(n / (n - 1)), n - 1."""
     sizes, variances = sizes[sizes > 1, None], variances[sizes > 1]
     variances = np.where(variances.sum(axis=0) > 0, variances, 1 / sizes)
     shares = variances / variances.sum(axis=0)
@@ -18,7 +18,7 @@ def for_strata(sizes: np.ndarray, variances: np.ndarray) -> tuple[np.ndarray, np
 
 
 def for_blocks(model: Model, sample: Sample, choice: Choice, terms: int) -> tuple[np.ndarray, np.ndarray]:
-    """Every join between blocks breaks a link. The share of variance lost is taken from an AR(1) fit."""
+    """The widening and df for blocks. Every join breaks a link, and an AR(1) fit tells how much variance that loses."""
     n, length = len(sample), choice.block_length or 1
     lags = np.arange(1, min(n, 2000))
     stationary = choice.name == "stationary"

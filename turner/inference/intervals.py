@@ -157,7 +157,7 @@ def _reason(bootstrap: Bootstrap, request: Request, shown: Interval, why: str) -
 
 
 def intervals(bootstrap: Bootstrap, request: Request, joint: bool = False) -> Intervals:
-    """With `joint` they hold for all terms at once, even if the model does not ask for that."""
+    """Each term's interval. With `joint` they hold for all terms at once, even if the model does not ask for that."""
     if request.scale and not any(SCALES[request.scale].holds(value) for value in bootstrap.estimate):
         raise TurnerError(
             f"The {request.scale} scale needs an estimate {SCALES[request.scale].domain}, not "

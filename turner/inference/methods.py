@@ -50,7 +50,7 @@ class Draws:
         return np.sort(self.pivots)
 
     def redrawn(self, rng: np.random.Generator) -> "Draws":
-        """As another seed might have given them."""
+        """The replicates as another seed might have given them."""
         index, inner = rng.integers(len(self.values), size=len(self.values)), self.inner_below
         errors = None if self.errors is None else self.errors[index]
         inner = None if inner is None else rng.choice(inner, len(inner))

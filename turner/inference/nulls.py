@@ -13,7 +13,7 @@ from turner.resampling.scheme import Scheme
 
 @dataclass(frozen=True, eq=False)
 class Shuffled(ResponseScheme):
-    """y is permuted, within each stratum."""
+    """The permutation null: y is shuffled within each stratum."""
 
     @cached_property
     def _strata(self) -> list[np.ndarray]:
@@ -49,7 +49,7 @@ def between_groups(batch: Batch) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class EqualMeans(ResponseScheme):
-    """One mean for all groups; each keeps its own spread and draws from the pooled residuals."""
+    """The null of one mean for all groups. Each keeps its own spread and draws from the pooled residuals."""
 
     @cached_property
     def _null_model(self) -> tuple[float, np.ndarray, np.ndarray]:
@@ -69,7 +69,7 @@ class EqualMeans(ResponseScheme):
 
 @dataclass(frozen=True, eq=False)
 class Tilted(Scheme):
-    """Rows are drawn within each group with the given chances."""
+    """The tilted null: rows are drawn within each group with the given chances."""
 
     chances: np.ndarray
     bytes_per_row = 8

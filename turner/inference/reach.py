@@ -11,7 +11,7 @@ from turner.inference.bootstrap import Bootstrap
 from turner.inference.methods import SCALES, Draws, percentile
 from turner.resampling.choice import WHITE_LEVEL
 
-MAX_FOR_A_FORMULA = 1000  # observations. More seldom miss a tail, and the formula's assumptions then only cost width
+MAX_TEXTBOOK_SIZE = 1000  # observations. More seldom miss a tail, and the formula's assumptions then only cost width
 
 
 def _resamples_rows(bootstrap: Bootstrap) -> bool:
@@ -21,7 +21,7 @@ def _resamples_rows(bootstrap: Bootstrap) -> bool:
 def reaches_textbook(bootstrap: Bootstrap) -> bool:
     sample, white_p = bootstrap.sample, bootstrap.choice.white_p
     is_plain = sample.strata is None and sample.weight_of_row is None and (white_p is None or white_p > WHITE_LEVEL)
-    is_small = sample.observation_count <= MAX_FOR_A_FORMULA
+    is_small = sample.observation_count <= MAX_TEXTBOOK_SIZE
     return bootstrap.advice.at_least_textbook and _resamples_rows(bootstrap) and is_plain and is_small
 
 

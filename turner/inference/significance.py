@@ -15,7 +15,7 @@ from turner.resampling.scheme import Scheme
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 MAX_DRAWS = 2e8  # rows x resamples for one test; large data get fewer resamples, and a coarser p-value
-MIN_RESAMPLES = 199
+MIN_NULL_RESAMPLES = 199
 NULL_COST = 10  # of a shuffle, with a mean's resample as 1
 _NAMES = {"shuffle": "permutation", "signs": "permutation"}
 
@@ -41,7 +41,7 @@ class Tests:
 
 
 def p_value(observed: float, null: np.ndarray, alternative: str, centre: float = 0.0) -> float:
-    """(1 + count) / (B + 1). Ties count, and so do values that differ from a tie only by rounding."""
+    """The p-value (1 + count) / (B + 1). Ties count, and so do values that differ from a tie only by rounding."""
     if alternative == "two-sided":
         observed, null = abs(observed - centre), np.abs(null - centre)
     elif alternative == "less":
@@ -52,12 +52,12 @@ def p_value(observed: float, null: np.ndarray, alternative: str, centre: float =
 
 def simulate(bootstrap: Bootstrap, scheme: Scheme, statistic: Callable[[Batch], np.ndarray]) -> np.ndarray:
     job = bootstrap.main.job
-    resamples = min(job.resamples, max(MIN_RESAMPLES, int(MAX_DRAWS / len(scheme.sample)) - 1))
+    resamples = min(job.resamples, max(MIN_NULL_RESAMPLES, int(MAX_DRAWS / len(scheme.sample)) - 1))
     return Resampling(scheme, statistic, resamples, cost=NULL_COST, seed=job.seed, stream=Stream.TEST).collect()[0]
 
 
 def _on_observed_scale(difference: Callable[[Batch], np.ndarray], error: float, batch: Batch) -> np.ndarray:
-    """Studentized, since a raw difference rejects too often in small groups; then put back in y's units."""
+    """The difference, studentized and put back in y's units. A raw one rejects too often in small groups."""
     return np.ravel(difference(batch)) * error / _standard_error(batch)
 
 
@@ -103,7 +103,7 @@ def _run(bootstrap: Bootstrap, hypothesis: Hypothesis, alternative: str) -> Test
 
 
 def _centred(bootstrap: Bootstrap, hypothesis: Hypothesis, alternative: str) -> Test | str:
-    """Each term's distance from its null, in standard errors, against the replicates' distances from the estimate."""
+    """A test of each term's distance from its null, in standard errors, against the replicates' from the estimate."""
     run = bootstrap.preferred
     terms = [index for index, term in enumerate(bootstrap.terms) if term.null is not None]
     if not terms or bootstrap.advice.method == "textbook" or not (run.se[terms] > 0).all():

@@ -14,7 +14,7 @@ REDRAWS = 20
 
 
 def simulation_error(bootstrap: Bootstrap, found: Intervals) -> np.ndarray:
-    """Terms x (se, low, high), each one standard deviation. The ends' come from resampling the replicates."""
+    """Standard deviations from seed to seed, as terms x (se, low, high). The ends' come from redrawn replicates."""
     rng = generator(bootstrap.main.job.seed, Stream.SIMULATION_ERROR)
     errors = np.zeros((len(bootstrap.terms), 3))
     for index, (term, interval) in enumerate(zip(bootstrap.terms, found.by_term, strict=True)):

@@ -50,7 +50,7 @@ class Histogram(NamedTuple):
 
 
 def histogram(values: np.ndarray, bins: int = 50) -> Histogram:
-    """Bins, and a Gaussian kernel density with Silverman's bandwidth."""
+    """The replicates' histogram, with a Gaussian kernel density at Silverman's bandwidth."""
     ascending = np.sort(values)
     first, lower, upper, last = quantile(ascending, np.array([0.002, 0.25, 0.75, 0.998]))
     low, high = max(ascending[0], first - (last - first) / 4), min(ascending[-1], last + (last - first) / 4)
@@ -69,7 +69,7 @@ def histogram(values: np.ndarray, bins: int = 50) -> Histogram:
 
 
 def _edges(ascending: np.ndarray, low: float, high: float, bins: int) -> np.ndarray:
-    """On a lattice of values, bins take a whole number of steps; otherwise they would look like a comb."""
+    """The edges of the bins. On a lattice of values each takes a whole number of steps, or they would form a comb."""
     gaps = np.diff(ascending)
     gaps = gaps[gaps > 1e-7 * (high - low)]
     step = gaps.min() if gaps.size else 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from turner.inference.curves import Curves
 
-MIN_DEFINED = 0.9  # of the resamples, for a point to count
+MIN_SHARE_DEFINED = 0.9  # of the resamples, for a point to count
 NEARLY_LEVEL = 0.05  # of a stretch's rise or fall; its ends are trimmed of as much
 DRIFT_CAUTION = 1.4  # a second look at the same curve; this much stricter, it adds under 1% of false alarms at 95%
 
@@ -21,9 +21,9 @@ class Stretch(NamedTuple):
 
 
 def _clear_changes(curves: Curves, level: float) -> np.ndarray:
-    """Grid x grid: the sign of the change from one point to another, or 0. All hold at once with chance `level`."""
+    """The sign of each clear change between two points, or 0, as grid x grid. All hold at once with chance `level`."""
     errors = curves.replicates - curves.fitted
-    usable = np.flatnonzero(np.isfinite(errors).mean(axis=0) >= MIN_DEFINED)
+    usable = np.flatnonzero(np.isfinite(errors).mean(axis=0) >= MIN_SHARE_DEFINED)
     errors = errors[:, usable][np.isfinite(errors[:, usable]).all(axis=1)]
     signs = np.zeros((len(curves.grid),) * 2)
     if len(usable) < 2 or len(errors) < 2:
@@ -48,7 +48,7 @@ def _drift(curves: Curves, level: float) -> list[Stretch]:
     """The whole curve as one stretch, if its later half lies clearly above or below its earlier half."""
     drifts = later_minus_earlier(np.vstack([curves.fitted, curves.replicates]))
     errors = np.abs(drifts[1:] - drifts[0])
-    if np.isfinite(errors).mean() < MIN_DEFINED:
+    if np.isfinite(errors).mean() < MIN_SHARE_DEFINED:
         return []
     reach = max(curves.widening, DRIFT_CAUTION) * np.nanquantile(errors, level) + 1e-12 * np.abs(curves.fitted).max()
     return [Stretch(0, len(curves.grid) - 1, bool(drifts[0] > 0), is_drift=True)] if abs(drifts[0]) > reach else []
@@ -63,7 +63,7 @@ def _trimmed(fitted: np.ndarray, stretch: Stretch, at_start: bool, at_end: bool)
 
 
 def _clear_stretches(signs: np.ndarray) -> list[Stretch]:
-    """From left to right, each starting no sooner than the last one's end."""
+    """The clear rises and falls from left to right, each starting no sooner than the last one's end."""
     found = list[Stretch]()
     for point in range(len(signs)):
         since = found[-1].end if found else 0

@@ -70,8 +70,8 @@ class Offer(NamedTuple):
     rank: int = USUAL
 
 
-def filling(parameters: Sequence[Parameter], columns: Sequence[Column]) -> list[Offer]:
-    """The columns in the required column parameters, one each and in order, if they fit."""
+def offers_by_position(parameters: Sequence[Parameter], columns: Sequence[Column]) -> list[Offer]:
+    """An offer with the columns in the required column parameters, one each and in order, if they fit."""
     wanted = [each for each in parameters if each.names_columns and each.required]
     pairs = list(zip(wanted, columns, strict=False))
     if len(wanted) != len(columns) or any(column.role not in _ROLES_OF_KIND[each.kind] for each, column in pairs):

@@ -20,7 +20,7 @@ Features = Callable[[Sample, np.ndarray], Iterable[np.ndarray]]
 
 
 class Moments(NamedTuple):
-    """Of y, each resamples x groups."""
+    """The size, mean and variance of y, each as resamples x groups."""
 
     size: np.ndarray
     mean: np.ndarray
@@ -77,7 +77,7 @@ class Batch(ABC):
 
     @abstractmethod
     def quantile(self, q: float) -> np.ndarray:
-        """Of y, as resamples x groups."""
+        """The quantile `q` of y, as resamples x groups."""
 
     @abstractmethod
     def _sum(self, features: Features) -> np.ndarray: ...
@@ -124,7 +124,7 @@ class Counts(Batch):
 
     @cached_property
     def counts(self) -> np.ndarray:
-        """Resamples x rows, as floats, and times the survey weights if there are any."""
+        """How often each resample drew each row, as floats, and times the survey weights if there are any."""
         return self.drawn.astype(float, copy=False)
 
     def __len__(self) -> int:

@@ -13,7 +13,7 @@ from turner.plugin.levels import level_label
 
 @dataclass(frozen=True)
 class Predictor:
-    """Its values are floats: a category's codes, a date's days since `first_date`, or the numbers as they are."""
+    """One predictor of a regression. Its values are floats: a category's codes, days since `first_date`, or numbers."""
 
     column: str
     levels: tuple[str, ...] = ()  # of a category, the reference first
@@ -38,7 +38,7 @@ class Predictor:
 
     @cached_property
     def terms(self) -> dict[str, tuple[str, ...]]:
-        """By name: the column, then the level and the reference level, where there are any. A knot is a level."""
+        """Each term's column, then its level and reference level if it has any, by name. A knot is a level."""
         levels = self.levels or tuple(_knot_label(self.as_cell(knot)) for knot in self.knots)
         if not levels:
             return {self.column: (self.column,)}
@@ -46,7 +46,7 @@ class Predictor:
         return {f"{self.column}[{level}]": (self.column, level, *levels[:first]) for level in levels[first:]}
 
     def encode(self, values: np.ndarray) -> np.ndarray:
-        """Values x terms."""
+        """The predictor's own columns of the design, as values x terms."""
         if self.levels:
             return values[:, None] == np.arange(int(self.has_reference), len(self.levels))
         if self.knots:
@@ -63,10 +63,11 @@ def _knot_label(cell: Any) -> str:
 
 
 def _natural_spline(x: np.ndarray, knots: np.ndarray) -> np.ndarray:
-    """Each column is 1 at its own knot and 0 at the others, so its coefficient is the curve's rise from the first."""
+    """A natural cubic spline's basis. Each column is 1 at its own knot and 0 at the others."""
     from scipy.interpolate import CubicSpline
 
     span = knots[-1] - knots[0]
+    # A column's coefficient is then the curve's rise from the first knot to its own.
     spline = CubicSpline((knots - knots[0]) / span, np.eye(len(knots))[:, 1:], bc_type="natural")
     x = (x - knots[0]) / span
     inside = np.clip(x, 0, 1)
@@ -75,7 +76,7 @@ def _natural_spline(x: np.ndarray, knots: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Encoding:
-    """The design has each predictor's terms in turn, then each interaction's."""
+    """The layout of a design: each predictor's terms in turn, then each interaction's."""
 
     predictors: tuple[Predictor, ...]
     interactions: tuple[tuple[int, int], ...] = ()  # places among the predictors
@@ -83,7 +84,7 @@ class Encoding:
 
     @property
     def is_plain(self) -> bool:
-        """True if it has nothing but straight lines and categories, on the data's own scale."""
+        """Whether the design has nothing but straight lines and categories, on the data's own scale."""
         is_shaped = any(each.is_logged or each.knots for each in self.predictors)
         return not (self.logs_outcome or self.interactions or is_shaped)
 
@@ -93,7 +94,7 @@ class Encoding:
 
     @cached_property
     def crossed_terms(self) -> dict[str, tuple[str, str]]:
-        """By name, the two terms that each term of an interaction multiplies."""
+        """The two terms that each term of an interaction multiplies, by its name."""
         return {
             f"{left}:{right}": (left, right)
             for first, second in self.interactions
@@ -114,11 +115,11 @@ class Encoding:
         return [each.column for each in self.predictors].index(column)
 
     def partners_of(self, place: int) -> list[int]:
-        """The predictors that it interacts with."""
+        """The places of the predictors that this one interacts with."""
         return [first + second - place for first, second in self.interactions if place in (first, second)]
 
     def columns_of(self, place: int) -> np.ndarray:
-        """Its terms x (1 + its partners' terms): each one's column in the design, alone and times those."""
+        """A predictor's columns in the design, as its terms x (alone, then times each of its partners' terms)."""
         width = len(self.predictors[place].terms)
         parts = [np.arange(self.edges[place], self.edges[place + 1])[:, None]]
         for index, pair in enumerate(self.interactions, len(self.predictors)):
@@ -133,7 +134,7 @@ class Encoding:
         return np.hstack([*blocks, *(each.reshape(len(each), -1) for each in products)])
 
     def design(self, values: np.ndarray) -> np.ndarray:
-        """From rows x predictors to rows x terms."""
+        """The design, as rows x terms, for these rows x predictors."""
         design = np.empty((len(values), self.edges[-1]))
         for rows in blocks_of(*design.shape):
             columns = zip(self.predictors, values[rows].T, strict=True)

@@ -45,13 +45,13 @@ def _described(sample: Sample, rows: slice) -> Any:
 
 
 def mean_interval(sample: Sample, tail: float, rows: slice = slice(None)) -> Textbook:
-    """Student's interval."""
+    """Student's interval for the mean of y in `rows`."""
     low, high = _described(sample, rows).tconfint_mean(alpha=2 * tail)
     return Textbook("t", np.array([low]), np.array([high]))
 
 
 def welch_interval(sample: Sample, rows: slice, reference: slice, tail: float) -> tuple[float, float]:
-    """For the mean of y in `rows` less that in `reference`."""
+    """Welch's interval for the mean of y in `rows` less that in `reference`."""
     from statsmodels.stats.weightstats import CompareMeans
 
     first, second = sample.y[rows], sample.y[reference]
@@ -112,7 +112,7 @@ def event(model: Declared, sample: Sample) -> str:
 
 
 def group_name(column: str | None, label: str) -> str:
-    """A label that says nothing by itself, such as 1 or yes, is given with its column."""
+    """A group's name in a sentence. A label that says nothing by itself, such as 1 or yes, comes with its column."""
     is_bare = label.strip().lower() in YES | NO or not any(sign.isalpha() for sign in label)
     return f"{column} = {label}" if column and is_bare else label
 

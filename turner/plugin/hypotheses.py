@@ -11,7 +11,7 @@ from turner.plugin.batch import Batch
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """`null` says how data are made when `claim` is true.
+    """A claim to test. `null` says how data are made when `claim` is true.
 
     shuffle: y is permuted. signs: each y's sign is flipped at random. Both need a `statistic` that
     centres on 0 under the claim. equal-means and tilted compare the groups' means. centred: the analysis's own

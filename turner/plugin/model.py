@@ -8,7 +8,7 @@ import numpy as np
 from turner.control import check_cancelled
 from turner.errors import Cancelled, TurnerError
 from turner.plugin import topics
-from turner.plugin.asking import Column, Offer, filling
+from turner.plugin.asking import Column, Offer, offers_by_position
 from turner.plugin.batch import Batch, Counts
 from turner.plugin.declared import Declared
 from turner.plugin.optional import Appearance, Shortcuts, Theory
@@ -33,7 +33,7 @@ class Model(Declared, Appearance, Theory, Shortcuts):
     """
 
     def estimate(self, sample: Sample) -> Any:
-        """A number, or one for each term. NaN or a TurnerError where it is undefined."""
+        """The statistic: a number, or one for each term. NaN or a TurnerError where it is undefined."""
         raise NotImplementedError
 
     def terms(self, sample: Sample) -> Sequence[Term]:
@@ -45,15 +45,15 @@ class Model(Declared, Appearance, Theory, Shortcuts):
 
     @classmethod
     def offers_for(cls, outcome: Column, others: Sequence[Column]) -> list[Offer]:
-        """What it can answer about these columns. By default they must fit its required parameters, in order."""
-        return filling(cls.parameters(), [outcome, *others])
+        """The questions it can answer about these columns. By default they must fill its required parameters."""
+        return offers_by_position(cls.parameters(), [outcome, *others])
 
     def asked_of(self, sample: Sample) -> str:
         """The question, in the columns' own words."""
         return f"{self.question or self.title or self.name} ({', '.join(self.columns_used())})".removesuffix(" ()")
 
     def compared_figures(self) -> "Model | None":
-        """For a comparison: a model of the same sample, with a term for each of its terms and then the reference."""
+        """A model of the figures that a comparison compares: a term for each of its terms, then the reference."""
         return None
 
     def family_on(self, sample: Sample) -> str:
@@ -69,7 +69,7 @@ class Model(Declared, Appearance, Theory, Shortcuts):
 
     @property
     def has_slopes(self) -> bool:
-        """True if its terms say how y goes with x in a straight line, which the checks then question."""
+        """Whether its terms say how y goes with x in a straight line, which the checks then question."""
         return self.picture == "scatter"
 
     def prepare(self, sample: Sample) -> Sample:
@@ -95,14 +95,14 @@ def estimate_or_nan(model: Model, sample: Sample) -> Any:
 
 
 def whole_estimate(model: Model, sample: Sample) -> np.ndarray:
-    """One value for each term. `estimate` need not know of weights, but it is still asked, since it may refuse."""
+    """Each term's estimate, with any weights. `estimate` need not know of them, but is asked since it may refuse."""
     with np.errstate(all="ignore"):
         estimate = np.atleast_1d(np.asarray(model.estimate(sample), float))
     return evaluated(model, Counts.everything(sample))[0] if sample.is_weighted else estimate
 
 
 def evaluated(model: Model, batch: Batch, steps: int = 0) -> np.ndarray:
-    """Resamples x terms; with `steps`, approximately. A resample on which any term is undefined is NaN throughout."""
+    """The replicates, as resamples x terms, approximate with `steps`. One undefined term makes its whole row NaN."""
     check_cancelled()
     with np.errstate(all="ignore"):
         found = model.approximate(batch, steps) if steps else None

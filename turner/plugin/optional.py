@@ -37,7 +37,7 @@ class Appearance:
         raise NotImplementedError
 
     def groups_drawn(self, sample: Sample) -> GroupsDrawn | None:
-        """For the picture "groups", if it should show anything but y and each group's mean or median."""
+        """What the picture "groups" shows, if that is anything but y and each group's mean or median."""
         return None
 
 
@@ -58,22 +58,22 @@ class Theory:
 
     @property
     def smooth(self) -> bool:
-        """False for a statistic that jumps between data values, such as a median."""
+        """Whether the statistic moves smoothly. One that jumps between data values, such as a median, does not."""
         return True
 
     @property
     def differentiable(self) -> bool:
-        """True if it changes smoothly with the rows' weights, as the ABC interval needs."""
+        """Whether the statistic changes smoothly with the rows' weights, as the ABC interval needs."""
         return self.smooth and self.takes_weights
 
     @property
     def joint(self) -> bool:
-        """True if the intervals must hold for all terms at once."""
+        """Whether the intervals must hold for all terms at once."""
         return False
 
     @property
     def y_stands_alone(self) -> bool:
-        """False if a row's y means nothing without its other columns, so that it must not be drawn by itself."""
+        """Whether a row's y means something without its other columns, so that it may be drawn by itself."""
         return True
 
     def recommend(self, sample: Sample) -> Advice:
@@ -89,14 +89,14 @@ class Theory:
         return None if y is None or y.ndim > 1 else y - sample.group_means(y)[sample.group_codes()]
 
     def fitted(self, sample: Sample) -> Fitted | None:
-        """Given by a regression whose residuals can be resampled."""
+        """The residuals and leverages of a regression whose residuals can be resampled."""
         return None
 
     def hypotheses(self, sample: Sample) -> Sequence[Hypothesis]:
         return ()
 
     def as_measured(self, sample: Sample) -> Sample:
-        """With x and y as the statistic sees them: as ranks, for one."""
+        """The sample with x and y as the statistic sees them: as ranks, for one."""
         return sample
 
     def denominators(self, batch: Batch) -> dict[str, np.ndarray]:
@@ -116,7 +116,7 @@ class Shortcuts:
         return None
 
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool] | None:
-        """Rows x terms without refitting, and whether that is exact. Asked only of large samples."""
+        """The estimate without each row, as rows x terms, and whether it is exact. Asked only of large samples."""
         return None
 
     @property
@@ -132,7 +132,7 @@ class Shortcuts:
         return None
 
     def approximate_leave_one_out(self, sample: Sample) -> np.ndarray | None:
-        """Rows x terms, to go with `approximate`, for a model that has no `leave_one_out`."""
+        """A rough estimate without each row, to go with `approximate` where the model has no `leave_one_out`."""
         return None
 
     def cost(self, sample: Sample) -> float:

@@ -24,14 +24,14 @@ def _features(per: str) -> Features:
 
 
 def ratios_of_sums(batch: Batch, per: str) -> np.ndarray:
-    """Resamples x groups. `per` names the column parameter to divide by."""
+    """The sum of y over that of the column parameter `per`, as resamples x groups."""
     size, x, excess, _, _, x_squares = batch.group_sums(_features(per))
     defined = np.abs(x) > 1e-12 * np.sqrt(size * x_squares)
     return np.where(defined, batch.sample.once(_typical_ratio, per) + excess / x, np.nan)
 
 
 def ratio_errors(batch: Batch, per: str) -> np.ndarray:
-    """Their standard errors, by the delta method."""
+    """The standard errors of `ratios_of_sums`, by the delta method."""
     size, x, excess, squares, cross, x_squares = batch.group_sums(_features(per))
     shift = excess / x
     unexplained = squares - 2 * shift * cross + shift**2 * x_squares

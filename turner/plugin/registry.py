@@ -60,7 +60,7 @@ def _files_in(folder: Path) -> list[Path]:
 
 
 def models() -> dict[str, type[Model]]:
-    """By name, in the menu's order."""
+    """All the models by name, in the menu's order."""
     own_folders = filter(None, os.environ.get("TURNER_MODELS", "").split(os.pathsep))
     files = _shipped_files() + [path for folder in own_folders for path in _files_in(Path(folder))]
     found: dict[str, type[Model]] = {}
@@ -80,12 +80,12 @@ def find_model(name: Any) -> type[Model]:
 
 
 def _reduce(model: Model) -> tuple[Any, ...]:
-    """A class that was loaded by path cannot be imported by name in another process."""
+    """How to pickle a model. A class that was loaded by path cannot be imported by name in another process."""
     return rebuild, (model.name, sys.modules[type(model).__module__].__file__, model.arguments())
 
 
 def rebuild(name: str, origin: str, arguments: dict[str, Any]) -> Model:
-    """Undo pickling, in a worker that may not have been told of the user's folder."""
+    """The model that was pickled, in a worker that may not have been told of the user's folder."""
     if name not in models() and Path(origin).is_file():
         with _loading:
             return next(model for model in _load(Path(origin)) if model.name == name).build(arguments)

@@ -74,7 +74,7 @@ class Sample:
         return self.copies_or_ones() * self.weights_or_ones()
 
     def effective_size(self, rows: slice = slice(None)) -> float:
-        """Kish's: the number of equal observations that are as informative as these."""
+        """Kish's effective size: the number of equal observations that are as informative as these."""
         if self.weight_of_row is None:
             return float(len(self.rows[rows]) if self.copies_of_row is None else self.copies_of_row[rows].sum())
         weights = self.weight_of_row[rows]
@@ -103,7 +103,7 @@ class Sample:
         return replace(self, notes=self.notes + notes)
 
     def sorted_by(self, values: np.ndarray) -> "Sample":
-        """In ascending order of `values`, within each group."""
+        """The sample in ascending order of `values`, within each group."""
         orders = []
         for rows in self.group_slices():
             check_cancelled()
@@ -124,7 +124,7 @@ class Sample:
         return np.bincount(self.group_codes(), self.copies_of_row, self.group_count)
 
     def group_means(self, values: np.ndarray) -> np.ndarray:
-        """Weighted, if the sample is. NaN for a group without rows."""
+        """Each group's mean of `values`, weighted if the sample is. NaN for a group without rows."""
         weights = self.total_weights() if self.is_weighted else None
         return np.array(
             [
@@ -136,7 +136,7 @@ class Sample:
         )
 
     def median_of_group(self) -> np.ndarray:
-        """For each row: the y to centre sums on. A mean would let one wild value cost the rest their digits."""
+        """Each row's group median of y, to centre sums on. A mean would let a wild value cost the rest their digits."""
         return self.once(_group_medians)
 
     def per_group(self, summary: Callable[[np.ndarray], Any], values: np.ndarray) -> np.ndarray:

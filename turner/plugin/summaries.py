@@ -84,7 +84,7 @@ class OrderStatistic(Summary):
         return replace(super().recommend(sample), at_least_textbook=self.share_below != 0.5)  # few rows lie beyond it
 
     def textbook(self, sample: Sample, tail: float) -> Textbook | None:
-        """Between the order statistics that the binomial distribution vouches for, if there are any."""
+        """The interval between the order statistics that the binomial distribution vouches for, if there are any."""
         n, order = sample.observation_count, np.argsort(sample.y)
 
         def chance_of_at_most(rows_below: int) -> float:

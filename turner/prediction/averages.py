@@ -31,18 +31,18 @@ class Scenarios:
         return self.fit.encoding.predictors[self.place].encode(self.points).astype(float)
 
     def _multipliers(self, x: np.ndarray) -> np.ndarray:
-        """What its terms are multiplied by: 1, then the terms of the predictors that it interacts with."""
+        """What the predictor's terms are multiplied by: 1, then the terms of those that it interacts with."""
         edges, partners = self.fit.encoding.edges, self.fit.encoding.partners_of(self.place)
         return np.hstack([np.ones((len(x), 1)), *(x[:, edges[each] : edges[each + 1]] for each in partners)])
 
     def _of_the_others(self, x: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-        """Fits x rows: the part of the linear predictor that it has no share in."""
+        """The part of the linear predictor that this predictor has no share in, as fits x rows."""
         coefficients = coefficients.copy()
         coefficients[:, self._columns] = 0
         return coefficients[:, :1] + coefficients[:, 1:] @ x.T
 
     def predictions(self, x: np.ndarray) -> np.ndarray:
-        """Points x rows."""
+        """Each row's prediction with the predictor set to each point, as points x rows."""
         coefficients = self.fit.coefficients
         own = self._encoded @ coefficients[self._columns] @ self._multipliers(x).T
         return self.fit.response(self._of_the_others(x, coefficients[None]) + own)
@@ -61,7 +61,7 @@ class Scenarios:
         return sums, gradients
 
     def _curvature(self, replicates: np.ndarray) -> np.ndarray:
-        """Resamples x points: what a straight line in the coefficients misses."""
+        """What a straight line in the coefficients misses of the averages, as resamples x points."""
         x, weights = self.fit.sample.x, self.fit.weights
         if len(x) > ROWS_FOR_CURVATURE:
             x = x[np.random.default_rng(0).choice(len(x), ROWS_FOR_CURVATURE, p=weights)]

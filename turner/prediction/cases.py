@@ -66,7 +66,7 @@ def _number(predictor: Predictor, cell: Any) -> float:
 
 
 def read_cases(fit: Fit, frame: pd.DataFrame) -> np.ndarray:
-    """Cases x predictors, with NaN for a blank."""
+    """The values to predict at, as cases x predictors, with NaN for a blank."""
     predictors, names = fit.encoding.predictors, frame.columns.tolist()
     if absent := [each.column for each in predictors if names.count(each.column) != 1]:
         raise TurnerError(f"A prediction needs one value for each predictor; give one for {listing(absent)}.")

@@ -56,7 +56,7 @@ class Effects:
         return scenarios.averages(coefficients).from_the_first().replicates[:, 0]
 
     def _spread(self, column: str) -> np.ndarray:
-        """On each resample, from the lowest prediction to the highest: it does not depend on the reference."""
+        """The span of a column's predictions on each resample, which does not depend on the reference."""
         pairs = zip(self.steps, self.uncertainty.draws, strict=True)
         values = [draws.values for step, draws in pairs if step.predictor.column == column and not step.is_span]
         return np.ptp([np.zeros_like(values[0]), *values], axis=0)
@@ -83,14 +83,14 @@ def usual_points(fit: PointFit, predictor: Predictor) -> np.ndarray:
 
 
 def _weighted_means(columns: np.ndarray, batch: Batch) -> np.ndarray:
-    """The first column is of ones."""
+    """Each resample's mean of each column but the first, which is of ones."""
     assert isinstance(batch, Counts)
     sums = column_sums(batch.drawn, columns)
     return sums[:, 1:] / sums[:, :1]
 
 
 def _over_resampled_rows(fit: Fit, scenarios: list[Scenarios]) -> np.ndarray:
-    """Resamples x steps: the fit's own effects, averaged over the rows that each resample drew."""
+    """The fit's own effects, averaged over the rows that each resample drew, as resamples x steps."""
     run = fit.bootstrap.preferred
     x, numbers = run.job.scheme.sample.x, run.numbers[: len(fit.replicates)]
     by_row = np.ones((1 + sum(len(each.points) - 1 for each in scenarios), len(x)))
@@ -120,7 +120,7 @@ def point_effects(fit: PointFit) -> list[tuple[Step, float]]:
 
 
 def _with_spans(steps: list[Step], found: Quantities) -> tuple[list[Step], Quantities]:
-    """Adds each category's span, since gaps from a reference in the middle would understate how much it matters."""
+    """The steps and effects with each category's span added. Gaps from a middling reference would understate it."""
     spans, highs, lows = [], [], []
     for predictor in {step.predictor: None for step in steps if step.predictor.levels}:
         own = [index for index, step in enumerate(steps) if step.predictor is predictor]

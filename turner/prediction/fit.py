@@ -21,7 +21,7 @@ from turner.plugin.parameters import in_range
 from turner.reading import Table
 
 CELLS_AT_ONCE = 2**18  # of rows x quantities, of which several copies are alive
-MAX_RESAMPLES = 20_000  # the first are used; more would change no digit that is shown
+MAX_FITS_USED = 20_000  # the first are used; more would change no digit that is shown
 
 
 class Quantities(NamedTuple):
@@ -32,7 +32,7 @@ class Quantities(NamedTuple):
     gradients: np.ndarray  # quantities x coefficients
 
     def from_the_first(self) -> "Quantities":
-        """Each of the others less the first."""
+        """Each quantity after the first, less the first."""
         return Quantities(
             self.estimates[1:] - self.estimates[0],
             self.replicates[:, 1:] - self.replicates[:, :1],
@@ -42,14 +42,14 @@ class Quantities(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """Of some quantities. Their intervals follow the rule that the recommended one has for the coefficients."""
+    """The intervals of some quantities, by the rule that the recommended one has for the coefficients."""
 
     draws: list[Draws]
     textbook_errors: np.ndarray  # 0 where the interval need not reach the textbook's
     textbook_df: float
 
     def at(self, level: float) -> np.ndarray:
-        """Quantities x (estimate, low, high)."""
+        """The intervals at this level, as quantities x (estimate, low, high)."""
         in_range("level", level, 0.5, 0.9999)
         return np.array([self.of_one(index, level) for index in range(len(self.draws))]).reshape(-1, 3)
 
@@ -73,7 +73,7 @@ class PointFit:
 
     @staticmethod
     def of(model: Model, sample: Sample, estimate: np.ndarray, table: Table) -> "PointFit | None":
-        """None unless the model is a regression that says how its outcome follows from its design."""
+        """The fit, or None unless the model is a regression that says how its outcome follows from its design."""
         if not (isinstance(model, Regression) and model.outcome_link and sample.encoding_of_x):
             return None
         return PointFit(model, sample.encoding_of_x, sample, model.with_intercept(sample, estimate[None])[0], table)
@@ -84,7 +84,7 @@ class PointFit:
 
     @cached_property
     def weights(self) -> np.ndarray:
-        """Of the rows, adding up to 1."""
+        """The rows' weights, which add up to 1."""
         weights = self.sample.total_weights()
         return weights / weights.sum()
 
@@ -96,11 +96,11 @@ class PointFit:
 
     @property
     def predictions(self) -> np.ndarray:
-        """Of the sample's y. einsum gives equal rows equal ones, which a matrix product need not."""
+        """The fitted values of y. einsum gives equal rows equal ones, which a matrix product need not."""
         return self.response(self.coefficients[0] + np.einsum("ij,j->i", self.sample.x, self.coefficients[1:]))
 
     def response(self, linear: np.ndarray) -> np.ndarray:
-        """On the scale of the sample's y."""
+        """A linear predictor, on the scale of the sample's y."""
         return special.expit(linear) if self.is_of_chances else linear
 
     def unlogged(self, values: np.ndarray) -> np.ndarray:
@@ -108,7 +108,7 @@ class PointFit:
             return np.exp(values) if self.encoding.logs_outcome else values
 
     def values_of(self, predictor: Predictor) -> np.ndarray:
-        """For each row of the sample."""
+        """A predictor's value in each row of the sample."""
         check_cancelled()
         cells = self.table.frame[predictor.column].iloc[self.sample.rows - 1]
         if predictor.levels:
@@ -134,10 +134,10 @@ class Fit(PointFit):
 
     @cached_property
     def replicates(self) -> np.ndarray:
-        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MAX_RESAMPLES])
+        return self.model.with_intercept(self.sample, self.bootstrap.preferred.values[:MAX_FITS_USED])
 
     def in_basis(self, gradients: np.ndarray) -> np.ndarray:
-        """With respect to the weights of the model's orthonormal columns."""
+        """The gradients with respect to the weights of the model's orthonormal columns."""
         return gradients[:, int(not self.model.has_intercept) :] @ self.model.basis(self.sample).to_terms
 
     def linear(self, gradients: np.ndarray) -> Quantities:

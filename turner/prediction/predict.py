@@ -29,7 +29,7 @@ def _which(chosen: np.ndarray) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
-    """Holds what does not depend on the case, so that another costs little."""
+    """Predictions from one fit. What does not depend on the case is kept, so that another costs little."""
 
     fit: Fit
 
@@ -42,7 +42,7 @@ class Predictions:
         return [(values.min(), values.max()) for values in map(self.fit.values_of, self.fit.encoding.predictors)]
 
     @cached_property
-    def _most_leverage(self) -> float:
+    def _max_leverage(self) -> float:
         columns = self.fit.model.basis(self.fit.sample).columns
         return float(np.einsum("ji,ji->i", columns, columns).max())
 
@@ -81,7 +81,7 @@ class Predictions:
                 yield f"{subject} lies outside the data ({start} to {end}){_which(beyond)}."
                 named |= beyond
         leverage = (self.fit.in_basis(gradients) ** 2).sum(axis=1)
-        if (unusual := ~named & (leverage > 1.001 * self._most_leverage)).any():
+        if (unusual := ~named & (leverage > 1.001 * self._max_leverage)).any():
             yield f"Each value occurs in the data, but together they lie outside them{_which(unusual)}."
 
     def _ends(self, gradients: np.ndarray, level: float) -> np.ndarray:
@@ -101,7 +101,7 @@ class Predictions:
                 )
 
     def at(self, cases: Any, level: float) -> pd.DataFrame:
-        """`attrs["notes"]` says which cases are outside the data, impossible, missed by the fit or incomplete."""
+        """Each case's prediction and ranges. `attrs["notes"]` names those that are doubtful or incomplete."""
         in_range("level", level, 0.5, 0.9999)
         frame = as_frame(cases)
         values = read_cases(self.fit, frame)

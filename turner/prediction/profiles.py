@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.caching import cached_property
 from turner.control import blocks_of
-from turner.inference.curves import GRID_POINTS, MAX_RESAMPLES, Curves
+from turner.inference.curves import GRID_POINTS, MAX_CURVE_RESAMPLES, Curves
 from turner.plugin.encoding import Predictor
 from turner.prediction.averages import Scenarios
 from turner.prediction.effects import usual_points
@@ -18,7 +18,7 @@ MAX_BINS, MIN_IN_A_BIN = 12, 15
 
 
 class Bins(NamedTuple):
-    """Of about equal numbers of observations."""
+    """Means in bins of about equal numbers of observations."""
 
     places: np.ndarray
     means: np.ndarray
@@ -32,7 +32,7 @@ class Slices(NamedTuple):
 
 
 def binned(fit: Fit, places: np.ndarray, values: np.ndarray) -> Bins:
-    """Equal places share a bin."""
+    """The mean of `values` in bins along `places`. Equal places share a bin."""
     count = int(np.clip(fit.sample.observation_count // MIN_IN_A_BIN, 2, MAX_BINS))
     cuts = np.quantile(places, np.arange(1, count) / count, weights=fit.weights, method="inverted_cdf")
     bins = np.unique(
@@ -46,7 +46,7 @@ def binned(fit: Fit, places: np.ndarray, values: np.ndarray) -> Bins:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """All on the scale of the sample's y."""
+    """The average prediction along one predictor, on the scale of the sample's y."""
 
     fit: Fit
     scenarios: Scenarios
@@ -94,6 +94,6 @@ def _grid(fit: Fit, predictor: Predictor) -> np.ndarray:
 
 def find_profile(fit: Fit, place: int) -> Profile:
     scenarios = Scenarios(fit, place, _grid(fit, fit.encoding.predictors[place]))
-    averages = scenarios.averages(fit.replicates[:MAX_RESAMPLES])
+    averages = scenarios.averages(fit.replicates[:MAX_CURVE_RESAMPLES])
     curves = Curves(scenarios.points, averages.estimates, averages.replicates)
     return Profile(fit, scenarios, curves, fit.uncertainty(averages))

@@ -12,7 +12,7 @@ from turner.plugin.model import evaluated
 from turner.resampling.cases import Cases, PooledCases
 
 # With more rows the optimism shrinks, and its simulation error with it.
-ROWS_IN_ALL, MIN_RESAMPLES, MAX_RESAMPLES = 500_000, 20, 200
+ROWS_IN_ALL, MIN_REFITS_SCORED, MAX_REFITS_SCORED = 500_000, 20, 200
 
 
 class Quality(NamedTuple):
@@ -26,7 +26,7 @@ class Quality(NamedTuple):
         return 0.5 if self.name == "auc" else 0.0
 
     @property
-    def flattery(self) -> float:
+    def optimism_share(self) -> float:
         """The correction, as a share of the way from no fit to a perfect one."""
         return (self.apparent - max(self.corrected, self.by_chance)) / (1 - self.by_chance)
 
@@ -90,14 +90,14 @@ def fit_quality(model: Regression, bootstrap: Bootstrap) -> Quality:
     apparent = scorer.score(predictions, sample.y, weights)
     if isinstance(job.scheme, PooledCases) and job.scheme.sample is not sample:
         job = replace(job, scheme=Cases(sample, bootstrap.choice.units))
-    wanted = np.clip(ROWS_IN_ALL // len(sample), MIN_RESAMPLES, MAX_RESAMPLES)
+    wanted = np.clip(ROWS_IN_ALL // len(sample), MIN_REFITS_SCORED, MAX_REFITS_SCORED)
     resamples = min(job.resamples, int(wanted / (1 - bootstrap.preferred.failed_share)))
     job = replace(job, measure=_Optimism(scorer, predictions, apparent), tracked=None, resamples=resamples)
     return Quality(name, apparent, apparent - max(float(np.nanmean(job.collect()[0])), 0))
 
 
 def schwarz_criterion(sample: Sample, residuals: np.ndarray, binary: bool) -> float:
-    """Up to a constant. A logged outcome is charged for its change of scale, so that it compares with a plain one."""
+    """The BIC, up to a constant. A logged outcome pays for its change of scale, so it compares with a plain one."""
     weights, size, tiny = sample.total_weights(), sample.effective_size(), np.finfo(float).tiny
     if binary:
         deviance = -2 * np.average(np.log(np.maximum(1 - np.abs(residuals), tiny)), weights=weights)

@@ -56,7 +56,7 @@ class Scatter:
         return found + np.sqrt(np.cov(values, aweights=weights, ddof=0)) * (reach - np.clip(reach, *scores))
 
     def ranges(self, in_basis: np.ndarray, averages: np.ndarray, level: float) -> np.ndarray:
-        """Cases x (low, high). `averages` has each one's estimate, low and high, whose error adds as a square."""
+        """Each case's range for one row. `averages` has its estimate, low and high, whose error adds as a square."""
         excess = in_basis @ self.spread_slopes
         known: dict[tuple[int, int], np.ndarray] = {}
         quantiles = np.empty((len(excess), 3))
@@ -75,7 +75,7 @@ def _spreads(average: float, excess: np.ndarray) -> np.ndarray:
 
 
 def scatter_of(fit: Fit) -> Scatter:
-    """The residuals' sizes are fitted on the predictors, and that fit is shrunk as far as chance could explain it."""
+    """The scatter around a fit. The residuals' sizes are regressed on x, and shrunk as far as chance could explain."""
     sample, basis = fit.sample, fit.model.basis(fit.sample)
     weights, copies, columns = fit.weights, sample.copies_or_ones(), basis.columns
     inverse = np.linalg.pinv(basis.information(weights))

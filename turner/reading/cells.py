@@ -16,7 +16,7 @@ _GOLDEN_RATIO = 0.6180339887
 
 
 def in_slices(work: Callable[[pa.Array], pa.Array], cells: pa.Array) -> pa.Array:
-    """Slow work on each cell, a slice at a time so that it can be cancelled."""
+    """The result of slow work on each cell, done a slice at a time so that it can be cancelled."""
     if cells.nbytes <= _SLICE_BYTES:
         return work(cells)
     step = len(cells) * _SLICE_BYTES // cells.nbytes + 1
@@ -58,7 +58,7 @@ def contains(cells: pa.Array, sign: str) -> bool:
 
 
 def trim(cells: pa.Array) -> pa.Array:
-    """Without outer spaces, and null where nothing is left. Returns `cells` itself if there were none."""
+    """The cells without outer spaces, and null where nothing is left. It is `cells` itself if there were none."""
     # As signed bytes, both the spaces of ASCII and every part of a character beyond it are at most 0x20.
     if utf8_bytes(cells).view(np.int8).min(initial=127) > 0x20:
         return cells
@@ -81,7 +81,7 @@ def matches(cells: pa.Array, pattern: str, ignore_case: bool = False) -> np.ndar
 
 
 def all_match(cells: pa.Array, pattern: str) -> bool:
-    """Whether every filled cell does. The first alone settles most columns, without the cost of compiling."""
+    """Whether every filled cell matches. The first alone settles most columns, without the cost of compiling."""
     cells = cells.drop_null() if cells.null_count else cells
     return len(cells) > 0 and bool(re.search(pattern, cells[0].as_py())) and bool(matches(cells, pattern).all())
 

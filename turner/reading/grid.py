@@ -69,7 +69,7 @@ class Grid:
 
 
 def _plainly_typed(cells: pa.Array) -> pa.Array:
-    """Undo ="007", with which exports shield codes from Excel, and East Asian full-width digits."""
+    """The cells without the ="007" that shields codes from Excel, and with East Asian full-width digits made plain."""
     highest = utf8_bytes(cells).max(initial=0)
     if highest >= ord("=") and contains(cells, "="):
         cells = blank_if_empty(substitute(cells, '^="([^"]*)"$', "\\1"))

@@ -59,7 +59,7 @@ def memory_needed(source: Path | bytes, limits: Limits) -> int:
 
 
 def _for_text(file: IO[bytes], limits: Limits) -> int:
-    """Every row is as wide as the widest, so a small file can make a large grid."""
+    """The bytes needed for a text file. Every row is as wide as the widest, so a small file can make a large grid."""
     text = lines = widest = separators = 0
     signs = b",;\t|"
     while block := file.read(_BLOCK) + file.readline(_BLOCK):

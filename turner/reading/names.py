@@ -14,7 +14,7 @@ def tidy_name(name: str) -> str:
 
 
 def completed_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
-    """ "Rate these | " above "Price | Service" gives "Rate these Price" and "Rate these Service"."""
+    """The names, completed from the row below: "Rate | " above "Price | Service" gives "Rate Price", "Rate Service"."""
     groups: list[str] = []
     for name in names:
         groups.append(groups[-1] if groups and not name else name)
@@ -26,7 +26,7 @@ def completed_names(names: Sequence[str], below: Sequence[str]) -> list[str]:
 
 
 def unique_names(names: Sequence[str], journal: Journal, had_header: bool = True) -> list[str]:
-    """A name that occurs once is never changed, even when a made-up name would collide with it."""
+    """The names, with blank and repeated ones made unique. One that occurs once never changes, even in a collision."""
     taken = set(names)
     seen: set[str] = set()
     result: list[str] = []

@@ -15,7 +15,7 @@ _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 def checked_overrides(**given: Any) -> dict[str, Any]:
-    """Only the settings that were given, so that `read(source, **overrides)` repeats the reading."""
+    """The settings that were given, checked, so that `read(source, **overrides)` repeats the reading."""
     checked = {name: _CHECKS[name](value) for name, value in given.items() if value is not None}
     return {name: value for name, value in checked.items() if value not in ([], {})}
 

@@ -19,7 +19,7 @@ from turner.reading.journal import Decisions, Kind, shorten
 from turner.reading.values.spellings import YES
 from turner.text import counted, printable
 
-_ROWS_SHOWN, _COLUMNS_SHOWN, _NOTES_SHOWN, _WIDEST = 5, 20, 8, 30  # about one screen
+_ROWS_SHOWN, _COLUMNS_SHOWN, _NOTES_SHOWN, _MAX_WIDTH = 5, 20, 8, 30  # about one screen
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ class Table:
         return sha.hexdigest()
 
     def _canonical_bytes(self, name: str) -> Iterator[Any]:
-        """Saved analyses hold the digest, so this layout must never change."""
+        """A column's bytes for the digest. Saved analyses hold the digest, so this layout must never change."""
         column, kind = self.frame[name], self.kinds[name]
         missing = column.isna().to_numpy()
         yield np.packbits(missing)
@@ -151,8 +151,8 @@ class Table:
         """The first rows and columns as text, under their names and kinds."""
         head = self.frame.iloc[:_ROWS_SHOWN, :_COLUMNS_SHOWN].astype(object)
         kinds = [self.kinds[name] + (f" ({self.units[name]})" if name in self.units else "") for name in head]
-        corner = head.map(lambda cell: "" if pd.isna(cell) else printable(shorten(str(_json_value(cell)), _WIDEST)))
-        corner.columns = pd.MultiIndex.from_arrays([[printable(shorten(name, _WIDEST)) for name in head], kinds])
+        corner = head.map(lambda cell: "" if pd.isna(cell) else printable(shorten(str(_json_value(cell)), _MAX_WIDTH)))
+        corner.columns = pd.MultiIndex.from_arrays([[printable(shorten(name, _MAX_WIDTH)) for name in head], kinds])
         return corner.set_axis(range(1, len(corner) + 1))
 
     def _remarks(self) -> list[str]:

@@ -17,7 +17,7 @@ _CELLS_WORTH_THREADS = 200_000  # a smaller table takes only milliseconds
 
 
 def map_in_threads(work: Callable[[Item], Result], items: Sequence[Item], cells: int) -> list[Result]:
-    """`work` on each item, in order, for a table of this many cells."""
+    """The results of `work` on each item, in order. Threads are used only if the table has enough `cells`."""
     context = copy_context()  # holds the signal to cancel
 
     def unless_cancelled(item: Item) -> Result:

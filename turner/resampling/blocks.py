@@ -26,7 +26,7 @@ class Blocks(Scheme):
 
     @cached_property
     def _members(self) -> np.ndarray:
-        """Places in a unit x units: the rows of each, the shorter units repeating their last."""
+        """The rows of each unit, as places x units. A shorter unit repeats its last row."""
         sizes = np.bincount(self.units.of_row)
         places = np.minimum(np.arange(sizes.max())[:, None], sizes - 1)
         return np.argsort(self.units.of_row, kind="stable")[sizes.cumsum() - sizes + places]
@@ -45,7 +45,7 @@ class Blocks(Scheme):
 
 
 def influence_series(sample: Sample, model: Model) -> np.ndarray:
-    """Terms x rows, in time order. The estimate is nearly the mean of this, so its memory is what matters."""
+    """Each row's influence, as terms x rows in time order. The estimate is nearly the mean of this series."""
     without = model.leave_one_out(sample)
     series = model.residuals(sample) if without is None else without[0]
     series = np.zeros(len(sample)) if series is None else series
@@ -61,7 +61,7 @@ def autocovariances(series: np.ndarray, lags: int) -> np.ndarray:
 
 
 def optimal_lengths(series: np.ndarray) -> tuple[float, float]:
-    """For circular, then stationary blocks: Politis and White (2004), as corrected with Patton (2009)."""
+    """The best lengths of circular and stationary blocks: Politis and White (2004), corrected with Patton (2009)."""
     n = len(series)
     quiet_run = max(5, int(np.log10(n)))
     longest_lag = int(np.ceil(np.sqrt(n))) + quiet_run
@@ -81,7 +81,7 @@ def optimal_lengths(series: np.ndarray) -> tuple[float, float]:
 
 
 def automatic_length(model: Model, sample: Sample, kind: str) -> float:
-    """Long enough for the longest memory. The residuals speak for an intercept, wherever x has its zero."""
+    """A block length for the longest memory. The residuals speak for an intercept, wherever x has its zero."""
     of_terms = zip(sample.once(influence_series, model), model.terms(sample), strict=False)
     candidates = [series for series, term in of_terms if term.headline]
     if (residuals := sample.once(model.residuals)) is not None:

@@ -22,7 +22,7 @@ class Cases(Scheme):
 
     @cached_property
     def _layout(self) -> tuple[np.ndarray, list[tuple[int, np.ndarray]], np.ndarray | None]:
-        """Units are drawn in slots, sorted by stratum and cut into segments.
+        """Where the units lie in the slots that are drawn, which are sorted by stratum and cut into segments.
 
         Returns the segments' edges, each long stratum's first segment with its segments' sizes, and
         each row's slot (None if it is its own index).
@@ -86,7 +86,7 @@ class PooledCases(Scheme):
         return Counts(self.sample, counts)
 
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Given its cell's count, a row was missed by each of those draws with chance 1 - 1 / copies."""
+        """Packed bits for the rows left out. Each draw from a row's cell missed it with chance 1 - 1 / copies."""
         assert isinstance(batch, Counts)
         cells, cell_of_tracked = np.unique(self.cell_of_row[tracked], return_inverse=True)
         chance = ((1 - 1 / self.copies[cells]) ** batch.times[:, cells]).astype(np.float32)

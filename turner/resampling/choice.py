@@ -47,7 +47,7 @@ class Choice:
 def schemes_for(
     model: type[Model] | Model, clustered: bool = False, stratified: bool = False, weighted: bool = False
 ) -> list[str]:
-    """The names that make sense, before any data are seen."""
+    """The names of the schemes that make sense, before any data are seen."""
     if clustered:
         return ["cluster"]
     kind = model if isinstance(model, type) else type(model)
@@ -80,7 +80,7 @@ def _check_request(model: Model, sample: Sample, name: str) -> None:
 
 
 def _chance_of_losing_a_category(fit: Fitted) -> float:
-    """In a resample of whole rows, which misses all k rows of a category with a chance of about exp(-k)."""
+    """The chance that a resample of whole rows loses a category. It misses k given rows with chance about exp(-k)."""
     lone_rows = np.count_nonzero(fit.leverage > 1 - 1e-9)
     sizes = np.count_nonzero(fit.predictors, axis=0)
     return float(1 - (1 - np.exp(-1)) ** lone_rows * np.prod(1 - np.exp(-sizes[sizes > 1])))

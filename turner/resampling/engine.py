@@ -24,7 +24,7 @@ MAX_TRACKED_RESAMPLES = 50_000
 
 
 class Stream(IntEnum):
-    """Each use of the seed has its own random numbers. Renumbering these changes every result."""
+    """The uses of the seed, each with its own random numbers. Renumbering these changes every result."""
 
     MAIN = 0
     UNITS = 1
@@ -42,7 +42,7 @@ def generator(seed: int, stream: Stream, chunk: int = 0) -> np.random.Generator:
 
 
 def chunk_size(sample: Sample, cost: float, bytes_per_row: int = 1) -> int:
-    """Depends on the data alone. The floor lets cheap models share each pass over the columns."""
+    """The resamples in a chunk, from the data alone. The floor lets cheap models share each pass over the columns."""
     rows, bytes_per_row = len(sample), 8 if sample.is_weighted else bytes_per_row
     floor = 32 if cost < 10 and bytes_per_row == 1 and rows <= 2_000_000 else 4
     size = min(CHUNK_WORK / (rows * cost), CHUNK_BYTES / (rows * bytes_per_row), 1024, 20_000 / cost)
@@ -67,7 +67,7 @@ def _as_one(batches: list[Any]) -> Batch:
 
 @dataclass(frozen=True, eq=False)
 class Resampling:
-    """Applies `measure` to `resamples` draws from a scheme, noting who left out the `tracked` units."""
+    """A job that applies `measure` to `resamples` draws from a scheme, noting which left out the `tracked` units."""
 
     scheme: Scheme
     measure: Callable[[Batch], np.ndarray]

@@ -101,7 +101,7 @@ class Lognormal(Normal):
 
 
 class Gamma(Family):
-    """Its parameters are the shape and the scale."""
+    """The gamma family, whose parameters are the shape and the scale."""
 
     name = "gamma"
     min_spread = 1e-6  # the fit rests on its square, of which a float then holds four digits

@@ -13,11 +13,11 @@ from turner.resampling.scheme import Scheme
 
 OUTER = 1000
 INNER = (499, 249, 99)  # the first that fits the budget
-MAX_WORK = 1e10  # rows x cost x resamples: some seconds
+MAX_NESTED_WORK = 1e10  # rows x cost x resamples: some seconds
 
 
 class Nested(NamedTuple):
-    """Each is outer resamples x terms."""
+    """What the inner bootstraps found. Each field is outer resamples x terms."""
 
     values: np.ndarray
     errors: np.ndarray
@@ -25,7 +25,7 @@ class Nested(NamedTuple):
 
 
 def share_below(values: np.ndarray, point: np.ndarray | float) -> np.ndarray:
-    """Along the first axis. Ties count half, and values that differ only by rounding are ties."""
+    """The share of `values` below `point`, down the first axis. Ties count half, even if rounding parts them."""
     slack = 1e-9 * values.std(axis=0) + 4 * np.spacing(np.abs(point))
     return ((values < point - slack).mean(axis=0) + (values <= point + slack).mean(axis=0)) / 2
 
@@ -60,11 +60,11 @@ class _Nesting:
 
 
 def nested_bootstrap(model: Model, scheme: Scheme, centre: np.ndarray, seed: int) -> Nested | str:
-    """The result, or why there is none."""
+    """A bootstrap inside each of `OUTER` resamples, or the reason why there can be none."""
     if scheme.within(model, scheme.draw(generator(seed, Stream.NESTED), 1), 0) is None:
         return "it needs a bootstrap inside each resample, which this model or scheme does not allow"
     work = OUTER * len(scheme.sample) * model.cost(scheme.sample) * min(scheme.bytes_per_row, 4)
-    inner = next((size for size in INNER if work * size <= MAX_WORK), None)
+    inner = next((size for size in INNER if work * size <= MAX_NESTED_WORK), None)
     if inner is None:
         return "it needs a bootstrap inside each resample, which would take too long on this many rows"
     found = np.concatenate(list(results(_Nesting(model, scheme, centre, seed, inner))))

@@ -73,7 +73,7 @@ def fetched(task: Any) -> Future:
 
 
 class _RollCall:
-    """A scheduler holds tasks for ever while it has no worker, so somebody has to notice."""
+    """A check that a Dask scheduler still has a worker. Without one, it would hold the tasks for ever."""
 
     def __init__(self, client: Any) -> None:
         self.client = client

@@ -30,7 +30,7 @@ def bootstrap_job(
     with_errors: bool = False,
     steps: int = 0,
 ) -> Resampling:
-    """With `steps`, the same resamples are approximated instead of refitted."""
+    """The job that evaluates a model on resamples. With `steps`, the same ones are approximated and not refitted."""
     measure = partial(_values_then_errors if with_errors else evaluated, model)
     job = Resampling(
         scheme, measure, resamples, cost=model.cost(scheme.sample), seed=seed, stream=stream, tracked=tracked
@@ -44,7 +44,7 @@ def bootstrap_job(
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """Holds only the resamples on which the statistic was defined."""
+    """The values of a statistic on those resamples on which it was defined."""
 
     model: Model
     job: Resampling
@@ -78,7 +78,7 @@ class Replicates:
         return (self.values - self.values[0]).std(axis=0, ddof=1)
 
     def with_errors(self, resamples: int | None = None) -> "Replicates":
-        """With each resample's standard error. If they were not kept, the same chunks are drawn again."""
+        """The run with each resample's standard error. If they were not kept, the same chunks are drawn again."""
         if self.known_errors is not None:
             return self
         measure = partial(_values_then_errors, self.model)

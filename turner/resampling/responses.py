@@ -28,7 +28,7 @@ class ResponseScheme(Scheme):
         return replace(self, sample=batch.resample(index))
 
     def by_stratum(self, parts: list[np.ndarray]) -> np.ndarray:
-        """Put each stratum's resamples x rows back in the sample's order."""
+        """The strata's resamples x rows as one array, in the sample's order."""
         if len(parts) == 1:
             return parts[0]
         out = np.empty((len(parts[0]), len(self.sample)))
@@ -66,7 +66,7 @@ class Residuals(ResponseScheme):
 
     @cached_property
     def _adjusted(self) -> np.ndarray:
-        """NaN for a row that the fit passes through by construction: it says nothing of the scatter."""
+        """The residuals adjusted for leverage. NaN for a row that the fit must pass through, which shows no scatter."""
         remaining = 1 - self._fit.leverage
         return self._fit.residuals / np.sqrt(np.where(remaining > 1e-10, remaining, np.nan))
 

@@ -19,7 +19,7 @@ class Scheme(ABC):
     def draw(self, rng: np.random.Generator, size: int) -> Batch: ...
 
     def absent(self, batch: Batch, tracked: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """Packed bits: which of the tracked units each resample left out."""
+        """Which of the tracked units each resample left out, as packed bits."""
         raise NotImplementedError
 
     def centre(self, model: Model, estimate: np.ndarray) -> np.ndarray:

@@ -12,14 +12,14 @@ from turner.resampling.engine import Resampling
 from turner.resampling.scheme import Scheme
 
 # Below these, an exact run of 9,999 resamples takes a second or two, and an approximation is seldom close.
-MIN_ROWS = 5000
+MIN_SHORTCUT_ROWS = 5000
 MIN_WORK = 4e5  # rows x cost
 PILOT_WORK = 3e8  # rows x cost x resamples: about a tenth of a second
 MIN_REFITS, MAX_REFITS = 32, 192
 TOLERANCE = 0.1  # standard errors, at each end of the interval
 END = 2.0  # standard errors from the middle to the end of a 95% interval
 DENSITY = 0.054  # of normal replicates there
-MAX_CREDITED = 9999  # resamples; any larger run then makes the same choice, as "auto" needs
+MAX_RESAMPLES_CREDITED = 9999  # resamples; any larger run then makes the same choice, as "auto" needs
 DOUBT = 2.0  # standard errors of the pilot's own estimate, added to it
 
 
@@ -31,7 +31,7 @@ class Shortcut(NamedTuple):
 
 def is_large(model: Model, scheme: Scheme) -> bool:
     rows = len(scheme.sample)
-    return model.most_steps > 0 and rows >= MIN_ROWS and rows * model.cost(scheme.sample) >= MIN_WORK
+    return model.most_steps > 0 and rows >= MIN_SHORTCUT_ROWS and rows * model.cost(scheme.sample) >= MIN_WORK
 
 
 def error_at_the_ends(exact: np.ndarray, rough: np.ndarray, resamples: int) -> float:
@@ -71,6 +71,6 @@ def find_shortcut(model: Model, job: Resampling) -> Shortcut | None:
     exact, _ = pilot.collect()
     for steps in range(1, model.most_steps + 1):
         rough, _ = replace(pilot, measure=partial(evaluated, model, steps=steps)).collect()
-        if (error := error_at_the_ends(exact, rough, min(job.resamples, MAX_CREDITED))) < TOLERANCE:
+        if (error := error_at_the_ends(exact, rough, min(job.resamples, MAX_RESAMPLES_CREDITED))) < TOLERANCE:
             return Shortcut(steps, pilot.resamples, error)
     return None

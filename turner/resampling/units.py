@@ -22,7 +22,7 @@ class Units:
 
     @cached_property
     def total(self) -> int:
-        """With their copies: the n of the formulas."""
+        """The number of units, counting their copies: the n of the formulas."""
         return int(self.stratum_sizes.sum())
 
     @cached_property
@@ -41,7 +41,7 @@ class Units:
 
 
 def dense_codes(codes: np.ndarray) -> np.ndarray:
-    """The same ordering, numbered from 0 without gaps."""
+    """The codes in the same order, numbered from 0 without gaps."""
     return (np.bincount(codes) > 0).cumsum()[codes] - 1
 
 

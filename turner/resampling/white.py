@@ -1,4 +1,4 @@
-"""White's test of whether a regression's scatter is the same everywhere."""
+"""White's test of equal scatter: n R^2 of the squared residuals on the predictors, their squares and products."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ NEGLIGIBLE = 1e-12  # beside the largest, a size that is rounding noise
 
 
 def white_p_value(fit: Fitted) -> float | None:
-    """n R^2 of the squared residuals on the predictors, their squares and products. None if it cannot be run."""
+    """White's p-value, or None if the test cannot be run."""
     rows, predictors = fit.predictors.shape
     squares = fit.residuals**2
     if predictors > MAX_PREDICTORS or np.ptp(squares) <= NEGLIGIBLE * squares.max():
@@ -60,7 +60,7 @@ def _orthonormaliser(predictors: np.ndarray) -> np.ndarray:
 
 
 def _statsmodels_p_value(residuals: np.ndarray, regressors: np.ndarray) -> float:
-    """White's test is Koenker's form of the Breusch-Pagan test on these regressors."""
+    """White's p-value, as Koenker's form of the Breusch-Pagan test on these regressors."""
     from statsmodels.stats.diagnostic import het_breuschpagan
 
     # It wants the constant as a column of its own. In place of the column most like it, the span stays the same.

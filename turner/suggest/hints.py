@@ -36,7 +36,7 @@ def names_an_identifier(name: str) -> bool:
 
 
 def names_a_serial_number(name: str) -> bool:
-    """Or a count, unless no value repeats."""
+    """Whether a name suggests a serial number. It may also be a count, if any value repeats."""
     return bool(_SERIAL.search(name))
 
 
@@ -49,7 +49,7 @@ def names_a_coordinate(name: str) -> bool:
 
 
 def names_a_clock(name: str) -> bool:
-    """But not a duration, such as "years of school" or "wait time"."""
+    """Whether a name is that of a point in time, and not of a duration such as "years of school" or "wait time"."""
     return len(words := words_in(name)) == 1 and words[0] in _CLOCKS.split()
 
 
@@ -79,7 +79,7 @@ def earlier_names(name: str) -> list[list[str]]:
 
 
 def outcome_likeness(name: str) -> int:
-    """From 3 down to -1, for what is seldom an outcome."""
+    """How much a name sounds like an outcome: from 3 down to -1, for what is seldom one."""
     if mentions(name, _THE_OUTCOME) and len(words_in(name)) <= 2:
         return 3
     if mentions(name, _OFTEN_AN_OUTCOME) or mentions(re.sub("^(log|ln|l)", "", name), _OFTEN_AN_OUTCOME):

@@ -33,7 +33,7 @@ class Question:
 
 
 def by_outcome_likeness(columns: Sequence[Column]) -> list[Column]:
-    """The likeliest first. Without a telling name: an amount, and one at an end of the table, where outcomes go."""
+    """The possible outcomes, likeliest first. Failing a telling name, that is an amount at an end of the table."""
     usable = [each for each in columns if each.role in ("amount", "successes") or each.is_groups]
     ends = {each.name for each in (*usable[:1], *usable[-1:])}
 
@@ -52,7 +52,7 @@ def by_group_likeness(columns: Sequence[Column]) -> list[Column]:
 
 
 class Asker:
-    """Each question is planned on some of the rows first, so that none is offered only to be refused."""
+    """A source of questions. Each is planned on some of the rows first, so that none is offered only to be refused."""
 
     def __init__(self, selection: Selection, roles: Roles) -> None:
         self.roles, self.edits = roles, selection.settings.arguments()
@@ -123,7 +123,7 @@ class Asker:
         yield from self._usual(outcome, [[]])
 
     def suggestions(self) -> list[Question]:
-        """Mostly about the likeliest outcome, but with room for the next, since that is a guess."""
+        """Questions for the table: mostly about the likeliest outcome, with room for the next, as that is a guess."""
         columns = list(self.roles.columns.values())
         outcomes = by_outcome_likeness([each for each in columns if each.role not in ("identifier", "other")])
         filled = self._well_filled()
@@ -150,14 +150,14 @@ class Asker:
         return list(found.values())
 
     def _as_picked(self, name: str) -> Column:
-        """A column that Turner would not have suggested, such as one of 40 countries, is taken as it comes."""
+        """A picked column, with a role even if Turner would not have suggested it, as with one of 40 countries."""
         column = self.roles.columns[name]
         if column.role != "other" or name in self.roles.about_rows.values():
             return column
         return replace(column, role="amount" if self.selection.table.kinds[name] == "number" else "category")
 
     def about(self, names: Sequence[str]) -> list[Question]:
-        """All that fit one or two picked columns, the usual one first. Each model asks one way round only."""
+        """The questions that fit one or two picked columns, the usual one first. Each model asks one way round only."""
         picked = [self._as_picked(name) for name in names]
         if any(each.role == "identifier" for each in picked):
             return []
@@ -174,11 +174,11 @@ class Asker:
 
 
 def _outcome_claim(column: Column) -> float:
-    """Between equals, the column that was picked first is the outcome."""
+    """How strong a claim a picked column has to be the outcome. Between equals, the first picked wins."""
     claim = 2 * (hints.outcome_likeness(column.name) >= 2) - (hints.outcome_likeness(column.name) < 0) / 2
     return claim + 3 * bool(column.before or column.out_of) + {"amount": 1, "category": -2}.get(column.role, 0)
 
 
 def _subject(question: Question) -> frozenset[str]:
-    """The same for a question and its mirror image, such as a correlation the other way round."""
+    """A key that a question shares with its mirror image, such as a correlation the other way round."""
     return frozenset(map(str, question.arguments.values()))

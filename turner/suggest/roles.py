@@ -30,7 +30,7 @@ class Roles:
 
 
 def spread_over(rows: np.ndarray, most: int) -> np.ndarray:
-    """At random, since every tenth row of a table in cycles would miss most of its values."""
+    """At most `most` of the rows, at random: every tenth row of a table in cycles would miss most of its values."""
     return rows if len(rows) <= most else np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
 
 
@@ -55,7 +55,7 @@ def _role_of_numbers(name: str, values: pd.Series, head: pd.Series, distinct: in
 
 
 def _role(name: str, kind: str, values: pd.Series, head: pd.Series) -> Role:
-    """`head` is the column's first rows as they come, and `values` a selection from all."""
+    """A column's role. `head` is its first rows as they come, and `values` a selection from all."""
     distinct = values.nunique()
     if distinct < 2:
         return "other"
@@ -88,7 +88,7 @@ def _is_counts(values: pd.Series) -> bool:
 
 
 def _with_totals(columns: dict[str, Column], frame: pd.DataFrame) -> dict[str, Column]:
-    """Such as conversions out of visitors. Two rows are enough, so the values say little and the names must."""
+    """The columns, with successes marked, such as conversions out of visitors. Two rows will do, so names decide."""
     trials = next((name for name in columns if hints.names_trials(name) and _is_counts(frame[name])), None)
     if trials is None:
         return columns
@@ -125,7 +125,7 @@ def _about_rows(columns: dict[str, Column], frame: pd.DataFrame) -> dict[str, st
 
 
 def roles_in(table: Table, rows: np.ndarray) -> Roles:
-    """Among the rows with these indexes."""
+    """Each column's role, judged on the rows with these indexes."""
     rows = spread_over(rows, ROWS_LOOKED_AT)
     columns, frame = {name: _column(table, name, rows) for name in table.kinds}, table.frame.iloc[rows]
     columns = _with_pairs(_with_totals(columns, frame))

@@ -4,7 +4,7 @@ from turner.analysis.plan import Plan
 
 
 def question_of(plan: Plan, by: str | None) -> str:
-    """With segments, the plan is that of any one of them."""
+    """The question that a plan answers. With segments, the plan is that of any one of them."""
     asked = plan.model.asked_of(plan.sample)
     if by is None:
         return asked

@@ -25,7 +25,7 @@ NOTABLE_CHANGE_IN_Z = 0.3  # a conclusion that flips on less than this was a tos
 
 
 def remedy(inspection: Inspection, label: str, changes: Mapping[str, Any] | None) -> Remedy | None:
-    """Keeps the blanks, codes and formulas that are there. None if a model's own parameter has taken a name."""
+    """A remedy that keeps the present blanks, codes and formulas. None if a model's parameter has taken a name."""
     current, own = inspection.arguments, {parameter.name for parameter in inspection.model.parameters()}
     if changes is None or own.intersection(changes, ROW_OPTIONS):
         return None
@@ -50,7 +50,7 @@ def unused_name(inspection: Inspection, wanted: str) -> str:
 
 
 def replacing(inspection: Inspection, column: str, new: str | None) -> Changes:
-    """With the column `new` wherever the model has `column`. None drops it from a list of columns."""
+    """The changes that put the column `new` wherever the model has `column`. None drops it from a list."""
     changes: Changes = {}
     for parameter, names in inspection.model.column_parameters():
         if column in names:
@@ -60,7 +60,7 @@ def replacing(inspection: Inspection, column: str, new: str | None) -> Changes:
 
 
 def converting(inspection: Inspection, column: str, new: str, formula: str) -> Changes:
-    """With the computed column `new` in place of `column`: in the model, the other formulas and the filter."""
+    """The changes that put the computed column `new` in place of `column`: in the model, formulas and filter."""
     settings, names = inspection.selection.settings, inspection.table.kinds
 
     def rewritten(text: str) -> str:
@@ -73,7 +73,7 @@ def converting(inspection: Inspection, column: str, new: str, formula: str) -> C
 
 
 def _shapes_without(model: Model, column: str, new: str | None) -> Changes:
-    """What was asked of the column's shape goes with it. Only its interactions pass to the new one."""
+    """The changes that drop what was asked of a column's shape. Only its interactions pass to the new one."""
     changes: Changes = {}
     for parameter in model.parameters():
         if parameter.kind in SHAPING_KINDS and (items := getattr(model, parameter.name)):
@@ -99,7 +99,7 @@ class Consequence(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """Of one term."""
+    """One term's estimate and standard error, under one way of reading the data."""
 
     term: Term
     estimate: float
@@ -113,9 +113,9 @@ class Reading(NamedTuple):
         return (self.estimate - self.term.null) / self.se if self.se else np.inf
 
 
-def readings_of(rough_answer: RoughAnswer) -> dict[str, Reading]:
-    figures = zip(rough_answer.terms, rough_answer.estimate, rough_answer.se, strict=True)
-    return {term.name: Reading(term, estimate, se, rough_answer.changes) for term, estimate, se in figures}
+def readings_of(answer: RoughAnswer) -> dict[str, Reading]:
+    figures = zip(answer.terms, answer.estimate, answer.se, strict=True)
+    return {term.name: Reading(term, estimate, se, answer.changes) for term, estimate, se in figures}
 
 
 def current_reading(inspection: Inspection, term: int) -> Reading:
@@ -135,7 +135,7 @@ def _widening(old: Reading, new: Reading) -> float:
 
 
 def _flips(old: Reading, interval: Interval, new: Reading, level: float) -> bool:
-    """The old z is the one that its interval implies, which allows for skew and for few rows."""
+    """Whether the conclusion changes. The old z is the one its interval implies, which allows for skew and few rows."""
     clear_z = special.ndtri((1 + level) / 2)
     margin = old.estimate - interval.low if old.z > 0 else interval.high - old.estimate
     moves = abs(new.z - old._replace(se=abs(margin) / clear_z).z) > NOTABLE_CHANGE_IN_Z
@@ -143,7 +143,7 @@ def _flips(old: Reading, interval: Interval, new: Reading, level: float) -> bool
 
 
 def _is_the_same(old: Reading, new: Reading) -> bool:
-    """But for simulation error. The new z is a plain one, and would seem to differ from the interval's."""
+    """Whether two readings agree but for simulation error. The new z is a plain one, and so would seem to differ."""
     return _shift(old, new) < SLIGHT and abs(np.log(_widening(old, new))) < SLIGHT
 
 
@@ -187,13 +187,13 @@ def compared(inspection: Inspection, term: int, new: Reading) -> Consequence:
 
 
 def consequence_of(inspection: Inspection, other: Remedy | None) -> Consequence | None:
-    """For the term that the other reading changes most. None if the data cannot be read that way."""
-    rough_answer = other and inspection.rough_answer_with(other.changes)
-    if not rough_answer:
+    """What another reading does to the term that it changes most. None if the data cannot be read that way."""
+    answer = other and inspection.rough_answer_with(other.changes)
+    if not answer:
         return None
-    terms, readings = inspection.bootstrap.terms, readings_of(rough_answer)
+    terms, readings = inspection.bootstrap.terms, readings_of(answer)
     shared = {term: readings[terms[term].name] for term in inspection.headline_terms if terms[term].name in readings}
-    if not shared and len(terms) == len(rough_answer.terms):  # a column or the model has another name
+    if not shared and len(terms) == len(answer.terms):  # a column or the model has another name
         shared = {term: list(readings.values())[term] for term in inspection.headline_terms}
 
     def size(term: int) -> float:

@@ -17,7 +17,7 @@ from turner.plugin import Model, Sample, Term
 from turner.prepare.selection import Selection
 from turner.reading import Table
 
-MAX_NAMED = 4
+MAX_TERMS_NAMED = 4
 MAX_OTHER_COLUMNS = 200
 
 
@@ -60,7 +60,7 @@ class Inspection:
 
     @cached_property
     def columns(self) -> list[str]:
-        """Those that the model uses, the outcome first."""
+        """The columns that the model uses, the outcome first."""
         return self.model.columns_used()
 
     @cached_property
@@ -69,7 +69,7 @@ class Inspection:
 
     @cached_property
     def measured_columns(self) -> list[str]:
-        """Those that the model reads as amounts."""
+        """The columns that the model reads as amounts."""
         amounts = ("number_column", "number_columns", "axis_column", "predictor_columns")
         named = [name for each, names in self.model.column_parameters() if each.kind in amounts for name in names]
         return [name for name in named if self.table.kinds[name] == "number"]
@@ -82,7 +82,7 @@ class Inspection:
         return [name for name in selection.original.kinds if name in behind]
 
     def own_columns(self, names: Sequence[str]) -> list[str]:
-        """Those of the `names` that the file has, and then the hidden ones: the columns whose values can be doubted."""
+        """The columns whose values can be doubted: those of `names` that the file has, and then the hidden ones."""
         return [name for name in dict.fromkeys([*names, *self.hidden_columns]) if name not in self.selection.inputs]
 
     def rows_to_judge(self, name: str) -> np.ndarray:
@@ -93,7 +93,7 @@ class Inspection:
 
     @cached_property
     def other_columns(self) -> list[str]:
-        """Those that play no part in the question, even through a formula."""
+        """The columns that play no part in the question, even through a formula."""
         settings, inputs = self.selection.settings, self.selection.inputs
         taken = self.selection.sources_of([*self.columns, settings.count, settings.weights, self.arguments["cluster"]])
         for name, sources in inputs.items():
@@ -113,7 +113,7 @@ class Inspection:
         return pd.Series(self.table.frame[name].array.take(self.sample.rows - 1 if rows is None else rows), copy=False)
 
     def numbers(self, name: str, rows: np.ndarray | None = None) -> np.ndarray:
-        """The same for a column of numbers, with NaN for a blank."""
+        """A column's `cells` as floats, with NaN for a blank."""
         check_cancelled()
         return self.table.frame[name].to_numpy()[self.sample.rows - 1 if rows is None else rows].astype(float)
 
@@ -128,12 +128,12 @@ class Inspection:
 
     @cached_property
     def replicates(self) -> np.ndarray:
-        """Those behind the recommended interval, on the working scale."""
+        """The replicates behind the recommended interval, on the working scale."""
         return on_working_scale(self.bootstrap.terms, self.bootstrap.preferred.values)
 
     @cached_property
     def frozen_terms(self) -> list[int]:
-        """Those whose interval has no width, beyond what rounding gives a perfect fit."""
+        """The terms whose interval has no width, beyond what rounding gives a perfect fit."""
         widths = np.array([found.high - found.low for found in self.recommended.by_term])
         is_perfect = self.bootstrap.fits_exactly and all(found.draws for found in self.recommended.by_term)
         is_frozen = is_perfect | (widths <= 1e-14 * np.abs(self.bootstrap.estimate))
@@ -141,7 +141,7 @@ class Inspection:
 
     @cached_property
     def resampled_terms(self) -> list[int]:
-        """Those whose interval comes from replicates that vary."""
+        """The terms whose interval comes from replicates that vary."""
         by_term = self.recommended.by_term
         return [term for term in self.headline_terms if by_term[term].draws and term not in self.frozen_terms]
 
@@ -151,7 +151,7 @@ class Inspection:
         return self.as_shown.by_term[term]
 
     def is_clear(self, term: int) -> bool:
-        """Whether its interval rules out "no difference"."""
+        """Whether a term's interval rules out "no difference"."""
         return self.shown(term).excludes(self.bootstrap.terms[term].null)
 
     def named(self, terms: list[int]) -> str:
@@ -159,7 +159,7 @@ class Inspection:
         if len(self.bootstrap.terms) == 1:
             return ""
         names = [self.bootstrap.terms[term].name for term in terms]
-        text = " for " + ", ".join(names[:MAX_NAMED])
-        if len(names) > MAX_NAMED:
-            text += f" and {len(names) - MAX_NAMED} more"
+        text = " for " + ", ".join(names[:MAX_TERMS_NAMED])
+        if len(names) > MAX_TERMS_NAMED:
+            text += f" and {len(names) - MAX_TERMS_NAMED} more"
         return text

@@ -10,7 +10,7 @@ from turner.checks.common.inspection import Inspection
 from turner.checks.common.predictors import Design, Predictor, solved
 
 # A bend is significant at 5% in half of real pairs of columns, so it must also be large. These leave about a tenth.
-LEVEL = 0.001
+ALPHA = 0.001
 SHARE_OF_THE_REST = 0.15  # of what the line leaves unexplained
 SHARE_OF_THE_REST_IF_BINARY = 0.05  # most of a yes or no is chance, whatever the curve
 SHARE_OF_ALL = 0.03  # a line that already accounts for nearly everything is a fair summary
@@ -21,7 +21,7 @@ class Misfit(NamedTuple):
     line: float  # the share of the outcome's variance that the fit accounts for
     gain: float  # what the freer shape adds to that
 
-    def is_large(self, binary: bool, level: float = LEVEL) -> bool:
+    def is_large(self, binary: bool, level: float = ALPHA) -> bool:
         least = (SHARE_OF_THE_REST_IF_BINARY if binary else SHARE_OF_THE_REST) * (1 - self.line)
         return self.p_value < level and self.gain >= max(least, SHARE_OF_ALL)
 
@@ -35,7 +35,7 @@ def _shares(design: Design, explained: float) -> tuple[float, float]:
 
 
 def bend(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit:
-    """From a square and a cube. The test goes by leave-one-out residuals (HC3), so an odd row makes no bend."""
+    """What a square and a cube add to a line. The test uses leave-one-out residuals (HC3): an odd row makes no bend."""
     x = design.centred(design.x[:, predictor.place])
     x /= np.sqrt(design.covariance[predictor.place, predictor.place])
     shapes = design.left_over(np.column_stack([x * x, x * x * x]))
@@ -54,7 +54,7 @@ def bend(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit
 
 
 def steps(inspection: Inspection, design: Design, predictor: Predictor) -> Misfit:
-    """The lack-of-fit F test."""
+    """What a level for each value adds to a line, by the lack-of-fit F test."""
     codes, values = pd.factorize(design.x[:, predictor.place])
     residuals = design.centred(design.residuals)
     between = (np.bincount(codes, design.weights * residuals) ** 2 / np.bincount(codes, design.weights)).sum()

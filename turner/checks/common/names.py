@@ -4,12 +4,12 @@ import re
 
 
 def words_in(name: str) -> list[str]:
-    """In lower case, as in "customerID" or "customer_id"."""
+    """The words of a name such as "customerID" or "customer_id", in lower case."""
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+", name)]
 
 
 def mentions(name: str, vocabulary: str) -> bool:
-    """Whether one of its words, or that word without a final s, is in the space-separated vocabulary."""
+    """Whether a word of the name, with or without a final s, is in the space-separated vocabulary."""
     known = vocabulary.split()
     return any(word in known or word.removesuffix("s") in known for word in words_in(name))
 
@@ -23,7 +23,7 @@ def is_time(name: str) -> bool:
 
 
 def is_identifier(name: str) -> bool:
-    """Of a row, or of a person or thing that several rows are about."""
+    """Whether a name is that of a row's identifier, or of a person or thing that several rows are about."""
     return mentions(name, "id uid key index rowname subj") or mentions(
         "".join(words_in(name)).removesuffix("id").removesuffix("number").removesuffix("no").removesuffix("code"),
         "subject patient participant person respondent user customer client account member student pupil child "

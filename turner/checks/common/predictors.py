@@ -46,7 +46,7 @@ class Design:
 
 
 def solved(covariance: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """On the correlation scale, so that columns in very different units keep their digits."""
+    """The solution of covariance @ x = right, found on the correlation scale so that unlike units keep their digits."""
     spreads = np.sqrt(np.where(np.diag(covariance) > 0, np.diag(covariance), 1))[:, None]
     return np.linalg.pinv(covariance / spreads / spreads.T, 1e-12, hermitian=True) @ (right / spreads) / spreads
 
@@ -80,7 +80,7 @@ def _of_slopes(inspection: Inspection, x: np.ndarray) -> tuple[list[Predictor], 
 
 
 def slopes_design(inspection: Inspection) -> Design | None:
-    """For a regression or a correlation."""
+    """The design of a regression or a correlation, or None for any other model."""
     if not inspection.model.has_slopes or not {"x", "y"} <= inspection.sample.columns.keys():
         return None
     measured = inspection.model.as_measured(inspection.sample)
@@ -88,7 +88,7 @@ def slopes_design(inspection: Inspection) -> Design | None:
 
 
 def slopes_designs(inspection: Inspection) -> list[Design]:
-    """The same. A correlation has no outcome, so it is looked at both ways round."""
+    """The designs in which to look for a bend. A correlation has no outcome, so it has one each way round."""
     if (design := slopes_design(inspection)) is None:
         return []
     if inspection.sample.x.ndim > 1 or inspection.table.kinds[design.predictors[0].column] != "number":
@@ -101,7 +101,7 @@ def slopes_designs(inspection: Inspection) -> list[Design]:
 
 
 def any_design(inspection: Inspection) -> Design | None:
-    """The same, or for a comparison of groups."""
+    """The design of a regression, a correlation or a comparison of groups, or None for any other model."""
     if inspection.sample.groups is None or "y" not in inspection.sample.columns:
         return slopes_design(inspection)
     return _design(inspection, _of_groups(inspection), inspection.sample.y)

@@ -13,7 +13,7 @@ from turner.limits import MAX_CELLS
 from turner.plugin.batch import Batch
 from turner.plugin.sample import Sample
 
-MAX_TERMS = 60  # enough for the weeks of a year; every group of every resample solves a system of this size
+MAX_ADJUSTING_TERMS = 60  # enough for the weeks of a year; every group of every resample solves a system of this size
 COLLINEAR = 1e-7  # what is left of a column after the earlier ones, beside its own length
 
 
@@ -23,12 +23,12 @@ class _Design(NamedTuple):
 
 
 def _design(sample: Sample) -> _Design:
-    if sample.adjust.shape[1] > MAX_TERMS:
+    if (terms := sample.adjust.shape[1]) > MAX_ADJUSTING_TERMS:
         raise TurnerError(
-            f"Adjusting for those columns takes {sample.adjust.shape[1]} terms, over the limit of {MAX_TERMS}; "
+            f"Adjusting for those columns takes {terms} terms, over the limit of {MAX_ADJUSTING_TERMS}; "
             "use fewer columns or categories, or linear regression."
         )
-    columns = np.ones((1 + sample.adjust.shape[1], len(sample)))
+    columns = np.ones((1 + terms, len(sample)))
     for index, x in enumerate(sample.adjust.T, 1):
         check_cancelled()
         is_indicator = ((x == 0) | (x == 1)).all()
@@ -53,7 +53,7 @@ def adjustment_cost(sample: Sample) -> float:
 
 
 def adjusted_means(batch: Batch) -> np.ndarray:
-    """Resamples x groups. NaN where a group lacks a category, or has too few rows to fit."""
+    """The adjusted means, as resamples x groups. NaN where a group lacks a category, or has too few rows to fit."""
     sample = batch.sample
     columns, pairs = sample.once(_design)
     sums = np.moveaxis(batch.group_sums(_features)[1:], 0, -1)  # resamples x groups x features

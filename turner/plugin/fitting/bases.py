@@ -31,7 +31,7 @@ def _parsed(sample: Sample, text: str, names: tuple[str, ...]) -> Derived:
 
 
 class Regression(Model):
-    """y on the design x. A subclass may declare the parameters `intercept` and `derived`."""
+    """A regression of y on the design x. A subclass may declare the parameters `intercept` and `derived`."""
 
     topic = topics.DRIVERS
     takes_weights = True
@@ -42,11 +42,11 @@ class Regression(Model):
         raise NotImplementedError
 
     def refit(self, batch: Batch) -> np.ndarray:
-        """The same on every resample, NaN where it fails."""
+        """The weights of the basis's columns on every resample, NaN where the fit fails."""
         raise NotImplementedError
 
     def scores(self, batch: Batch, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """At those weights, each row's score and its curvature (minus its slope): resamples x rows."""
+        """Each row's score and its curvature (minus its slope) at those weights, as resamples x rows."""
         raise NotImplementedError
 
     def slope_term(self, name: str, sample: Sample) -> Term:
@@ -98,7 +98,7 @@ class Regression(Model):
         return coefficients
 
     def with_intercept(self, sample: Sample, values: np.ndarray) -> np.ndarray:
-        """From fits x terms: the intercept, or 0 if there is none, then a slope for each column of x."""
+        """For each of some fits x terms, its intercept (0 if it has none) and a slope for each column of x."""
         coefficients = values[:, : len(self.coefficient_names(sample))]
         return coefficients if self.has_intercept else np.column_stack([np.zeros(len(values)), coefficients])
 
@@ -143,7 +143,7 @@ class Regression(Model):
         return self.with_derived(sample, self.coefficients(sample, weights))
 
     def standard_errors(self, batch: Batch) -> np.ndarray:
-        """The sandwich formula, which does not assume equal variances."""
+        """Standard errors by the sandwich formula, which does not assume equal variances."""
         sample, basis = batch.sample, self.basis(batch.sample)
         weights = batch.once(self.refit)
         counts = batch.counts if isinstance(batch, Counts) else np.ones((1, len(sample)))
@@ -162,7 +162,7 @@ class Regression(Model):
         return np.where(usable[:, None], np.sqrt(np.maximum(variances, 0)), np.nan)
 
     def leave_one_out(self, sample: Sample) -> tuple[np.ndarray, bool]:
-        """One Newton step from the full fit."""
+        """The estimate without each row, by one Newton step from the full fit."""
         columns, weights = self.basis(sample).columns, sample.once(self.solve)
         scores, curvatures = (np.ravel(part) for part in self.scores(Counts.everything(sample), weights[None]))
         curvatures = np.broadcast_to(curvatures, scores.shape)
@@ -178,7 +178,7 @@ class Regression(Model):
         return without, False
 
     def classical_interval(self, sample: Sample, name: str, covariance: np.ndarray, df: float, tail: float) -> Textbook:
-        """From the covariance of the basis's weights. The derived term has none."""
+        """The t or Wald interval, from the covariance of the basis's weights. The derived term has none."""
         to_terms, estimate = self.basis(sample).to_terms, self.estimate(sample)
         errors = np.full(len(estimate), np.nan)
         errors[: len(to_terms)] = np.sqrt(np.diag(to_terms @ covariance @ to_terms.T))
@@ -248,7 +248,7 @@ class LeastSquares(Regression):
         return self.classical_interval(sample, "t", covariance, df=df, tail=tail)
 
     def classical_covariance(self, sample: Sample) -> tuple[np.ndarray, int]:
-        """Of the basis's weights, with its degrees of freedom."""
+        """The textbook covariance of the basis's weights, and its degrees of freedom."""
         copies, basis = sample.copies_or_ones(), self.basis(sample)
         df = sample.observation_count - len(basis.columns)
         variance = (copies * sample.once(self.residuals) ** 2).sum() / df

@@ -19,7 +19,7 @@ class Basis:
     lopsided: bool  # a few rows dwarf the rest, so resamples without them need a basis of their own
 
     def predictions(self, weights: np.ndarray) -> np.ndarray:
-        """Resamples x rows, from each resample's weights of the columns."""
+        """The fitted values, as resamples x rows, from each resample's weights of the columns."""
         predictions = np.empty((len(weights), self.columns.shape[1]))
         for rows in blocks_of(self.columns.shape[1], weights.size):
             predictions[:, rows] = np.einsum("rj,ji->ri", weights, self.columns[:, rows])
@@ -33,7 +33,7 @@ class Basis:
         return total
 
     def quadratic_forms(self, matrix: np.ndarray) -> np.ndarray:
-        """x' matrix x for each row x of the basis. With the inverse information, it is the row's leverage."""
+        """The value of x' matrix x for each row x. With the inverse information, it is the row's leverage."""
         parts = (self.columns[:, rows] for rows in blocks_of(self.columns.shape[1], len(self.columns)))
         return np.concatenate([np.einsum("ji,ji->i", part, matrix @ part) for part in parts])
 

@@ -7,7 +7,7 @@ import numpy as np
 from turner.errors import TurnerError, listing
 from turner.expressions import Expression, Value, evaluate, parse
 
-MAX_LENGTH = 300  # it is worked out for every chunk of resamples
+MAX_DERIVED_LENGTH = 300  # it is worked out for every chunk of resamples
 STEP = 1e-6  # of a coefficient, for a central difference
 
 
@@ -49,7 +49,7 @@ class Derived:
 
 
 def parse_derived(text: str, names: tuple[str, ...]) -> Derived:
-    expression = parse(text, names, "The derived formula", noun="coefficient", most=MAX_LENGTH)
+    expression = parse(text, names, "The derived formula", noun="coefficient", most=MAX_DERIVED_LENGTH)
     if not expression.names:
         raise TurnerError(f"The derived formula names no coefficient; use one of {listing(names)}.")
     return Derived(expression, names)

@@ -16,7 +16,7 @@ def _step(sample: Sample, name: str) -> str:
 
 
 def _partners(sample: Sample, name: str) -> list[Predictor]:
-    """The predictors that a term's own interacts with."""
+    """The predictors that interact with this term's predictor."""
     encoding = sample.encoding_of_x
     if encoding is None or not encoding.interactions or name in encoding.crossed_terms:
         return []
@@ -26,13 +26,13 @@ def _partners(sample: Sample, name: str) -> list[Predictor]:
 
 
 def _baseline(sample: Sample, partner: Predictor) -> str:
-    """Where all its terms are zero."""
+    """The value of a predictor at which all its terms are zero, in words."""
     column, *levels = next(iter(partner.terms.values()))
     return f"{column} = {levels[1]}" if levels else f"{_measure(sample, column)} = 0"
 
 
 def is_slope_at_zero(sample: Sample, name: str) -> bool:
-    """Whether it holds only where a number that it interacts with is zero, which is seldom the question."""
+    """Whether a slope holds only where a number that it interacts with is zero, which is seldom the question."""
     return any(not (each.levels or each.knots) for each in _partners(sample, name))
 
 

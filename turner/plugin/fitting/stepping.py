@@ -33,7 +33,7 @@ class Stepper:
     inverse: np.ndarray  # of the Jacobian, for the basis's weights and then that median
 
     def changes(self, batch: Batch, steps: int) -> np.ndarray:
-        """From the full fit's weights of the basis: resamples x terms."""
+        """How far each resample moves the full fit's weights of the basis, as resamples x terms."""
         counts = batch.drawn if isinstance(batch, Counts) else Counts.everything(batch.sample).drawn
         responses = batch.responses if isinstance(batch, Responses) else batch.sample.y[None]
         if not self.in_use.all():
@@ -59,7 +59,7 @@ def _tiles(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def stepper(sample: Sample, loss: Loss, basis: Basis, predictions: np.ndarray) -> Stepper | None:
-    """`predictions` are the full fit's, as log odds for the logistic loss. None if part of it rests on few rows."""
+    """The stepper for a full fit, or None if part of it rests on few rows. Logistic `predictions` are log odds."""
     weights, fit, median = sample.total_weights(), predictions, 0.0
     curvatures, jacobian = np.ones(len(sample)), np.eye(len(basis.columns) + 1)
     scores = np.zeros(len(sample))  # in units of the scatter; least squares is linear in them, however large

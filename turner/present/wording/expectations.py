@@ -51,6 +51,6 @@ def quality_sentence(explanation: Explanation) -> str:
         text = f"account for {figure} of the variation in {outcome}"
         if fit.encoding.logs_outcome:
             text += ", measured in percentages"
-    if quality.flattery >= WORTH_SAYING:
+    if quality.optimism_share >= WORTH_SAYING:
         text += f" (these rows flatter it, at {apparent}{'' if fit.is_of_chances else '%'})"
     return f"On new rows like these, the fit should {text}."

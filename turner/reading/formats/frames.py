@@ -65,7 +65,7 @@ def read_arrow(data: Any, journal: Journal) -> dict[str, Column]:
 
 
 def _without_wide_integers(data: Any) -> Any:
-    """Polars has 128-bit integers and Arrow has none. They become 64-bit ones, or text if they are too long."""
+    """The frame with Polars' 128-bit integers, which Arrow lacks, as 64-bit ones, or as text if they are too long."""
     for column in data.get_columns() if hasattr(type(data), "get_columns") else ():
         if str(column.dtype) in ("Int128", "UInt128"):
             fits = max(column.max() or 0, -(column.min() or 0)) < LARGEST_EXACT
@@ -114,7 +114,7 @@ def arrow_column(name: str, values: pa.ChunkedArray, journal: Journal) -> Column
 
 
 def as_series(values: pa.ChunkedArray) -> pd.Series:
-    """Without a Python object for each cell, which would hold the interpreter lock for seconds."""
+    """The values as a Series, made without a Python object for each cell, which would hold the GIL for seconds."""
     check_cancelled()
     kind = values.type
     if pa.types.is_dictionary(kind) and is_text(kind):  # Arrow cannot spell out a dictionary of string views
@@ -202,7 +202,7 @@ def _as_printed(narrow: np.ndarray) -> np.ndarray:
 
 
 def _numbers_from_text(name: str, cells: pa.Array, journal: Journal) -> Column:
-    """Decimals and Python's own numbers, which are rounded as a CSV's cells are unless they are identifiers."""
+    """A column of decimals or Python's own numbers, rounded as a CSV's cells are unless they are identifiers."""
     values = np.array(cells.cast(pa.float64()))
     if are_too_long(values) and all_match(cells, r"^-?\d+(?:\.0+)?$"):
         return _identifiers(name, cells, journal)

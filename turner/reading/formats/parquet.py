@@ -38,7 +38,7 @@ def read_parquet(data: bytes, journal: Journal) -> tuple[dict[str, Column], np.n
 
 
 def _convert(table: pa.Table, journal: Journal) -> tuple[dict[str, Column], np.ndarray]:
-    """Text is read as a CSV's cells are, and so is a column that is to have another kind than its own."""
+    """The columns and the rows' numbers. Text, and any column that is to change its kind, is read as a CSV's is."""
     names = unique_names([tidy_name(name) for name in table.column_names], journal)
     check_column_names(names, journal)
     lines = np.arange(1, table.num_rows + 1)

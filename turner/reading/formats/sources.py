@@ -88,7 +88,7 @@ def refuse_unused_overrides(container: str, overrides: dict[str, Any]) -> None:
 
 
 def refuse_other_text(text: bytes) -> None:
-    """Web pages and JSON would otherwise split into a table of nonsense."""
+    """Refuse web pages and JSON, which would otherwise split into a table of nonsense."""
     if _MARKUP.match(text):
         raise TurnerError(f"The file is a web page or XML; open it in a spreadsheet program and {_SAVE_AS}.")
     if _JSON.match(text):

@@ -74,7 +74,7 @@ def _split_at_header(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[Ro
 
 
 def _find_table(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[int, Profile]:
-    """The place of its first row among the `used`, and its profile from there on."""
+    """The place of the table's first row among the `used`, and its profile from there on."""
     given, word = journal.overrides.get("header_row"), journal.line_word
     if given:
         found = np.flatnonzero(grid.lines[used] == given)
@@ -94,7 +94,7 @@ def _find_table(grid: Grid, used: np.ndarray, journal: Journal) -> tuple[int, Pr
 
 
 def _commented_header(grid: Grid, index: int, profile: Profile) -> Row | None:
-    """NumPy and many instruments write "# time signal" above columns that are separated by spaces."""
+    """The header in a comment, if any. NumPy and many instruments write "# time signal" above spaced columns."""
     words, first = grid.texts(np.array([index]))[0][0].split(), profile.rows[0]
     if words[:1] != ["#"] or len(words) - 1 != first.fields or not holds_data(first, profile):
         return None
@@ -117,7 +117,7 @@ def _refuse_keeping_above(header_line: int, journal: Journal) -> None:
 
 
 def _with_group_names(grid: Grid, header: Row, titles: np.ndarray, *, journal: Journal) -> tuple[Row, np.ndarray]:
-    """Join "Sales | | Costs |" to the "Q1 | Q2 | Q1 | Q2" below it, which alone would be ambiguous."""
+    """The header and the titles left, with "Sales | | Costs |" joined to an ambiguous "Q1 | Q2 | Q1 | Q2" below it."""
     names = list(filter(None, header.cells))
     reach = 1 if "header_row" in journal.overrides else 2  # over a blank line, unless the user chose the line
     if not len(titles) or titles[-1] < header.index - reach or len(set(names)) == len(names):

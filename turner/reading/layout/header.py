@@ -121,7 +121,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _is_remark(row: Row) -> bool:
-    """A comment, a title with a comma in it, or a line such as "Exported: | 2 April"."""
+    """Whether a row is a comment, a title with a comma in it, or a line such as "Exported: | 2 April"."""
     return _is_comment(row) or row.is_prose or (row.filled <= 2 and row.first.endswith(":"))
 
 
@@ -144,7 +144,7 @@ def find_top(profile: Profile) -> int:
 
 
 def _top_by_width(rows: list[Row], profile: Profile) -> int:
-    """For a table in which no row stands out as the header."""
+    """The place of the first row, going by its width, in a table where no row stands out as the header."""
     top = 0
     for place, row in enumerate(rows):
         is_title = _is_remark(row) and place + 1 < len(rows) and rows[place + 1].after_gap
@@ -162,7 +162,7 @@ def _top_by_width(rows: list[Row], profile: Profile) -> int:
 
 
 def _header_below_facts(rows: list[Row], profile: Profile) -> int:
-    """A header below a blank line and a block such as "Site | North", "Year | 2024"; else 0."""
+    """The place of a header below a blank line and a block such as "Site | North", "Year | 2024"; else 0."""
     for place, (row, below) in enumerate(pairwise(rows[:_MAX_FACTS])):
         if row.after_gap and not below.after_gap and row.filled >= profile.width and profile.names_values(row):
             wordy = sum(above.filled == 1 or bool(profile.word_cells(above)) for above in rows[:place])
@@ -221,7 +221,7 @@ def doubt_about(header: Row, profile: Profile) -> str | None:
 
 
 def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
-    """Units, years, the wording of questions or their choices, below the names."""
+    """Whether a row below the names holds units, years, or the wording of questions or their choices."""
     words = [row.cells[place] for place in profile.word_cells(row)]
     labels = [cell for place, cell in enumerate(row.cells) if cell and place not in profile.value_columns]
     if numbers := profile.data_cells(row):
@@ -236,7 +236,7 @@ def is_second_header(row: Row, header: Row, profile: Profile) -> bool:
 
 
 def is_multiplier(row: Row, profile: Profile) -> bool:
-    """Such as "Unit | 1000 | 1000" or " | (1,000)", which say that the figures below are thousands."""
+    """Whether a row such as "Unit | 1000 | 1000" or " | (1,000)" says that the figures below are thousands."""
     places = profile.data_cells(row)
     numbers = [row.cells[place] for place in places]
     if numbers and all(map(BRACKETED_THOUSANDS.fullmatch, numbers)):  # which in accounts is an amount below zero
@@ -251,12 +251,12 @@ def is_multiplier(row: Row, profile: Profile) -> bool:
 
 
 def are_untidy_values(words: Collection[str]) -> bool:
-    """Such as "about 12", "<5" and "absent"."""
+    """Whether the words stand in for values, as "about 12", "<5" and "absent" do."""
     return any(word.lower() in EXCUSES for word in words) or all(re.search(r"(?<![A-Za-z])\d", word) for word in words)
 
 
 def _unlike_the_rows_below(row: Row, header: Row, profile: Profile) -> bool:
-    """For a survey's export, which may have hardly a column of numbers to go by."""
+    """Whether a row is a second header in a survey's export, which may have hardly a column of numbers to go by."""
     below = [other for other in profile.rows if other.index > row.index]
     if len(below) < 4 or row.filled < 2 or any(kind in VALUE_TYPES for kind in row.types):
         return False

@@ -14,8 +14,8 @@ from turner.reading.values.numerals import looks_numeric
 from turner.text import counted
 
 _MIN_BLANK = 0.4  # of the column: groups of two rows leave half of it blank, and missing labels seldom so much
-_DEEPEST = 3  # columns of nested groups
-_MIN_ROWS = 6  # in fewer, blanks fall into a pattern by chance
+_MAX_NESTED_COLUMNS = 3  # columns of nested groups
+_MIN_OUTLINE_ROWS = 6  # in fewer, blanks fall into a pattern by chance
 
 
 def with_labels_repeated(columns: dict[str, RawColumn], lines: np.ndarray, journal: Journal) -> dict[str, RawColumn]:
@@ -45,9 +45,9 @@ def _outer_columns(columns: dict[str, RawColumn]) -> tuple[list[str], np.ndarray
     names = list(columns)
     outer: list[str] = []
     starts = np.array([0])
-    for name in names[: min(_DEEPEST, len(names) - 1)]:
+    for name in names[: min(_MAX_NESTED_COLUMNS, len(names) - 1)]:
         cells = columns[name].cells
-        if len(cells) < _MIN_ROWS or cells.null_count < _MIN_BLANK * len(cells):
+        if len(cells) < _MIN_OUTLINE_ROWS or cells.null_count < _MIN_BLANK * len(cells):
             break
         own_starts = np.flatnonzero(filled(cells))
         labels = cells.take(own_starts)
@@ -59,5 +59,5 @@ def _outer_columns(columns: dict[str, RawColumn]) -> tuple[list[str], np.ndarray
 
 
 def _are_labels(cells: pa.Array) -> bool:
-    """An amount is never repeated, since it would then count several times."""
+    """Whether the cells are words or years. An amount is never repeated, since it would then count several times."""
     return not looks_numeric(cells).any() or bool(matches(cells, "^(19|20)\\d\\d$").all())

@@ -24,7 +24,7 @@ class TextRows:
     journal: Journal
 
     def have_names(self, header: Row) -> bool:
-        """R writes a name before each row, and nothing above those names."""
+        """Whether each row starts with a name that has nothing above it, as R writes them."""
         if not header.cells[0] or (self.counts != header.fields + 1).any():
             return False
         first, last = self.columns[0].cells, self.columns[header.fields].cells

@@ -10,9 +10,9 @@ import numpy as np
 
 from turner.control import check_cancelled
 
-MAX_ROWS = 20_000  # a report with subtotals is seldom longer
+MAX_REPORT_ROWS = 20_000  # a report with subtotals is seldom longer
 SHARE_SUMMED = 1 / 3  # of a total's numbers must be sums, since its rates and prices are not
-_DEEPEST = 4  # levels of sums within sums
+_MAX_NESTED_SUMS = 4  # levels of sums within sums
 _ROUNDING = 2  # in the last digit: a sum of rounded figures differs a little from the rounded sum
 _BY_CHANCE = 1e-4  # that an ordinary table has so many matches
 _SHORT, _MIN_GROUPED = 100, 0.2  # in a longer table, sums of less than this share of the rows are no structure
@@ -20,12 +20,12 @@ _SHARE_BY_CHANCE = 0.02  # of the matches that count
 
 
 def rows_that_sum_others(values: np.ndarray) -> list[int]:
-    """`values` has a row for each of the table's, with NaN for a blank."""
-    if not 4 <= len(values) <= MAX_ROWS:
+    """The places of the rows that are sums of their neighbours. `values` has NaN for a blank."""
+    if not 4 <= len(values) <= MAX_REPORT_ROWS:
         return []
     amounts = np.rint(np.nan_to_num(values).clip(-1e10, 1e10) * 1e4).astype(np.int64)  # to four decimals
     rest = np.arange(len(values))
-    for _ in range(_DEEPEST):
+    for _ in range(_MAX_NESTED_SUMS):
         sums = max((order[_sums_of_rows_below(amounts[order])] for order in (rest, rest[::-1])), key=len)
         if not len(sums):
             break

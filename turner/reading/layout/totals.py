@@ -14,7 +14,7 @@ from turner.control import check_cancelled
 from turner.reading.cells import as_mask, blank_where, byte_of_each, filled, matches, utf8_bytes
 from turner.reading.grid import Grid
 from turner.reading.layout.header import Profile
-from turner.reading.layout.subtotals import MAX_ROWS, SHARE_SUMMED, rows_that_sum_others
+from turner.reading.layout.subtotals import MAX_REPORT_ROWS, SHARE_SUMMED, rows_that_sum_others
 from turner.reading.values.cell_types import CellType
 from turner.reading.values.decimal_mark import with_mark
 from turner.reading.values.measures import find_measures
@@ -35,21 +35,21 @@ _NAMES_A_SUM = rf"^(?:{_SUM})(?:$|[ :(.,*\d¹²³])|[ (](?:{_SUM})[):.*]*$|^(?:a
 _NAMES_A_STATISTIC = rf"(?:^| )(?:{_STATISTIC})\W*$| (?:{_COUNT})$"
 _BEYOND_A_NAME = rf"(?:^| )(?:{_ONLY_A_SUM})\W*$|(?:, ?|\(| - )(?:{_SUM})\W*$|^(?:{_SUM})(?:[:,]| \()"
 
-_MAX_COLUMNS = 8  # of numbers, in which sums are checked
-_MAX_LABELS = 3  # columns of labels in which "Total" may stand
-_MAX_LABEL_LENGTH = 120  # bytes; a longer cell is prose
+_MAX_NUMBER_COLUMNS = 8  # of numbers, in which sums are checked
+_MAX_LABEL_COLUMNS = 3  # columns of labels in which "Total" may stand
+_MAX_LABEL_BYTES = 120  # bytes; a longer cell is prose
 _MAX_CLOSING = 8  # rows such as Mean, SD and Total at the end
 _TELLING_TERMS = 4  # a row often equals the sum of fewer by chance
-_TOLERANCE = 2e-3  # relative: a sum of rounded figures differs a little from the rounded sum
+_SUM_TOLERANCE = 2e-3  # relative: a sum of rounded figures differs a little from the rounded sum
 _NEARLY = 0.02  # relative: a whole may include some small parts that are not listed
-_MAX_OF_THE_SUM = 0.75  # web analytics count each visitor once, so their totals fall short of the sum
+_MIN_SHARE_OF_THE_SUM = 0.75  # web analytics count each visitor once, so their totals fall short of the sum
 _CENTRAL = 0.5  # standard deviations from the mean, within which a rate for all the rows together lies
 _SAMPLED = 200  # rows of a long file, whose sum a total of all the rows must exceed
 
 
 @dataclass
 class Totals:
-    """Sorts the rows that look like totals by how sure that is. Each list holds places in `body`."""
+    """The rows that look like totals, sorted by how sure that is. Each list holds places in `body`."""
 
     grid: Grid
     body: np.ndarray
@@ -63,7 +63,7 @@ class Totals:
             return
         labels = self._telling_labels()
         data = ~filled(labels)
-        if len(self.body) <= MAX_ROWS and len(self._number_places) < len(self.grid.columns):
+        if len(self.body) <= MAX_REPORT_ROWS and len(self._number_places) < len(self.grid.columns):
             self.doubtful += np.flatnonzero(data)[rows_that_sum_others(self._values[data])].tolist()
             data[self.doubtful] = False
         if labels.null_count < len(labels):
@@ -80,9 +80,9 @@ class Totals:
 
     @cached_property
     def _label_columns(self) -> list[pa.Array]:
-        """The first column names the rows even if it holds years."""
+        """The first columns that may name the rows. The very first does even if it holds years."""
         places = sorted({0} | set(range(len(self.grid.columns))) - set(self._number_places))
-        return [self.grid.column(place, self.body).cells for place in places[: _MAX_LABELS + 1]]
+        return [self.grid.column(place, self.body).cells for place in places[: _MAX_LABEL_COLUMNS + 1]]
 
     def _telling_labels(self) -> pa.Array:
         """Each row's label if it has a word for a sum or a statistic, which may stand among numbers; else null."""
@@ -90,9 +90,9 @@ class Totals:
         beside = [self.grid.column(place, self.body).cells for place in self._number_places if 0 < place < 3]
         for cells in (*self._label_columns, *beside):
             if utf8_bytes(cells).max(initial=0) >= ord("A"):
-                tells = _may_mention_a_sum(cells) if len(cells) > MAX_ROWS else np.ones(len(cells), bool)
+                tells = _may_mention_a_sum(cells) if len(cells) > MAX_REPORT_ROWS else np.ones(len(cells), bool)
                 tells[-_MAX_CLOSING:] = True
-                tells &= as_mask(pc.less_equal(pc.binary_length(cells), _MAX_LABEL_LENGTH))
+                tells &= as_mask(pc.less_equal(pc.binary_length(cells), _MAX_LABEL_BYTES))
                 tells[tells] = _say(cells.filter(tells), f"{_NAMES_A_SUM}|{_NAMES_A_STATISTIC}")
                 found = pc.coalesce(found, blank_where(cells, ~tells)) if tells.any() else found
         return found
@@ -129,7 +129,7 @@ class Totals:
         self.namesakes += places[may_be_total & ~(certain | doubtful | _say(labels, "^all"))].tolist()
 
     def _judge_rows_beside_a_total(self, data: np.ndarray) -> None:
-        """Such as "SD" below the mean, "Min" above it, or "VAT" below the subtotal."""
+        """Doubt rows such as "SD" below the mean, "Min" above it, or "VAT" below the subtotal."""
         closing = [place for place in self.certain + self.doubtful if place >= max(len(data) - _MAX_CLOSING, 1)]
         below = np.arange(min(closing, default=len(data)) + 1, len(data))
         above = np.arange(max(len(data) - len(below) - 4, 1), len(data) - len(below) - 1) if closing else below
@@ -153,7 +153,7 @@ class Totals:
         for start, stop in ((edges[:-2] + 1, places), (places + 1, edges[2:]), ([0], [len(data)])):
             check_cancelled()
             sums, terms = running[stop] - running[start], (counted[stop] - counted[start])[:, None]
-            agrees = _close(shown, np.where(is_average[:, None], sums / terms, sums), _TOLERANCE)
+            agrees = _close(shown, np.where(is_average[:, None], sums / terms, sums), _SUM_TOLERANCE)
             # A row can match a single other one in a column by chance, and so must then match in all.
             agrees &= (terms > 1) | (agrees | (np.nan_to_num(shown) == 0)).all(axis=1, keepdims=True)
             best = np.where((agrees.sum(axis=1) > best.sum(axis=1))[:, None], agrees, best)
@@ -166,9 +166,9 @@ class Totals:
         return np.any([np.zeros(len(places), bool), *(~cells[places] for cells in full)], axis=0)
 
     def _judge_ends(self, data: np.ndarray) -> None:
-        """The first or the last row may be the whole, under a name such as "Canada" or under none."""
+        """Judge whether the first or the last row is the whole, under a name such as "Canada" or under none."""
         rows = np.flatnonzero(data)
-        if len(rows) > MAX_ROWS:  # spares an ordinary long file the parsing
+        if len(rows) > MAX_REPORT_ROWS:  # spares an ordinary long file the parsing
             sample = self._numbers(self.body[rows[np.linspace(0, len(rows) - 1, _SAMPLED).astype(int)]])
             if not (sample[[0, -1]] > np.nansum(np.abs(sample[1:-1]), axis=0)).any():
                 return
@@ -179,12 +179,12 @@ class Totals:
             largest = np.fmax.reduce(rest)
             is_whole = _close(shown, sums, _NEARLY) & (shown > largest) & (terms >= _TELLING_TERMS)
             if self._lack_a_label(np.array([place]), data & (np.arange(len(data)) != place))[0]:
-                exact = _close(shown, sums, _TOLERANCE) & (terms > 1)
+                exact = _close(shown, sums, _SUM_TOLERANCE) & (terms > 1)
                 is_nameless = not any(cells[place].is_valid for cells in self._label_columns)
                 if is_nameless and exact.sum() >= fewest and _are_telling(shown, exact):
                     self.certain.append(place)
-                is_whole |= exact | (shown > 2 * largest) & (shown > _MAX_OF_THE_SUM * sums) & (sums > 0)
-                is_whole |= is_nameless & _close(shown, _column_means(rest), _TOLERANCE) & (shown % 1 > 0)
+                is_whole |= exact | (shown > 2 * largest) & (shown > _MIN_SHARE_OF_THE_SUM * sums) & (sums > 0)
+                is_whole |= is_nameless & _close(shown, _column_means(rest), _SUM_TOLERANCE) & (shown % 1 > 0)
             # "World" above the largest countries exceeds their sum.
             heads_its_parts = (
                 place == 0 and ((shown > sums) & (shown > largest))[terms >= _TELLING_TERMS].sum() > len(shown) / 2
@@ -199,7 +199,7 @@ class Totals:
     def _numbers(self, rows: np.ndarray) -> np.ndarray:
         """The first few number columns, read well enough to check a sum."""
         columns, marks = [], []
-        for place in self._number_places[:_MAX_COLUMNS]:
+        for place in self._number_places[:_MAX_NUMBER_COLUMNS]:
             column = self.grid.column(place, rows)
             measures = find_measures("", column)
             columns.append(measures.column if measures else column)
@@ -221,7 +221,7 @@ def _close(shown: np.ndarray, computed: np.ndarray, tolerance: float) -> np.ndar
 
 
 def _are_telling(shown: np.ndarray, agrees: np.ndarray) -> np.ndarray:
-    """One small whole number matches a sum by chance too often."""
+    """Whether a row's matches are more than chance. One small whole number matches a sum too often."""
     return (agrees.sum(axis=-1) > 1) | (agrees & ((np.abs(shown) >= 100) | (shown % 1 > 0))).any(axis=-1)
 
 

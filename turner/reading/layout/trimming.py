@@ -116,7 +116,7 @@ class Trimmer:
             self._drop(marked, "comment")
 
     def drop_totals(self) -> bool:
-        """Returns whether there were any."""
+        """Drop the rows that are certainly totals, tell of the doubtful ones, and return whether any was dropped."""
         body, totals = self.body, Totals(self.grid, self.body, self.profile)
         with np.errstate(all="ignore"):
             totals.find()
@@ -144,7 +144,7 @@ class Trimmer:
 
 
 def _opens_footnotes(row: Row, profile: Profile) -> bool:
-    """A last row with only a name could be data with gaps, so a footnote needs some further sign."""
+    """Whether a row starts the footnotes. One with only a name could be data with gaps, so it needs a further sign."""
     if CellType.WORD not in row.types:
         return False
     if _FOOTNOTE.match(row.first):

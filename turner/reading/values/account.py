@@ -33,7 +33,7 @@ class ColumnAccount:
         return self.raw.cells
 
     def tell(self, code: str, text: str, instead: Kind | None = None, *, sure: bool = True) -> None:
-        """The remedy reads the column as the kind `instead`."""
+        """Note a decision about the column, with a remedy that reads it as the kind `instead`."""
         remedy = self.journal.read_as(self.name, instead) if instead else None
         self.journal.inform(code, text, remedy, column=self.name, sure=sure)
 

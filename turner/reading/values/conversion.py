@@ -36,7 +36,7 @@ class Column:
 
 
 def _has_fractions(values: np.ndarray) -> bool:
-    """The first few settle most columns."""
+    """Whether any value has a fractional part. The first few settle most columns."""
     return values.dtype.kind == "f" and any((part > np.floor(part)).any() for part in (values[:100], values))
 
 
@@ -57,7 +57,7 @@ def warn_of_rounded_identifiers(name: str, values: np.ndarray, journal: Journal)
 
 
 def _first_with_leading_zero(cells: pa.Array) -> str | None:
-    """A cell such as 02134, which is a code and not an amount."""
+    """The first cell such as 02134, which is a code and not an amount."""
     suspects = cells.filter(byte_of_each(cells, 0) == ord("0"))
     codes = suspects.filter(matches(suspects, "^0\\d+$"))
     return codes[0].as_py() if len(codes) else None
@@ -65,7 +65,7 @@ def _first_with_leading_zero(cells: pa.Array) -> str | None:
 
 @dataclass
 class ColumnReader(ColumnAccount):
-    """Each kind's method gives None, with a note, when too few cells are of that kind."""
+    """The reading of one column. Each kind's method gives None, with a note, when too few cells are of that kind."""
 
     kind: Kind = "text"  # the one to try
     code: str | None = None  # such as "phone numbers", for cells that only look like that kind
@@ -76,7 +76,7 @@ class ColumnReader(ColumnAccount):
         return self.measures.column if self.measures else self.raw
 
     def read(self, decimal: Choice | None) -> Column:
-        """`decimal` is given for a column that is to be tried as numbers."""
+        """The column's values. `decimal` is given for a column that is to be tried as numbers."""
         column = None
         if decimal and decimal.may_be_lists and not self.forced:
             self._tell_of_keeping_text("its commas may separate the items of lists", "number", "ambiguous")
@@ -142,7 +142,7 @@ class ColumnReader(ColumnAccount):
             self.journal.ask("serial-dates", text, yes=yes, no=no, column=self.name)
 
     def _put_on_one_scale(self, values: np.ndarray) -> bool:
-        """A workbook stores 0.18 whether a cell shows that or 18%. A plain 18 beside them is another matter."""
+        """Make a workbook's plain 0.18 into 18 beside cells that show 18%, and return whether that was done."""
         plain = ~np.isnan(values) & ~matches(self.cells, "%")
         largest = max(1, 2 * np.nanmax(np.abs(values[~plain])) / 100)
         stored = self.raw.stored_numbers

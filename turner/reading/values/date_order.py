@@ -22,7 +22,7 @@ class DateOrder:
     sure: bool = True
 
     def may_start_with_the_year(self) -> bool:
-        """The 05 of 24/03/05 may be a day, if it changes while the 24 does not."""
+        """Whether the year may come first: the 05 of 24/03/05 may be a day, if it changes while the 24 does not."""
         sample = sample_of(self.cells)
         if not all_match(sample, "^\\d\\d[-/.](?:0[1-9]|1[0-2])[-/.](?:0[1-9]|[12]\\d|3[01])\\b"):
             return False
@@ -94,7 +94,7 @@ class DateOrder:
 
 
 def _half_converted(cells: pa.Array, values: np.ndarray, typed: np.ndarray) -> bool:
-    """Expecting the other order, Excel makes wrong dates of the days up to 12 and leaves the rest as text."""
+    """Whether Excel, expecting the other order, made wrong dates of the days up to 12 and left the rest as text."""
     if not matches(sample_of(cells), ISO).any():
         return False
     days = (values.astype("datetime64[D]") - values.astype("datetime64[M]")).astype(np.int64) + 1

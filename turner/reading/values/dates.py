@@ -79,7 +79,7 @@ def are_dates(sample: pa.Array) -> bool:
 
 
 def are_dates_in_digits(name: str, sample: pa.Array) -> bool:
-    """For cells that are numbers too: 03.2024, whose 0 no number has, or 20240305 under a name such as "Date"."""
+    """Whether numbers are dates: 03.2024, whose 0 no number has, or 20240305 under a name such as "Date"."""
     if DATE_NAME.search(name) and all_match(sample, "^(19|20)\\d\\d(0[1-9]|1[0-2])(0[1-9]|[12]\\d|3[01])$"):
         return True
     return bool(all_match(sample, _MONTH_POINT_YEAR) and matches(sample, "^0").any())
@@ -102,7 +102,7 @@ def parse_dates(cells: pa.Array) -> Dates:
 
 
 def parse_serial_dates(cells: pa.Array) -> np.ndarray:
-    """Excel's day numbers, such as 45352 for 1 March 2024. NaT for any other cell."""
+    """The dates for Excel's day numbers, such as 45352 for 1 March 2024. NaT for any other cell."""
     numbers = blank_where(cells, ~matches(cells, r"^\d{5}(?:[.,]\d+)?$"))
     days = pc.replace_substring(numbers, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
     moments = np.datetime64("1899-12-30", "us") + np.rint(np.nan_to_num(days) * 86_400).astype("timedelta64[s]")

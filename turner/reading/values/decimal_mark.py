@@ -66,7 +66,7 @@ def choose_decimal_marks(columns: Mapping[str, RawColumn], journal: Journal) -> 
 def _choose(
     name: str, cells: pa.Array, *, marks: Marks, of_file: str | None, is_ticked: bool, journal: Journal
 ) -> Choice:
-    """`of_file` is the mark on which all the columns that show one agree."""
+    """One column's decimal mark. `of_file` is the mark on which all the columns that show one agree."""
     if marks.evident == "," and _is_csv(journal) and (of_file is None or is_ticked):
         return Choice(",", may_be_lists=True)
     if marks.evident == "," and of_file is None:
@@ -93,7 +93,7 @@ def _choose(
 
 
 def _are_ticks(cells: pa.Array) -> bool:
-    """A survey's ticked answers, such as 1,3 and 2,4 beside 2: single digits, always rising. They show no mark."""
+    """Whether the cells are a survey's ticked answers, such as 1,3 and 2,4 beside 2: single digits, always rising."""
     sample = sample_of(cells).to_pylist()
     pairs = {cell for cell in sample if len(cell) > 1}
     is_rising = all(len(cell) == 3 and cell[1] == "," and "0" < cell[0] < cell[2] for cell in pairs)
@@ -105,12 +105,12 @@ def _is_csv(journal: Journal) -> bool:
 
 
 def _runs_through_hundreds(cells: pa.Array) -> bool:
-    """Cells like 850 beside cells like 1.200 suggest that the sign groups thousands."""
+    """Whether there are cells like 850, which beside cells like 1.200 suggest that the sign groups thousands."""
     return bool(matches(cells, _HUNDREDS).any())
 
 
 def _often_in_the_hundreds(cells: pa.Array) -> bool:
-    """A comma-separated file nearly always has decimal points. 100 beside 83.333 is no sign against that; 876 is."""
+    """Whether many cells are like 876, which casts doubt on a CSV's decimal points. 100 beside 83.333 does not."""
     sample = sample_of(cells)
     uneven = sample.filter(matches(sample, _HUNDREDS) & ~matches(sample, "[05]\\D*$"))
     return len(pc.unique(uneven)) > 1 and len(uneven) >= len(sample) / _HUNDREDS_ONE_IN
@@ -126,7 +126,7 @@ def _customary_mark(cell: str, cells: pa.Array, journal: Journal) -> str:
 
 
 def _point_may_group(cells: pa.Array, journal: Journal) -> bool:
-    """1.234 is all but beyond doubt in a plain CSV, since locales that group with points separate with semicolons."""
+    """Whether 1.234 may be thousands. It hardly is in a plain CSV, since such locales separate with semicolons."""
     if _is_csv(journal):
         return _often_in_the_hundreds(cells) or bool(matches(cells, "€").any())
     if journal.decisions.separator == NO_SEPARATOR:

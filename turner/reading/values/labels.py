@@ -23,7 +23,7 @@ from turner.reading.journal import Journal, quote_some
 from turner.reading.values.spellings import NEVER_A_LABEL, NO, PLACEHOLDERS, PLAINLY_YES_OR_NO, YES
 from turner.text import counted
 
-_SAMPLE = 2_000
+_SAMPLE_CELLS = 2_000
 _MIN_IDENTIFIERS = 200  # a shorter column may well have a different label in each row
 _NEARLY_UNIQUE = 0.95  # share of different cells in the sample, above which they are identifiers or free text
 _GAP_INITIALS = np.isin(np.arange(256), [ord(form[0]) for gap in NEVER_A_LABEL for form in (gap, gap.upper())])
@@ -68,7 +68,7 @@ def _are_yes_and_no(words: set[str]) -> bool:
 
 
 def text_labels(name: str, cells: pa.Array, journal: Journal, *, from_file: bool) -> pa.Array:
-    sample = sample_of(cells, _SAMPLE)
+    sample = sample_of(cells, _SAMPLE_CELLS)
     if len(sample) >= _MIN_IDENTIFIERS and len(pc.unique(sample)) > _NEARLY_UNIQUE * len(sample):
         # Here "aB3" and "Ab3" are not the same thing, and only cells that begin like a gap need a closer look.
         suspects = cells.filter(_GAP_INITIALS[byte_of_each(cells, 0)])
@@ -109,7 +109,7 @@ def _tell_of_cases(name: str, cells: pd.DataFrame, journal: Journal) -> None:
 
 
 def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Journal) -> pa.Array:
-    """Blank out the spellings of "missing" that cannot be a label. `labels` are the distinct cells."""
+    """The cells, blank where they spell "missing" in a way that cannot be a label. `labels` are the distinct cells."""
     gaps = labels.filter(among(labels, NEVER_A_LABEL) | matches(labels, "^(NaN|nan)$"))
     if len(gaps):
         blanked = pc.if_else(pc.is_in(cells, gaps), pa.scalar(None, cells.type), cells)
@@ -121,7 +121,7 @@ def _without_gaps(name: str, cells: pa.Array, *, labels: pa.Array, journal: Jour
 
 
 def with_na_settled(name: str, cells: pa.Array, journal: Journal, *, as_typed: bool) -> pa.Array:
-    """R writes NA for a missing value, but it is also North America and Namibia, so the user is asked."""
+    """The cells, with NA blank if the user says so. R writes it for missing, but it is also North America."""
     is_na = as_mask(pc.equal(cells, "NA"))
     if not is_na.any():
         return cells

@@ -28,7 +28,7 @@ _CLOCK = (
 )
 _RATING = "^(\\d\\d?)(?: ?[-–=:] ?| \\()\\pL\\pL[^\\d]*$"
 _LEADING_DIGITS = re.compile("^[0-9]+")
-_MAX_LABELS = 12  # as many doses or sizes as might be the groups of a study
+_MAX_GROUP_LABELS = 12  # as many doses or sizes as might be the groups of a study
 _MAX_MEASURE_LENGTH = 40  # characters; a longer cell is prose
 _SCALE_TOPS = (5, 7, 10)  # the usual rating scales
 RATINGS = "ratings"
@@ -40,7 +40,7 @@ _DURATION_NAME = re.compile(
 
 
 def _suffix(spellings: list[str]) -> str:
-    """One letter needs a space before it, since 20s is an age and 5m may be five million."""
+    """A pattern for these units. One letter needs a space before it, since 20s is an age and 5m may be five million."""
     return "|".join(f"{_SPACE}?{each}" if len(each) > 1 else f"{_SPACE}{each}" for each in spellings)
 
 
@@ -59,7 +59,7 @@ class Measures:
 
 
 def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measures | None:
-    """If at least half of the column is in one unit. Cells in another are left as they are, and so are no numbers."""
+    """The column's measures, if at least half of it is in one unit. Cells in another stay, and are no numbers."""
     if utf8_bytes(column.cells).max(initial=0) <= ord("9"):
         return None
     sample = sample_of(column.cells)
@@ -73,7 +73,7 @@ def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measure
     units = Counter(_UNITS[found[1].strip()] for found in suffixes if found)
     unit, count = units.most_common(1)[0] if units else ("", 0)
     # With "placebo" as one of a few recurring labels, "5 mg" and "10 mg" are labels too.
-    are_labels = count < len(sample) and len(pc.unique(sample)) <= min(len(sample) / 2, _MAX_LABELS)
+    are_labels = count < len(sample) and len(pc.unique(sample)) <= min(len(sample) / 2, _MAX_GROUP_LABELS)
     if 2 * count < len(sample) or (are_labels and not forced):
         return _ratings(column, sample, forced)
     pattern = f"^({_AMOUNT})(?:{_suffix([spelling for spelling in _UNITS if _UNITS[spelling] == unit])})$"
@@ -82,7 +82,7 @@ def find_measures(name: str, column: RawColumn, forced: bool = False) -> Measure
 
 
 def _ratings(column: RawColumn, sample: pa.Array, forced: bool) -> Measures | None:
-    """Only the ends of a scale have words. Where every point has, they may be codes, such as "1 - Male"."""
+    """The ratings, if only the scale's ends have words. Where every point has, as in "1 - Male", they may be codes."""
     is_bare = matches(sample, "^\\d\\d?$")
     if not (forced or is_bare.any()) or not (is_bare | matches(sample, _RATING)).all():
         return None
@@ -95,7 +95,7 @@ def _ratings(column: RawColumn, sample: pa.Array, forced: bool) -> Measures | No
 
 
 def _is_scale(worded: list[int], bare: set[int]) -> bool:
-    """The words mark the ends and perhaps the middle. "9 - Refused" does not."""
+    """Whether the words mark the ends of a scale and perhaps its middle. "9 - Refused" does not."""
     if len(set(worded)) < len(worded) or bare.intersection(worded) or min(bare) < 1:
         return False
     return any(max(bare) < top and set(worded) <= {0, 1, (top + 1) // 2, top} for top in _SCALE_TOPS)

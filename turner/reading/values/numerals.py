@@ -31,7 +31,7 @@ def _digits(decimal: str) -> str:
 
 
 def _formatted(digits: str) -> str:
-    """The digits with at most one unit, and at most one sign or pair of brackets."""
+    """A pattern for the digits with at most one unit, and at most one sign or pair of brackets."""
     amount = f"(?:{_UNIT}{_GAP}{digits}|{digits}(?:{_GAP}{_UNIT})?)"
     forms = (
         f"(?:{_SIGN}{_GAP})?{amount}",

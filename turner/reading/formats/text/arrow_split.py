@@ -20,7 +20,7 @@ _MAX_IRREGULAR_LINES = 200  # in a block; each costs a call back into Python
 
 
 def count_lines(text: bytes | memoryview) -> int:
-    """Several times as quick as bytes.count."""
+    """The number of line feeds, found several times as quickly as by bytes.count."""
     content = np.frombuffer(text, np.uint8)
     starts = range(0, len(content), CACHED_BYTES)
     return sum(int(np.count_nonzero(content[at : at + CACHED_BYTES] == ord("\n"))) for at in starts)
@@ -31,7 +31,7 @@ def columns_of(records: list[list[str]]) -> Block:
 
 
 def stack(blocks: list[Block]) -> Block:
-    """Join blocks of rows, filling the narrower ones with blanks."""
+    """Blocks of rows joined into one, with the narrower ones filled with blanks."""
 
     def column(place: int) -> pa.Array:
         pieces = [block[place] if place < len(block) else pa.nulls(len(block[0]), pa.string()) for block in blocks]
@@ -58,7 +58,7 @@ def split_with_arrow(text: bytes, separator: str, *, width: int, lines: int, lim
 
 
 def _ends_inside_quotes(text: bytes, end: int, separator: str) -> bool:
-    """A quote left open on a block's last line is the one case that a count of rows would not reveal."""
+    """Whether a block's last line leaves a quote open, the one case that a count of rows would not reveal."""
     line = text[text.rfind(b"\n", 0, end - 1) + 1 : end].decode()
     try:
         return '"' in line and len(list(csv.reader([line, "\n"], delimiter=separator))) < 2

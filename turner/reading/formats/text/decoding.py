@@ -33,7 +33,7 @@ _OTHER_PAGES = "cp1251 cp1253 cp1255 cp1256 cp874 cp932 gb18030 cp949 cp950 koi8
 _USUAL_SIGNS = "€£¥¢°µ²³½¼¾±×§©®™–—‘’“”„«»…•\xa0ºª¿¡"
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _WORD_BEYOND_ASCII = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][\x40-\x7a\x80-\xff]{0,60}")
-_SAMPLE = 1 << 16
+_SAMPLE_BYTES = 1 << 16
 _BLOCK = 1 << 20  # decoded at a time, since that holds the interpreter lock
 _MAX_LINES, _MAX_WORDS = 300, 500  # with accents, to guess a code page from
 _BYTES_PER_ZERO = 10  # UTF-16 has a zero byte at least this often, even if it is mostly in another script
@@ -77,8 +77,8 @@ def _evident_encoding(data: bytes) -> str | None:
         if data.startswith(mark) and (encoding != "utf-8" or _is_utf8(data)):
             return encoding
     # Without a mark, UTF-16 shows as a zero beside every digit and separator.
-    even, odd = data[:_SAMPLE:2].count(0), data[1:_SAMPLE:2].count(0)
-    if max(even, odd) > max(len(data[:_SAMPLE]) // _BYTES_PER_ZERO, 4 * min(even, odd), 1):
+    even, odd = data[:_SAMPLE_BYTES:2].count(0), data[1:_SAMPLE_BYTES:2].count(0)
+    if max(even, odd) > max(len(data[:_SAMPLE_BYTES]) // _BYTES_PER_ZERO, 4 * min(even, odd), 1):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8" if _is_utf8(data) else None
 
@@ -93,7 +93,7 @@ def _is_utf8(data: bytes) -> bool:
 
 
 def _refuse_binary(data: bytes) -> None:
-    sample = data[:_SAMPLE]
+    sample = data[:_SAMPLE_BYTES]
     if len(_CONTROL.findall(sample)) > 2 + len(sample) // _BYTES_PER_CONTROL:
         raise Refusal("The file is not text, a workbook or Parquet, or is in another encoding; save it as CSV or xlsx.")
     if 0 in data:
@@ -152,10 +152,10 @@ def _guess_code_page(sample: bytes, journal: Journal) -> str:
 
 
 def _lines_beyond_ascii(data: bytes) -> list[bytes]:
-    """Only these tell encodings apart, and the first may lie deep in the file."""
+    """The first lines that are not ASCII. Only these tell encodings apart, and they may lie deep in the file."""
     lines: list[bytes] = []
-    for start in range(0, len(data), _SAMPLE):
-        block = data[start : start + _SAMPLE]
+    for start in range(0, len(data), _SAMPLE_BYTES):
+        block = data[start : start + _SAMPLE_BYTES]
         if not block.isascii():
             lines += [line for line in block.splitlines() if not line.isascii()]
         if len(lines) >= _MAX_LINES:
@@ -201,7 +201,7 @@ def _penalty_of_symbol(sign: str, before: str, after: str) -> int:
 
 
 def _is_another_script(words: list[bytes]) -> bool:
-    """Latin words have an accent here and there; Cyrillic, Greek or Chinese ones are all high bytes."""
+    """Whether the words are mostly high bytes, as Cyrillic, Greek or Chinese are. Latin ones have only an accent."""
     return 3 * sum(bool(re.search(rb"[\x80-\xff]{3}|[\x80-\xff].[\x80-\xff]$", w)) for w in words) > len(words)
 
 

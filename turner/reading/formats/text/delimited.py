@@ -127,7 +127,7 @@ def _pads_quotes(text: bytes, delimiter: str) -> bool:
 
 
 def _refuse_endless_lines(text: bytes, delimiter: str, limits: Limits) -> None:
-    """One line of millions of cells would be built in full before its cells could be counted."""
+    """Refuse a line of millions of cells, which would be built in full before its cells could be counted."""
     start = 0
     while len(text) - start > _MAX_LINE_CHARACTERS:
         end = text.rfind(b"\n", start, start + _MAX_LINE_CHARACTERS)
@@ -207,7 +207,7 @@ class _PythonSplitter:
 
 
 def _aligned_line(line: str) -> str:
-    """Without its indent, and with a comment kept in one piece."""
+    """A line without its indent, and with a comment kept in one piece."""
     line = line.strip()
     return '"{}"\n'.format(line.replace('"', '""')) if line.startswith("# ") else line + "\n"
 

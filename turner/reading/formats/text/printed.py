@@ -10,29 +10,29 @@ import numpy as np
 
 from turner.reading.values.cell_types import is_value
 
-_MAX_BYTES = 2_000_000  # nobody copies more than this from a screen
-_WIDEST = 1_000  # characters in a line that was meant for the eye
+_MAX_PRINTED_BYTES = 2_000_000  # nobody copies more than this from a screen
+_MAX_LINE_WIDTH = 1_000  # characters in a line that was meant for the eye
 _BORDER = re.compile(r"(?m)^ *[+┌├└╭╰╞][-=+─═┬┼┴╪]{3,}[+┐┤┘╮╯╡] *$")
 _RULE = re.compile(r"[-= ]+")
 
 
 def without_frame(text: bytes) -> bytes:
-    """Blank the ``` lines around a table from a chat or a README, and the borders that SQL clients draw."""
+    """The text without the ``` lines of a chat or a README, or the borders that SQL clients draw around a table."""
     if opening := re.match(rb"\s*```\w*\n", text):
         text = b"\n" * opening[0].count(b"\n") + text[opening.end() :].rstrip().removesuffix(b"```")
-    if len(text) <= _MAX_BYTES and _BORDER.search(text[:4_000].decode(errors="ignore")):
+    if len(text) <= _MAX_PRINTED_BYTES and _BORDER.search(text[:4_000].decode(errors="ignore")):
         text = _BORDER.sub("", text.decode()).replace("│", "|").replace("┆", "|").encode()
     return text
 
 
 def cut_at_gutters(text: bytes) -> bytes | None:
-    """Tabs between the columns, if splitting at every space would tear cells apart or close up a blank one."""
-    if len(text) > _MAX_BYTES or b"  " not in text or b"\t" in text or b'"' in text:
+    """The text with tabs between its columns, if splitting at every space would tear cells or close up a blank one."""
+    if len(text) > _MAX_PRINTED_BYTES or b"  " not in text or b"\t" in text or b'"' in text:
         return None
     runs = [list(run) for _, run in groupby(text.decode().split("\n"), key=lambda line: bool(line.strip()))]
     block = max(runs, key=lambda run: len(run) if run[0].strip() else 0)
     width = max(map(len, block))
-    if len(block) < 3 or width > _WIDEST or len(block) * width > 4 * _MAX_BYTES:
+    if len(block) < 3 or width > _MAX_LINE_WIDTH or len(block) * width > 4 * _MAX_PRINTED_BYTES:
         return None
     has_rule = bool(_RULE.fullmatch(block[1]))
     counts = {len(line.split()) for line in block[1:]}
@@ -50,7 +50,7 @@ def cut_at_gutters(text: bytes) -> bytes | None:
 
 
 def _are_columns(rows: list[list[str]]) -> bool:
-    """Some column holds values, and none is two columns of values run together."""
+    """Whether some column holds values, and none is two columns of values run together."""
     columns = [list(filter(None, cells)) for cells in zip(*rows, strict=True)]
 
     def mostly_values(cells: list[str]) -> bool:

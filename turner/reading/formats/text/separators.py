@@ -11,7 +11,7 @@ from turner.reading.values.cell_types import is_value
 
 # In order of preference: a comma or a space is the likeliest to be part of a cell.
 _CANDIDATES = ("\t", ";", "|", ",", " ")
-_ROWS = 120  # compared under each candidate
+_ROWS_COMPARED = 120  # compared under each candidate
 _MIN_AGREEING = 0.6  # of the lines below a title: a clear majority, with room for footnotes
 _MIN_REGULAR = 0.9  # of the lines, for spaces to be separators and not the gaps in prose
 # A separator scores up to 1 for lines of equal length. These weights break near ties.
@@ -33,7 +33,7 @@ def split(lines: list[str], separator: str) -> list[list[str]]:
     records: list[list[str]] = []
     reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
     with suppress(csv.Error):  # an endless quoted cell, under the wrong separator or reported later
-        records.extend(islice((record for record in reader if "".join(record).strip()), _ROWS))
+        records.extend(islice((record for record in reader if "".join(record).strip()), _ROWS_COMPARED))
     return records
 
 
@@ -86,7 +86,7 @@ def _score(lines: list[str], separator: str) -> float:
 
 
 def _is_one_column(lines: list[str], records: list[list[str]], separator: str, *, has_values: bool) -> bool:
-    """A lone name above cells such as "1,5", "1 200" or "Smith, Jo"."""
+    """Whether the lines are a lone name above cells such as "1,5", "1 200" or "Smith, Jo"."""
     whole = [is_value(separator.join(record).strip()) for record in records]
     if separator == " ":
         return sum(whole) * 2 >= len(whole)
@@ -103,7 +103,7 @@ def _is_one_column(lines: list[str], records: list[list[str]], separator: str, *
 
 
 def _spaced_share(records: list[list[str]], width: int, first_line: str) -> float:
-    """Prose has spaces too, so they separate cells only in a file with hardly an irregular line."""
+    """The share of lines that spaces split evenly, or -1 unless nearly all are: prose has spaces too."""
     above_row_names = len(records[0]) == width - 1 and (width > 2 or first_line.startswith('"'))
     if not above_row_names and len(records[0]) != width:
         return -1
@@ -112,7 +112,7 @@ def _spaced_share(records: list[list[str]], width: int, first_line: str) -> floa
 
 
 def may_be_decimal_commas(lines: list[str]) -> bool:
-    """Lines like "1,5" are one number or two, unless a header such as "a,b" settles it."""
+    """Whether the lines are all like "1,5", which is one number or two, with no header such as "a,b" to settle it."""
     lines = [line for line in lines if line]
     rows = lines[1:] if len(lines) > 1 and ", " in lines[0] else lines
     return all(re.fullmatch(r"-?[0-9]+,[0-9]+", line) for line in rows)

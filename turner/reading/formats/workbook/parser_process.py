@@ -85,7 +85,7 @@ def find_sheet(names: list[str], wanted: str | int) -> str | None:
 
 
 def show_percents(columns: list[list[str]], stored: list[bytearray], cells: Iterable[tuple[int, int]]) -> None:
-    """A cell that shows 12% stores 0.12. Decimal moves the point without a rounding error."""
+    """Respell these cells as percentages: 12% is stored as 0.12. Decimal moves the point without a rounding error."""
     for row, place in cells:
         if 0 <= place < len(columns) and 0 <= row < len(columns[place]) and stored[place][row]:
             cell = columns[place][row]
@@ -93,7 +93,7 @@ def show_percents(columns: list[list[str]], stored: list[bytearray], cells: Iter
 
 
 def repeat_merged_labels(columns: list[list[str]], stored: list[bytearray], sheet: Any) -> int:
-    """Returns how many there were. A merged number is not repeated, since it would then count several times."""
+    """Repeat each merged label down its rows, and count them. A merged number would count twice, so it is left."""
     top, left = sheet.start
     count = 0
     for (first, place), (last, last_place) in sheet.merged_cell_ranges or []:

@@ -103,7 +103,7 @@ def _within(places: range, first: int) -> slice:
 
 
 def _blank_uncalculated(grid: Grid, survey: SheetSurvey, *, left: int, journal: Journal) -> None:
-    """Programs that write formulas cannot calculate them, and save no result or 0."""
+    """Blank the formulas that were never calculated. Programs that write formulas save no result, or 0."""
     top, zeros = grid.lines[0] - 1, 0
     is_formula = np.zeros((len(grid.lines), len(grid.columns)), bool)
     for rows, columns in survey.zero_formulas:

@@ -32,7 +32,7 @@ def format_of(code: str) -> Format | None:
 
 @dataclass
 class SheetSurvey:
-    """Rows and columns count from 0."""
+    """A sheet's extent, and the cells that need more than calamine tells. Rows and columns count from 0."""
 
     cells: int = 0
     top: int = 1 << 62

@@ -170,7 +170,7 @@ def _formats_by_style(archive: ZipFile, entry: str) -> dict[bytes, Format]:
 
 @dataclass
 class _OdsSurveyor:
-    """Follows the repeat counts by which a few bytes of ods stand for any number of cells."""
+    """A survey of an ods file, which follows the repeat counts by which a few bytes stand for any number of cells."""
 
     limits: Limits
     sheets: dict[str, SheetSurvey] = field(default_factory=dict)
