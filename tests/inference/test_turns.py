@@ -4,7 +4,7 @@ from scipy import signal
 
 from tests.helpers import run
 from turner.inference.curves import Curves
-from turner.inference.turns import stretches
+from turner.inference.turns import Stretch, stretches
 from turner.plugin import Counts
 
 
@@ -39,7 +39,7 @@ def test_a_fit_that_follows_single_days_still_shows_the_trend(rng, scheme):
 def test_a_trend_is_found_where_no_two_points_differ_clearly(rng):
     grid = np.linspace(0, 1, 50)
     errors = rng.normal(size=(500, 50))
-    assert stretches(Curves(grid, -3 * grid, errors - 3 * grid), 0.95) == [(0, 49, False)]
+    assert stretches(Curves(grid, -3 * grid, errors - 3 * grid), 0.95) == [Stretch(0, 49, False, is_drift=True)]
     assert stretches(Curves(grid, -0.5 * grid, errors - 0.5 * grid), 0.95) == []
 
 
