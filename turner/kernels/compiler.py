@@ -20,7 +20,7 @@ _OPTIONS = {"nogil": True, "forceinline": True, "error_model": "numpy", "fastmat
 
 @cache
 def cache_folder() -> Path:
-    """Named after every kernel's source: numba alone would miss a change to a callee in another file.
+    """The folder for compiled code. Its name follows all the sources: numba would miss a change to a callee.
 
     Each release of numba has its own, or two environments would keep overwriting each other's.
     """

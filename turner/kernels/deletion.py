@@ -13,7 +13,7 @@ _BLOCK = 64
 
 @kernel
 def pack_absent(counts: np.ndarray) -> np.ndarray:
-    """`counts` is resamples x tracked rows."""
+    """A bit for each tracked row that a resample left out. `counts` is resamples x tracked rows."""
     width = (counts.shape[1] + 7) // 8
     bits = np.zeros((counts.shape[0], width), np.uint8)
     for r in range(counts.shape[0]):
@@ -27,7 +27,7 @@ def pack_absent(counts: np.ndarray) -> np.ndarray:
 
 @kernel
 def gather(counts: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """counts[:, rows], several times as fast as numpy does it for bytes."""
+    """The columns counts[:, rows], taken several times as fast as numpy does it for bytes."""
     out = np.empty((counts.shape[0], rows.size), counts.dtype)
     for r in range(counts.shape[0]):
         cells, taken = counts[r], out[r]
@@ -67,7 +67,7 @@ def _absent_before(bits: np.ndarray, order: np.ndarray) -> np.ndarray:
 def deletion_quantiles(
     bits: np.ndarray, order: np.ndarray, ascending: np.ndarray, levels: np.ndarray, tracked: int
 ) -> np.ndarray:
-    """Tracked rows x levels. `order` sorts the resamples, and `ascending` holds their sorted values."""
+    """Quantiles without each tracked row, as rows x levels. `order` sorts the resamples into `ascending`."""
     before = _absent_before(bits, order)
     out = np.full((tracked, levels.size), np.nan)
     for t in range(tracked):

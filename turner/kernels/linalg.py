@@ -10,7 +10,7 @@ TILE = 1024  # rows at a time, so that each pass reads the data from memory once
 
 @kernel
 def solve(matrix: np.ndarray, vector: np.ndarray) -> bool:
-    """Cholesky on the lower triangle, in place: `vector` becomes the solution. False if singular."""
+    """Solve in place by Cholesky on the lower triangle, so `vector` becomes the solution. False if it is singular."""
     size = vector.size
     largest = 0.0
     for j in range(size):

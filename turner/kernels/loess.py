@@ -55,7 +55,7 @@ def _local_fit(x: np.ndarray, y: np.ndarray, counts: np.ndarray, target: float, 
 def loess_curves(
     stop: np.ndarray, counts: np.ndarray, data: np.ndarray, targets: np.ndarray, span: float
 ) -> np.ndarray:
-    """One predictor: data[0] is x, ascending, and data[1] is y. Returns resamples x targets."""
+    """The fits on one predictor, as resamples x targets. data[0] is x, ascending, and data[1] is y."""
     n = data.shape[1]
     out = np.full((counts.shape[0], targets.size), np.nan)
     drawn, index = np.empty((2, n)), np.empty(n, np.uint32)
@@ -99,7 +99,7 @@ def _trimmed_sd(cells: np.ndarray, ascending: np.ndarray, order: np.ndarray, siz
 def loess_points(
     stop: np.ndarray, counts: np.ndarray, data: np.ndarray, ascending: np.ndarray, orders: np.ndarray, span: float
 ) -> np.ndarray:
-    """Several predictors, less the target, then y, in the rows of `data`.
+    """Each resample's fit at one point. The rows of `data` are several predictors, less that point, and then y.
 
     `ascending` holds each predictor sorted, and `orders` the rows that those values came from.
     """

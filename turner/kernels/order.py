@@ -47,7 +47,7 @@ def sorted_quantiles(counts: np.ndarray, values: np.ndarray, start: int, stop: i
 
 
 def weighted_quantiles(weights: np.ndarray, values: np.ndarray, observations: np.ndarray, q: float) -> np.ndarray:
-    """The same for any weights: the average of the step quantile function over one average observation's width."""
+    """Each resample's quantile for any weights: the step quantile function's mean over one observation's width."""
     upper = weights.cumsum(axis=1)
     width = upper[:, -1:] / observations[:, None]
     start = (upper[:, -1:] - width) * q
@@ -58,7 +58,7 @@ def weighted_quantiles(weights: np.ndarray, values: np.ndarray, observations: np
 
 @kernel
 def _select(values: np.ndarray, weights: np.ndarray, size: int, rank: float) -> float:
-    """Quickselect that overwrites its inputs: it keeps only the side that holds the rank."""
+    """The value at a weighted rank, by a quickselect that overwrites its inputs with the side that holds the rank."""
     while True:
         pivot = values[size // 2]
         below = equal = 0.0

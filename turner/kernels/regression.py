@@ -24,7 +24,7 @@ def _length(vector: np.ndarray) -> float:
 def _huber(
     stop: np.ndarray, design: np.ndarray, counts: np.ndarray, residuals: np.ndarray, work: np.ndarray, fit: np.ndarray
 ) -> bool:
-    """Start at least squares. `fit` receives the coefficients, then the scale."""
+    """Whether Huber's fit settled, from a least-squares start. `fit` receives the coefficients, then the scale."""
     total, terms = counts.sum(), design.shape[0]
     weights, scores = np.empty(TILE), np.empty(TILE)
     rounding = 1e-13 * _length(residuals)
@@ -88,7 +88,7 @@ def huber_fits(stop: np.ndarray, design: np.ndarray, counts: np.ndarray, respons
 def _logistic(
     stop: np.ndarray, design: np.ndarray, counts: np.ndarray, y: np.ndarray, steps: int, fit: np.ndarray
 ) -> bool:
-    """Newton's method from `fit`. Under separation the steps never shrink, so it ends with False."""
+    """Whether Newton's method converged, from `fit` and into it. Under separation the steps never shrink."""
     weights, scores, against = np.empty(TILE), np.empty(TILE), np.empty(TILE)
     for _ in range(steps):
         gram, step = np.zeros((fit.size, fit.size)), np.zeros(fit.size)

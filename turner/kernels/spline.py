@@ -69,7 +69,7 @@ def _smooth(knots: np.ndarray, size: int, noise: np.ndarray, states: np.ndarray,
 def _best_log_penalty(
     knots: np.ndarray, size: int, rows: int, within: float, states: np.ndarray, fit: np.ndarray
 ) -> float:
-    """Search from nearly straight to nearly interpolating, then twice more around the best point."""
+    """The best log lambda, searched from nearly straight to nearly interpolating, then twice more around the best."""
     high = np.log(knots[1, :size].sum() * (knots[0, size - 1] - knots[0, 0]) ** 3)
     low = high + 4 * np.log(0.02 / size)
     noise, scores = np.empty(_LANES), np.empty(_LANES)
@@ -98,7 +98,7 @@ def _best_log_penalty(
 
 @kernel
 def _interpolate(x: np.ndarray, fit: np.ndarray, target: float) -> float:
-    """A cubic between knots, and a straight line beyond the ends."""
+    """The spline's value at `target`: a cubic between knots, and a straight line beyond the ends."""
     right = int(np.searchsorted(x, target))
     if right == 0 or right == x.size:
         end = min(right, x.size - 1)

@@ -15,7 +15,7 @@ _FEATURES = 48  # features at a time; with _TILE, they fit the second-level cach
 
 @kernel
 def add_block(weights: np.ndarray, features: np.ndarray, width: int, out: np.ndarray) -> None:
-    """Four resamples by three features: twelve running sums, which all stay in registers."""
+    """Add the sums for four resamples by three features to `out`. Twelve running sums all stay in registers."""
     s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = s30 = s31 = s32 = 0.0
     for i in range(width):
         f0, f1, f2 = features[0, i], features[1, i], features[2, i]
@@ -77,7 +77,7 @@ def weighted_sums(
 
 
 def column_sums(weights: np.ndarray, columns: np.ndarray, start: int = 0, stop: int = -1) -> np.ndarray:
-    """weights @ columns.T, over the rows start:stop."""
+    """Each resample's weighted sum of each column, weights @ columns.T, over the rows start:stop."""
     pairs = np.full((len(columns), 2), -1)
     pairs[:, 0] = np.arange(len(columns))
     return weighted_sums(weights, columns, columns[:0], pairs, start, columns.shape[1] if stop < 0 else stop)
