@@ -10,7 +10,7 @@ from turner.analysis.bootstrapped import Bootstrapped
 from turner.analysis.findings import terms_behind
 from turner.analysis.findings.effects import spoken_effects
 from turner.analysis.plan import Plan
-from turner.analysis.rough_answer import changed_plan, criterion, rough_answer
+from turner.analysis.rough_answer import changed_plan, criterion, is_allowed, rough_answer
 from turner.checks import run_checks
 from turner.checks.common.inspection import Inspection
 from turner.checks.common.remedies import with_working_remedies
@@ -41,6 +41,7 @@ def checked(run: Bootstrapped, level: float, rows_to_review: list[int], memo: di
         as_shown=run.intervals(Request(level=level)),
         rows_to_review=rows_to_review,
         rough_answer_with=remembered("answer", partial(rough_answer, run.plan, one_step=run.bootstrap.case_steps > 0)),
+        is_allowed_with=remembered("allowed", partial(is_allowed, run.plan)),
         criterion_with=partial(criterion, run.plan),
         effects_with=remembered("effects", lambda changes: spoken_effects(changed_plan(run.plan, changes))),
     )

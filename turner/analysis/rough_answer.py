@@ -38,6 +38,16 @@ def changed_plan(plan: Plan, changes: Mapping[str, Any]) -> Plan:
     return with_rise_of(plan, plan_for(selection, settings))
 
 
+def is_allowed(plan: Plan, changes: Mapping[str, Any]) -> bool:
+    try:
+        changed_plan(plan, changes)
+    except Cancelled:
+        raise
+    except TurnerError:
+        return False
+    return True
+
+
 def rough_answer(plan: Plan, changes: Mapping[str, Any], one_step: bool = False) -> RoughAnswer | None:
     """The answer with these changes, or None if they are refused. With `one_step`, large fits are approximated."""
     try:

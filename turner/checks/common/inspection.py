@@ -41,6 +41,7 @@ class Inspection:
     as_shown: Intervals  # at the level that the user chose; read them through `shown`
     rows_to_review: list[int]
     rough_answer_with: Callable[[Mapping[str, Any]], RoughAnswer | None]  # at other arguments; None if they are refused
+    is_allowed_with: Callable[[Mapping[str, Any]], bool]  # the same, without resampling
     criterion_with: Callable[[Mapping[str, Any]], float]  # a regression's BIC; infinite if they are refused
     # At other arguments: a regression's effects, by the term that each rests on.
     effects_with: Callable[[Mapping[str, Any]], Mapping[str, tuple[Term, float]]]

@@ -16,6 +16,8 @@ _ALWAYS_RUN = {"resamples", "exact"}  # they change how long it takes, and not w
 def _runs(inspection: Inspection, changes: Mapping[str, Any]) -> bool:
     if changes.keys() <= _ALWAYS_RUN:
         return bool(changes)
+    if changes.keys() == {"scheme"}:  # the same question, and drawing new values for a trial takes much memory
+        return inspection.is_allowed_with(changes)
     trial, selection = {**changes, "resamples": MIN_RESAMPLES}, inspection.selection
     if not changes.get("by"):
         return inspection.rough_answer_with(trial) is not None
