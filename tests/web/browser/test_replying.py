@@ -37,3 +37,11 @@ def test_each_reply_and_the_tipping_point(visitor):
     visitor.press("See these rows, and the answer without them")
     expect(visitor.page.locator(".what-if")).to_contain_text("The rows left out")
     assert "cannot tell B from A" in visitor.answer
+
+    ratings = [f"{'NSE'[row % 3]},{row % 5 + 1 if row % 11 else 99}" for row in range(330)]
+    visitor.upload("\n".join(["region,rating", *np.random.default_rng(0).permutation(ratings)]))
+    visitor.page.get_by_role("button", name="differ by region?").click()
+    visitor.settle()
+    expect(visitor.page.locator(".answer .unsettled")).to_contain_text("the question above")
+    visitor.press("Yes, it means no answer")  # which fails if it is asked more than once
+    expect(visitor.page.locator(".segments .verdict")).to_have_attribute("data-verdict", "sound")

@@ -9,7 +9,7 @@ import turner
 from tests.web.browser.samples import PLANTED_ROW, QUESTION, orders
 
 
-def point_at_the_row_to_review(visitor, chart):
+def point_at_a_named_dot(visitor, chart):
     point = visitor.chart(chart).locator(".trace:has(.textpoint) path.point").first
     point.evaluate("point => point.scrollIntoView({block: 'center'})")
     box = point.bounding_box()
@@ -30,7 +30,7 @@ def test_a_point_and_its_row_are_selected_together_left_out_and_put_back(visitor
     visitor.example("cell_survival")
     first = visitor.answer
     visitor.tab("Influential rows")
-    expect(point_at_the_row_to_review(visitor, "influence")).to_contain_text("dose: 14.1")
+    expect(point_at_a_named_dot(visitor, "influence")).to_contain_text("dose: 14.1")
     page.mouse.down()
     page.mouse.up()
     expect(visitor.field("Select row 13")).to_be_checked()
@@ -56,6 +56,12 @@ def test_a_point_and_its_row_are_selected_together_left_out_and_put_back(visitor
 
 def test_a_cluster_is_left_out_whole(visitor):
     visitor.example("chick_growth")
+    expect(point_at_a_named_dot(visitor, "leaning")).to_contain_text("weight")
+    visitor.page.mouse.down()
+    visitor.page.mouse.up()
+    expect(visitor.page.locator("#what_if-selection")).to_contain_text("and 7 more")
+    visitor.press("Clear")
+
     visitor.tab("Influential rows")
     visitor.page.locator(".flagged tbody tr").first.click()
     visitor.press("Leave these rows out")
@@ -135,7 +141,7 @@ def test_hostile_names_and_cells_stay_text(visitor, tmp_path):
     assert column in visitor.answer
     visitor.unfold("More charts of the data")
     expect(visitor.chart("data")).to_contain_text(column)
-    expect(point_at_the_row_to_review(visitor, "data")).to_contain_text("=<b>é</b>': </script>")
+    expect(point_at_a_named_dot(visitor, "data")).to_contain_text("=<b>é</b>': </script>")
     assert page.locator("img, .plot a, main b, aside i").count() == 0
 
     name, report = visitor.download("Download report")
