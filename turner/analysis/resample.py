@@ -84,7 +84,7 @@ def resample(
         case_run=case_run,
         acceleration=jackknife.acceleration,
         one_more_extreme=jackknife.one_more_extreme,
-        widening=widening * model.caution,
+        widening=widening,
         df=df,
         cautious_df=np.minimum(df, jackknife.effective_df) if model.smooth else df,
         case_steps=case_steps,

@@ -55,5 +55,7 @@ def reached(
             found = bootstrap.sample.once(bootstrap.model.textbook, formula_tail)
         others += [] if found is None else [np.array([found.low[term], found.high[term]])]
     low, high = np.nanmin(others, axis=0)[0], np.nanmax(others, axis=0)[1]
+    if (caution := bootstrap.model.caution) != 1:
+        low, high = draws.estimate + caution * (np.array([low, high]) - draws.estimate)
     shift = unseen_shift(bootstrap, term) * min(1, special.ndtri(levels[1]) / special.ndtri(0.975))  # less below 95%
     return _moved(low, min(shift, 0), draws.estimate, scale), _moved(high, max(shift, 0), draws.estimate, scale)

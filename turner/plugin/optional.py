@@ -47,7 +47,7 @@ class Theory:
     default_scheme: ClassVar[str | None] = None
     # y is a plain measurement, so that it may be smoothed or drawn from a distribution.
     measures_y: ClassVar[bool] = False
-    # Above 1 if the replicates understate how far chance can move the terms: the expanded interval widens by it.
+    # Above 1 if the replicates understate how far chance can move the terms: the recommended range grows by it.
     caution: ClassVar[float] = 1.0
     # Two copies of a row differ from two equal rows, so equal rows are never pooled.
     tells_copies_apart: ClassVar[bool] = False

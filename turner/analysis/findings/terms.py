@@ -49,7 +49,7 @@ class OwnTerm(Quantity):
             high=interval.high,
             method=interval.method,
             request=request,
-            se=float(bootstrap.preferred.se[index] * bootstrap.widening[index]),
+            se=float(bootstrap.preferred.se[index] * bootstrap.widening[index] * bootstrap.model.caution),
             unseen=abs(unseen_shift(bootstrap, index)),
             resamples=len(interval.draws.values) if interval.draws and bootstrap.model.smooth else 0,
         )
