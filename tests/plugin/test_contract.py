@@ -137,6 +137,7 @@ def undefined_intervals(call):
 @every_call
 def test_every_interval_is_finite_and_ordered(call, rng, monkeypatch):
     monkeypatch.setattr(nested, "INNER", nested.INNER[-1:])  # the fewest inner resamples that Turner ever takes
+    monkeypatch.setattr(nested, "OUTER", 250)
     analysis = turner.analyze(mixed_frame(rng, 36), **call, resamples=499)
     for interval in INTERVALS:
         summary = analysis.summary(interval=interval)

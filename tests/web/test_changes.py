@@ -11,6 +11,7 @@ from tests.reading.helpers import xlsx
 from turner.analysis import saved
 from turner.errors import TurnerError
 from turner.plugin.registry import models
+from turner.web import tracing
 from turner.web.hosting.host import Guest, Host
 from turner.web.hosting.settings import from_environment
 from turner.web.hosting.visits import KeptVisit
@@ -19,6 +20,8 @@ from turner.web.state.dataset import Origin
 from turner.web.state.jobs import Job
 from turner.web.state.opening import Opener
 from turner.web.state.visit import Visit
+
+tracing.skip_unless_installed()  # as the app does, or Shiny searches the stack for each value of each visit
 
 
 class Tab(Visit):
