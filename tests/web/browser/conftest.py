@@ -7,7 +7,7 @@ from tests.web.browser.driver import LAUNCH, Visitor, serving
 
 OWN_MODELS = Path(__file__).with_name("own_models")
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=30_000)  # four workers share the cores
 
 
 @pytest.fixture(scope="session")

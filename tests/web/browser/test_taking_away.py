@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 """What-if, the report, downloads, and saving and reopening."""
 
 import io
@@ -17,6 +19,18 @@ def point_at_a_named_dot(visitor, chart):
     return visitor.chart(chart).locator(".hovertext")
 
 
+def click_a_named_dot(visitor, chart, card):
+    """A chart above it that is drawn late moves the dot from under the pointer, so a miss is aimed again."""
+    selection = visitor.page.locator("#what_if-selection .banner")
+    for _ in range(2):
+        expect(point_at_a_named_dot(visitor, chart)).to_contain_text(card)
+        visitor.page.mouse.down()
+        visitor.page.mouse.up()
+        visitor.settle()
+        with suppress(AssertionError):
+            return expect(selection).to_be_visible(timeout=10_000)
+
+
 def leave_out_the_planted_row(visitor):
     visitor.upload(orders(), "orders.csv")
     visitor.run()
@@ -30,9 +44,7 @@ def test_a_point_and_its_row_are_selected_together_left_out_and_put_back(visitor
     visitor.example("cell_survival")
     first = visitor.answer
     visitor.tab("Influential rows")
-    expect(point_at_a_named_dot(visitor, "influence")).to_contain_text("dose: 14.1")
-    page.mouse.down()
-    page.mouse.up()
+    click_a_named_dot(visitor, "influence", "dose: 14.1")
     expect(visitor.field("Select row 13")).to_be_checked()
     expect(visitor.chart("influence")).to_contain_text("Selected")
     page.locator(".flagged tr.selected").click()
@@ -56,9 +68,8 @@ def test_a_point_and_its_row_are_selected_together_left_out_and_put_back(visitor
 
 def test_a_cluster_is_left_out_whole(visitor):
     visitor.example("chick_growth")
-    expect(point_at_a_named_dot(visitor, "leaning")).to_contain_text("weight")
-    visitor.page.mouse.down()
-    visitor.page.mouse.up()
+    visitor.chart("main"), visitor.chart("resamples")
+    click_a_named_dot(visitor, "leaning", "weight")
     expect(visitor.page.locator("#what_if-selection")).to_contain_text("and 7 more")
     visitor.press("Clear")
 
