@@ -1,8 +1,7 @@
-from contextlib import suppress
-
 """What-if, the report, downloads, and saving and reopening."""
 
 import io
+from contextlib import suppress
 
 import pandas as pd
 from playwright.sync_api import expect
