@@ -239,11 +239,11 @@ class Answers(_Printed, _Collection[Analysis | Segments]):
 
 def answer_all(stored: Sequence[saved.Saved], table: Table, **running: Any) -> Answers:
     """One question that the data no longer fit does not stop the rest."""
-    answers = Answers({}, {}, {})
+    answers, digest = Answers({}, {}, {}), table.digest()
     for each in stored:
         title = str(each.title)
         try:
-            result = analyze(each.noted(table), **each.fitted_to(table).arguments, **running)
+            result = analyze(each.noted(table, digest), **each.fitted_to(table).arguments, **running)
             result.notes_for(each.request)  # refuses a scale that no longer suits
             answers.results[title], answers.requests[title] = result, each.request
         except Cancelled:

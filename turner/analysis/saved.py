@@ -8,7 +8,7 @@ from typing import Any
 from turner.analysis.result import Result
 from turner.analysis.segments import SegmentResults
 from turner.analysis.settings import Settings
-from turner.checks.common.replies import Reply
+from turner.checks.common.replies import tied_replies
 from turner.errors import TurnerError, listing
 from turner.inference.intervals import Request
 from turner.notes import Note, Remedy
@@ -47,15 +47,16 @@ class Saved:
         if self.version == 1 and _could_be_approximated(settings, table):  # that version knows no approximations
             arguments["exact"] = True
         if self.as_asked or _has_blanket_reply(settings):
-            tied = [item for item in settings.rows.confirmed if not Reply.parse(item).is_blanket]
+            tied = tied_replies(settings.rows.confirmed)
             arguments |= self.as_asked if table.digest() == self.digest else {"confirmed": tied}
         if settings.exclude:  # next month's file may be shorter
             arguments["exclude"] = [row for row in settings.exclude if row <= len(table.frame)]
         return replace(self, arguments=arguments)
 
-    def noted(self, table: Table) -> Table:
-        """The table, with notes on how it differs from the one that was saved."""
-        return table if table.digest() == self.digest else replace(table, notes=(*self._changes(table), *table.notes))
+    def noted(self, table: Table, digest: str | None = None) -> Table:
+        """The table, with notes on how it differs from the one that was saved. Its `digest` may be known already."""
+        is_same = (digest or table.digest()) == self.digest
+        return table if is_same else replace(table, notes=(*self._changes(table), *table.notes))
 
     def _changes(self, table: Table) -> list[Note]:
         settings, doubts = Settings.build(**self.arguments), list[tuple[str, Remedy | None]]()
@@ -79,7 +80,7 @@ class Saved:
 
 
 def _has_blanket_reply(settings: Settings) -> bool:
-    return any(Reply.parse(item).is_blanket for item in settings.rows.confirmed)
+    return len(tied_replies(settings.rows.confirmed)) < len(settings.rows.confirmed)
 
 
 def _unsettled_outcome(settings: Settings, table: Table) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from turner.analysis.plan import Plan
 from turner.analysis.settings import Settings
-from turner.checks.common.replies import Reply
+from turner.checks.common.replies import tied_replies
 from turner.notes import Note
 from turner.plugin.model import whole_estimate
 
@@ -46,6 +46,6 @@ def settled(settings: Settings, plans: Sequence[Plan], notes: Iterable[Note]) ->
         elif all(each.get(name, value) == value for each in others):
             arguments[name] = value
     if settings.rows.confirmed:
-        tied = [item for item in settings.rows.confirmed if not Reply.parse(item).is_blanket]
+        tied = tied_replies(settings.rows.confirmed)
         arguments["confirmed"] = [*tied, *(item for note in notes if note.is_settled for item in note.replies)]
     return Settings.build(**arguments)

@@ -21,12 +21,13 @@ def check(inspection: Inspection) -> Iterator[Note]:
         return
     narrow = parse(where, table.kinds, FILTER)
     text, columns = keeping_blanks(narrow, with_blanks, table.kinds)
-    yes = remedy(inspection, "Yes, keep them", {"where": text}) if columns else None
-    if consequence := consequence_of(inspection, yes):
-        before, after = (worked_out(table, each)[0].data == 1 for each in (narrow, parse(text, table.kinds, FILTER)))
-        if dropped := int((after & ~before).sum()):
-            question = (
-                f"The filter's “is not” also drops {counted(dropped, 'row')} where {' or '.join(map(repr, columns))} "
-                "is blank. Should they be kept?"
-            )
-            yield ask(inspection, Reply(CODE, columns), question, consequence, yes=yes)
+    if not columns:
+        return
+    before, after = (worked_out(table, each)[0].data == 1 for each in (narrow, parse(text, table.kinds, FILTER)))
+    dropped, yes = int((after & ~before).sum()), remedy(inspection, "Yes, keep them", {"where": text})
+    if dropped and (consequence := consequence_of(inspection, yes)):
+        question = (
+            f"The filter's “is not” also drops {counted(dropped, 'row')} where {' or '.join(map(repr, columns))} "
+            "is blank. Should they be kept?"
+        )
+        yield ask(inspection, Reply(CODE, columns), question, consequence, yes=yes)

@@ -1,6 +1,7 @@
 """A reply of "no" to a check's question, as an item of `confirmed`, such as "missing-code:rating=99"."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from turner.errors import TurnerError
@@ -39,3 +40,8 @@ class Reply(NamedTuple):
     def label(self) -> str:
         subject = " in ".join(filter(None, (self.value, " and ".join(self.columns))))
         return f"Your reply about {subject or self.code.replace('-', ' ')}"
+
+
+def tied_replies(confirmed: Iterable[str]) -> list[str]:
+    """The items of `confirmed` that name what they are about."""
+    return [item for item in confirmed if not Reply.parse(item).is_blanket]

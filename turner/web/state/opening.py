@@ -55,7 +55,8 @@ def _table_for(origin: Origin, saved: Saved, reading: Mapping[str, Any], limits:
 def _with_saved(origin: Origin, saved: list[Saved], table: Table) -> _Opened:
     """The data, opened with the first saved answer that fits them."""
     saved = [each.fitted_to(table) for each in saved]
-    tables, refusals = [each.noted(table) for each in saved], []
+    digest = table.digest()
+    tables, refusals = [each.noted(table, digest) for each in saved], []
     for first, own in zip(saved, tables, strict=True):
         try:
             data = _fitting(origin, own, first)
